@@ -1,0 +1,30 @@
+//! Maximum closure by pseudoflow.
+//!
+//! A *closure* of a precedence graph is a set of nodes that holds every predecessor of its members. This crate finds
+//! the closure of greatest weight, once or for a sequence of periods. It knows nothing of mines.
+//!
+//! ```
+//! use orebound_closure::{Precedence, max_closure};
+//!
+//! // Node 2 requires nodes 0 and 1, and node 3 requires node 1.
+//! let graph = Precedence::from_lists([vec![], vec![], vec![0, 1], vec![1]])?;
+//! assert_eq!(max_closure(&graph, &[-4.0, -1.0, 3.0, 2.0]), [1, 3]);
+//! # Ok::<(), orebound_closure::GraphError>(())
+//! ```
+
+mod graph;
+mod lists;
+mod periods;
+mod pseudoflow;
+mod real;
+
+pub use graph::{Arcs, GraphError, Precedence};
+pub use periods::{Ranges, best_periods};
+pub use pseudoflow::{Pseudoflow, Stop, Stopped, WEIGHT_BUDGET, Workspaces};
+pub use real::{Enclosure, enclose, max_closure, max_closure_until};
+
+/// A node of a graph, counted from 0.
+pub type Node = u32;
+
+/// Stands for no node.
+pub(crate) const NONE: Node = Node::MAX;

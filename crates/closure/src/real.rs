@@ -1,0 +1,100 @@
+//! Closures under real weights. Pseudoflow needs integers: with floats it can loop or return a wrong cut.
+
+use crate::{Node, Precedence, Pseudoflow, Stop, Stopped, WEIGHT_BUDGET};
+
+/// A closure that contains the smallest best one.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Enclosure {
+    /// Its nodes, in the order of the candidates.
+    pub nodes: Vec<Node>,
+    /// No closure weighs more than this.
+    pub bound: f64,
+}
+
+/// Maps real weights to integers that fit [`WEIGHT_BUDGET`].
+struct Scale {
+    /// A power of two, so that scaling itself loses nothing.
+    factor: f64,
+    /// A node this costly is never worth taking, so costlier ones need not use up the range.
+    floor: f64,
+}
+
+impl Scale {
+    fn new(candidates: &[Node], weights: &[f64]) -> Self {
+        // Sums are taken in units of the largest gain, where they cannot overflow.
+        let weights = || candidates.iter().map(|&node| weights[node as usize]);
+        let unit = weights().fold(f64::MIN_POSITIVE, f64::max);
+        let floor = -2.0 * weights().map(|weight| weight.max(0.0) / unit).sum::<f64>().max(1.0);
+        let total: f64 = weights().map(|weight| (weight / unit).max(floor).abs()).sum();
+        let exponent = (WEIGHT_BUDGET as f64 / 2.0 / total.max(1.0)).log2() - unit.log2();
+        let factor = 2_f64.powi(exponent.floor().min(1023.0) as i32);
+        Self { factor, floor: floor * (unit * factor) }
+    }
+
+    fn apply(&self, weight: f64) -> f64 {
+        (weight * self.factor).max(self.floor.min(-1.0))
+    }
+
+    fn closure(
+        &self,
+        graph: &Precedence,
+        candidates: &[Node],
+        weights: &[f64],
+        round: impl Fn(f64) -> f64,
+        stop: Stop,
+    ) -> Result<Vec<Node>, Stopped> {
+        let weight = |node: Node| round(self.apply(weights[node as usize])) as i64;
+        let members = Pseudoflow::default().solve(&graph.predecessors(), candidates, weight, stop)?;
+        Ok(candidates.iter().zip(members).filter_map(|(&node, member)| member.then_some(node)).collect())
+    }
+}
+
+/// The best closure among `candidates` with every weight rounded up, by about 2^-60 of their total.
+///
+/// Arcs to other nodes are ignored. `weights` is indexed by node, and may hold negative infinity.
+pub fn enclose(graph: &Precedence, candidates: &[Node], weights: &[f64], stop: Stop) -> Result<Enclosure, Stopped> {
+    let scale = Scale::new(candidates, weights);
+    let nodes = scale.closure(graph, candidates, weights, f64::ceil, stop)?;
+    let total: i64 = nodes.iter().map(|&node| scale.apply(weights[node as usize]).ceil() as i64).sum();
+    Ok(Enclosure { nodes, bound: total as f64 / scale.factor * (1.0 + f64::EPSILON) })
+}
+
+/// The smallest closure of greatest weight, in ascending order.
+///
+/// Negative infinity and NaN keep a node out.
+///
+/// # Panics
+/// If `weights` is shorter than the graph.
+pub fn max_closure(graph: &Precedence, weights: &[f64]) -> Vec<Node> {
+    max_closure_until(graph, weights, &|| false).unwrap_or_default()
+}
+
+/// [`max_closure`], for callers that may give up.
+pub fn max_closure_until(graph: &Precedence, weights: &[f64], stop: Stop) -> Result<Vec<Node>, Stopped> {
+    /// A weight of this many units keeps six digits.
+    const PRECISE: f64 = 1e6;
+    let mut open: Vec<Node> = (0..graph.nodes() as Node).collect();
+    let mut closure = Vec::new();
+    // Weights rounded up give a superset and weights rounded down a subset. Where huge weights drown small ones, what
+    // lies between the two is solved again on a scale of its own.
+    loop {
+        let scale = Scale::new(&open, weights);
+        let mut outer = scale.closure(graph, &open, weights, f64::ceil, stop)?;
+        let drowned = |&node: &Node| {
+            let weight = scale.apply(weights[node as usize]);
+            weight.abs() < PRECISE && weight.fract() != 0.0
+        };
+        if outer.iter().any(drowned) {
+            let inner = scale.closure(graph, &outer, weights, f64::floor, stop)?;
+            outer.retain(|node| inner.binary_search(node).is_err());
+            closure.extend(inner);
+            if outer.len() < open.len() {
+                open = outer;
+                continue;
+            }
+        }
+        closure.extend(outer);
+        closure.sort_unstable();
+        return Ok(closure);
+    }
+}
