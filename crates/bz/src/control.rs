@@ -1,0 +1,52 @@
+//! How callers watch and stop a run.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// The reasons to stop at once.
+#[derive(Debug, Clone, Default)]
+pub struct Halt {
+    /// Set from any thread.
+    pub cancelled: Arc<AtomicBool>,
+    /// The end of the time allowed.
+    pub deadline: Option<Instant>,
+}
+
+impl Halt {
+    /// Whether the run should stop.
+    pub fn is_due(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+/// The state after one round.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Round {
+    /// The rounds so far.
+    pub count: usize,
+    /// The value of the best feasible plan, once there is one.
+    pub value: Option<f64>,
+    /// The best upper bound.
+    pub bound: f64,
+}
+
+/// What governs one run of the decomposition.
+#[derive(Clone, Copy)]
+pub struct Control<'a> {
+    /// The relative gap at which to stop.
+    pub tolerance: f64,
+    /// When to stop at once.
+    pub halt: &'a Halt,
+    /// When to stop after one last full pricing, which turns the current duals into a bound.
+    pub wrap_up: Option<Instant>,
+    /// Told of every round.
+    pub observer: &'a (dyn Fn(Round) + Sync),
+}
+
+impl<'a> Control<'a> {
+    /// A run that nobody watches.
+    pub fn quiet(tolerance: f64, halt: &'a Halt) -> Self {
+        Self { tolerance, halt, wrap_up: None, observer: &|_| () }
+    }
+}

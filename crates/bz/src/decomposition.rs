@@ -1,0 +1,298 @@
+//! The loop.
+
+use std::borrow::Cow;
+use std::convert::Infallible;
+use std::time::Instant;
+
+use orebound_closure::{Ranges, Stopped, Workspaces, enclose};
+use orebound_model::{Goal, Problem, Table};
+
+use crate::conic::Unsolved;
+use crate::duals::{Lagrangian, RowDual};
+use crate::master::{self, Solution, Units};
+use crate::partition::Partition;
+use crate::plan::widen;
+use crate::pricing::{self, Priced};
+use crate::{Control, Plan, Round, Submine, conflict, shells};
+
+/// Differences below this many units of money are the master's rounding.
+const NOISE: f64 = 1e-9;
+/// The run gives up after this many rounds in which neither the plan nor the bound improves.
+const PATIENCE: usize = 100;
+/// Past this price for breaking a row, the master can no longer see the objective.
+const STEEPEST: f64 = 1e10;
+
+/// Why the loop ended.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Ending {
+    /// The plan is within the tolerance of the bound.
+    Converged,
+    /// Floating point allows no further progress.
+    Stalled,
+    /// The caller stopped it.
+    Stopped,
+    /// No plan, however fractional, meets these rows together.
+    Infeasible(Vec<usize>),
+}
+
+/// The best plan and bound that the loop found.
+#[derive(Debug, Clone)]
+pub struct Relaxation {
+    /// Why it ended.
+    pub ending: Ending,
+    /// No schedule is worth more.
+    pub bound: f64,
+    /// The value of `plan`, if that is feasible.
+    pub value: Option<f64>,
+    /// The best fractional plan, or the one that came closest to being feasible.
+    pub plan: Plan,
+    /// What loosening each row by one unit is worth.
+    pub duals: Vec<f64>,
+    /// The prices that the objective and the duals together put on flows.
+    pub prices: Table,
+    /// The number of masters solved.
+    pub rounds: usize,
+}
+
+/// Solves the relaxation of `problem`. Also returns the blocks that the plan is numbered by.
+pub fn relax(problem: &Problem, control: Control) -> (Submine, Relaxation) {
+    let values = problem.best_values(&problem.prices(&problem.goal.objective));
+    let (blocks, bound) = match enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) {
+        Ok(pit) => (pit.nodes, pit.bound),
+        Err(Stopped) => (Vec::new(), values.iter().map(|value| value.max(0.0)).sum::<f64>() * (1.0 + 1e-9)),
+    };
+    let mine = Submine::new(problem, blocks);
+    tracing::debug!(blocks = mine.blocks(), bound, "ultimate pit");
+    let within = Ranges::free(mine.blocks(), mine.periods);
+    let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, control);
+    (run.whole, run.bound) = (Some(problem), bound);
+    let relaxation = run.solve();
+    (run.mine.into_owned(), relaxation)
+}
+
+/// Solves the relaxation of `goal` over the plans that mine each block of `mine` within its range.
+pub fn relax_within(mine: &Submine, goal: &Goal, within: Ranges, control: Control) -> Relaxation {
+    Run::new(Cow::Borrowed(mine), goal, within, control).solve()
+}
+
+struct Run<'a> {
+    mine: Cow<'a, Submine>,
+    /// The problem that `mine` may grow into, and that bounds must hold for.
+    whole: Option<&'a Problem>,
+    goal: &'a Goal,
+    within: Ranges,
+    control: Control<'a>,
+    workspaces: Workspaces,
+    units: Units,
+    /// The master's price for breaking a hard row.
+    steepness: f64,
+    bound: f64,
+    /// The duals behind `bound`, once a pricing has given it.
+    proof: Option<Vec<RowDual>>,
+    best: Option<(Partition, Solution)>,
+    /// The best of the masters' objectives since the steepness last changed.
+    merit: f64,
+    rounds: usize,
+    /// The rounds since the merit or the bound last improved.
+    idle: usize,
+    /// The round of the latest full pricing.
+    priced_fully: usize,
+}
+
+impl From<Stopped> for Ending {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+impl<'a> Run<'a> {
+    fn new(mine: Cow<'a, Submine>, goal: &'a Goal, within: Ranges, control: Control<'a>) -> Self {
+        Self {
+            units: Units::new(&mine, goal),
+            mine,
+            whole: None,
+            goal,
+            within,
+            control,
+            workspaces: Workspaces::default(),
+            steepness: 10.0,
+            bound: f64::INFINITY,
+            proof: None,
+            best: None,
+            merit: f64::NEG_INFINITY,
+            rounds: 0,
+            idle: 0,
+            priced_fully: 0,
+        }
+    }
+
+    fn solve(&mut self) -> Relaxation {
+        let Err(ending) = self.iterate();
+        let value = self.value().map(|value| value.min(self.bound));
+        (self.control.observer)(Round { count: self.rounds, value, bound: self.bound });
+        let none = vec![RowDual::default(); self.goal.rows.len()];
+        let last = self.best.as_ref().map(|(_, solution)| &solution.duals);
+        let duals = self.proof.as_ref().filter(|_| ending == Ending::Converged).or(last).unwrap_or(&none);
+        Relaxation {
+            ending,
+            bound: self.bound,
+            value,
+            plan: self.best.as_ref().map(|(partition, solution)| partition.plan(&solution.values)).unwrap_or_default(),
+            prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
+            duals: duals.iter().map(|dual| dual.limit).collect(),
+            rounds: self.rounds,
+        }
+    }
+
+    /// Runs until there is a reason to end.
+    fn iterate(&mut self) -> Result<Infallible, Ending> {
+        let stop = || self.control.halt.is_due();
+        let mut partition = shells::first_partition(&self.mine, self.goal, &self.within, &self.workspaces, &stop)?;
+        let mut recent: Vec<Priced> = Vec::new();
+        loop {
+            let solution = self.solve_master(&partition)?;
+            let improved = self.record(&partition, &solution);
+            self.check_gap()?;
+            let coarse = partition.coarsened(&solution.values);
+
+            // A window around the plan usually has something better to offer. Only a full pricing gives a bound.
+            let mut priced = self.price_window(widen(coarse.ranges(), 1, &self.within), &solution)?;
+            if self.is_exhausted(&priced, &solution) || self.idle > PATIENCE / 10 || self.must_wrap_up() {
+                priced = self.price_fully(&solution)?;
+                self.check_gap()?;
+                if solution.fine > 0.0 && self.is_exhausted(&priced, &solution) {
+                    self.refute_or_steepen(&solution.duals)?;
+                }
+            }
+            self.check_progress()?;
+
+            // Coarsening forgets, so it waits for a strict improvement, and the latest pricings are applied again.
+            recent.push(priced);
+            recent.drain(..recent.len().saturating_sub(crate::tune("HIST", 2.0) as usize));
+            let is_large = solution.variables > crate::tune("SIZE", 10.0) as usize * usize::from(self.mine.periods);
+            let mut fresh = recent.len() - 1;
+            if improved && is_large || partition.is_full() {
+                (partition, fresh) = (coarse, 0);
+            }
+            for priced in &recent[fresh..] {
+                partition.refine(&self.mine, &priced.periods, &priced.prices);
+            }
+        }
+    }
+
+    fn solve_master(&mut self, partition: &Partition) -> Result<Solution, Ending> {
+        match master::solve(&self.mine, self.goal, partition, &self.units, self.steepness, self.control.halt) {
+            Ok(solution) => Ok(solution),
+            Err(Unsolved::Stopped) => Err(Ending::Stopped),
+            Err(Unsolved::Failed(status)) => {
+                tracing::debug!(?status, "the master failed");
+                if let Some((_, solution)) = self.best.clone() {
+                    self.price_fully(&solution)?;
+                    self.check_gap()?;
+                }
+                Err(Ending::Stalled)
+            }
+        }
+    }
+
+    /// Keeps the solution if it is the best, and says whether it beats the previous masters.
+    fn record(&mut self, partition: &Partition, solution: &Solution) -> bool {
+        self.rounds += 1;
+        tracing::debug!(round = self.rounds, solution.variables, solution.value, solution.fine, "master");
+        if self.value().is_none_or(|value| solution.fine == 0.0 && solution.value >= value) {
+            self.best = Some((partition.clone(), solution.clone()));
+        }
+        let improved = solution.merit() > self.merit + NOISE * self.units.money;
+        (self.merit, self.idle) = if improved { (solution.merit(), 0) } else { (self.merit, self.idle + 1) };
+        improved
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.best.as_ref().filter(|(_, solution)| solution.fine == 0.0).map(|(_, solution)| solution.value)
+    }
+
+    fn tolerance(&self, value: f64) -> f64 {
+        (self.control.tolerance * value.abs()).max(NOISE * self.units.money)
+    }
+
+    fn check_gap(&self) -> Result<(), Ending> {
+        match self.value() {
+            Some(value) if self.bound - value <= self.tolerance(value.abs().min(self.bound.abs())) => {
+                Err(Ending::Converged)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn must_wrap_up(&self) -> bool {
+        self.value().is_some() && self.control.wrap_up.is_some_and(|time| Instant::now() >= time)
+    }
+
+    fn check_progress(&self) -> Result<(), Ending> {
+        (self.control.observer)(Round { count: self.rounds, value: self.value(), bound: self.bound });
+        if self.must_wrap_up() && self.priced_fully == self.rounds {
+            Err(Ending::Stopped)
+        } else if self.idle > PATIENCE || self.steepness > STEEPEST {
+            Err(Ending::Stalled)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether `priced` shows that its ranges hold nothing much better than the master's solution.
+    fn is_exhausted(&self, priced: &Priced, solution: &Solution) -> bool {
+        priced.bound - solution.merit() <= f64::max(0.9 * self.tolerance(solution.value), solution.fine / 10.0)
+    }
+
+    fn price_window(&self, window: Ranges, solution: &Solution) -> Result<Priced, Stopped> {
+        let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
+        let priced = pricing::price(&self.mine, &window, lagrangian, &self.workspaces, &|| self.control.halt.is_due())?;
+        tracing::debug!(gain = priced.bound - solution.merit(), "window pricing");
+        Ok(priced)
+    }
+
+    fn price_fully(&mut self, solution: &Solution) -> Result<Priced, Stopped> {
+        let priced = self.price_everything(Lagrangian::new(&self.mine, self.goal, &solution.duals))?;
+        tracing::debug!(gain = priced.bound - solution.merit(), priced.bound, "full pricing");
+        self.priced_fully = self.rounds;
+        if priced.bound < self.bound - NOISE * self.units.money {
+            self.idle = 0;
+        }
+        if priced.bound < self.bound {
+            (self.bound, self.proof) = (priced.bound, Some(solution.duals.clone()));
+        }
+        Ok(priced)
+    }
+
+    /// Prices every period of every block, first taking in any blocks that these prices could make worth mining.
+    fn price_everything(&mut self, lagrangian: Lagrangian) -> Result<Priced, Stopped> {
+        let stop = || self.control.halt.is_due();
+        if let Some(problem) = self.whole {
+            let missing = pricing::missing_blocks(problem, &self.mine, &lagrangian.prices, &stop)?;
+            if !missing.is_empty() {
+                tracing::debug!(blocks = missing.len(), "the pit grows");
+                self.mine = Cow::Owned(self.mine.extended(problem, &missing));
+                self.within = Ranges::free(self.mine.blocks(), self.mine.periods);
+                if self.value().is_none() {
+                    (self.units, self.merit) = (Units::new(&self.mine, self.goal), f64::NEG_INFINITY);
+                }
+            }
+        }
+        pricing::price(&self.mine, &self.within, lagrangian, &self.workspaces, &stop)
+    }
+
+    /// The best plan at this steepness breaks hard rows. Either the duals prove that all do, or the price is too low.
+    fn refute_or_steepen(&mut self, duals: &[RowDual]) -> Result<(), Ending> {
+        let goal = self.goal;
+        let weights: Vec<f64> = duals.iter().zip(&self.units.rows).map(|(dual, unit)| dual.limit * unit).collect();
+        let refutes = |rows: &[usize]| {
+            let slack = Lagrangian::of_rows(&self.mine, rows.iter().map(|&row| (&goal.rows[row], &duals[row])));
+            Ok(self.price_everything(slack)?.bound < 0.0)
+        };
+        if let Some(rows) = conflict::find(goal, &weights, refutes)? {
+            return Err(Ending::Infeasible(rows));
+        }
+        (self.steepness, self.merit) = (self.steepness * 30.0, f64::NEG_INFINITY);
+        Ok(())
+    }
+}

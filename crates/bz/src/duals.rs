@@ -1,0 +1,54 @@
+//! Multipliers on the side rows, and the prices that they put on flows.
+
+use orebound_model::{Goal, Row, Table};
+
+use crate::Submine;
+
+/// The multipliers of one row, in money per unit of the row.
+///
+/// Any values give a valid bound, as long as `0 <= |spread| <= limit <= penalty`.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct RowDual {
+    pub limit: f64,
+    spread: Vec<f64>,
+}
+
+impl RowDual {
+    /// Moves a solver's approximate multipliers into the valid set.
+    pub fn projected(row: &Row, limit: f64, mut spread: Vec<f64>) -> Self {
+        let limit = limit.max(0.0).min(row.penalty.unwrap_or(f64::MAX));
+        let length = spread.iter().fold(0.0, |length: f64, &dual| length.hypot(dual));
+        if length > limit {
+            spread.iter_mut().for_each(|dual| *dual *= limit / length);
+        }
+        Self { limit, spread }
+    }
+}
+
+/// A linear function of the flows that is at least the objective wherever the hard rows hold.
+#[derive(Debug, Clone)]
+pub(crate) struct Lagrangian {
+    pub prices: Table,
+    pub constant: f64,
+}
+
+impl Lagrangian {
+    pub fn new(mine: &Submine, goal: &Goal, duals: &[RowDual]) -> Self {
+        let mut lagrangian = Self::of_rows(mine, goal.rows.iter().zip(duals));
+        lagrangian.prices.add(1.0, &goal.objective);
+        lagrangian
+    }
+
+    /// The priced slack of some rows, which is not negative where they hold.
+    pub fn of_rows<'a>(mine: &Submine, rows: impl Iterator<Item = (&'a Row, &'a RowDual)>) -> Self {
+        let (mut prices, mut constant) = (mine.table(), 0.0);
+        for (row, dual) in rows {
+            prices.add(-row.sense.sign() * dual.limit, &row.form);
+            row.spread.iter().zip(&dual.spread).for_each(|(form, &dual)| prices.add(dual, form));
+            // The last factor covers the rounding of this sum and of the prices.
+            let priced_limit = row.sense.sign() * dual.limit * row.limit;
+            constant += priced_limit + priced_limit.abs() * 1e-13;
+        }
+        Self { prices, constant }
+    }
+}

@@ -1,0 +1,27 @@
+//! The Bienstock-Zuckerberg decomposition (IPCO 2010), which solves the convex relaxation of a schedule.
+//!
+//! A small *master* finds the best fractional plan that is constant on each part of a partition. Its duals put prices
+//! on the side rows. *Pricing* finds the best schedule at those prices with the rows left out, which is a closure
+//! problem and gives an upper bound. That schedule splits the parts, and the next master does better.
+
+mod conflict;
+mod conic;
+mod control;
+mod decomposition;
+mod duals;
+mod master;
+mod partition;
+mod plan;
+mod pricing;
+mod shells;
+mod submine;
+
+pub use control::{Control, Halt, Round};
+pub use decomposition::{Ending, Relaxation, relax, relax_within};
+pub use plan::{Plan, Share};
+pub use submine::{Amount, Submine};
+
+#[doc(hidden)]
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

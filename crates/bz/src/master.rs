@@ -1,0 +1,246 @@
+//! The master: the relaxation, restricted to a partition.
+//!
+//! Hard rows may be broken at a steep price, so the master always has a solution and its duals are bounded. That also
+//! finds the first feasible plan.
+
+use fixedbitset::FixedBitSet;
+use orebound_closure::Node;
+use orebound_model::{Form, Goal, Row, Table};
+use rayon::prelude::*;
+
+use crate::conic::{Affine, Program, Unsolved};
+use crate::duals::RowDual;
+use crate::partition::{LayerValues, Partition, Signature};
+use crate::{Halt, Submine};
+
+/// A plan is feasible if no hard row is off by more than this share of its unit.
+const FEASIBLE: f64 = 2e-8;
+
+/// Typical sizes, in which the master's numbers are all near 1.
+#[derive(Debug, Clone)]
+pub(crate) struct Units {
+    pub money: f64,
+    /// Of each quantity's flow in one period.
+    flows: Vec<f64>,
+    pub rows: Vec<f64>,
+}
+
+impl Units {
+    pub fn new(mine: &Submine, goal: &Goal) -> Self {
+        let or_one = |size: f64| if size > 0.0 { size } else { 1.0 };
+        let flows: Vec<f64> = mine.magnitudes().iter().map(|total| total / f64::from(mine.periods)).collect();
+        let size = |form: &Form| form.0.iter().map(|term| term.weight.abs() * flows[term.quantity]).sum::<f64>();
+        let row_unit = |row: &Row| {
+            let size = size(&row.form) + row.spread.iter().fold(0.0, |length: f64, form| length.hypot(size(form)));
+            or_one(row.limit.abs().max(size * if row.limit == 0.0 { 0.3 } else { 0.01 }))
+        };
+        let rows = goal.rows.iter().map(row_unit).collect();
+        let mut prices = mine.table();
+        prices.add(1.0, &goal.objective);
+        let first = goal.objective.0.iter().map(|term| term.period).min().unwrap_or(0);
+        let gross: f64 = (0..mine.blocks() as Node).map(|block| mine.best(block, first, &prices).1.abs()).sum();
+        Self { money: or_one(gross / 4.0), flows: flows.into_iter().map(or_one).collect(), rows }
+    }
+}
+
+/// The master's optimum.
+#[derive(Debug, Clone)]
+pub(crate) struct Solution {
+    pub values: Vec<LayerValues>,
+    pub duals: Vec<RowDual>,
+    /// The goal's value.
+    pub value: f64,
+    /// What broken hard rows cost on top; zero if the plan is feasible.
+    pub fine: f64,
+    pub variables: usize,
+}
+
+impl Solution {
+    /// What the master maximised.
+    pub fn merit(&self) -> f64 {
+        self.value - self.fine
+    }
+}
+
+/// Solves the master, with hard rows priced at `steepness` units of money per unit of row.
+pub(crate) fn solve(
+    mine: &Submine,
+    goal: &Goal,
+    partition: &Partition,
+    units: &Units,
+    steepness: f64,
+    halt: &Halt,
+) -> Result<Solution, Unsolved> {
+    let mut program = Program::default();
+    let mut stages: Vec<Stage> = Vec::new();
+    let totals: Vec<_> =
+        partition.layers.par_iter().enumerate().map(|(t, layer)| layer.totals(mine, t as u16)).collect();
+    for (t, totals) in totals.iter().enumerate() {
+        let stage = Stage::new(&mut program, partition, t, stages.last(), totals, mine.quantities);
+        stages.push(stage);
+    }
+
+    // A flow that many forms use gets a variable of its own, which keeps the matrix sparse.
+    let mut uses = vec![vec![0; mine.quantities]; stages.len()];
+    goal.terms().for_each(|term| uses[usize::from(term.period)][term.quantity] += 1);
+    let mut flows: Vec<Vec<Affine>> = stages.iter().map(|stage| stage.flows.clone()).collect();
+    for (flows, uses) in flows.iter_mut().zip(&uses) {
+        for ((flow, &unit), _) in flows.iter_mut().zip(&units.flows).zip(uses).filter(|&(_, &uses)| uses > 1) {
+            let variable = program.variable();
+            program.zero(variable.clone().plus(-1.0 / unit, flow));
+            *flow = Affine::default().plus(unit, &variable);
+        }
+    }
+    let express = |form: &Form, factor: f64| {
+        let term = |sum: Affine, term: &orebound_model::Term| {
+            sum.plus(factor * term.weight, &flows[usize::from(term.period)][term.quantity])
+        };
+        form.0.iter().fold(Affine::default(), term)
+    };
+
+    let mut objective = express(&goal.objective, 1.0 / units.money);
+    let mut heads = Vec::new();
+    for (row, &unit) in goal.rows.iter().zip(&units.rows) {
+        let overstep = program.amount();
+        objective.add(-row.penalty.map_or(steepness, |penalty| penalty * unit / units.money), &overstep);
+        let mut room = overstep.plus(1.0, &express(&row.form, -row.sense.sign() / unit));
+        room.constant += row.sense.sign() * row.limit / unit;
+        heads.push(program.at_least(room, row.spread.iter().map(|form| express(form, 1.0 / unit))));
+    }
+    let optimum = program.maximise(&objective, halt)?;
+
+    let duals = goal.rows.iter().zip(&units.rows).zip(heads).map(|((row, unit), head)| {
+        let dual = |at: usize| optimum.dual[head + at] * units.money / unit;
+        RowDual::projected(row, dual(0), (1..=row.spread.len()).map(dual).collect())
+    });
+    let mut primal = optimum.primal;
+    let values = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
+    let mut flows = mine.table();
+    for (t, stage) in (0..).zip(&stages) {
+        flows.period_mut(t).iter_mut().zip(&stage.flows).for_each(|(total, flow)| *total = flow.at(&primal));
+    }
+    let fine = overstep(goal, &flows, units) * steepness * units.money;
+    Ok(Solution { values, duals: duals.collect(), value: goal.value(&flows), fine, variables: program.variables() })
+}
+
+/// The total by which hard rows are broken, in their units.
+fn overstep(goal: &Goal, flows: &Table, units: &Units) -> f64 {
+    let hard = goal.rows.iter().zip(&units.rows).filter(|(row, _)| row.penalty.is_none());
+    hard.map(|(row, unit)| row.excess(flows) / unit).filter(|&excess| excess > FEASIBLE).sum()
+}
+
+/// The variables of one period.
+struct Stage {
+    /// The parts that are not fixed, in order. Their variables are consecutive.
+    parts: Vec<Signature>,
+    first_variable: usize,
+    /// For each part, the variables that it may not fall below.
+    floors: Vec<Vec<usize>>,
+    /// For each cell, the fraction that goes to each of its destinations.
+    shares: Vec<Vec<Affine>>,
+    /// The flow of each quantity.
+    flows: Vec<Affine>,
+}
+
+impl Stage {
+    fn new(
+        program: &mut Program,
+        partition: &Partition,
+        t: usize,
+        previous: Option<&Self>,
+        totals: &[Vec<f64>],
+        quantities: usize,
+    ) -> Self {
+        let cells = &partition.layers[t].cells;
+        let mut parts: Vec<Signature> = cells.iter().map(|cell| cell.by).collect();
+        parts.retain(|&part| part != Signature::UNMINED && part != Signature::MINED);
+        parts.sort_unstable();
+        parts.dedup();
+        let mut stage = Self {
+            floors: Vec::new(),
+            parts,
+            first_variable: program.variables(),
+            shares: Vec::new(),
+            flows: vec![Affine::default(); quantities],
+        };
+        stage.order_parts(program);
+
+        let mut linked = Vec::new();
+        for (cell, totals) in cells.iter().zip(totals) {
+            let (before, by) =
+                (previous.map_or(Affine::default(), |stage| stage.part(cell.before)), stage.part(cell.by));
+            let link = before.terms.first().zip(by.terms.first()).map(|(before, by)| (before.0, by.0));
+            // The first destination takes what the others leave.
+            let mut shares = vec![by.plus(-1.0, &before)];
+            for _ in 1..cell.destinations.len() {
+                let share = program.amount();
+                shares[0].add(-1.0, &share);
+                shares.push(share);
+            }
+            let is_new = link.is_some_and(|link| !linked.contains(&link));
+            if is_new || shares.len() > 1 {
+                program.at_least(shares[0].clone(), []);
+            }
+            if let Some((before, by)) = link.filter(|_| is_new) {
+                linked.push((before, by));
+                stage.floors[by - stage.first_variable].push(before);
+            }
+            for (share, totals) in shares.iter().zip(totals.chunks(quantities)) {
+                stage.flows.iter_mut().zip(totals).for_each(|(flow, &total)| flow.add(total, share));
+            }
+            stage.shares.push(shares);
+        }
+        stage.flows.iter_mut().for_each(Affine::compact);
+        stage
+    }
+
+    /// Adds the parts' variables, between 0 and 1 and in the transitive reduction of their order.
+    fn order_parts(&mut self, program: &mut Program) {
+        let count = self.parts.len();
+        let mut covered: Vec<FixedBitSet> = Vec::new();
+        let mut is_covered = FixedBitSet::with_capacity(count);
+        for (i, part) in self.parts.iter().enumerate() {
+            let variable = program.variable();
+            let (mut below, mut floors) = (FixedBitSet::with_capacity(count), Vec::new());
+            for j in (0..i).rev() {
+                if !below.contains(j) && part.covers(self.parts[j]) {
+                    below.union_with(&covered[j]);
+                    is_covered.insert(j);
+                    floors.push(self.first_variable + j);
+                    program.at_least(variable.clone().plus(-1.0, &Affine::variable(self.first_variable + j)), []);
+                }
+            }
+            if floors.is_empty() {
+                program.at_least(variable, []);
+            }
+            below.insert(i);
+            covered.push(below);
+            self.floors.push(floors);
+        }
+        for top in is_covered.zeroes() {
+            program.at_least(Affine::constant(1.0).plus(-1.0, &Affine::variable(self.first_variable + top)), []);
+        }
+    }
+
+    fn part(&self, part: Signature) -> Affine {
+        match self.parts.binary_search(&part) {
+            Ok(at) => Affine::variable(self.first_variable + at),
+            Err(_) => Affine::constant(f64::from(part == Signature::MINED)),
+        }
+    }
+
+    /// Mends the solver's rounding, so that the order of the parts holds exactly and their level sets are closures.
+    fn settle(&self, primal: &mut [f64]) -> LayerValues {
+        let mut values = LayerValues::default();
+        for (variable, (&part, floors)) in (self.first_variable..).zip(self.parts.iter().zip(&self.floors)) {
+            primal[variable] = floors.iter().fold(primal[variable].clamp(0.0, 1.0), |x, &floor| x.max(primal[floor]));
+            values.parts.push((part, primal[variable]));
+        }
+        for shares in &self.shares {
+            let sizes = shares.iter().map(|share| share.at(primal).max(f64::MIN_POSITIVE));
+            let total: f64 = sizes.clone().sum();
+            values.splits.push(sizes.map(|size| size / total).collect());
+        }
+        values
+    }
+}

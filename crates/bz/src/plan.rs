@@ -1,0 +1,48 @@
+//! Schedules in a submine's own numbering, in which blocks may be spread over periods.
+
+use orebound_closure::{Node, Ranges};
+use orebound_model::{Block, Destination, Extraction, Period, Problem, Schedule, Table};
+
+use crate::Submine;
+
+/// A fraction of a block, mined in one period for one destination.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[allow(missing_docs)]
+pub struct Share {
+    pub block: Node,
+    pub period: u16,
+    pub destination: u16,
+    pub fraction: f64,
+}
+
+/// The shares of a submine's blocks that are mined.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Plan(pub Vec<Share>);
+
+impl Plan {
+    /// The total of each quantity in each period.
+    pub fn flows(&self, mine: &Submine) -> Table {
+        let mut flows = mine.table();
+        for &Share { block, period, destination, fraction } in &self.0 {
+            let flows = flows.period_mut(period);
+            mine.for_each_amount(block, destination, period, |quantity, amount| flows[quantity] += fraction * amount);
+        }
+        flows
+    }
+
+    /// The same plan in the numbering of the problem that `mine` was taken from, without air.
+    pub fn to_schedule(&self, mine: &Submine, problem: &Problem) -> Schedule {
+        let extraction = |share: &Share| {
+            let block = Block(mine.origins[share.block as usize]);
+            Extraction::new(block, Destination(share.destination), Period(share.period), share.fraction)
+        };
+        self.0.iter().map(extraction).filter(|share| share.block.index() < problem.blocks).collect()
+    }
+}
+
+/// The ranges that lie within `reach` periods of `around`, and inside `within`.
+pub(crate) fn widen(around: &Ranges, reach: u16, within: &Ranges) -> Ranges {
+    let first = around.first.iter().zip(&within.first).map(|(first, &least)| first.saturating_sub(reach).max(least));
+    let last = around.last.iter().zip(&within.last).map(|(last, &most)| (last + reach).min(most));
+    Ranges { first: first.collect(), last: last.collect() }
+}

@@ -1,0 +1,110 @@
+//! Pricing: the best schedule under a Lagrangian, with the side rows left out.
+
+use orebound_closure::{Node, Ranges, Stop, Stopped, WEIGHT_BUDGET, Workspaces, best_periods, enclose};
+use orebound_model::{Problem, Table};
+use rayon::prelude::*;
+
+use crate::Submine;
+use crate::duals::Lagrangian;
+
+/// The result of one pricing.
+#[derive(Debug, Clone)]
+pub(crate) struct Priced {
+    pub periods: Vec<u16>,
+    pub prices: Table,
+    /// No plan within the ranges reaches more under the Lagrangian.
+    pub bound: f64,
+}
+
+pub(crate) fn price(
+    mine: &Submine,
+    ranges: &Ranges,
+    lagrangian: Lagrangian,
+    workspaces: &Workspaces,
+    stop: Stop,
+) -> Result<Priced, Stopped> {
+    let gains = Gains::new(mine, ranges, &lagrangian.prices);
+    // Gains are rounded up, so the integer optimum bounds the real one.
+    let factor = WEIGHT_BUDGET as f64 / 4.0 / gains.size.max(1e-250);
+    let gain = |block: Node, period: u16| (gains.of(block, period) * factor) as i64 + 1;
+    let periods = best_periods(&mine.graph, ranges, gain, workspaces, stop)?;
+    let total: i64 = (0..).zip(&periods).map(|(block, &period)| gain(block, period)).sum();
+    // The last term covers the rounding of the gains themselves.
+    let bound = total as f64 / factor + lagrangian.constant + gains.size * 1e-13;
+    Ok(Priced { periods, prices: lagrangian.prices, bound })
+}
+
+/// What each block is worth at its best destination, in each period of its range.
+struct Gains<'a> {
+    first: &'a [u16],
+    starts: Vec<u32>,
+    values: Vec<f64>,
+    /// The sum of the values' sizes.
+    size: f64,
+}
+
+impl<'a> Gains<'a> {
+    fn new(mine: &Submine, ranges: &'a Ranges, prices: &Table) -> Self {
+        const BATCH: usize = 4096;
+        let mut starts = vec![0];
+        starts.extend(ranges.first.iter().zip(&ranges.last).scan(0, |end, (first, last)| {
+            *end += u32::from(last - first) + 1;
+            Some(*end)
+        }));
+        let mut values = vec![0.0; starts[mine.blocks()] as usize];
+        let (mut batches, mut rest) = (Vec::new(), &mut values[..]);
+        for start in (0..mine.blocks()).step_by(BATCH) {
+            let end = mine.blocks().min(start + BATCH);
+            batches
+                .extend(rest.split_off_mut(..(starts[end] - starts[start]) as usize).map(|batch| (start..end, batch)));
+        }
+        let fill = |(blocks, batch): (std::ops::Range<usize>, &mut [f64])| {
+            let (mut at, mut size) = (0, 0.0);
+            for block in blocks {
+                for period in ranges.first[block]..=ranges.last[block] {
+                    if period < mine.periods {
+                        batch[at] = mine.best(block as Node, period, prices).1;
+                        size += batch[at].abs();
+                    }
+                    at += 1;
+                }
+            }
+            size
+        };
+        // Summed in order, so that the scale does not depend on the threads.
+        let sizes: Vec<f64> = batches.into_par_iter().map(fill).collect();
+        Self { first: &ranges.first, starts, values, size: sizes.iter().sum() }
+    }
+
+    #[inline]
+    fn of(&self, block: Node, period: u16) -> f64 {
+        self.values[self.starts[block as usize] as usize + usize::from(period - self.first[block as usize])]
+    }
+}
+
+/// The blocks outside `mine` that a pricing of the whole problem at `prices` might take.
+///
+/// Let `u` be the most that each block can be worth, undiscounted, and let `mine` hold the ultimate pit under `u`. Then
+/// no closure gains under `u` from what it has outside `mine`. A schedule's gain from those blocks is at most a sum of
+/// such gains, one per period, weighted by the fall in the discount factor. So `mine` holds a best schedule.
+pub(crate) fn missing_blocks(
+    problem: &Problem,
+    mine: &Submine,
+    prices: &Table,
+    stop: Stop,
+) -> Result<Vec<Node>, Stopped> {
+    if mine.blocks() == problem.graph.nodes() || lowers_every_value(problem, prices) {
+        return Ok(Vec::new());
+    }
+    Ok(enclose(&problem.graph, &mine.outside(problem), &problem.best_values(prices), stop)?.nodes)
+}
+
+/// Whether no block is worth more at `prices` than in the objective, whose ultimate pit every submine holds.
+fn lowers_every_value(problem: &Problem, prices: &Table) -> bool {
+    let objective = problem.prices(&problem.goal.objective);
+    problem.quantities.iter().enumerate().all(|(at, quantity)| {
+        let changes = || (0..problem.periods).map(|t| prices.period(t)[at] - objective.period(t)[at]);
+        let (rises, falls) = (changes().any(|change| change > 0.0), changes().any(|change| change < 0.0));
+        !(rises || falls) || quantity.amounts().all(|amount| !(rises && amount > 0.0 || falls && amount < 0.0))
+    })
+}

@@ -1,0 +1,115 @@
+//! The first partition: nested pits, each the best at some charge on capacity.
+//!
+//! From nothing, half of the rounds would go to finding the scale of the duals. Nested pits give the master that scale
+//! at once. They only guide the search, so nothing here needs to be exact.
+
+use orebound_closure::{Node, Ranges, Stop, Stopped, Workspaces};
+use orebound_model::{Goal, Sense};
+
+use crate::Submine;
+use crate::partition::Partition;
+
+/// A partition into about two shells per period, each free to move around the period in which capacity allows it.
+pub(crate) fn first_partition(
+    mine: &Submine,
+    goal: &Goal,
+    within: &Ranges,
+    workspaces: &Workspaces,
+    stop: Stop,
+) -> Result<Partition, Stopped> {
+    let (mut prices, mut usage) = (mine.table(), mine.table());
+    prices.add(1.0, &goal.objective);
+    let start = within.first.iter().copied().min().unwrap_or(0).min(mine.periods - 1);
+    let capacities =
+        goal.rows.iter().filter(|row| row.sense == Sense::AtMost && row.limit > 0.0 && row.penalty.is_none());
+    let mut count = 0.0;
+    for row in capacities.filter(|row| row.form.0.iter().any(|term| term.period == start)) {
+        usage.add(1.0 / row.limit, &row.form);
+        count += 1.0;
+    }
+    let mut options = vec![Use { value: f64::NEG_INFINITY, load: 0.0 }; mine.blocks() * mine.destinations];
+    for (block, options) in (0..).zip(options.chunks_mut(mine.destinations)) {
+        for d in mine.choices(block) {
+            let load = mine.value(block, d, start, &usage).max(0.0) / f64::max(count, 1.0);
+            options[usize::from(d)] = Use { value: mine.value(block, d, start, &prices), load };
+        }
+    }
+    let mut splitter = Splitter { mine, options, finest: 0.0, workspaces, stop };
+    let is_free = |&block: &Node| within.first[block as usize] < within.last[block as usize];
+    let blocks: Vec<Node> = (0..mine.blocks() as Node).filter(is_free).collect();
+    splitter.finest =
+        f64::max(crate::tune("FINE", 0.5), splitter.total(&blocks, 0.0).load / (3.0 * f64::from(mine.periods)));
+    let shells = splitter.split(blocks, 0.0, 0)?;
+
+    let mut ranks = vec![0; mine.blocks()];
+    for (rank, shell) in (0..).zip(shells.iter().rev()) {
+        shell.iter().for_each(|&block| ranks[block as usize] = rank);
+    }
+    Ok(Partition::new(mine, within.clone(), &ranks, &prices))
+}
+
+/// What a block or shell earns, and how many periods of capacity it takes.
+#[derive(Debug, Clone, Copy)]
+struct Use {
+    value: f64,
+    load: f64,
+}
+
+impl Use {
+    fn charged(self, charge: f64) -> f64 {
+        self.value - charge * self.load
+    }
+}
+
+struct Splitter<'a> {
+    mine: &'a Submine,
+    /// By block and destination.
+    options: Vec<Use>,
+    /// Shells with less load than this stay whole.
+    finest: f64,
+    workspaces: &'a Workspaces,
+    stop: Stop<'a>,
+}
+
+impl Splitter<'_> {
+    fn best(&self, block: Node, charge: f64) -> Use {
+        let options = &self.options[block as usize * self.mine.destinations..][..self.mine.destinations];
+        let better = |best: Use, &other: &Use| if other.charged(charge) > best.charged(charge) { other } else { best };
+        options[1..].iter().fold(options[0], better)
+    }
+
+    fn total(&self, blocks: &[Node], charge: f64) -> Use {
+        blocks.iter().map(|&block| self.best(block, charge)).fold(Use { value: 0.0, load: 0.0 }, |sum, block| Use {
+            value: sum.value + block.value,
+            load: sum.load + block.load,
+        })
+    }
+
+    /// Cuts `ring`, which pays at `charge`, into shells from the inside out.
+    ///
+    /// At the charge where the ring breaks even, its best closure is a proper part of it unless it is one shell.
+    fn split(&self, ring: Vec<Node>, charge: f64, depth: u32) -> Result<Vec<Vec<Node>>, Stopped> {
+        const DEEPEST: u32 = 24;
+        let mut total = self.total(&ring, charge);
+        if total.load <= self.finest || depth == DEEPEST {
+            return Ok(vec![ring]);
+        }
+        let mut even = total.value / total.load;
+        for _ in 0..if self.mine.destinations > 1 { 3 } else { 0 } {
+            total = self.total(&ring, even);
+            even = if total.load > 0.0 { total.value / total.load } else { even };
+        }
+        let weight = |block: Node| self.best(block, even).charged(even);
+        let factor = 1e18 / ring.iter().map(|&block| weight(block).abs()).sum::<f64>().max(1e-250);
+        let (arcs, weight) = (self.mine.graph.predecessors(), |block: Node| (weight(block) * factor) as i64);
+        let members = self.workspaces.with(|solver| solver.solve(&arcs, &ring, weight, self.stop))?;
+        let side = |wanted: bool| ring.iter().zip(&members).filter(move |(_, member)| **member == wanted);
+        let [inner, outer] = [true, false].map(|wanted| side(wanted).map(|(&block, _)| block).collect::<Vec<Node>>());
+        if inner.is_empty() || outer.is_empty() {
+            return Ok(vec![ring]);
+        }
+        let (inner, outer) =
+            rayon::join(|| self.split(inner, even, depth + 1), || self.split(outer, charge, depth + 1));
+        Ok([inner?, outer?].concat())
+    }
+}

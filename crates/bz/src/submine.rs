@@ -1,0 +1,215 @@
+//! The blocks that matter, renumbered and laid out for the hot loops.
+
+use orebound_closure::{Node, Precedence, enclose};
+use orebound_model::{Problem, Table};
+
+use crate::Halt;
+
+/// How much of one quantity a block yields.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Amount {
+    /// A position in the problem's quantities.
+    pub quantity: u32,
+    /// Never zero.
+    pub amount: f64,
+}
+
+/// Lists of amounts, end to end.
+#[derive(Debug, Clone, Default)]
+struct Lists {
+    starts: Vec<u32>,
+    amounts: Vec<Amount>,
+}
+
+impl Lists {
+    /// Sorts amounts into `lists` lists. `visit` must name the same ones both times that it is called.
+    fn gather(lists: usize, visit: impl Fn(&mut dyn FnMut(usize, Amount))) -> Self {
+        let mut starts = vec![0; lists + 2];
+        visit(&mut |list, _| starts[list + 2] += 1);
+        for i in 2..starts.len() {
+            starts[i] += starts[i - 1];
+        }
+        let mut amounts = vec![Amount { quantity: 0, amount: 0.0 }; starts[lists + 1] as usize];
+        visit(&mut |list, amount| {
+            amounts[starts[list + 1] as usize] = amount;
+            starts[list + 1] += 1;
+        });
+        Self { starts, amounts }
+    }
+
+    /// Keeps, for each of `blocks`, its run of `width` lists.
+    fn select(&self, blocks: &[Node], width: usize) -> Self {
+        let mut selected = Self { starts: vec![0], amounts: Vec::new() };
+        for list in blocks.iter().flat_map(|&block| block as usize * width..(block as usize + 1) * width) {
+            selected.amounts.extend_from_slice(self.of(list));
+            selected.starts.push(selected.amounts.len() as u32);
+        }
+        selected
+    }
+
+    #[inline]
+    fn of(&self, list: usize) -> &[Amount] {
+        &self.amounts[self.starts[list] as usize..self.starts[list + 1] as usize]
+    }
+}
+
+/// Some of a problem's blocks, with the amounts that its goal depends on. Air counts as blocks that yield nothing.
+#[derive(Debug, Clone)]
+pub struct Submine {
+    /// The precedences among its blocks.
+    pub graph: Precedence,
+    /// For each block, its node in the problem or submine that it was taken from.
+    pub origins: Vec<Node>,
+    /// The number of periods, which as a period means never.
+    pub periods: u16,
+    /// The number of destinations.
+    pub destinations: usize,
+    /// The number of quantities in the problem.
+    pub quantities: usize,
+    /// By block and destination.
+    allowed: Vec<bool>,
+    /// By block and destination.
+    steady: Lists,
+    /// By block, period and destination.
+    dated: Option<Lists>,
+}
+
+impl Submine {
+    /// Takes `origins` from `problem`. Each must have a destination that it may go to.
+    pub fn new(problem: &Problem, origins: Vec<Node>) -> Self {
+        let (periods, destinations) = (problem.periods, problem.destinations.len());
+        let mut used = vec![false; problem.quantities.len()];
+        problem.goal.terms().for_each(|term| used[term.quantity] = true);
+        let quantities = || (0..).zip(&problem.quantities).filter(|&(quantity, _)| used[quantity as usize]);
+        let steady = Lists::gather(origins.len() * destinations, |put| {
+            for (quantity, about) in quantities() {
+                for (destination, column) in about.columns.iter().enumerate() {
+                    let Some(column) = column else { continue };
+                    for (block, &origin) in origins.iter().enumerate() {
+                        if let Some(&amount) = column.get(origin as usize).filter(|&&amount| amount != 0.0) {
+                            put(block * destinations + destination, Amount { quantity, amount });
+                        }
+                    }
+                }
+            }
+        });
+        let dated = quantities().any(|(_, about)| !about.dated.is_empty()).then(|| {
+            let mut renamed = vec![None; problem.graph.nodes()];
+            origins.iter().enumerate().for_each(|(block, &origin)| renamed[origin as usize] = Some(block));
+            Lists::gather(origins.len() * usize::from(periods) * destinations, |put| {
+                for (quantity, about) in quantities() {
+                    for entry in about.dated.iter().filter(|entry| entry.amount != 0.0) {
+                        let Some(block) = renamed[entry.block as usize] else { continue };
+                        let slot = block * usize::from(periods) + usize::from(entry.period);
+                        let amount = Amount { quantity, amount: entry.amount };
+                        put(slot * destinations + usize::from(entry.destination), amount);
+                    }
+                }
+            })
+        });
+        let allows = |&origin: &Node| (0..destinations).map(move |d| problem.allows(origin as usize, d));
+        let allowed = origins.iter().flat_map(allows).collect();
+        let graph = problem.graph.restrict(&origins);
+        Self { graph, origins, periods, destinations, quantities: used.len(), allowed, steady, dated }
+    }
+
+    /// This submine followed by every other block of `problem` that can be mined, if there are any.
+    pub fn completed(&self, problem: &Problem, halt: &Halt) -> Option<Self> {
+        let has_destination = |node: usize| (0..self.destinations).any(|d| problem.allows(node, d));
+        let weight = |node: usize| if has_destination(node) { 1.0 } else { f64::NEG_INFINITY };
+        let weights: Vec<f64> = (0..problem.graph.nodes()).map(weight).collect();
+        let rest = enclose(&problem.graph, &self.outside(problem), &weights, &|| halt.is_due()).ok()?.nodes;
+        (!rest.is_empty()).then(|| self.extended(problem, &rest))
+    }
+
+    /// This submine followed by `more` nodes of `problem`. Its blocks keep their numbers.
+    pub(crate) fn extended(&self, problem: &Problem, more: &[Node]) -> Self {
+        Self::new(problem, [&self.origins, more].concat())
+    }
+
+    /// The nodes of `problem` that this submine lacks.
+    pub(crate) fn outside(&self, problem: &Problem) -> Vec<Node> {
+        let mut outside = vec![true; problem.graph.nodes()];
+        self.origins.iter().for_each(|&origin| outside[origin as usize] = false);
+        problem.graph.order().iter().copied().filter(|&node| outside[node as usize]).collect()
+    }
+
+    /// Takes `blocks` from this submine.
+    pub fn restrict(&self, blocks: Vec<Node>) -> Self {
+        let width = self.destinations;
+        Self {
+            graph: self.graph.restrict(&blocks),
+            allowed: blocks
+                .iter()
+                .flat_map(|&block| &self.allowed[block as usize * width..][..width])
+                .copied()
+                .collect(),
+            steady: self.steady.select(&blocks, width),
+            dated: self.dated.as_ref().map(|dated| dated.select(&blocks, width * usize::from(self.periods))),
+            origins: blocks,
+            ..*self
+        }
+    }
+
+    /// The number of blocks.
+    pub fn blocks(&self) -> usize {
+        self.origins.len()
+    }
+
+    /// Flows or prices that are all zero.
+    pub fn table(&self) -> Table {
+        Table::new(self.periods, self.quantities)
+    }
+
+    /// The destinations that `block` may go to.
+    #[inline]
+    pub fn choices(&self, block: Node) -> impl Iterator<Item = u16> {
+        let allowed = &self.allowed[block as usize * self.destinations..][..self.destinations];
+        (0..).zip(allowed).filter_map(|(destination, &allowed)| allowed.then_some(destination))
+    }
+
+    /// Visits what `block` yields at `destination` in `period`.
+    #[inline]
+    pub fn for_each_amount(&self, block: Node, destination: u16, period: u16, mut visit: impl FnMut(usize, f64)) {
+        let (block, destination) = (block as usize, usize::from(destination));
+        let mut visit = |entry: &Amount| visit(entry.quantity as usize, entry.amount);
+        self.steady.of(block * self.destinations + destination).iter().for_each(&mut visit);
+        if let Some(dated) = &self.dated {
+            let slot = block * usize::from(self.periods) + usize::from(period);
+            dated.of(slot * self.destinations + destination).iter().for_each(visit);
+        }
+    }
+
+    /// What `block` is worth at `destination` in `period`.
+    #[inline]
+    pub fn value(&self, block: Node, destination: u16, period: u16, prices: &Table) -> f64 {
+        let (prices, mut value) = (prices.period(period), 0.0);
+        self.for_each_amount(block, destination, period, |quantity, amount| value += prices[quantity] * amount);
+        value
+    }
+
+    /// The first of the destinations where `block` is worth most in `period`, and what it is worth there.
+    #[inline]
+    pub fn best(&self, block: Node, period: u16, prices: &Table) -> (u16, f64) {
+        let mut best = (0, f64::NEG_INFINITY);
+        for destination in self.choices(block) {
+            let value = self.value(block, destination, period, prices);
+            if value > best.1 {
+                best = (destination, value);
+            }
+        }
+        best
+    }
+
+    /// For each quantity, roughly the size of its flow if all blocks were mined in one period.
+    pub fn magnitudes(&self) -> Vec<f64> {
+        let mut totals = vec![0.0; self.quantities];
+        let spread = [(Some(&self.steady), 1.0), (self.dated.as_ref(), 1.0 / f64::from(self.periods))];
+        for (lists, share) in spread {
+            for entry in lists.iter().flat_map(|lists| &lists.amounts) {
+                totals[entry.quantity as usize] += share * entry.amount.abs() / self.destinations as f64;
+            }
+        }
+        totals
+    }
+}

@@ -1,0 +1,37 @@
+//! The error of every reader and writer.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// A file that cannot be read or written: which, where and why.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FileError {
+    /// The file at fault.
+    pub path: PathBuf,
+    /// The line at fault, counted from 1, if the fault has one.
+    pub line: Option<usize>,
+    /// What is wrong, and where possible the way out.
+    pub cause: String,
+}
+
+/// An error about a file as a whole.
+pub(crate) fn in_file(path: &Path, cause: impl fmt::Display) -> FileError {
+    FileError { path: path.to_owned(), line: None, cause: cause.to_string() }
+}
+
+/// An error about one line.
+pub(crate) fn at_line(path: &Path, line: usize, cause: impl fmt::Display) -> FileError {
+    FileError { line: Some(line), ..in_file(path, cause) }
+}
+
+impl fmt::Display for FileError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(formatter, "{}, line {line}: {}", self.path.display(), self.cause),
+            None => write!(formatter, "{}: {}", self.path.display(), self.cause),
+        }
+    }
+}
+
+impl std::error::Error for FileError {}

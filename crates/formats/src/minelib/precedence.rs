@@ -1,0 +1,84 @@
+//! Reads `.prec` files: `block count predecessor...`.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use orebound_closure::{GraphError, Node, Precedence};
+use orebound_model::limits;
+
+use super::words::Words;
+use crate::error::{FileError, at_line, in_file};
+use crate::text::Text;
+
+/// Reads the precedences of a model with `blocks` blocks.
+pub fn read_precedence(path: &Path, blocks: usize) -> Result<Precedence, FileError> {
+    PrecedenceFile::read(path)?.into_graph(blocks)
+}
+
+struct List {
+    block: usize,
+    line: usize,
+    predecessors: Range<usize>,
+}
+
+/// The lists as written. They are read while the model is, so before the number of blocks is known.
+pub(super) struct PrecedenceFile {
+    path: PathBuf,
+    lists: Vec<List>,
+    predecessors: Vec<Node>,
+    last_line: usize,
+}
+
+impl PrecedenceFile {
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        let mut text = Text::open(path)?;
+        let (mut lists, mut predecessors) = (Vec::new(), Vec::new());
+        text.for_each_line(|line, bytes| {
+            let Some(mut words) = Words::of(bytes) else { return Ok(()) };
+            if words.rest().eq_ignore_ascii_case(b"EOF") {
+                return Ok(());
+            }
+            let id = |words: &mut Words, what: &str| match words.integer(what)? {
+                id if id < limits::BLOCKS => Ok(id),
+                id => Err(format!("unknown {what} {id}: the limit is {} blocks", limits::BLOCKS)),
+            };
+            let (block, count) = (id(&mut words, "block")?, words.integer("number of predecessors")?);
+            let start = predecessors.len();
+            while words.rest().first().is_some_and(|&byte| byte != b'%') {
+                predecessors.push(id(&mut words, "predecessor")? as Node);
+            }
+            lists.push(List { block, line, predecessors: start..predecessors.len() });
+            match predecessors.len() - start {
+                _ if lists.len() > limits::BLOCKS => Err(format!("there are more than {} blocks", limits::BLOCKS)),
+                listed if listed == count => Ok(()),
+                listed => Err(format!("block {block} should have {count} predecessors, but {listed} are listed")),
+            }
+        })?;
+        Ok(Self { path: path.to_owned(), lists, predecessors, last_line: text.last_line() })
+    }
+
+    pub fn into_graph(mut self, blocks: usize) -> Result<Precedence, FileError> {
+        self.lists.sort_by_key(|list| list.block);
+        let fault = |line: usize, cause: String| at_line(&self.path, line, cause);
+        let unknown = |what: &str, id: usize| format!("unknown {what} {id}: there are {blocks} blocks, counted from 0");
+        if let Some(list) = self.lists.iter().find(|list| list.block >= blocks) {
+            return Err(fault(list.line, unknown("block", list.block)));
+        }
+        if let Some([first, second]) = self.lists.windows(2).find(|pair| pair[0].block == pair[1].block) {
+            return Err(fault(second.line, format!("block {} is repeated from line {}", first.block, first.line)));
+        }
+        if let Some(block) = (0..blocks).find(|&block| self.lists.get(block).is_none_or(|list| list.block != block)) {
+            let cause = format!("the model has {blocks} blocks, but block {block} has no line; is the file cut short?");
+            return Err(fault(self.last_line, cause));
+        }
+        let line_of = |block: Node| self.lists[block as usize].line;
+        let lists = self.lists.iter().map(|list| &self.predecessors[list.predecessors.clone()]);
+        Precedence::from_lists(lists).map_err(|error| match &error {
+            &GraphError::UnknownNode { node, predecessor } => {
+                fault(line_of(node), unknown("predecessor", predecessor as usize))
+            }
+            GraphError::Cycle(cycle) => fault(line_of(cycle[0]), error.to_string()),
+            _ => in_file(&self.path, error),
+        })
+    }
+}

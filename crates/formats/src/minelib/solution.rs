@@ -1,0 +1,46 @@
+//! Schedules (`block destination period fraction`) and pits (one block per line).
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use orebound_model::{Block, Destination, Extraction, Period, Problem, Schedule};
+
+use super::words::Words;
+use crate::error::FileError;
+use crate::text::Text;
+
+/// Reads a schedule for `problem`. Where that has one period and one destination, a list of blocks serves too.
+pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileError> {
+    let destinations = problem.destinations.len();
+    let mut extractions = Vec::new();
+    Text::open(path)?.for_each_line(|_, line| {
+        let Some(mut words) = Words::of(line) else { return Ok(()) };
+        if words.rest().eq_ignore_ascii_case(b"EOF") {
+            return Ok(());
+        }
+        if extractions.len() > problem.blocks * destinations * usize::from(problem.periods) {
+            return Err("the schedule has more lines than the model has blocks, destinations and periods".into());
+        }
+        let block = Block(words.index("block", problem.blocks)? as u32);
+        if problem.periods == 1 && destinations == 1 && words.end("").is_ok() {
+            extractions.push(Extraction::new(block, Destination(0), Period(0), 1.0));
+            return Ok(());
+        }
+        let destination = Destination(words.index("destination", destinations)? as u16);
+        let period = Period(words.index("period", problem.periods.into())? as u16);
+        extractions.push(Extraction::new(block, destination, period, words.number("fraction")?));
+        words.end("a block, a destination, a period and a fraction")
+    })?;
+    Ok(extractions.into())
+}
+
+/// Writes a schedule, with fractions that read back exactly.
+pub fn write_schedule(out: &mut dyn Write, schedule: &Schedule) -> io::Result<()> {
+    let line = |e: &Extraction| writeln!(out, "{} {} {} {}", e.block, e.destination, e.period, e.fraction);
+    schedule.extractions().iter().try_for_each(line)
+}
+
+/// Writes the blocks of a pit.
+pub fn write_blocks(out: &mut dyn Write, blocks: &[Block]) -> io::Result<()> {
+    blocks.iter().try_for_each(|block| writeln!(out, "{block}"))
+}

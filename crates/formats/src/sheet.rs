@@ -1,0 +1,83 @@
+//! Tables of results, as CSV that is safe to open in a spreadsheet.
+
+use std::io::{self, Write};
+
+/// One cell of a table.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Cell {
+    /// A figure that does not exist, such as the grade of no ore.
+    Empty,
+    /// A figure.
+    Number(f64),
+    /// A name.
+    Text(String),
+}
+
+impl From<f64> for Cell {
+    fn from(number: f64) -> Self {
+        if number.is_finite() { Self::Number(number + 0.0) } else { Self::Empty }
+    }
+}
+
+impl From<Option<f64>> for Cell {
+    fn from(number: Option<f64>) -> Self {
+        number.map_or(Self::Empty, Self::from)
+    }
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+/// A table of results with named columns.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Sheet {
+    /// Each column's name and cells. All have the same length.
+    pub columns: Vec<(String, Vec<Cell>)>,
+}
+
+impl Sheet {
+    /// Adds a column on the right.
+    pub fn push(&mut self, name: impl Into<String>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
+        self.columns.push((name.into(), cells.into_iter().map(Into::into).collect()));
+    }
+
+    /// The cells of the column with this name.
+    pub fn column(&self, name: &str) -> Option<&[Cell]> {
+        self.columns.iter().find(|(title, _)| title == name).map(|(_, cells)| &cells[..])
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.columns.iter().map(|(_, cells)| cells.len()).min().unwrap_or(0)
+    }
+
+    /// Writes the table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let names: Vec<String> = self.columns.iter().map(|(name, _)| field(name)).collect();
+        writeln!(out, "{}", names.join(","))?;
+        for row in 0..self.rows() {
+            for (at, (_, cells)) in self.columns.iter().enumerate() {
+                let comma = if at == 0 { "" } else { "," };
+                match &cells[row] {
+                    Cell::Empty => write!(out, "{comma}")?,
+                    Cell::Number(number) => write!(out, "{comma}{number}")?,
+                    Cell::Text(text) => write!(out, "{comma}{}", field(text))?,
+                }
+            }
+            writeln!(out)?;
+        }
+        Ok(())
+    }
+}
+
+/// Text as one CSV field that stays text.
+pub(crate) fn field(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}

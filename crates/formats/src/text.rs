@@ -1,0 +1,173 @@
+//! The one place where text files are opened: gzip, encodings, line ends and the limits on all three.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::bufread::MultiGzDecoder;
+
+use crate::error::{FileError, at_line, in_file};
+
+/// The longest line, in bytes.
+const LINE_LIMIT: usize = 1 << 20;
+/// Past its first 64 MB, a gzip file may expand this many times. Block tables reach about 20.
+const EXPANSION_LIMIT: u64 = 100;
+const EXPANSION_ALLOWANCE: u64 = 64 << 20;
+const CHUNK: usize = 1 << 18;
+
+/// Whole lines of a file.
+pub(crate) struct Chunk {
+    first_line: usize,
+    bytes: Vec<u8>,
+}
+
+impl Chunk {
+    /// Each line with its number, without its line end.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        let mut rest = &self.bytes[..];
+        (self.first_line..).map_while(move |number| {
+            let (line, after) = rest.split_at(memchr::memchr(b'\n', rest)?);
+            rest = &after[1..];
+            Some((number, line.strip_suffix(b"\r").unwrap_or(line)))
+        })
+    }
+}
+
+/// A text file, read a chunk at a time. UTF-16 arrives as UTF-8; other bytes arrive as they are (see [`decode`]).
+pub(crate) struct Text {
+    path: PathBuf,
+    source: Box<dyn Read + Send>,
+    /// The most bytes that the file may hold.
+    capacity: u64,
+    read: u64,
+    lines: usize,
+    unfinished: Vec<u8>,
+    /// Whether the last line had no line end.
+    ragged: bool,
+}
+
+impl Text {
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        let open = || -> io::Result<(Box<dyn Read + Send>, u64)> {
+            let file = File::open(path)?;
+            let about = file.metadata()?;
+            let size = if about.is_file() { about.len() } else { u64::MAX / 2 / EXPANSION_LIMIT };
+            let mut file = BufReader::new(file);
+            Ok(match file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
+                true => (as_utf8(MultiGzDecoder::new(file))?, EXPANSION_ALLOWANCE.max(size * EXPANSION_LIMIT)),
+                false => (as_utf8(file)?, 2 * size + CHUNK as u64),
+            })
+        };
+        let (source, capacity) = open().map_err(|error| in_file(path, format!("cannot read it: {error}")))?;
+        Ok(Self { path: path.to_owned(), source, capacity, read: 0, lines: 0, unfinished: Vec::new(), ragged: false })
+    }
+
+    /// An upper limit on the number of lines in the file.
+    pub fn room_for_lines(&self) -> u64 {
+        self.capacity / 2
+    }
+
+    /// The number of the last line read.
+    pub fn last_line(&self) -> usize {
+        self.lines.max(1)
+    }
+
+    /// Whether the file, once read, turned out to stop in the middle of a line.
+    pub fn is_ragged(&self) -> bool {
+        self.ragged
+    }
+
+    pub fn next_chunk(&mut self) -> Result<Option<Chunk>, FileError> {
+        let fault = |cause: String| at_line(&self.path, self.lines + 1, cause);
+        let mut bytes = std::mem::take(&mut self.unfinished);
+        loop {
+            let start = bytes.len();
+            bytes.reserve(CHUNK);
+            let count = self.source.by_ref().take(CHUNK as u64).read_to_end(&mut bytes);
+            let count = count.map_err(|error| fault(format!("the file is cut short or damaged: {error}")))?;
+            self.read += count as u64;
+            if self.read > self.capacity {
+                let cause = format!("it expands to over {EXPANSION_LIMIT} times its size; if that is right, unpack it");
+                return Err(fault(cause));
+            }
+            mend_lone_returns(&mut bytes, start.saturating_sub(1));
+            if memchr::memchr(b'\n', &bytes).unwrap_or(bytes.len()) > LINE_LIMIT {
+                return Err(fault(format!("the line is longer than the limit of {LINE_LIMIT} bytes")));
+            }
+            if let Some(end) = memchr::memrchr(b'\n', &bytes) {
+                self.unfinished = bytes.split_off(end + 1);
+                break;
+            }
+            if count == 0 {
+                if bytes.is_empty() {
+                    return Ok(None);
+                }
+                self.ragged = bytes.last() != Some(&b'\r') && !trim(&bytes).is_empty();
+                bytes.push(b'\n');
+                break;
+            }
+        }
+        let first_line = self.lines + 1;
+        if let Some(at) = memchr::memchr(0, &bytes) {
+            let line = first_line + memchr::memchr_iter(b'\n', &bytes[..at]).count();
+            return Err(at_line(&self.path, line, "this is not a text file; save it as plain text or CSV"));
+        }
+        self.lines += memchr::memchr_iter(b'\n', &bytes).count();
+        Ok(Some(Chunk { first_line, bytes }))
+    }
+
+    /// Passes on every line with its number. A fault that `take` returns is placed at that line.
+    pub fn for_each_line(&mut self, mut take: impl FnMut(usize, &[u8]) -> Result<(), String>) -> Result<(), FileError> {
+        while let Some(chunk) = self.next_chunk()? {
+            for (number, line) in chunk.lines() {
+                take(number, line).map_err(|cause| at_line(&self.path, number, cause))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Drops a byte-order mark and transcodes UTF-16, which without a mark shows by the zero in its first character.
+fn as_utf8(mut source: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
+    let mut head = Vec::new();
+    source.by_ref().take(3).read_to_end(&mut head)?;
+    let encoding = match head[..] {
+        [0xef, 0xbb, 0xbf] => return Ok(Box::new(source)),
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE,
+        _ => return Ok(Box::new(Cursor::new(head).chain(source))),
+    };
+    let whole = Cursor::new(head).chain(source);
+    Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(whole)))
+}
+
+/// Turns each carriage return that no line feed follows into one. The final byte waits for the next read.
+fn mend_lone_returns(bytes: &mut [u8], mut from: usize) {
+    while let Some(at) = memchr::memchr(b'\r', &bytes[from..]).map(|at| from + at).filter(|at| at + 1 < bytes.len()) {
+        if bytes[at + 1] != b'\n' {
+            bytes[at] = b'\n';
+        }
+        from = at + 1;
+    }
+}
+
+/// Text as UTF-8 if it is valid, and otherwise as Windows-1252.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// Drops white space, and the end-of-file mark of DOS.
+pub(crate) fn trim(bytes: &[u8]) -> &[u8] {
+    let bytes = bytes.trim_ascii();
+    bytes.strip_suffix(&[0x1a]).unwrap_or(bytes)
+}
+
+/// A word of the input, short and printable enough for a message.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    let text = decode(bytes);
+    let shown: String = text.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("'{shown}{}'", if text.chars().nth(40).is_some() { "..." } else { "" })
+}

@@ -1,0 +1,161 @@
+//! The objective and the side rows. Both see a schedule only through its *flows*: the total of each quantity in each
+//! period.
+
+use serde::{Deserialize, Serialize};
+
+/// A number for each period and quantity: the flows of a schedule, or the prices put on them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Table {
+    quantities: usize,
+    cells: Vec<f64>,
+}
+
+impl Table {
+    /// A table of zeros.
+    pub fn new(periods: u16, quantities: usize) -> Self {
+        Self { quantities, cells: vec![0.0; usize::from(periods) * quantities] }
+    }
+
+    /// The numbers of one period, by quantity.
+    #[inline]
+    pub fn period(&self, period: u16) -> &[f64] {
+        &self.cells[usize::from(period) * self.quantities..][..self.quantities]
+    }
+
+    /// The numbers of one period, to change.
+    #[inline]
+    pub fn period_mut(&mut self, period: u16) -> &mut [f64] {
+        &mut self.cells[usize::from(period) * self.quantities..][..self.quantities]
+    }
+
+    /// Adds `factor` times the weights of `form`.
+    pub fn add(&mut self, factor: f64, form: &Form) {
+        for term in &form.0 {
+            self.period_mut(term.period)[term.quantity] += factor * term.weight;
+        }
+    }
+}
+
+/// A weight on the flow of one quantity in one period.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Term {
+    /// A position in [`Problem::quantities`](crate::Problem::quantities).
+    pub quantity: usize,
+    /// The period of the flow.
+    pub period: u16,
+    /// What one unit counts for.
+    pub weight: f64,
+}
+
+/// A linear function of the flows.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Form(pub Vec<Term>);
+
+impl Form {
+    /// The flow of `quantity` in `period`.
+    pub fn flow(quantity: usize, period: u16) -> Self {
+        Self(vec![Term { quantity, period, weight: 1.0 }])
+    }
+
+    /// The flows of `quantity`, with one weight for each period from the first.
+    pub fn over_periods(quantity: usize, weights: impl IntoIterator<Item = f64>) -> Self {
+        let terms = (0..).zip(weights).map(|(period, weight)| Term { quantity, period, weight });
+        Self(terms.filter(|term| term.weight != 0.0).collect())
+    }
+
+    /// Its value at `flows`.
+    pub fn at(&self, flows: &Table) -> f64 {
+        self.0.iter().fold(0.0, |sum, term| sum + term.weight * flows.period(term.period)[term.quantity])
+    }
+}
+
+/// Which side of its limit a row must stay on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sense {
+    /// The limit is a maximum.
+    AtMost,
+    /// The limit is a minimum.
+    AtLeast,
+}
+
+impl Sense {
+    /// The sign that turns the row into a maximum.
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::AtMost => 1.0,
+            Self::AtLeast => -1.0,
+        }
+    }
+}
+
+/// A limit on the flows: `form` must clear `limit` by the Euclidean length of `spread`.
+///
+/// Without a spread the row is linear, and with one it is a second-order cone. A row with nothing but a spread and a
+/// penalty of 1 subtracts that length from the objective, which is how risk is priced.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    /// What users call it, such as "resource 1 in period 3".
+    pub name: String,
+    /// The limited total.
+    pub form: Form,
+    /// Whether the limit is a maximum or a minimum.
+    pub sense: Sense,
+    /// The right-hand side.
+    pub limit: f64,
+    /// The coordinates of the safety margin.
+    pub spread: Vec<Form>,
+    /// The price of a unit of violation. A row without one is hard.
+    pub penalty: Option<f64>,
+}
+
+impl Row {
+    /// A hard linear row.
+    pub fn new(name: String, form: Form, sense: Sense, limit: f64) -> Self {
+        Self { name, form, sense, limit, spread: Vec::new(), penalty: None }
+    }
+
+    /// The rows that keep `form` between `min` and `max`. An infinite end needs none.
+    pub fn between(name: &str, form: &Form, min: f64, max: f64) -> impl Iterator<Item = Self> {
+        let ends = [(Sense::AtLeast, min), (Sense::AtMost, max)].into_iter().filter(|(_, limit)| !limit.is_infinite());
+        ends.map(move |(sense, limit)| Self::new(name.to_owned(), form.clone(), sense, limit))
+    }
+
+    /// How far `flows` overstep the limit; negative where there is room.
+    pub fn excess(&self, flows: &Table) -> f64 {
+        let margin = self.spread.iter().map(|form| form.at(flows).powi(2)).sum::<f64>().sqrt();
+        self.sense.sign() * (self.form.at(flows) - self.limit) + margin
+    }
+
+    /// The limited total, then the spread.
+    pub fn forms(&self) -> impl Iterator<Item = &Form> {
+        std::iter::once(&self.form).chain(&self.spread)
+    }
+
+    /// The name with the limit, such as "resource 1 in period 3: at least 9".
+    pub fn describe(&self) -> String {
+        let side = if self.sense == Sense::AtMost { "at most" } else { "at least" };
+        format!("{}: {side} {}", self.name, self.limit)
+    }
+}
+
+/// What to maximise, and under which limits.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Goal {
+    /// The objective before penalties.
+    pub objective: Form,
+    /// The side rows.
+    pub rows: Vec<Row>,
+}
+
+impl Goal {
+    /// The objective at `flows`, less the penalties.
+    pub fn value(&self, flows: &Table) -> f64 {
+        let penalties = self.rows.iter().filter_map(|row| Some(row.penalty? * row.excess(flows).max(0.0)));
+        self.objective.at(flows) - penalties.sum::<f64>()
+    }
+
+    /// Every term of the objective and the rows.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.rows.iter().flat_map(Row::forms).chain([&self.objective]).flat_map(|form| &form.0)
+    }
+}

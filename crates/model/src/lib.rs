@@ -1,0 +1,14 @@
+//! What Orebound solves and what it returns: the [`Problem`], the [`Schedule`], and the check of one against the other.
+
+mod goal;
+mod ids;
+pub mod limits;
+mod problem;
+mod schedule;
+mod verify;
+
+pub use goal::{Form, Goal, Row, Sense, Table, Term};
+pub use ids::{Block, Destination, Period};
+pub use problem::{Column, Dated, ModelError, Problem, Quantity};
+pub use schedule::{Extraction, Schedule};
+pub use verify::{Verification, Violation, flows, verify};

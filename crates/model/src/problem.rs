@@ -1,0 +1,263 @@
+//! The one kind of problem that the engine solves.
+
+use std::sync::Arc;
+
+use orebound_closure::Precedence;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::{Form, Goal, Table, limits};
+
+/// Why data does not make a problem.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ModelError(pub String);
+
+/// One number per block. Destinations and quantities with the same numbers share them.
+pub type Column = Arc<Vec<f64>>;
+
+/// An amount that a block yields only at one destination in one period.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Dated {
+    /// The period in which it counts.
+    pub period: u16,
+    /// The destination at which it counts.
+    pub destination: u16,
+    /// The block.
+    pub block: u32,
+    /// The amount.
+    pub amount: f64,
+}
+
+/// Something that mined blocks yield or use up: money, tonnes, metal.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Quantity {
+    /// What users call it.
+    pub name: String,
+    /// For each destination, the amounts that hold in every period; `None` where all are zero.
+    pub columns: Vec<Option<Column>>,
+    /// Further amounts, in ascending order of period.
+    pub dated: Vec<Dated>,
+}
+
+impl Quantity {
+    /// A quantity that does not depend on the period.
+    pub fn steady(name: impl Into<String>, columns: Vec<Option<Column>>) -> Self {
+        Self { name: name.into(), columns, dated: Vec::new() }
+    }
+
+    /// A quantity given period by period.
+    pub fn dated(name: impl Into<String>, destinations: usize, mut dated: Vec<Dated>) -> Self {
+        dated.sort_by_key(|entry| entry.period);
+        Self { name: name.into(), columns: vec![None; destinations], dated }
+    }
+
+    /// The dated amounts of one period.
+    pub fn dated_in(&self, period: u16) -> &[Dated] {
+        let before = |period: u16| self.dated.partition_point(|entry| entry.period < period);
+        &self.dated[before(period)..before(period + 1)]
+    }
+
+    /// Every stored amount.
+    pub fn amounts(&self) -> impl Iterator<Item = f64> {
+        let steady = self.columns.iter().flatten().flat_map(|column| column.iter().copied());
+        steady.chain(self.dated.iter().map(|entry| entry.amount))
+    }
+}
+
+/// Blocks under precedence, the quantities that they yield, and a goal over those.
+#[derive(Debug, Clone)]
+pub struct Problem {
+    /// The mine's name.
+    pub name: String,
+    /// The number of blocks. They are the first nodes of `graph`; any further nodes are air, which yields nothing.
+    pub blocks: usize,
+    /// The number of periods.
+    pub periods: u16,
+    /// The names of the destinations.
+    pub destinations: Vec<String>,
+    /// The discount rate per period.
+    pub rate: f64,
+    /// What must be mined no later than what.
+    pub graph: Arc<Precedence>,
+    /// For each destination, the blocks that may not go there; empty where all may.
+    pub forbidden: Vec<Arc<Vec<bool>>>,
+    /// What the blocks yield.
+    pub quantities: Vec<Arc<Quantity>>,
+    /// The net present value at nominal figures.
+    pub npv: Form,
+    /// What is maximised, and the side rows.
+    pub goal: Goal,
+}
+
+impl Problem {
+    /// A problem that maximises the discounted sum of `values`, given by destination and block, with no side rows yet.
+    ///
+    /// Negative infinity forbids a destination. The values become quantity 0.
+    pub fn new(
+        name: String,
+        graph: Arc<Precedence>,
+        mut values: Vec<Vec<f64>>,
+        periods: u16,
+        rate: f64,
+    ) -> Result<Self, ModelError> {
+        let blocks = values.first().map_or(0, Vec::len);
+        Self::check_size(blocks, periods.into(), values.len())?;
+        Self::check_rate(rate)?;
+        let take_forbidden = |column: &mut Vec<f64>| {
+            if !column.contains(&f64::NEG_INFINITY) {
+                return Arc::default();
+            }
+            let forbidden = column.iter().map(|&value| value == f64::NEG_INFINITY).collect();
+            column.iter_mut().filter(|value| **value == f64::NEG_INFINITY).for_each(|value| *value = 0.0);
+            Arc::new(forbidden)
+        };
+        let forbidden = values.iter_mut().map(take_forbidden).collect();
+        let destinations = (0..values.len()).map(|d| format!("destination {d}")).collect();
+        let value = Quantity::steady("value", values.into_iter().map(|column| Some(Arc::new(column))).collect());
+        let npv = Form::over_periods(0, (0..periods).map(|t| discount(rate, t)));
+        let goal = Goal { objective: npv.clone(), rows: Vec::new() };
+        Ok(Self {
+            name,
+            blocks,
+            periods,
+            destinations,
+            rate,
+            graph,
+            forbidden,
+            quantities: vec![value.into()],
+            npv,
+            goal,
+        })
+    }
+
+    /// Refuses sizes past the [`limits`].
+    pub fn check_size(blocks: usize, periods: usize, destinations: usize) -> Result<(), ModelError> {
+        for (what, count, limit) in [
+            ("destinations", destinations, limits::DESTINATIONS),
+            ("blocks", blocks, limits::BLOCKS),
+            ("periods", periods, limits::PERIODS),
+            ("blocks times periods", blocks.saturating_mul(periods), limits::BLOCK_PERIODS),
+            ("blocks times destinations", blocks.saturating_mul(destinations), limits::AMOUNTS),
+        ] {
+            if !(1..=limit).contains(&count) {
+                return Err(ModelError(format!("the number of {what} is {count}, and must be from 1 to {limit}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a rate that is negative or looks like a percentage.
+    pub fn check_rate(rate: f64) -> Result<(), ModelError> {
+        match (0.0..=limits::DISCOUNT_RATE).contains(&rate) {
+            true => Ok(()),
+            false => Err(ModelError(format!("the discount rate is {rate}, and must be from 0 to 1 (0.1 is 10 %)"))),
+        }
+    }
+
+    /// Checks everything that the engine relies on, for a problem whose parts came from outside.
+    pub fn validate(&self) -> Result<(), ModelError> {
+        let destinations = self.destinations.len();
+        Self::check_size(self.blocks, self.periods.into(), destinations)?;
+        Self::check_rate(self.rate)?;
+        let require = |holds: bool, fault: &dyn Fn() -> String| if holds { Ok(()) } else { Err(ModelError(fault())) };
+        let sound = |number: f64| number.abs() <= limits::MAGNITUDE;
+        require(self.graph.nodes() >= self.blocks, &|| "some blocks have no list of predecessors".into())?;
+        let masks_fit = self.forbidden.iter().all(|mask| mask.is_empty() || mask.len() == self.blocks);
+        require(masks_fit && self.forbidden.len() == destinations, &|| "the forbidden destinations do not fit".into())?;
+        for quantity in &self.quantities {
+            let name = &quantity.name;
+            let fits = quantity.columns.len() == destinations
+                && quantity.columns.iter().flatten().all(|column| column.len() == self.blocks);
+            let shape = format!("{destinations} destinations of {} blocks", self.blocks);
+            require(fits, &|| format!("'{name}' needs one amount for each of {shape}"))?;
+            let exists = |entry: &Dated| {
+                entry.period < self.periods
+                    && usize::from(entry.destination) < destinations
+                    && (entry.block as usize) < self.blocks
+            };
+            let placed = quantity.dated.iter().all(exists) && quantity.dated.is_sorted_by_key(|entry| entry.period);
+            require(placed, &|| format!("'{name}' names a block, destination or period that does not exist"))?;
+            if let Some(amount) = quantity.amounts().find(|&amount| !sound(amount)) {
+                return Err(ModelError(format!("'{name}' holds {amount:e}, which is not a number within ±1e30")));
+            }
+        }
+        let mut terms = self.goal.terms().chain(&self.npv.0);
+        let known = terms.all(|t| t.quantity < self.quantities.len() && t.period < self.periods && sound(t.weight));
+        require(known, &|| "a row or the objective has a term that is out of range".into())?;
+        self.goal.rows.iter().try_for_each(|row| {
+            let priced = row.penalty.is_none_or(|penalty| penalty >= 0.0 && sound(penalty));
+            require(sound(row.limit) && priced, &|| format!("the limit or penalty of {} is out of range", row.name))
+        })
+    }
+
+    /// Adds a quantity and returns its position.
+    pub fn add_quantity(&mut self, quantity: Quantity) -> usize {
+        self.quantities.push(quantity.into());
+        self.quantities.len() - 1
+    }
+
+    /// What money in `period` is worth in period 0.
+    pub fn discount(&self, period: u16) -> f64 {
+        discount(self.rate, period)
+    }
+
+    /// Whether `node` may go to `destination`.
+    #[inline]
+    pub fn allows(&self, node: usize, destination: usize) -> bool {
+        self.forbidden[destination].get(node) != Some(&true)
+    }
+
+    /// The weights of `form` as a table.
+    pub fn prices(&self, form: &Form) -> Table {
+        let mut prices = Table::new(self.periods, self.quantities.len());
+        prices.add(1.0, form);
+        prices
+    }
+
+    /// The most that each node can be worth at `prices`, over destinations and periods, with discounting undone.
+    ///
+    /// It is negative infinity for a block that may go nowhere.
+    pub fn best_values(&self, prices: &Table) -> Vec<f64> {
+        let mut best = vec![f64::NEG_INFINITY; self.blocks];
+        let mut previous = Vec::new();
+        for period in 0..self.periods {
+            let current: Vec<f64> = prices.period(period).iter().map(|price| price / self.discount(period)).collect();
+            let same = |(a, b): (&f64, &f64)| (a - b).abs() <= 4.0 * f64::EPSILON * a.abs();
+            let dated = self.quantities.iter().zip(&current).any(|(q, &price)| price != 0.0 && !q.dated.is_empty());
+            if period > 0 && !dated && current.iter().zip(&previous).all(same) {
+                continue;
+            }
+            for destination in 0..self.destinations.len() {
+                let values = self.values(&current, destination, period);
+                best.par_iter_mut().zip(values).enumerate().for_each(|(block, (best, value))| {
+                    if self.allows(block, destination) {
+                        *best = best.max(value.min(f64::MAX));
+                    }
+                });
+            }
+            previous = current;
+        }
+        best.resize(self.graph.nodes(), 0.0);
+        best
+    }
+
+    /// What each block is worth at `destination` in `period`, at one price per quantity.
+    pub fn values(&self, prices: &[f64], destination: usize, period: u16) -> Vec<f64> {
+        let mut values = vec![0.0; self.blocks];
+        for (quantity, &price) in self.quantities.iter().zip(prices).filter(|(_, price)| **price != 0.0) {
+            if let Some(column) = &quantity.columns[destination] {
+                values.iter_mut().zip(column.iter()).for_each(|(value, amount)| *value += price * amount);
+            }
+            for entry in quantity.dated_in(period).iter().filter(|entry| usize::from(entry.destination) == destination)
+            {
+                values[entry.block as usize] += price * entry.amount;
+            }
+        }
+        values
+    }
+}
+
+fn discount(rate: f64, period: u16) -> f64 {
+    (1.0 + rate).powf(-f64::from(period))
+}

@@ -1,0 +1,57 @@
+//! Which blocks are mined when, and where they go.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Block, Destination, Period};
+
+/// A share of a block that is mined in one period and sent to one destination.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Extraction {
+    /// The block.
+    pub block: Block,
+    /// Where the share goes.
+    pub destination: Destination,
+    /// When it is mined.
+    pub period: Period,
+    /// How much of the block it is, up to 1.
+    pub fraction: f64,
+}
+
+impl Extraction {
+    /// Takes its parts in the order of a MineLib schedule's columns.
+    pub fn new(block: Block, destination: Destination, period: Period, fraction: f64) -> Self {
+        Self { block, destination, period, fraction }
+    }
+}
+
+/// A list of extractions, in order of block. Blocks that it does not name stay in the ground.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<Extraction>", into = "Vec<Extraction>")]
+pub struct Schedule(Vec<Extraction>);
+
+impl Schedule {
+    /// Every extraction, by block, then period, then destination.
+    pub fn extractions(&self) -> &[Extraction] {
+        &self.0
+    }
+}
+
+impl From<Vec<Extraction>> for Schedule {
+    fn from(mut extractions: Vec<Extraction>) -> Self {
+        extractions.sort_by_key(|share| (share.block, share.period, share.destination));
+        Self(extractions)
+    }
+}
+
+impl From<Schedule> for Vec<Extraction> {
+    fn from(schedule: Schedule) -> Self {
+        schedule.0
+    }
+}
+
+impl FromIterator<Extraction> for Schedule {
+    fn from_iter<I: IntoIterator<Item = Extraction>>(extractions: I) -> Self {
+        Vec::from_iter(extractions).into()
+    }
+}

@@ -1,0 +1,192 @@
+//! Checks a schedule against the problem as it was given.
+//!
+//! The search works on a reduced and recompiled copy of the problem, with running totals. This module uses none of
+//! that, nor the search's evaluation of rows, so that a fault there cannot vouch for itself.
+
+use orebound_closure::Arcs;
+
+use crate::{Block, Extraction, Form, Period, Problem, Row, Schedule, Sense, Table};
+
+/// A row may be off by this share of the sum of its terms' sizes.
+const ROW_TOLERANCE: f64 = 1e-7;
+/// The fractions of a block may miss 1 by this much. Published schedules round them to six decimals.
+const FRACTION_TOLERANCE: f64 = 2e-5;
+const NEVER: u16 = u16::MAX;
+
+/// A way in which a schedule breaks its model.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Violation {
+    /// The extraction names something that the model does not have.
+    #[error("the model has no block {} with destination {} in period {}", .0.block, .0.destination, .0.period)]
+    Unknown(Extraction),
+    /// The block may not go to that destination.
+    #[error("block {} may not go to destination {}", .0.block, .0.destination)]
+    Forbidden(Extraction),
+    /// The block is listed in two periods, or twice for one destination.
+    #[error("block {block} is mined in more than one period, or listed twice")]
+    Repeated { block: Block },
+    /// The block's fractions do not add up to 1, or one of them is negative.
+    #[error("block {block} is not mined whole: its fractions must not be negative, and add up to {total}")]
+    Partial { block: Block, total: f64 },
+    /// The block is mined before one that it requires.
+    #[error("block {block} is mined in period {period}, before its predecessor {predecessor}")]
+    Precedence { block: Block, period: Period, predecessor: Block },
+    /// A hard limit is broken.
+    #[error("{limit}, but the schedule has {total}")]
+    Limit { limit: String, total: f64 },
+}
+
+/// What a schedule is worth, and what is wrong with it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The net present value at nominal figures.
+    pub npv: f64,
+    /// The value in the model's own objective.
+    pub objective: f64,
+    /// Empty if the schedule is feasible.
+    pub violations: Vec<Violation>,
+}
+
+/// Checks whole blocks, destinations, precedence and every hard row, and values the schedule.
+pub fn verify(problem: &Problem, schedule: &Schedule) -> Verification {
+    let (shares, unknown) = sort_out(problem, schedule);
+    let mut violations: Vec<Violation> = unknown.into_iter().map(Violation::Unknown).collect();
+    let periods = check_blocks(problem, &shares, &mut violations);
+    check_precedence(problem, periods, &mut violations);
+
+    let totals = Totals::new(problem, &shares);
+    let mut objective = totals.of(&problem.goal.objective).sum;
+    for row in &problem.goal.rows {
+        let Total { sum: total, size } = totals.with_margin(row);
+        let excess = if row.sense == Sense::AtMost { total - row.limit } else { row.limit - total };
+        match row.penalty {
+            Some(penalty) => objective -= penalty * excess.max(0.0),
+            None if excess <= ROW_TOLERANCE * size => {}
+            None => violations.push(Violation::Limit { limit: row.describe(), total }),
+        }
+    }
+    Verification { npv: totals.of(&problem.npv).sum, objective, violations }
+}
+
+/// The total of each quantity in each period, under a schedule that need not be whole or feasible.
+pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
+    let mut flows = Table::new(problem.periods, problem.quantities.len());
+    for (quantity, totals) in Totals::new(problem, &sort_out(problem, schedule).0).0.iter().enumerate() {
+        (0..).zip(totals).for_each(|(period, total)| flows.period_mut(period)[quantity] = total.sum);
+    }
+    flows
+}
+
+/// The extractions that the model has a place for, and the others.
+fn sort_out(problem: &Problem, schedule: &Schedule) -> (Vec<Extraction>, Vec<Extraction>) {
+    schedule.extractions().iter().copied().partition(|share| {
+        share.block.index() < problem.blocks
+            && share.destination.index() < problem.destinations.len()
+            && share.period.0 < problem.periods
+    })
+}
+
+/// Returns the period of each node.
+fn check_blocks(problem: &Problem, shares: &[Extraction], violations: &mut Vec<Violation>) -> Vec<u16> {
+    let mut periods = vec![NEVER; problem.graph.nodes()];
+    for shares in shares.chunk_by(|a, b| a.block == b.block) {
+        let block = shares[0].block;
+        periods[block.index()] = shares[0].period.0;
+        if shares.windows(2).any(|pair| pair[0].period != pair[1].period || pair[0].destination == pair[1].destination)
+        {
+            violations.push(Violation::Repeated { block });
+        }
+        let total: f64 = shares.iter().map(|share| share.fraction).sum();
+        if !(shares.iter().all(|share| share.fraction >= 0.0) && (total - 1.0).abs() <= FRACTION_TOLERANCE) {
+            violations.push(Violation::Partial { block, total });
+        }
+        let forbidden = |share: &&Extraction| !problem.allows(block.index(), share.destination.index());
+        let sent = shares.iter().filter(|share| share.fraction != 0.0);
+        violations.extend(sent.filter(forbidden).copied().map(Violation::Forbidden));
+    }
+    periods
+}
+
+fn check_precedence(problem: &Problem, periods: Vec<u16>, violations: &mut Vec<Violation>) {
+    // Air takes the place of the latest block that it requires, so precedence passes through it.
+    let mut stands_for: Vec<Option<u32>> =
+        (0..periods.len()).map(|v| (v < problem.blocks).then_some(v as u32)).collect();
+    for &node in problem.graph.order() {
+        let (is_air, period) = (node as usize >= problem.blocks, periods[node as usize]);
+        if !is_air && period == NEVER {
+            continue;
+        }
+        let mut latest: Option<u32> = None;
+        problem.graph.predecessors().for_each(node, |required| {
+            let both = latest.into_iter().chain(stands_for[required as usize]);
+            latest = both.max_by_key(|&block| periods[block as usize]);
+        });
+        if is_air {
+            stands_for[node as usize] = latest;
+        } else if let Some(late) = latest.filter(|&block| periods[block as usize] > period) {
+            violations.push(Violation::Precedence {
+                block: Block(node),
+                period: Period(period),
+                predecessor: Block(late),
+            });
+        }
+    }
+}
+
+/// A sum, and the sum of its terms' sizes.
+#[derive(Clone, Copy, Default)]
+struct Total {
+    sum: f64,
+    size: f64,
+}
+
+/// A total for each quantity and period.
+struct Totals(Vec<Vec<Total>>);
+
+impl Totals {
+    fn new(problem: &Problem, shares: &[Extraction]) -> Self {
+        let mut first_share = vec![u32::MAX; problem.blocks];
+        for (at, share) in shares.iter().enumerate().rev() {
+            first_share[share.block.index()] = at as u32;
+        }
+        let by_quantity = problem.quantities.iter().map(|quantity| {
+            let mut totals = vec![Total::default(); problem.periods.into()];
+            let mut add = |share: &Extraction, amount: f64| {
+                totals[share.period.index()].sum += share.fraction * amount;
+                totals[share.period.index()].size += (share.fraction * amount).abs();
+            };
+            for share in shares {
+                if let Some(column) = &quantity.columns[share.destination.index()] {
+                    add(share, column[share.block.index()]);
+                }
+            }
+            for entry in &quantity.dated {
+                let from = shares.get(first_share[entry.block as usize] as usize..).unwrap_or_default();
+                for share in from.iter().take_while(|share| share.block.0 == entry.block) {
+                    if (share.period.0, share.destination.0) == (entry.period, entry.destination) {
+                        add(share, entry.amount);
+                    }
+                }
+            }
+            totals
+        });
+        Self(by_quantity.collect())
+    }
+
+    fn of(&self, form: &Form) -> Total {
+        form.0.iter().fold(Total::default(), |total, term| {
+            let flow = self.0[term.quantity][usize::from(term.period)];
+            Total { sum: total.sum + term.weight * flow.sum, size: total.size + term.weight.abs() * flow.size }
+        })
+    }
+
+    /// The row's total, moved towards its limit by the safety margin.
+    fn with_margin(&self, row: &Row) -> Total {
+        let margin = row.spread.iter().fold(0.0, |length: f64, form| length.hypot(self.of(form).sum));
+        let Total { sum, size } = self.of(&row.form);
+        Total { sum: if row.sense == Sense::AtMost { sum + margin } else { sum - margin }, size: size + margin }
+    }
+}

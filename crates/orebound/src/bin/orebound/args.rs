@@ -1,0 +1,115 @@
+//! The flags.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+use orebound::Settings;
+
+/// Schedules an open-pit mine, and proves how far the schedule can be from the best.
+#[derive(Parser)]
+#[command(name = "orebound", version, after_help = EXIT_CODES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+const EXIT_CODES: &str = "Exit codes: 0 success; 1 infeasible, no schedule or a failed verify; 2 bad input.";
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct Common {
+    /// Print one JSON object instead of tables
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads to use [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=Settings::MOST_THREADS as u64))]
+    pub threads: Option<u64>,
+    /// Show no progress and no warnings
+    #[arg(short, long, global = true, conflicts_with = "verbose")]
+    pub quiet: bool,
+    /// Log every step
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find the ultimate pit
+    Pit {
+        #[command(flatten)]
+        model: Model,
+        #[command(flatten)]
+        out: Out,
+    },
+    /// Bound the value of every schedule
+    Bound {
+        #[command(flatten)]
+        model: Model,
+        #[command(flatten)]
+        out: Out,
+        #[command(flatten)]
+        effort: Effort,
+    },
+    /// Find a schedule, with its bound and gap
+    Solve {
+        #[command(flatten)]
+        model: Model,
+        #[command(flatten)]
+        out: Out,
+        #[command(flatten)]
+        effort: Effort,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Check a schedule and give its NPV
+    Verify {
+        #[command(flatten)]
+        model: Model,
+        /// The schedule to check
+        schedule: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Model {
+    /// A MineLib model
+    #[arg(value_name = "MODEL")]
+    pub path: PathBuf,
+    /// The precedences [default: the .prec beside the model]
+    #[arg(long, value_name = "FILE")]
+    pub prec: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Out {
+    /// Write the results into this folder
+    #[arg(long = "out", value_name = "DIR")]
+    pub folder: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Effort {
+    /// The relative gap at which the bound is good enough
+    #[arg(long, default_value = "1e-6", allow_negative_numbers = true)]
+    pub tolerance: f64,
+    /// Return the best result so far after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// The seed of the search
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Send each block to one destination
+    #[arg(long)]
+    pub no_split: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("give seconds, from 0 up")
+}

@@ -1,0 +1,116 @@
+//! Results for people.
+
+use std::time::Duration;
+
+use orebound::{Cell, Pit, Problem, Relaxation, Schedule, Sheet, Solution, Status, Verification};
+
+pub fn pit(pit: &Pit) -> String {
+    let lines = [("Pit value", figure(pit.value)), ("Blocks", figure(pit.blocks.len() as f64))];
+    facts(if pit.status == Status::Solved { &lines } else { &[] }) + &ending(pit.status, pit.elapsed)
+}
+
+pub fn relaxation(problem: &Problem, relaxation: &Relaxation) -> String {
+    let plan = relaxation.value.map_or_else(String::new, |_| table(&problem.by_period(&relaxation.plan)));
+    plan + &bounds(relaxation) + &ending(relaxation.status, relaxation.elapsed)
+}
+
+pub fn solution(problem: &Problem, solution: &Solution) -> String {
+    let mut text = String::new();
+    if let Some(best) = &solution.best {
+        text += &table(&problem.by_period(&best.schedule));
+        text += &facts(&[("NPV", figure(best.npv))]);
+        if figure(best.objective) != figure(best.npv) {
+            text += &facts(&[("Objective", figure(best.objective))]);
+        }
+    }
+    text += &bounds(&solution.relaxation);
+    if let Some(best) = &solution.best {
+        text += &facts(&[("Gap", format!("{:.3} %", 100.0 * best.gap))]);
+    }
+    text + &ending(solution.status, solution.elapsed)
+}
+
+pub fn verification(problem: &Problem, schedule: &Schedule, check: &Verification) -> String {
+    const SHOWN: usize = 20;
+    let mut text = table(&problem.by_period(schedule)) + &facts(&[("NPV", figure(check.npv))]);
+    text += if check.violations.is_empty() { "The schedule is feasible.\n" } else { "The schedule is not feasible:\n" };
+    text.extend(check.violations.iter().take(SHOWN).map(|violation| format!("  {violation}\n")));
+    if check.violations.len() > SHOWN {
+        text += &format!("  and {} more\n", check.violations.len() - SHOWN);
+    }
+    text
+}
+
+fn bounds(relaxation: &Relaxation) -> String {
+    let known = [("Relaxation", relaxation.value), ("Upper bound", relaxation.bound)];
+    let mut text = facts(&known.iter().filter_map(|&(name, value)| Some((name, figure(value?)))).collect::<Vec<_>>());
+    if !relaxation.conflict.is_empty() {
+        text += "No plan can meet these limits together:\n";
+        text.extend(relaxation.conflict.iter().map(|limit| format!("  {limit}\n")));
+    }
+    text
+}
+
+fn ending(status: Status, elapsed: Duration) -> String {
+    let words = match status {
+        Status::TimeLimit => "stopped at the time limit",
+        Status::Cancelled => "cancelled",
+        Status::Infeasible => "infeasible",
+        Status::NoSchedule => "no schedule found that meets the limits",
+        _ => "solved",
+    };
+    facts(&[("Status", format!("{words}, after {:.2} s", elapsed.as_secs_f64()))])
+}
+
+fn facts(lines: &[(&str, String)]) -> String {
+    lines.iter().map(|(name, value)| format!("{name:<12} {value}\n")).collect()
+}
+
+/// Columns aligned on the right, with a blank line after them.
+fn table(sheet: &Sheet) -> String {
+    let spell = |(name, cells): &(String, Vec<Cell>)| {
+        let number = |cell: &Cell| if let Cell::Number(number) = cell { Some(*number) } else { None };
+        let largest = cells.iter().filter_map(number).fold(0.0, |largest: f64, number| largest.max(number.abs()));
+        let is_whole =
+            cells.iter().filter_map(number).all(|number| (number - number.round()).abs() < 1e-9 * largest.min(1.0));
+        let text = |cell: &Cell| match cell {
+            Cell::Number(number) if is_whole => grouped(*number, 0),
+            Cell::Number(number) => to_scale(*number, largest),
+            Cell::Text(text) => text.clone(),
+            _ => "-".into(),
+        };
+        std::iter::once(name.clone()).chain(cells.iter().map(text)).collect::<Vec<String>>()
+    };
+    let columns: Vec<Vec<String>> = sheet.columns.iter().map(spell).collect();
+    let widths: Vec<usize> =
+        columns.iter().map(|texts| texts.iter().map(|t| t.chars().count()).max().unwrap_or(0)).collect();
+    let line = |row: usize| {
+        let cells = columns.iter().zip(&widths).map(|(texts, &width)| format!("{:>width$}", texts[row]));
+        cells.collect::<Vec<_>>().join("  ") + "\n"
+    };
+    (0..=sheet.rows()).map(line).collect::<String>() + "\n"
+}
+
+/// A number with at least seven digits, unless it is whole.
+pub fn figure(number: f64) -> String {
+    if number.fract() == 0.0 { grouped(number, 0) } else { to_scale(number, number.abs() / 1000.0) }
+}
+
+/// A number with the decimals that give `largest` four digits.
+fn to_scale(number: f64, largest: f64) -> String {
+    grouped(number, if largest > 0.0 { (3.0 - largest.log10().floor()).clamp(0.0, 15.0) as usize } else { 0 })
+}
+
+fn grouped(number: f64, decimals: usize) -> String {
+    let digits = format!("{:.decimals$}", number.abs());
+    let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
+    let is_negative = number < 0.0 && digits.bytes().any(|digit| (b'1'..=b'9').contains(&digit));
+    let mut text = String::from(if is_negative { "-" } else { "" });
+    for (at, digit) in whole.chars().enumerate() {
+        if at > 0 && (whole.len() - at).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text + fraction
+}

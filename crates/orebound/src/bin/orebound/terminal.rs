@@ -1,0 +1,82 @@
+//! Standard error and Ctrl-C: the progress line, the logs and cancellation.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use orebound::{Cancel, Progress, Settings};
+use tracing::Level;
+
+use crate::args::Common;
+use crate::display::figure;
+
+pub struct Terminal {
+    bar: ProgressBar,
+}
+
+impl Terminal {
+    pub fn new(common: &Common) -> Self {
+        let bar = if common.quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
+        if let Ok(style) = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}") {
+            bar.set_style(style);
+        }
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(120));
+        }
+        let level = match common {
+            Common { quiet: true, .. } => Level::ERROR,
+            Common { verbose: true, .. } => Level::DEBUG,
+            _ => Level::WARN,
+        };
+        let above_bar = bar.clone();
+        let logs = tracing_subscriber::fmt().with_max_level(level).with_target(false).log_internal_errors(false);
+        let logs = logs.with_writer(move || AboveBar(above_bar.clone()));
+        if common.verbose {
+            logs.with_timer(tracing_subscriber::fmt::time::uptime()).init();
+        } else {
+            logs.without_time().init();
+        }
+        Self { bar }
+    }
+
+    /// Settings that report here, and that the first Ctrl-C cancels. A second one ends the process.
+    pub fn settings(&self) -> Settings {
+        let (cancel, bar) = (Cancel::default(), self.bar.clone());
+        let settings =
+            Settings::default().cancel(&cancel).observer(move |progress| bar.set_message(describe(progress)));
+        let handled = ctrlc::set_handler(move || match cancel.is_cancelled() {
+            false => cancel.cancel(),
+            true => std::process::exit(130),
+        });
+        if let Err(error) = handled {
+            tracing::warn!("Ctrl-C will end the run without a result: {error}");
+        }
+        settings
+    }
+
+    pub fn finish(&self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+fn describe(progress: &Progress) -> String {
+    let bound = figure(progress.bound);
+    match (progress.objective, progress.relaxation) {
+        (Some(objective), _) => format!("schedule {}, bound {bound}", figure(objective)),
+        (None, Some(value)) => format!("round {}: relaxation {}, bound {bound}", progress.rounds, figure(value)),
+        (None, None) => format!("round {}: looking for a feasible plan", progress.rounds),
+    }
+}
+
+/// Writes log lines without tearing the progress line.
+struct AboveBar(ProgressBar);
+
+impl Write for AboveBar {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.suspend(|| io::stderr().write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stderr().flush()
+    }
+}

@@ -1,0 +1,43 @@
+//! Open-pit mine scheduling with a proved bound.
+//!
+//! ```
+//! use orebound::{Problem, Settings, Status};
+//!
+//! // Three blocks of waste cover one of ore. The mine moves two blocks a year.
+//! let problem = Problem::builder(3)
+//!     .predecessors([vec![], vec![], vec![], vec![0, 1, 2]])
+//!     .destination("mill", vec![-1.0, -1.0, -1.0, 12.0])
+//!     .discount_rate(0.1)
+//!     .resource("rock", [vec![1.0; 4]], [(0.0, 2.0); 3])
+//!     .build()?;
+//!
+//! let solution = problem.solve(&Settings::default())?;
+//! assert_eq!(solution.status, Status::Solved);
+//! let best = solution.best.expect("a solved problem has a schedule");
+//! assert!((best.npv - 8.0).abs() < 1e-9); // -2 in the first year, then 11 / 1.1
+//! println!("no schedule is worth over {:.1} % more", 100.0 * best.gap);
+//! # Ok::<(), orebound::Error>(())
+//! ```
+//!
+//! A [`Problem`] comes from arrays or from files. [`Problem::solve`] returns a verified schedule with an upper bound
+//! on every schedule, and [`Settings`] carries the time limit, a progress observer and cancellation.
+
+mod builder;
+mod error;
+mod pit;
+mod problem;
+mod relaxation;
+mod results;
+mod settings;
+mod solution;
+
+pub use builder::ProblemBuilder;
+pub use error::Error;
+pub use orebound_formats::{Cell, FileError, Sheet};
+pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Verification, Violation};
+pub use pit::Pit;
+pub use problem::{Problem, ReadOptions};
+pub use relaxation::{Dual, Relaxation};
+pub use results::{Outcome, prepare_folder};
+pub use settings::{Cancel, Progress, Settings, Stage, Status};
+pub use solution::{Best, Solution};

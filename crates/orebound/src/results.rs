@@ -1,0 +1,123 @@
+//! Results as JSON and as files.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use orebound_formats::{Outputs, Sheet, minelib};
+use serde_json::{Value, json};
+
+use crate::{Error, Pit, Problem, Relaxation, Solution};
+
+/// Creates `folder` if need be and checks that it takes files. Worth calling before a long run.
+pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
+    Ok(Outputs::check_folder(folder.as_ref())?)
+}
+
+/// A result that can be summed up and saved.
+pub trait Outcome: sealed::Contents {
+    /// The main figures, as one JSON object.
+    fn to_json(&self) -> String {
+        self.summary().to_string()
+    }
+
+    /// Writes `summary.json` and the result's other files into `folder`, all of them or none.
+    ///
+    /// The summary's `files` lists those that belong to this result.
+    fn write(&self, problem: &Problem, folder: &Path) -> Result<(), Error> {
+        let mut files = sealed::Files { folder, outputs: Outputs::default(), names: Vec::new() };
+        self.files(problem, &mut files)?;
+        let mut summary = self.summary();
+        summary["files"] = json!(files.names);
+        files.add("summary.json", |out| writeln!(out, "{summary:#}"))?;
+        Ok(files.outputs.commit()?)
+    }
+}
+
+impl<T: sealed::Contents> Outcome for T {}
+
+pub(crate) mod sealed {
+    use super::*;
+
+    pub trait Contents {
+        fn summary(&self) -> Value;
+        fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error>;
+    }
+
+    pub struct Files<'a> {
+        pub(super) folder: &'a Path,
+        pub(super) outputs: Outputs,
+        pub(super) names: Vec<&'static str>,
+    }
+
+    impl Files<'_> {
+        pub(crate) fn add(
+            &mut self,
+            name: &'static str,
+            write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        ) -> Result<(), Error> {
+            self.names.push(name);
+            Ok(self.outputs.add(&self.folder.join(name), write)?)
+        }
+    }
+}
+
+use sealed::{Contents, Files};
+
+impl Contents for Pit {
+    fn summary(&self) -> Value {
+        json!({"status": self.status, "seconds": self.elapsed.as_secs_f64(), "value": self.value, "blocks": self.blocks.len()})
+    }
+
+    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+        if self.status == crate::Status::Solved {
+            files.add("schedule.sol", |out| minelib::write_blocks(out, &self.blocks))?;
+        }
+        Ok(())
+    }
+}
+
+impl Contents for Relaxation {
+    fn summary(&self) -> Value {
+        let mut summary = json!({
+            "status": self.status,
+            "seconds": self.elapsed.as_secs_f64(),
+            "bound": self.bound,
+            "relaxation": self.value,
+            "rounds": self.rounds,
+        });
+        if !self.conflict.is_empty() {
+            summary["conflict"] = json!(self.conflict);
+        }
+        summary
+    }
+
+    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+        if self.value.is_some() {
+            let mut duals = Sheet::default();
+            duals.push("limit", self.duals.iter().map(|dual| &dual.limit[..]));
+            duals.push("dual", self.duals.iter().map(|dual| dual.value));
+            files.add("schedule.sol", |out| minelib::write_schedule(out, &self.plan))?;
+            files.add("duals.csv", |out| duals.write_csv(out))?;
+        }
+        Ok(())
+    }
+}
+
+impl Contents for Solution {
+    fn summary(&self) -> Value {
+        let mut summary = self.relaxation.summary();
+        summary["status"] = json!(self.status);
+        summary["seconds"] = json!(self.elapsed.as_secs_f64());
+        summary["npv"] = json!(self.best.as_ref().map(|best| best.npv));
+        summary["objective"] = json!(self.best.as_ref().map(|best| best.objective));
+        summary["gap"] = json!(self.best.as_ref().map(|best| best.gap));
+        summary
+    }
+
+    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+        if let Some(best) = &self.best {
+            files.add("schedule.sol", |out| minelib::write_schedule(out, &best.schedule))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! How a run is steered and watched.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use orebound_bz::Halt;
+use serde::Serialize;
+
+use crate::Error;
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It ran to its end.
+    Solved,
+    /// The time ran out. What it returns is valid, and the best so far.
+    TimeLimit,
+    /// It was cancelled. What it returns is valid, and the best so far.
+    Cancelled,
+    /// It proved that not even fractions of blocks can meet the limits.
+    Infeasible,
+    /// It found no schedule, though there may be one.
+    NoSchedule,
+}
+
+/// What a run is working on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The relaxation and its bound.
+    Bound,
+    /// Schedules of whole blocks.
+    Search,
+}
+
+/// The state of a run, as told to an observer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is working on.
+    pub stage: Stage,
+    /// The time since it began.
+    pub elapsed: Duration,
+    /// The rounds of the decomposition so far.
+    pub rounds: usize,
+    /// The best upper bound so far.
+    pub bound: f64,
+    /// The value of the best fractional plan so far.
+    pub relaxation: Option<f64>,
+    /// The value of the best verified schedule so far.
+    pub objective: Option<f64>,
+}
+
+/// Stops runs from another thread. Clones share one flag.
+#[derive(Debug, Clone, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Asks every run that holds this flag to return what it has.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The settings of a run.
+///
+/// Unless a time limit or cancellation ends it, the same settings give the same result on any number of threads.
+#[derive(Clone)]
+pub struct Settings {
+    pub(crate) tolerance: f64,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) seed: u64,
+    pub(crate) split: bool,
+    threads: Option<usize>,
+    cancel: Cancel,
+    pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            tolerance: 1e-6,
+            time_limit: None,
+            seed: 0,
+            split: true,
+            threads: None,
+            cancel: Cancel::default(),
+            observer: Arc::new(|_| ()),
+        }
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { tolerance, time_limit, seed, split, threads, .. } = self;
+        write!(formatter, "Settings {{ tolerance: {tolerance}, time_limit: {time_limit:?}, seed: {seed}, ")?;
+        write!(formatter, "split: {split}, threads: {threads:?}, .. }}")
+    }
+}
+
+impl Settings {
+    /// The most threads that a run may be given.
+    pub const MOST_THREADS: usize = 1024;
+
+    /// The relative gap between the bound and the relaxation at which to stop, above 0 and below 1. Default: 1e-6.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// The time allowed. Default: none.
+    #[must_use]
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// The seed of the search. Default: 0.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Whether a block may be divided among destinations. Default: it may.
+    #[must_use]
+    pub fn split(self, split: bool) -> Self {
+        Self { split, ..self }
+    }
+
+    /// The number of threads. Default: those of the current rayon pool.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// The flag that cancels the run.
+    #[must_use]
+    pub fn cancel(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// Called after each round and each better schedule, on any thread.
+    #[must_use]
+    pub fn observer(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        Self { observer: Arc::new(observer), ..self }
+    }
+
+    /// Checks the settings, starts the clock and runs `work` on the right threads.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Clock) -> Result<T, Error> + Send) -> Result<T, Error> {
+        if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
+            return Err(Error::Setting(format!(
+                "the tolerance is {}, and must be above 0 and below 1",
+                self.tolerance
+            )));
+        }
+        let start = Instant::now();
+        let deadline = self.time_limit.and_then(|limit| start.checked_add(limit));
+        let clock = Clock { start, halt: Halt { cancelled: self.cancel.0.clone(), deadline } };
+        match self.threads {
+            None => work(&clock),
+            Some(threads @ 1..=Self::MOST_THREADS) => {
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+                pool.map_err(|error| Error::Setting(error.to_string()))?.install(|| work(&clock))
+            }
+            Some(threads) => Err(Error::Setting(format!("{threads} threads is not from 1 to {}", Self::MOST_THREADS))),
+        }
+    }
+}
+
+/// When a run began and when it must end.
+pub(crate) struct Clock {
+    pub start: Instant,
+    pub halt: Halt,
+}
+
+impl Clock {
+    /// The moment at which `share` of the time limit has passed.
+    pub fn after(&self, share: f64) -> Option<Instant> {
+        self.halt.deadline.map(|deadline| self.start + (deadline - self.start).mul_f64(share))
+    }
+
+    /// The status of a run that did not reach its end.
+    pub fn interruption(&self) -> Status {
+        if self.halt.cancelled.load(Ordering::Relaxed) { Status::Cancelled } else { Status::TimeLimit }
+    }
+}

@@ -1,0 +1,93 @@
+//! The schedule.
+
+use std::time::Duration;
+
+use orebound_bz::{Plan, Submine};
+use orebound_rounding::{Options, search};
+
+use crate::{Error, Problem, Progress, Relaxation, Schedule, Settings, Stage, Status};
+
+/// A verified schedule of whole blocks.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Best {
+    /// The schedule.
+    pub schedule: Schedule,
+    /// Its net present value at nominal figures.
+    pub npv: f64,
+    /// Its value in the objective that was maximised.
+    pub objective: f64,
+    /// (bound - objective) / |bound|, or 0 where they are equal.
+    pub gap: f64,
+}
+
+/// The result of [`Problem::solve`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the run ended.
+    pub status: Status,
+    /// The time taken.
+    pub elapsed: Duration,
+    /// The best schedule. There is one unless the status is `Infeasible` or `NoSchedule`.
+    pub best: Option<Best>,
+    /// The bound, and the fractional plan behind it.
+    pub relaxation: Relaxation,
+}
+
+impl Problem {
+    /// Finds a schedule, verifies it, and bounds how far it can be from the best.
+    pub fn solve(&self, settings: &Settings) -> Result<Solution, Error> {
+        settings.run(|clock| {
+            let (mine, found, relaxation) = self.relax(settings, clock, clock.after(0.5));
+            let Some(bound) = relaxation.bound else {
+                return Ok(Solution {
+                    status: relaxation.status,
+                    elapsed: clock.start.elapsed(),
+                    best: None,
+                    relaxation,
+                });
+            };
+            let search_in = |mine: &Submine| {
+                let mut best = None;
+                let options = Options { seed: settings.seed, split: settings.split, halt: &clock.halt };
+                search(mine, &self.model.goal, &found, options, &mut |plan: &Plan| {
+                    let Some(verified) = self.verified(plan.to_schedule(mine, &self.model), bound) else {
+                        return false;
+                    };
+                    (settings.observer)(&Progress {
+                        stage: Stage::Search,
+                        elapsed: clock.start.elapsed(),
+                        rounds: relaxation.rounds,
+                        bound,
+                        relaxation: relaxation.value,
+                        objective: Some(verified.objective),
+                    });
+                    best = Some(verified);
+                    true
+                });
+                best
+            };
+            // To meet a minimum, whole blocks may need some that fractions could do without.
+            let best = search_in(&mine).or_else(|| search_in(&mine.completed(&self.model, &clock.halt)?));
+            let status = match relaxation.status {
+                _ if best.is_none() => Status::NoSchedule,
+                Status::TimeLimit | Status::Cancelled => clock.interruption(),
+                _ if clock.halt.is_due() => clock.interruption(),
+                _ => Status::Solved,
+            };
+            Ok(Solution { status, elapsed: clock.start.elapsed(), best, relaxation })
+        })
+    }
+
+    fn verified(&self, schedule: Schedule, bound: f64) -> Option<Best> {
+        let check = self.verify(&schedule);
+        if let Some(violation) = check.violations.first() {
+            tracing::debug!(%violation, "a schedule failed verification");
+            return None;
+        }
+        // Rows hold to a tolerance, so a schedule can pass the bound by as little.
+        let gap = if check.objective >= bound { 0.0 } else { ((bound - check.objective) / bound.abs()).min(f64::MAX) };
+        Some(Best { schedule, npv: check.npv, objective: check.objective, gap })
+    }
+}

@@ -1,0 +1,96 @@
+//! Chooses destinations again with periods fixed. That is a convex problem, so the decomposition solves it exactly.
+
+use std::collections::BTreeMap;
+
+use orebound_bz::{Control, Halt, Plan, Share, Submine, relax_within};
+use orebound_closure::Ranges;
+use orebound_model::Goal;
+
+use crate::assignment::Assignment;
+
+/// Shares below this are the solver's rounding.
+const DUST: f64 = 1e-7;
+
+/// The best way to divide the blocks of `assignment` among destinations, if it can meet the hard rows.
+pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: &Halt) -> Option<Plan> {
+    let periods: Vec<u16> = assignment.0.iter().map(|slot| slot.period).collect();
+    let ranges = Ranges { first: periods.clone(), last: periods };
+    let relaxation = relax_within(mine, goal, ranges, Control::quiet(1e-8, halt));
+    relaxation.value?;
+    let mut shares = relaxation.plan.0;
+    shares.retain(|share| share.fraction > DUST);
+    shares.sort_by_key(|share| (share.period, share.block));
+    shares.chunk_by_mut(|a, b| a.period == b.period).for_each(|shares| concentrate(mine, shares));
+    shares.retain(|share| share.fraction > 1e-12);
+    for block in shares.chunk_by_mut(|a, b| a.block == b.block) {
+        let total: f64 = block.iter().map(|share| share.fraction).sum();
+        block.iter_mut().for_each(|share| share.fraction /= total);
+    }
+    Some(Plan(shares))
+}
+
+/// Leaves at most one divided block per quantity in a period, without changing any flow.
+///
+/// The master divides whole groups of blocks alike. A *lever* moves a block from one destination to another. Among more
+/// levers than quantities, some combination changes no flow, and is pulled until a share runs out.
+fn concentrate(mine: &Submine, shares: &mut [Share]) {
+    let mut levers: Vec<Lever> = Vec::new();
+    for to in 1..shares.len() {
+        let same_block = (0..to).rev().take_while(|&from| shares[from].block == shares[to].block);
+        let Some(from) = same_block.filter(|&from| shares[from].fraction > 0.0).last() else { continue };
+        let mut effect = vec![0.0; mine.quantities];
+        for (Share { block, destination, period, .. }, sign) in [(shares[from], -1.0), (shares[to], 1.0)] {
+            mine.for_each_amount(block, destination, period, |quantity, amount| effect[quantity] += sign * amount);
+        }
+        levers.push(Lever { from, to, effect });
+        if let Some(pulls) = dependence(&levers) {
+            pull(shares, &levers, &pulls);
+            levers.retain(|lever| shares[lever.from].fraction > 0.0 && shares[lever.to].fraction > 0.0);
+        }
+    }
+}
+
+/// Moves part of a block between two of its shares.
+struct Lever {
+    from: usize,
+    to: usize,
+    /// On each quantity.
+    effect: Vec<f64>,
+}
+
+/// Pulls each lever in proportion to `pulls`, until a share is empty.
+fn pull(shares: &mut [Share], levers: &[Lever], pulls: &[f64]) {
+    let mut rates = BTreeMap::new();
+    for (lever, pull) in levers.iter().zip(pulls) {
+        *rates.entry(lever.from).or_insert(0.0) -= pull;
+        *rates.entry(lever.to).or_insert(0.0) += pull;
+    }
+    let reach = rates.iter().filter(|(_, rate)| **rate < 0.0).map(|(&at, rate)| (shares[at].fraction / -rate, at));
+    if let Some((step, emptied)) = reach.min_by(|a, b| a.0.total_cmp(&b.0)) {
+        rates.iter().for_each(|(&at, rate)| shares[at].fraction = (shares[at].fraction + step * rate).max(0.0));
+        shares[emptied].fraction = 0.0;
+    }
+}
+
+/// Weights, not all zero, under which the levers' effects cancel. Found by Gaussian elimination.
+fn dependence(levers: &[Lever]) -> Option<Vec<f64>> {
+    let quantities = levers.first()?.effect.len();
+    let unit = |k: usize| levers.iter().map(|lever| lever.effect[k].abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let units: Vec<f64> = (0..quantities).map(unit).collect();
+    // Each vector holds scaled effects, then the weights that produce them.
+    let mut reduced: Vec<(usize, Vec<f64>)> = Vec::new();
+    for (at, lever) in levers.iter().enumerate() {
+        let effects = lever.effect.iter().zip(&units).map(|(effect, unit)| effect / unit);
+        let mut vector: Vec<f64> = effects.chain((0..levers.len()).map(|other| f64::from(other == at))).collect();
+        for (pivot, row) in &reduced {
+            let factor = vector[*pivot] / row[*pivot];
+            vector.iter_mut().zip(row).for_each(|(entry, other)| *entry -= factor * other);
+        }
+        let pivot = (0..quantities).max_by(|&a, &b| vector[a].abs().total_cmp(&vector[b].abs()))?;
+        if vector[pivot].abs() < 1e-11 {
+            return Some(vector.split_off(quantities));
+        }
+        reduced.push((pivot, vector));
+    }
+    None
+}

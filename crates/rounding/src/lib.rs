@@ -1,0 +1,14 @@
+//! From a fractional plan to a schedule of whole blocks.
+
+mod anneal;
+mod assignment;
+mod destinations;
+mod frontier;
+mod ledger;
+mod search;
+mod toposort;
+
+pub use search::{Options, search};
+
+/// The generator behind every random choice. Its stream is fixed by its name, whatever the version of its crate.
+type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,0 +1,72 @@
+//! Expected-time TopoSort (Chicoisne, Espinoza, Goycoolea, Moreno and Rubio, Operations Research 60, 2012).
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use orebound_bz::{Plan, Submine};
+use orebound_closure::{Arcs, Node};
+use orebound_model::{Goal, Sense};
+
+use crate::assignment::{Assignment, Slot};
+use crate::ledger::Ledger;
+
+/// What a plan does with one block.
+#[derive(Clone, Copy)]
+struct Outlook {
+    /// The mean period, with the unmined fraction counted as never.
+    expected: f64,
+    /// The first period, and the destination of the largest share.
+    slot: Slot,
+    largest: f64,
+}
+
+/// Takes blocks in the order in which `plan` expects them, each into the first period with room.
+///
+/// Precedence and capacities hold. Other rows are left to the search.
+pub(crate) fn toposort(mine: &Submine, goal: &Goal, plan: &Plan) -> Assignment {
+    const NEGLIGIBLE: f64 = 1e-6;
+    let never = mine.periods;
+    let unmined = Outlook { expected: never.into(), slot: Slot { period: never, destination: 0 }, largest: 0.0 };
+    let mut outlooks = vec![unmined; mine.blocks()];
+    for share in plan.0.iter().filter(|share| share.fraction > NEGLIGIBLE) {
+        let outlook = &mut outlooks[share.block as usize];
+        outlook.expected -= share.fraction * f64::from(never - share.period);
+        outlook.slot.period = outlook.slot.period.min(share.period);
+        if share.fraction > outlook.largest {
+            (outlook.largest, outlook.slot.destination) = (share.fraction, share.destination);
+        }
+    }
+
+    let is_capacity =
+        |row: &orebound_model::Row| row.penalty.is_none() && row.sense == Sense::AtMost && row.limit > 0.0;
+    let capacities: Vec<bool> = goal.rows.iter().map(is_capacity).collect();
+    let mut ledger = Ledger::new(mine, goal, &plan.flows(mine));
+    let mut waiting = vec![0_u32; mine.blocks()];
+    (0..).zip(&mut waiting).for_each(|(block, count)| mine.graph.predecessors().for_each(block, |_| *count += 1));
+    let key = |block: Node| Reverse(((outlooks[block as usize].expected / NEGLIGIBLE).round() as u64, block));
+    let mut available: BinaryHeap<_> =
+        (0..).zip(&waiting).filter(|(_, count)| **count == 0).map(|(b, _)| key(b)).collect();
+    let mut earliest: Vec<u16> = outlooks.iter().map(|outlook| outlook.slot.period).collect();
+    let mut assignment = Assignment::empty(mine);
+    while let Some(Reverse((_, block))) = available.pop() {
+        let destination = outlooks[block as usize].slot.destination;
+        let fits = |slot: &Slot| {
+            ledger.post(block, *slot, 1.0);
+            let fits = ledger.pending().all(|(row, change, excess)| !capacities[row] || change <= 0.0 || excess <= 0.0);
+            ledger.settle(fits);
+            fits
+        };
+        let Some(slot) = (earliest[block as usize]..never).map(|period| Slot { period, destination }).find(fits) else {
+            continue;
+        };
+        assignment.0[block as usize] = slot;
+        mine.graph.successors().for_each(block, |next| {
+            earliest[next as usize] = earliest[next as usize].max(slot.period);
+            waiting[next as usize] -= 1;
+            if waiting[next as usize] == 0 {
+                available.push(key(next));
+            }
+        });
+    }
+    assignment
+}
