@@ -33,7 +33,7 @@ pub(crate) fn find(
         try_keeping(&mut rows, &|row| weights[row] > share * heaviest);
     }
     // The earliest period that fails is where a planner starts.
-    let last_period = |row: usize| goal.rows[row].form.0.iter().map(|term| term.period).max();
+    let last_period = |row: usize| goal.rows[row].periods().max();
     let mut periods: Vec<_> = rows.iter().map(|&row| last_period(row)).collect();
     periods.sort_unstable();
     periods.dedup();

@@ -76,7 +76,7 @@ pub(crate) fn solve(
     let totals: Vec<_> =
         partition.layers.par_iter().enumerate().map(|(t, layer)| layer.totals(mine, t as u16)).collect();
     for (t, totals) in totals.iter().enumerate() {
-        let stage = Stage::new(&mut program, partition, t, stages.last(), totals, mine.quantities);
+        let stage = Stage::new(&mut program, partition, t, stages.last(), totals, mine.base.period(t as u16));
         stages.push(stage);
     }
 
@@ -149,7 +149,7 @@ impl Stage {
         t: usize,
         previous: Option<&Self>,
         totals: &[Vec<f64>],
-        quantities: usize,
+        base: &[f64],
     ) -> Self {
         let cells = &partition.layers[t].cells;
         let mut parts: Vec<Signature> = cells.iter().map(|cell| cell.by).collect();
@@ -161,7 +161,7 @@ impl Stage {
             parts,
             first_variable: program.variables(),
             shares: Vec::new(),
-            flows: vec![Affine::default(); quantities],
+            flows: base.iter().copied().map(Affine::constant).collect(),
         };
         stage.order_parts(program);
 
@@ -185,7 +185,7 @@ impl Stage {
                 linked.push((before, by));
                 stage.floors[by - stage.first_variable].push(before);
             }
-            for (share, totals) in shares.iter().zip(totals.chunks(quantities)) {
+            for (share, totals) in shares.iter().zip(totals.chunks(base.len())) {
                 stage.flows.iter_mut().zip(totals).for_each(|(flow, &total)| flow.add(total, share));
             }
             stage.shares.push(shares);

@@ -20,9 +20,9 @@ pub struct Share {
 pub struct Plan(pub Vec<Share>);
 
 impl Plan {
-    /// The total of each quantity in each period.
+    /// The total of each quantity in each period, with the submine's base.
     pub fn flows(&self, mine: &Submine) -> Table {
-        let mut flows = mine.table();
+        let mut flows = mine.base.clone();
         for &Share { block, period, destination, fraction } in &self.0 {
             let flows = flows.period_mut(period);
             mine.for_each_amount(block, destination, period, |quantity, amount| flows[quantity] += fraction * amount);

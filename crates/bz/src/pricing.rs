@@ -30,7 +30,7 @@ pub(crate) fn price(
     let periods = best_periods(&mine.graph, ranges, gain, workspaces, stop)?;
     let total: i64 = (0..).zip(&periods).map(|(block, &period)| gain(block, period)).sum();
     // The last term covers the rounding of the gains themselves.
-    let bound = total as f64 / factor + lagrangian.constant + gains.size * 1e-13;
+    let bound = total as f64 / factor + lagrangian.constant + lagrangian.prices.dot(&mine.base) + gains.size * 1e-13;
     Ok(Priced { periods, prices: lagrangian.prices, bound })
 }
 

@@ -66,6 +66,8 @@ pub struct Submine {
     pub destinations: usize,
     /// The number of quantities in the problem.
     pub quantities: usize,
+    /// The flows of blocks that are scheduled outside it.
+    pub base: Table,
     /// By block and destination.
     allowed: Vec<bool>,
     /// By block and destination.
@@ -110,7 +112,8 @@ impl Submine {
         let allows = |&origin: &Node| (0..destinations).map(move |d| problem.allows(origin as usize, d));
         let allowed = origins.iter().flat_map(allows).collect();
         let graph = problem.graph.restrict(&origins);
-        Self { graph, origins, periods, destinations, quantities: used.len(), allowed, steady, dated }
+        let base = Table::new(periods, used.len());
+        Self { graph, origins, periods, destinations, quantities: used.len(), base, allowed, steady, dated }
     }
 
     /// This submine followed by every other block of `problem` that can be mined, if there are any.
@@ -134,8 +137,8 @@ impl Submine {
         problem.graph.order().iter().copied().filter(|&node| outside[node as usize]).collect()
     }
 
-    /// Takes `blocks` from this submine.
-    pub fn restrict(&self, blocks: Vec<Node>) -> Self {
+    /// Takes `blocks` from this submine. The others stay as they are, with the flows `base`.
+    pub fn restrict(&self, blocks: Vec<Node>, base: Table) -> Self {
         let width = self.destinations;
         Self {
             graph: self.graph.restrict(&blocks),
@@ -147,6 +150,7 @@ impl Submine {
             steady: self.steady.select(&blocks, width),
             dated: self.dated.as_ref().map(|dated| dated.select(&blocks, width * usize::from(self.periods))),
             origins: blocks,
+            base,
             ..*self
         }
     }

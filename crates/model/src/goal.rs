@@ -28,6 +28,11 @@ impl Table {
         &mut self.cells[usize::from(period) * self.quantities..][..self.quantities]
     }
 
+    /// The sum of the products of matching numbers: the value of flows at prices.
+    pub fn dot(&self, other: &Self) -> f64 {
+        self.cells.iter().zip(&other.cells).map(|(a, b)| a * b).sum()
+    }
+
     /// Adds `factor` times the weights of `form`.
     pub fn add(&mut self, factor: f64, form: &Form) {
         for term in &form.0 {
@@ -129,6 +134,11 @@ impl Row {
     /// The limited total, then the spread.
     pub fn forms(&self) -> impl Iterator<Item = &Form> {
         std::iter::once(&self.form).chain(&self.spread)
+    }
+
+    /// The period of each term.
+    pub fn periods(&self) -> impl Iterator<Item = u16> {
+        self.forms().flat_map(|form| &form.0).map(|term| term.period)
     }
 
     /// The name with the limit, such as "resource 1 in period 3: at least 9".

@@ -7,144 +7,121 @@ use std::ops::Range;
 
 use orebound_bz::{Halt, Submine, tune};
 use orebound_closure::{Arcs, Node};
-use orebound_model::{Goal, Table};
+use orebound_model::Table;
 use rand::Rng;
 
 use crate::Random;
 use crate::assignment::{Assignment, Slot};
 use crate::frontier::{Frontier, Way};
 use crate::ledger::Ledger;
+use crate::terrain::{PeriodScale, Terrain};
 
-/// What one run may do.
-#[derive(Clone)]
+/// The course of one run. Temperatures are multiples of what a typical move gains or loses.
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Cooling {
-    /// The boundaries that move. Boundary `t` parts period `t` from the next.
-    pub boundaries: Range<u16>,
-    /// The first temperature, as a multiple of what a typical move gains or loses.
+    /// The first temperature.
     pub heat: f64,
+    /// The last temperature before the final descent.
+    pub cold: f64,
+    /// How strongly elastic rows resist: the charge for being one block off, in typical moves.
+    pub stiffness: f64,
+    /// The share of the run for which rows are elastic.
+    pub elastic: f64,
+    /// Whether rows that divided blocks can adjust stay elastic to the end.
+    pub leave_flexible: bool,
     /// The number of moves to try.
     pub moves: u64,
 }
 
-/// What a run knows of the problem.
-#[derive(Clone, Copy)]
-pub(crate) struct Terrain<'a> {
-    pub mine: &'a Submine,
-    pub goal: &'a Goal,
-    /// The relaxation's price for each row.
-    pub duals: &'a [f64],
-    /// How much one block typically counts in each row.
-    pub sizes: &'a [f64],
-}
-
+/// Moves blocks across `boundaries`, where boundary `t` parts period `t` from the next.
 pub(crate) fn anneal(
-    terrain: Terrain,
+    mine: &Submine,
+    terrain: &Terrain,
     start: Assignment,
-    cooling: &Cooling,
+    boundaries: Range<u16>,
+    cooling: Cooling,
     random: &mut Random,
     halt: &Halt,
 ) -> Assignment {
-    let mut chain = Chain::new(terrain, start, cooling, random);
-    let stages = (cooling.moves / (4 * terrain.mine.blocks() as u64 + 2000)).clamp(20, 400);
-    let (cold, harden) = (tune("COLD", 0.02), tune("HARD", 0.6));
-    for stage in 0..stages {
-        if halt.is_due() {
-            break;
-        }
+    let mut chain = Chain::new(mine, terrain, start, boundaries, cooling, random);
+    let stages = (cooling.moves / (4 * mine.blocks() as u64 + 2000)).clamp(12, 100);
+    let moves = cooling.moves / stages;
+    for stage in (0..stages).take_while(|_| !halt.is_due()) {
         let progress = stage as f64 / (stages - 1) as f64;
-        let heat = cooling.heat * (cold / cooling.heat).powf(progress);
-        chain.run_stage(heat, ((progress - harden) / (1.0 - harden)).max(0.0), cooling.moves / stages, halt);
+        let hardness = ((progress - cooling.elastic) / (1.0 - cooling.elastic)).max(0.0);
+        chain.run_stage(cooling.heat * (cooling.cold / cooling.heat).powf(progress), hardness, moves, halt);
     }
-    // A last descent, and if rows are still broken, ever warmer tries against the full wall.
-    for heat in [0.0, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0] {
-        for share in [1.0, 0.3, 0.1, 0.0].into_iter().skip(if heat == 0.0 { 3 } else { 0 }) {
-            chain.run_stage(heat * share, 1.5, cooling.moves / stages, halt);
-        }
-        if chain.is_feasible() || halt.is_due() {
-            break;
-        }
-    }
+    chain.run_stage(0.0, 1.5, moves, halt);
     chain.assignment
 }
 
 struct Chain<'a> {
-    terrain: Terrain<'a>,
+    mine: &'a Submine,
+    terrain: &'a Terrain,
     boundaries: Range<u16>,
+    cooling: Cooling,
     random: &'a mut Random,
     assignment: Assignment,
     frontier: Frontier<'a>,
     ledger: Ledger<'a>,
     /// The prices by which a block that moves picks its destination.
     prices: Table,
-    /// For each boundary, what a typical move across it gains or loses.
-    stakes: Vec<f64>,
-    /// For each row, the largest stake among the boundaries that affect it.
-    row_stakes: Vec<f64>,
     /// Blocks whose two best destinations are nearly as good as each other.
     marginal: Vec<Node>,
     heat: f64,
 }
 
 impl<'a> Chain<'a> {
-    fn new(terrain: Terrain<'a>, assignment: Assignment, cooling: &Cooling, random: &'a mut Random) -> Self {
-        let Terrain { mine, goal, duals, .. } = terrain;
-        let mut ledger = Ledger::new(mine, goal, &assignment.plan(mine).flows(mine));
-        for ((account, row), &dual) in ledger.accounts.iter_mut().zip(&goal.rows).zip(duals) {
-            account.multiplier = if row.penalty.is_none() { dual } else { 0.0 };
+    fn new(
+        mine: &'a Submine,
+        terrain: &'a Terrain,
+        assignment: Assignment,
+        boundaries: Range<u16>,
+        cooling: Cooling,
+        random: &'a mut Random,
+    ) -> Self {
+        let mut ledger = Ledger::new(mine, &terrain.goal, &mine.base);
+        for ((account, row), scale) in ledger.accounts.iter_mut().zip(&terrain.goal.rows).zip(&terrain.rows) {
+            account.multiplier = if row.penalty.is_none() { scale.dual } else { 0.0 };
         }
-        let prices = ledger.prices(|row| duals[row]);
-        let stakes = stakes(mine, &assignment, &prices, &ledger.prices(|_| 0.0));
-        let row_stake = |row: &orebound_model::Row| {
-            row.forms().flat_map(|form| &form.0).map(|term| stakes[usize::from(term.period)]).fold(0.0, f64::max)
-        };
-        Self {
-            terrain,
-            boundaries: cooling.boundaries.clone(),
-            random,
-            frontier: Frontier::new(mine, &assignment),
-            assignment,
-            ledger,
-            prices,
-            row_stakes: goal.rows.iter().map(row_stake).collect(),
-            stakes,
-            marginal: Vec::new(),
-            heat: cooling.heat,
+        let (frontier, prices) = (Frontier::new(mine, &assignment), terrain.prices.clone());
+        Self { mine, terrain, boundaries, cooling, random, assignment, frontier, ledger, prices, marginal: Vec::new(), heat: 0.0 }
+    }
+
+    /// Sets the charges on hard rows. They are elastic at `hardness` 0, and at 1 outweigh any block.
+    fn tighten(&mut self, hardness: f64) {
+        let Terrain { goal, rows, periods, .. } = self.terrain;
+        let (wall0, wall1, shape) = (tune("WALL0", 0.03), tune("WALL1", 3.0), tune("SHAPE", 2.0));
+        for ((account, row), scale) in self.ledger.accounts.iter_mut().zip(&goal.rows).zip(rows) {
+            let Some(first) = row.periods().min().filter(|_| row.penalty.is_none()) else { continue };
+            let PeriodScale { stake, worth } = periods[usize::from(first.max(self.boundaries.start))];
+            let hardness = if self.cooling.leave_flexible && scale.is_flexible { hardness.min(tune("FLEX", 0.4)) } else { hardness };
+            let ramp = |from: f64| from * (wall1 * worth.max(stake) / from).powf(hardness.powf(shape));
+            account.stiffness = ramp(self.cooling.stiffness * stake) / (scale.block * scale.block);
+            let is_walled = hardness > 0.0 && !(self.cooling.leave_flexible && scale.is_flexible);
+            account.wall = if is_walled { ramp(wall0 * stake) / scale.block } else { 0.0 };
         }
     }
 
-    fn is_feasible(&mut self) -> bool {
-        let Terrain { mine, goal, sizes, .. } = self.terrain;
-        crate::assignment::Score::new(goal, &self.assignment.plan(mine).flows(mine), sizes, 1e-10).is_feasible()
-    }
-
-    /// Tries about `moves` moves at one temperature. Rows are elastic at `hardness` 0 and as good as hard at 1.
+    /// Tries about `moves` moves at one temperature.
     fn run_stage(&mut self, heat: f64, hardness: f64, moves: u64, halt: &Halt) {
-        let Terrain { mine, goal, sizes, duals } = self.terrain;
+        let Terrain { goal, rows, periods, .. } = self.terrain;
         self.heat = heat;
-        self.ledger.rebase(&self.assignment.plan(mine).flows(mine));
-        let stiff = tune("STIFF", 0.1);
-        let (wall0, wall1) = (tune("WALL0", 0.03), tune("WALL1", 1000.0));
-        for (at, account) in
-            self.ledger.accounts.iter_mut().enumerate().filter(|(at, _)| goal.rows[*at].penalty.is_none())
-        {
-            let (stake, size) = (self.row_stakes[at], sizes[at]);
-            account.stiffness = stiff * stake / (size * size);
-            account.wall =
-                if hardness > 0.0 { stake / size * wall0 * (wall1 / wall0).powf(hardness * hardness) } else { 0.0 };
-        }
+        self.ledger.rebase(&self.assignment.plan(self.mine).flows(self.mine));
+        self.tighten(hardness);
         let accounts = &self.ledger.accounts;
-        self.prices = self.ledger.prices(|row| goal.rows[row].penalty.map_or(accounts[row].multiplier, |_| duals[row]));
+        self.prices = self.ledger.prices(|row| goal.rows[row].penalty.map_or(accounts[row].multiplier, |_| rows[row].dual));
         self.list_marginal(hardness > 1.0);
 
         let swaps = if hardness > 0.0 { tune("SWAP1", 0.5) } else { tune("SWAP0", 0.1) };
-        let rate = if hardness > 0.0 { tune("RATE1", 0.0) } else { tune("RATE", 0.1) };
-        let power = tune("POWER", 0.5);
-        let top = self.boundaries.clone().map(|t| self.stakes[usize::from(t)]).fold(0.0, f64::max);
-        let mut tried = 0;
-        while tried < moves && !halt.is_due() {
+        let rate = if hardness > 0.0 { 0.0 } else { tune("RATE", 0.05) };
+        let stake = |t: u16| periods[usize::from(t)].stake;
+        let top = self.boundaries.clone().map(stake).fold(0.0, f64::max);
+        let (mut tried, mut checked) = (0, 0);
+        while tried < moves {
             for t in self.boundaries.clone() {
                 let count = self.frontier.free(t, Way::Later).len() + self.frontier.free(t + 1, Way::Earlier).len();
-                let count = (count as f64 * (self.stakes[usize::from(t)] / top).powf(power)).ceil() as u64;
+                let count = (count as f64 * (stake(t) / top).sqrt()).ceil() as u64;
                 (0..count).for_each(|_| self.try_crossing(t, swaps));
                 tried += count;
             }
@@ -154,11 +131,14 @@ impl<'a> Chain<'a> {
             for account in &mut self.ledger.accounts {
                 account.multiplier = (account.multiplier + rate * account.stiffness * account.excess).max(0.0);
             }
+            if tried > checked + 10_000 {
+                checked = if halt.is_due() { return } else { tried };
+            }
         }
     }
 
     fn list_marginal(&mut self, is_repair: bool) {
-        let mine = self.terrain.mine;
+        let mine = self.mine;
         self.marginal.clear();
         if mine.destinations == 1 {
             return;
@@ -190,7 +170,7 @@ impl<'a> Chain<'a> {
     /// Puts on trial that `block` moves to `period`, and returns its slot there.
     #[inline]
     fn post_shift(&mut self, block: Node, period: u16) -> Slot {
-        let mine = self.terrain.mine;
+        let mine = self.mine;
         let is_choice = mine.destinations > 1 && period < mine.periods;
         let slot = Slot { period, destination: if is_choice { mine.best(block, period, &self.prices).0 } else { 0 } };
         self.post(block, slot);
@@ -205,7 +185,7 @@ impl<'a> Chain<'a> {
 
     #[inline]
     fn is_acceptable(&mut self, boundary: u16) -> bool {
-        let (gain, temperature) = (self.ledger.gain(), self.heat * self.stakes[usize::from(boundary)]);
+        let (gain, temperature) = (self.ledger.gain(), self.heat * self.terrain.periods[usize::from(boundary)].stake);
         gain >= 0.0 || gain > -12.0 * temperature && gain > temperature * f64::from(self.random.random::<f32>().ln())
     }
 
@@ -230,7 +210,7 @@ impl<'a> Chain<'a> {
         let leaver = leaving[Self::pick(self.random, leaving.len())];
         let entrant = entering[Self::pick(self.random, entering.len())];
         let slots = [self.post_shift(leaver, t + 1), self.post_shift(entrant, t)];
-        let predecessors = self.terrain.mine.graph.predecessors();
+        let predecessors = self.mine.graph.predecessors();
         let accept = self.is_acceptable(t) && predecessors.find(entrant, 0, |block| block == leaver).is_none();
         self.ledger.settle(accept);
         if accept {
@@ -242,7 +222,7 @@ impl<'a> Chain<'a> {
 
     /// Sends a marginal block elsewhere, and in a swap also one that stands near it in the list, so likely in its period.
     fn try_rerouting(&mut self, swaps: f64) {
-        let mine = self.terrain.mine;
+        let mine = self.mine;
         let first = Self::pick(self.random, self.marginal.len());
         let second = Some(first + 1 + Self::pick(self.random, 32)).filter(|_| self.random.random::<f64>() < swaps);
         let mut changes = [None; 2];
@@ -263,18 +243,3 @@ impl<'a> Chain<'a> {
     }
 }
 
-/// For each boundary, the mean size of what a block next to it gains by crossing at `prices`.
-fn stakes(mine: &Submine, assignment: &Assignment, prices: &Table, objective: &Table) -> Vec<f64> {
-    let worth =
-        |block: Node, t: u16, prices: &Table| if t < mine.periods { mine.best(block, t, prices).1 } else { 0.0 };
-    let sample = || (0..).zip(&assignment.0).step_by(mine.blocks() / 5000 + 1);
-    let mean = |sizes: Vec<f64>| sizes.iter().sum::<f64>() / sizes.len().max(1) as f64;
-    let stake = |t: u16| {
-        let near = sample().filter(|(_, slot)| slot.period == t || slot.period == t + 1);
-        let gains = near.map(|(block, _)| (worth(block, t, prices) - worth(block, t + 1, prices)).abs());
-        // Without discounting, crossing gains nothing, but the search still needs a temperature.
-        let floor = mean(sample().step_by(16).map(|(block, _)| worth(block, t, objective).abs()).collect()) * 0.003;
-        Some(mean(gains.collect()).max(floor)).filter(|&stake| stake > 0.0).unwrap_or(1.0)
-    };
-    (0..mine.periods).map(stake).collect()
-}

@@ -175,25 +175,4 @@ impl<'a> Ledger<'a> {
         }
         prices
     }
-
-    /// For each row, how much a block that counts in it typically counts, judged by a sample.
-    pub fn block_sizes(&mut self) -> Vec<f64> {
-        let mut sums = vec![(0.0, 0.0); self.accounts.len()];
-        for block in (0..self.mine.blocks() as Node).step_by(self.mine.blocks() / 500 + 1) {
-            for (destination, period) in
-                self.mine.choices(block).flat_map(|d| (0..self.mine.periods).map(move |t| (d, t)))
-            {
-                self.post(block, Slot { period, destination }, 1.0);
-                for (row, change, _) in self.pending().filter(|&(_, change, _)| change != 0.0) {
-                    sums[row] = (sums[row].0 + change.abs(), sums[row].1 + 1.0);
-                }
-                self.settle(false);
-            }
-        }
-        let typical = |((sum, count), row): ((f64, f64), &orebound_model::Row)| match sum > 0.0 {
-            true => sum / count,
-            false => Some(row.limit.abs()).filter(|&size| size > 0.0).unwrap_or(1.0),
-        };
-        sums.into_iter().zip(&self.goal.rows).map(typical).collect()
-    }
 }

@@ -5,8 +5,11 @@ mod assignment;
 mod destinations;
 mod frontier;
 mod ledger;
+mod recut;
 mod search;
+mod terrain;
 mod toposort;
+mod window;
 
 pub use search::{Options, search};
 

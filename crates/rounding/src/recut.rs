@@ -1,0 +1,175 @@
+//! Cuts the boundary between two periods afresh, by diving on closures.
+//!
+//! At the relaxation's prices, the best closures for rising charges on capacity are nested. A period ends somewhere
+//! inside one shell between two of them, and the relaxation takes an even fraction of that shell. A dive picks a real
+//! part instead: it forces a cone of the shell in or out, lets the rest fall into finer shells, and repeats.
+
+use orebound_bz::{Halt, Submine};
+use orebound_closure::{Arcs, Node, Pseudoflow, Stopped};
+use rand::Rng;
+
+use crate::Random;
+use crate::terrain::{Terrain, advance};
+
+/// What a block gains by the earlier period, and the rent that it pays there.
+#[derive(Debug, Clone, Copy, Default)]
+struct Worth {
+    gain: f64,
+    load: f64,
+}
+
+/// A stage of a dive.
+#[derive(Debug, Clone, Default)]
+struct Bracket {
+    /// Blocks that this stage put in the earlier period.
+    taken: Vec<Node>,
+    /// Blocks still open. Everything else is in the later period.
+    shell: Vec<Node>,
+    /// The load that the earlier period still wants.
+    room: f64,
+    /// What `taken` gains, plus the right fraction of the shell.
+    promise: f64,
+    /// How much load the fraction spreads out; 0 once the cut is whole.
+    blur: f64,
+}
+
+pub(crate) struct Cutter<'a> {
+    mine: &'a Submine,
+    terrain: &'a Terrain,
+    halt: &'a Halt,
+    worths: Vec<Worth>,
+    solver: Pseudoflow,
+    marks: Vec<bool>,
+    /// The blocks that closures and cones have gone through.
+    pub work: u64,
+}
+
+/// The rent that `block` pays in `period`, at its best destination.
+pub(crate) fn load(mine: &Submine, terrain: &Terrain, block: Node, period: u16) -> f64 {
+    let (destination, rents) = (mine.best(block, period, &terrain.prices).0, terrain.rents.period(period));
+    let mut load = 0.0;
+    mine.for_each_amount(block, destination, period, |quantity, amount| load += rents[quantity] * amount.abs());
+    load
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(mine: &'a Submine, terrain: &'a Terrain, halt: &'a Halt) -> Self {
+        let (worths, marks) = (vec![Worth::default(); mine.blocks()], vec![false; mine.blocks()]);
+        Self { mine, terrain, halt, worths, solver: Pseudoflow::default(), marks, work: 0 }
+    }
+
+    /// A good closure of `ring` to mine by `period`, with a load of about `room`. Each step tries `breadth` cones.
+    pub fn cut(
+        &mut self,
+        ring: Vec<Node>,
+        period: u16,
+        room: f64,
+        breadth: usize,
+        random: &mut Random,
+    ) -> Result<Vec<Node>, Stopped> {
+        for &block in &ring {
+            let gain = advance(self.mine, block, period, &self.terrain.prices);
+            self.worths[block as usize] = Worth { gain, load: load(self.mine, self.terrain, block, period) };
+        }
+        let mut bracket = self.narrow(Vec::new(), ring, room)?;
+        let mut taken = Vec::new();
+        loop {
+            bracket.promise -= self.total(&bracket.taken).gain;
+            taken.append(&mut bracket.taken);
+            let mut best: Option<(f64, Bracket)> = None;
+            for _ in 0..breadth {
+                let Some(child) = self.branch(&bracket, random)? else { continue };
+                let cost = (bracket.promise - child.promise) / (bracket.blur - child.blur).max(1e-6 * bracket.blur);
+                if best.as_ref().is_none_or(|(least, _)| cost < *least) {
+                    best = Some((cost, child));
+                }
+            }
+            match best {
+                Some((_, child)) => bracket = child,
+                None if bracket.room > self.total(&bracket.shell).load / 2.0 => return Ok([taken, bracket.shell].concat()),
+                None => return Ok(taken),
+            }
+        }
+    }
+
+    fn total(&self, blocks: &[Node]) -> Worth {
+        blocks.iter().map(|&block| self.worths[block as usize]).fold(Worth::default(), |sum, worth| Worth {
+            gain: sum.gain + worth.gain,
+            load: sum.load + worth.load,
+        })
+    }
+
+    /// Finds the shell of `ring` in which `room` runs out, once `taken` has had its part.
+    fn narrow(&mut self, mut taken: Vec<Node>, mut ring: Vec<Node>, room: f64) -> Result<Bracket, Stopped> {
+        let mut left = room - self.total(&taken).load;
+        loop {
+            let total = self.total(&ring);
+            let charge = if total.load > left.max(0.0) { total.gain / total.load } else { 0.0 };
+            let weight = |block: Node| self.worths[block as usize].gain - charge * self.worths[block as usize].load;
+            let factor = 1e18 / ring.iter().map(|&block| weight(block).abs()).sum::<f64>().max(1e-250);
+            let weight = |block: Node| (weight(block) * factor) as i64;
+            let members = self.solver.solve(&self.mine.graph.predecessors(), &ring, weight, &|| self.halt.is_due())?;
+            self.work += ring.len() as u64;
+            let side = |wanted: bool| ring.iter().zip(&members).filter(move |(_, member)| **member == wanted);
+            let [inner, outer] = [true, false].map(|wanted| side(wanted).map(|(&block, _)| block).collect::<Vec<_>>());
+            let inner_load = self.total(&inner).load;
+            if total.load <= left.max(0.0) {
+                taken.extend(inner);
+                return Ok(Bracket { promise: self.total(&taken).gain, taken, ..Bracket::default() });
+            } else if inner.is_empty() || outer.is_empty() {
+                let (room, gain) = (left.max(0.0), self.total(&taken).gain);
+                let blur = room * (1.0 - room / total.load);
+                return Ok(Bracket { taken, shell: ring, room, promise: gain + charge * room, blur });
+            } else if inner_load <= left {
+                left -= inner_load;
+                taken.extend(inner);
+                ring = outer;
+            } else {
+                ring = inner;
+            }
+        }
+    }
+
+    /// Forces the largest of a few random cones into the earlier period, or out of it, as far as the room allows.
+    fn branch(&mut self, bracket: &Bracket, random: &mut Random) -> Result<Option<Bracket>, Stopped> {
+        const DRAWS: usize = 6;
+        if bracket.blur <= 0.0 {
+            return Ok(None);
+        }
+        let (shell, inward) = (&bracket.shell, random.random::<bool>());
+        let spare = if inward { bracket.room } else { self.total(shell).load - bracket.room };
+        let mut largest = Vec::new();
+        for _ in 0..DRAWS {
+            let mut draw = || shell[random.random_range(0..shell.len())];
+            // A cone is only worth forcing in for a block that gains.
+            let apex = std::iter::repeat_with(&mut draw).take(20).find(|&b| !inward || self.worths[b as usize].gain > 0.0);
+            let Some(apex) = apex else { continue };
+            let cone = match inward {
+                true => self.cone(self.mine.graph.predecessors(), shell, apex, spare),
+                false => self.cone(self.mine.graph.successors(), shell, apex, spare),
+            };
+            largest = cone.filter(|cone| cone.len() > largest.len()).unwrap_or(largest);
+        }
+        if largest.is_empty() {
+            return Ok(None);
+        }
+        largest.iter().for_each(|&block| self.marks[block as usize] = true);
+        let rest = shell.iter().copied().filter(|&block| !self.marks[block as usize]).collect();
+        largest.iter().for_each(|&block| self.marks[block as usize] = false);
+        self.narrow(if inward { largest } else { Vec::new() }, rest, bracket.room).map(Some)
+    }
+
+    /// The blocks of `shell` that `arcs` lead to from `apex`, unless their load is over `spare`.
+    fn cone(&mut self, arcs: impl Arcs, shell: &[Node], apex: Node, mut spare: f64) -> Option<Vec<Node>> {
+        shell.iter().for_each(|&block| self.marks[block as usize] = block != apex);
+        let (mut cone, mut next) = (vec![apex], 0);
+        while let Some(&block) = cone.get(next).filter(|_| spare >= 0.0) {
+            spare -= self.worths[block as usize].load;
+            arcs.for_each(block, |other| cone.extend(std::mem::take(&mut self.marks[other as usize]).then_some(other)));
+            next += 1;
+        }
+        shell.iter().for_each(|&block| self.marks[block as usize] = false);
+        self.work += next as u64 / 4;
+        (spare >= 0.0).then_some(cone)
+    }
+}

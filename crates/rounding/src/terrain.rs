@@ -1,0 +1,143 @@
+//! What the search knows of a problem before it starts: the relaxation's prices and the scale of things.
+
+use std::ops::RangeInclusive;
+
+use orebound_bz::{Plan, Relaxation, Submine, tune};
+use orebound_closure::Node;
+use orebound_model::{Goal, Row, Table};
+
+use crate::assignment::Slot;
+use crate::ledger::Ledger;
+
+/// The scale of one row.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct RowScale {
+    /// The relaxation's price for it.
+    pub dual: f64,
+    /// How much one block typically counts in it.
+    pub block: f64,
+    /// Whether dividing a block among destinations can adjust it.
+    pub is_flexible: bool,
+}
+
+/// The scale of one period.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PeriodScale {
+    /// What a block typically gains or loses, at the relaxation's prices, by moving to the next period.
+    pub stake: f64,
+    /// What a block typically counts for in the objective.
+    pub worth: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Terrain {
+    pub goal: Goal,
+    pub rows: Vec<RowScale>,
+    pub periods: Vec<PeriodScale>,
+    /// The relaxation's prices.
+    pub prices: Table,
+    /// What the relaxation charges for the rows alone, without regard to sign.
+    pub rents: Table,
+}
+
+/// How good a schedule is. Less violation comes first, then more value.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) struct Score {
+    /// Minus the sum of the hard rows' violations, in blocks.
+    pub compliance: f64,
+    pub value: f64,
+}
+
+impl Score {
+    pub fn is_feasible(self) -> bool {
+        self.compliance == 0.0
+    }
+}
+
+impl Terrain {
+    pub fn new(mine: &Submine, goal: &Goal, relaxation: &Relaxation) -> Self {
+        let mut rows = row_scales(mine, goal, &relaxation.plan);
+        rows.iter_mut().zip(&relaxation.duals).for_each(|(row, &dual)| row.dual = dual);
+        let (mut objective, mut rents) = (mine.table(), mine.table());
+        objective.add(1.0, &goal.objective);
+        for (row, scale) in goal.rows.iter().zip(&rows) {
+            for term in &row.form.0 {
+                rents.period_mut(term.period)[term.quantity] += scale.dual * term.weight.abs();
+            }
+        }
+        let prices = relaxation.prices.clone();
+        let periods = (0..mine.periods).map(|t| period_scale(mine, &relaxation.plan, t, &prices, &objective)).collect();
+        Self { goal: goal.clone(), rows, periods, prices, rents }
+    }
+
+    /// The same with only the rows that count something in `periods`.
+    pub fn within(&self, periods: &RangeInclusive<u16>) -> Self {
+        let counts = |(row, _): &(&Row, &RowScale)| row.periods().any(|t| periods.contains(&t));
+        let kept = self.goal.rows.iter().zip(&self.rows).filter(counts);
+        let (rows, scales) = kept.map(|(row, scale)| (row.clone(), *scale)).unzip();
+        Self {
+            goal: Goal { objective: self.goal.objective.clone(), rows },
+            rows: scales,
+            periods: self.periods.clone(),
+            prices: self.prices.clone(),
+            rents: self.rents.clone(),
+        }
+    }
+
+    pub fn score(&self, flows: &Table) -> Score {
+        // Tighter than verification, whose tolerance is 1e-7 of a row's total.
+        let broken = |(row, scale): (&Row, &RowScale)| {
+            let excess = row.excess(flows);
+            (row.penalty.is_none() && excess > 3e-8 * row.limit.abs().max(scale.block)).then(|| excess / scale.block)
+        };
+        let violation: f64 = self.goal.rows.iter().zip(&self.rows).filter_map(broken).sum();
+        Score { compliance: 0.0 - violation, value: self.goal.value(flows) }
+    }
+}
+
+/// What `block` gains at `prices` by being mined in `period` and not in the next.
+pub(crate) fn advance(mine: &Submine, block: Node, period: u16, prices: &Table) -> f64 {
+    let worth = |t: u16| if t < mine.periods { mine.best(block, t, prices).1 } else { 0.0 };
+    worth(period) - worth(period + 1)
+}
+
+fn sample(mine: &Submine) -> impl Iterator<Item = Node> + use<> {
+    (0..mine.blocks() as Node).step_by(mine.blocks() / 500 + 1)
+}
+
+/// The mean size of some numbers, unless all are zero.
+fn typical(numbers: impl Iterator<Item = f64>) -> Option<f64> {
+    let (sum, count) = numbers.fold((0.0, 0.0), |(sum, count), number| (sum + number.abs(), count + 1.0));
+    (sum > 0.0).then(|| sum / count)
+}
+
+fn period_scale(mine: &Submine, plan: &Plan, t: u16, prices: &Table, objective: &Table) -> PeriodScale {
+    let worth = typical(sample(mine).map(|block| mine.best(block, t, objective).1)).unwrap_or(1.0);
+    let near = plan.0.iter().filter(|share| share.period == t || share.period == t + 1);
+    let stake = typical(near.step_by(plan.0.len() / 20_000 + 1).map(|share| advance(mine, share.block, t, prices)));
+    // Without discounting a move gains nothing, but the search still needs a temperature.
+    PeriodScale { stake: stake.unwrap_or(0.0).max(worth * tune("FLOOR", 0.02)), worth }
+}
+
+fn row_scales(mine: &Submine, goal: &Goal, plan: &Plan) -> Vec<RowScale> {
+    let mut ledger = Ledger::new(mine, goal, &plan.flows(mine));
+    let mut scales = vec![RowScale::default(); goal.rows.len()];
+    let mut counts = vec![0.0; goal.rows.len()];
+    for (block, period) in sample(mine).flat_map(|block| (0..mine.periods).map(move |period| (block, period))) {
+        let slots = || mine.choices(block).map(|destination| Slot { period, destination });
+        for slot in slots() {
+            ledger.post(block, slot, 1.0);
+            for (row, change, _) in ledger.pending().filter(|&(_, change, _)| change != 0.0) {
+                scales[row].block += change.abs();
+                counts[row] += 1.0;
+            }
+            slots().take(1).for_each(|first| ledger.post(block, first, -1.0));
+            ledger.pending().for_each(|(row, change, _)| scales[row].is_flexible |= change != 0.0);
+            ledger.settle(false);
+        }
+    }
+    for ((scale, count), row) in scales.iter_mut().zip(counts).zip(&goal.rows) {
+        scale.block = if count > 0.0 { scale.block / count } else { typical([row.limit].into_iter()).unwrap_or(1.0) };
+    }
+    scales
+}
