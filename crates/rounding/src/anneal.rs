@@ -85,7 +85,19 @@ impl<'a> Chain<'a> {
             account.multiplier = if row.penalty.is_none() { scale.dual } else { 0.0 };
         }
         let (frontier, prices) = (Frontier::new(mine, &assignment), terrain.prices.clone());
-        Self { mine, terrain, boundaries, cooling, random, assignment, frontier, ledger, prices, marginal: Vec::new(), heat: 0.0 }
+        Self {
+            mine,
+            terrain,
+            boundaries,
+            cooling,
+            random,
+            assignment,
+            frontier,
+            ledger,
+            prices,
+            marginal: Vec::new(),
+            heat: 0.0,
+        }
     }
 
     /// Sets the charges on hard rows. They are elastic at `hardness` 0, and at 1 outweigh any block.
@@ -95,7 +107,11 @@ impl<'a> Chain<'a> {
         for ((account, row), scale) in self.ledger.accounts.iter_mut().zip(&goal.rows).zip(rows) {
             let Some(first) = row.periods().min().filter(|_| row.penalty.is_none()) else { continue };
             let PeriodScale { stake, worth } = periods[usize::from(first.max(self.boundaries.start))];
-            let hardness = if self.cooling.leave_flexible && scale.is_flexible { hardness.min(tune("FLEX", 0.4)) } else { hardness };
+            let hardness = if self.cooling.leave_flexible && scale.is_flexible {
+                hardness.min(tune("FLEX", 0.4))
+            } else {
+                hardness
+            };
             let ramp = |from: f64| from * (wall1 * worth.max(stake) / from).powf(hardness.powf(shape));
             account.stiffness = ramp(self.cooling.stiffness * stake) / (scale.block * scale.block);
             let is_walled = hardness > 0.0 && !(self.cooling.leave_flexible && scale.is_flexible);
@@ -110,7 +126,8 @@ impl<'a> Chain<'a> {
         self.ledger.rebase(&self.assignment.plan(self.mine).flows(self.mine));
         self.tighten(hardness);
         let accounts = &self.ledger.accounts;
-        self.prices = self.ledger.prices(|row| goal.rows[row].penalty.map_or(accounts[row].multiplier, |_| rows[row].dual));
+        self.prices =
+            self.ledger.prices(|row| goal.rows[row].penalty.map_or(accounts[row].multiplier, |_| rows[row].dual));
         self.list_marginal(hardness > 1.0);
 
         let swaps = if hardness > 0.0 { tune("SWAP1", 0.5) } else { tune("SWAP0", 0.1) };
@@ -242,4 +259,3 @@ impl<'a> Chain<'a> {
         }
     }
 }
-

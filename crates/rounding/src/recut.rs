@@ -86,17 +86,19 @@ impl<'a> Cutter<'a> {
             }
             match best {
                 Some((_, child)) => bracket = child,
-                None if bracket.room > self.total(&bracket.shell).load / 2.0 => return Ok([taken, bracket.shell].concat()),
+                None if bracket.room > self.total(&bracket.shell).load / 2.0 => {
+                    return Ok([taken, bracket.shell].concat());
+                }
                 None => return Ok(taken),
             }
         }
     }
 
     fn total(&self, blocks: &[Node]) -> Worth {
-        blocks.iter().map(|&block| self.worths[block as usize]).fold(Worth::default(), |sum, worth| Worth {
-            gain: sum.gain + worth.gain,
-            load: sum.load + worth.load,
-        })
+        blocks
+            .iter()
+            .map(|&block| self.worths[block as usize])
+            .fold(Worth::default(), |sum, worth| Worth { gain: sum.gain + worth.gain, load: sum.load + worth.load })
     }
 
     /// Finds the shell of `ring` in which `room` runs out, once `taken` has had its part.
@@ -142,7 +144,8 @@ impl<'a> Cutter<'a> {
         for _ in 0..DRAWS {
             let mut draw = || shell[random.random_range(0..shell.len())];
             // A cone is only worth forcing in for a block that gains.
-            let apex = std::iter::repeat_with(&mut draw).take(20).find(|&b| !inward || self.worths[b as usize].gain > 0.0);
+            let apex =
+                std::iter::repeat_with(&mut draw).take(20).find(|&b| !inward || self.worths[b as usize].gain > 0.0);
             let Some(apex) = apex else { continue };
             let cone = match inward {
                 true => self.cone(self.mine.graph.predecessors(), shell, apex, spare),

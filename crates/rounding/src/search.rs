@@ -34,7 +34,7 @@ pub fn search(
 ) {
     let terrain = Terrain::new(mine, goal, relaxation);
     let split = options.split && mine.destinations > 1;
-    let rounded = toposort(mine, goal, &relaxation.plan);
+    let rounded = toposort(mine, &terrain, &relaxation.plan, false);
     let mut plan = rounded.plan(mine);
     let mut score = terrain.score(&plan.flows(mine));
     let mut best = f64::NEG_INFINITY;
@@ -45,9 +45,15 @@ pub fn search(
     };
     offer(&Plan::default(), terrain.score(&mine.base));
     offer(&plan, score);
-    if let Some(divided) = split.then(|| destinations::split(mine, goal, &rounded, options.halt)).flatten() {
-        (score, plan) = (terrain.score(&divided.flows(mine)), divided);
-        offer(&plan, score);
+    if split {
+        for rounded in [rounded, toposort(mine, &terrain, &relaxation.plan, true)] {
+            let Some(divided) = destinations::split(mine, goal, &rounded, options.halt) else { continue };
+            let divided_score = terrain.score(&divided.flows(mine));
+            if divided_score > score {
+                (plan, score) = (divided, divided_score);
+                offer(&plan, score);
+            }
+        }
     }
 
     let mut random = Random::seed_from_u64(options.seed);
@@ -55,24 +61,34 @@ pub fn search(
     let budget = (tune("BUDGET", 1.0) * 2e8 * (blocks / 1e4).powf(if blocks < 1e4 { 1.0 } else { 0.25 })) as u64;
     let mut work = 0;
     let mut round = 0;
-    while work < budget && !options.halt.is_due() && mine.blocks() > 0 {
+    while (work < budget || round < 8) && !options.halt.is_due() && mine.blocks() > 0 {
         let assignment = Assignment::of(mine, &plan);
         let losses = losses(mine, &terrain, &relaxation.plan, &plan, &assignment);
         let draw = |random: &mut Random| {
             let last = assignment.0.iter().map(|slot| slot.period).max().unwrap_or(0);
             let last = (last + 1).min(mine.periods);
-            let log_uniform = |random: &mut Random, low: f64, high: f64| low * (high / low).powf(random.random::<f64>());
+            let log_uniform =
+                |random: &mut Random, low: f64, high: f64| low * (high / low).powf(random.random::<f64>());
             let weights: Vec<f64> = losses.iter().map(|loss| loss.max(0.0).powf(tune("LOSSPOW", 1.0))).collect();
             let floor = weights.iter().sum::<f64>() * 0.01 + f64::MIN_POSITIVE;
             let mut at = random.random::<f64>() * weights[..usize::from(last)].iter().map(|w| w + floor).sum::<f64>();
-            let centre = (0..last).find(|&t| { at -= weights[usize::from(t)] + floor; at <= 0.0 }).unwrap_or(0);
+            let centre = (0..last)
+                .find(|&t| {
+                    at -= weights[usize::from(t)] + floor;
+                    at <= 0.0
+                })
+                .unwrap_or(0);
             let width = (log_uniform(random, 1.0, tune("WIDTH", 6.0)) as u16).min(last);
             let first = centre.saturating_sub(random.random_range(0..width)).min(last - width);
             let periods = if round == 0 { 0..=last } else { first..=first + width };
             let is_recut = round == 0 && tune("CUT0", 1.0) > 0.0 || random.random::<f64>() < tune("CUT", 0.4);
             let size = assignment.0.iter().filter(|slot| periods.contains(&slot.period)).count() as f64;
             let heat = log_uniform(random, tune("H0", 0.2), tune("H1", 5.0));
-            let moves = if round == 0 { budget / tune("FIRST", 24.0) as u64 } else { (log_uniform(random, 0.3, 3.0) * tune("MOVES", 300.0) * size.min(30.0 * size.sqrt())) as u64 };
+            let moves = if round == 0 {
+                budget / tune("FIRST", 24.0) as u64 + 1000
+            } else {
+                (log_uniform(random, 0.3, 3.0) * tune("MOVES", 300.0) * size.min(30.0 * size.sqrt())) as u64 + 1000
+            };
             Attempt {
                 breadth: if is_recut { 1 << random.random_range(0..3) } else { 0 },
                 cooling: Cooling {
@@ -95,7 +111,23 @@ pub fn search(
             let new = terrain.score(&proposal.applied_to(&plan).flows(mine));
             if tune("TRACE", 0.0) > 0.0 {
                 let c = attempt.cooling;
-                eprintln!("A {round} {} {} {} {:.3} {:.3} {:.3} {:.2} {} {} {} {:.4} {:.3e} {:.2} {:.3e}", attempt.periods.start(), attempt.periods.len() - 1, attempt.breadth, c.heat, c.cold, c.stiffness, c.elastic, c.leave_flexible as u8, c.moves, proposal.work, t0.elapsed().as_secs_f64(), (new.value - score.value) / relaxation.bound, new.compliance - score.compliance, 1.0 - score.value / relaxation.bound);
+                eprintln!(
+                    "A {round} {} {} {} {:.3} {:.3} {:.3} {:.2} {} {} {} {:.4} {:.3e} {:.2} {:.3e}",
+                    attempt.periods.start(),
+                    attempt.periods.len() - 1,
+                    attempt.breadth,
+                    c.heat,
+                    c.cold,
+                    c.stiffness,
+                    c.elastic,
+                    c.leave_flexible as u8,
+                    c.moves,
+                    proposal.work,
+                    t0.elapsed().as_secs_f64(),
+                    (new.value - score.value) / relaxation.bound,
+                    new.compliance - score.compliance,
+                    1.0 - score.value / relaxation.bound
+                );
             }
             (new, proposal)
         };

@@ -5,10 +5,11 @@ use std::collections::BinaryHeap;
 
 use orebound_bz::{Plan, Submine};
 use orebound_closure::{Arcs, Node};
-use orebound_model::{Goal, Sense};
+use orebound_model::{Row, Sense};
 
 use crate::assignment::{Assignment, Slot};
 use crate::ledger::Ledger;
+use crate::terrain::{RowScale, Terrain};
 
 /// What a plan does with one block.
 #[derive(Clone, Copy)]
@@ -22,8 +23,9 @@ struct Outlook {
 
 /// Takes blocks in the order in which `plan` expects them, each into the first period with room.
 ///
-/// Precedence and capacities hold. Other rows are left to the search.
-pub(crate) fn toposort(mine: &Submine, goal: &Goal, plan: &Plan) -> Assignment {
+/// Precedence and capacities hold, except with `leave_flexible` those that destinations can adjust. Other rows are left
+/// to the search.
+pub(crate) fn toposort(mine: &Submine, terrain: &Terrain, plan: &Plan, leave_flexible: bool) -> Assignment {
     const NEGLIGIBLE: f64 = 1e-6;
     let never = mine.periods;
     let unmined = Outlook { expected: never.into(), slot: Slot { period: never, destination: 0 }, largest: 0.0 };
@@ -37,10 +39,11 @@ pub(crate) fn toposort(mine: &Submine, goal: &Goal, plan: &Plan) -> Assignment {
         }
     }
 
-    let is_capacity =
-        |row: &orebound_model::Row| row.penalty.is_none() && row.sense == Sense::AtMost && row.limit > 0.0;
-    let capacities: Vec<bool> = goal.rows.iter().map(is_capacity).collect();
-    let mut ledger = Ledger::new(mine, goal, &plan.flows(mine));
+    let is_capacity = |(row, scale): (&Row, &RowScale)| {
+        row.penalty.is_none() && row.sense == Sense::AtMost && row.limit > 0.0 && !(leave_flexible && scale.is_flexible)
+    };
+    let capacities: Vec<bool> = terrain.goal.rows.iter().zip(&terrain.rows).map(is_capacity).collect();
+    let mut ledger = Ledger::new(mine, &terrain.goal, &plan.flows(mine));
     let mut waiting = vec![0_u32; mine.blocks()];
     (0..).zip(&mut waiting).for_each(|(block, count)| mine.graph.predecessors().for_each(block, |_| *count += 1));
     let key = |block: Node| Reverse(((outlooks[block as usize].expected / NEGLIGIBLE).round() as u64, block));

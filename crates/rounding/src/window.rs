@@ -47,7 +47,14 @@ impl Proposal {
 
 impl Attempt {
     /// Carries it out on `plan`, of which `assignment` is the whole-block form.
-    pub fn run(&self, whole: &Submine, terrain: &Terrain, plan: &Plan, assignment: &Assignment, halt: &Halt) -> Proposal {
+    pub fn run(
+        &self,
+        whole: &Submine,
+        terrain: &Terrain,
+        plan: &Plan,
+        assignment: &Assignment,
+        halt: &Halt,
+    ) -> Proposal {
         let mut proposal = Proposal { periods: self.periods.clone(), shares: Vec::new(), work: self.cooling.moves };
         let inside = (0..).zip(&assignment.0).filter(|(_, slot)| self.periods.contains(&slot.period));
         let (blocks, slots): (Vec<Node>, Vec<Slot>) = inside.map(|(block, slot)| (block, *slot)).unzip();
@@ -92,7 +99,8 @@ impl Attempt {
                 blocks().filter(|&block| holds(block as usize)).map(|block| load(mine, terrain, block, t)).sum::<f64>()
             };
             let room = load_if(&|b| old.0[b].period <= t) - load_if(&|b| periods[b] < t);
-            let ring: Vec<Node> = blocks().filter(|&block| periods[block as usize] == t + u16::from(!forward)).collect();
+            let ring: Vec<Node> =
+                blocks().filter(|&block| periods[block as usize] == t + u16::from(!forward)).collect();
             ring.iter().for_each(|&block| periods[block as usize] = t + 1);
             cutter.cut(ring, t, room, self.breadth, random)?.iter().for_each(|&block| periods[block as usize] = t);
         }

@@ -54,6 +54,13 @@ impl PrecedenceFile {
                 listed => Err(format!("block {block} should have {count} predecessors, but {listed} are listed")),
             }
         })?;
+        if text.is_ragged() && lists.last().is_some_and(|list| list.line == text.last_line()) {
+            // A cut inside the last id leaves every count right.
+            tracing::warn!(
+                "{}",
+                at_line(path, text.last_line(), "the line has no end, so check that the file is whole")
+            );
+        }
         Ok(Self { path: path.to_owned(), lists, predecessors, last_line: text.last_line() })
     }
 

@@ -1,0 +1,75 @@
+//! Bounds against the direct LP, and schedules against enumeration.
+
+use orebound::{Block, Destination, Extraction, Period, Problem, Schedule, Settings, Status};
+
+use crate::direct::assert_encloses;
+use crate::random::Model;
+
+#[test]
+fn the_bound_is_the_optimum_of_the_direct_lp_in_any_units() {
+    let mut infeasible = 0;
+    for seed in 0..480 {
+        let model = Model::new(seed, 24);
+        let (money, tonnes) = [(1.0, 1.0), (1e9, 1e6), (1e-9, 1e-7)][seed as usize % 3];
+        let relaxation = model.problem(money, tonnes).bound(&Settings::default()).unwrap();
+        if let Some(optimum) = model.direct().optimum() {
+            assert_eq!(relaxation.status, Status::Solved, "seed {seed}");
+            assert_encloses(&relaxation, optimum * money, 1e-7 * money, &format!("seed {seed}"));
+        } else {
+            assert_eq!(relaxation.status, Status::Infeasible, "seed {seed}");
+            assert!(!relaxation.conflict.is_empty());
+            infeasible += 1;
+        }
+    }
+    assert!((20..240).contains(&infeasible), "{infeasible} infeasible models leave one side untested");
+}
+
+/// The best value of all schedules that split no block.
+fn enumerate(problem: &Problem) -> Option<f64> {
+    let destinations = problem.destinations().len();
+    let slots = problem.periods() * destinations + 1;
+    let schedule = |code: usize| -> Schedule {
+        let extraction = |block: u32| {
+            let slot = (code / slots.pow(block) % slots).checked_sub(1)?;
+            let (destination, period) =
+                (Destination((slot % destinations) as u16), Period((slot / destinations) as u16));
+            Some(Extraction::new(Block(block), destination, period, 1.0))
+        };
+        (0..problem.blocks() as u32).filter_map(extraction).collect()
+    };
+    let checks = (0..slots.pow(problem.blocks() as u32)).map(|code| problem.verify(&schedule(code)));
+    checks.filter(|check| check.violations.is_empty()).map(|check| check.npv).reduce(f64::max)
+}
+
+#[test]
+fn tiny_models_get_their_best_schedule_and_a_bound_above_it() {
+    let (mut feasible, mut optimal) = (0, 0);
+    for seed in 0..160 {
+        let problem = Model::new(seed, 4).problem(1.0, 1.0);
+        let solution = problem.solve(&Settings::default().split(false)).unwrap();
+        let Some(optimum) = enumerate(&problem) else {
+            assert!(solution.best.is_none(), "seed {seed}");
+            continue;
+        };
+        assert!(solution.relaxation.bound.unwrap() >= optimum - 1e-12, "seed {seed}");
+        feasible += 1;
+        optimal += usize::from(solution.best.is_some_and(|best| (best.npv - optimum).abs() < 1e-9));
+    }
+    assert!(feasible >= 50 && optimal * 100 >= feasible * 95, "{optimal} of {feasible}");
+}
+
+#[test]
+fn schedules_are_feasible_and_below_the_bound() {
+    let mut solved = 0;
+    for seed in 0..64 {
+        let problem = Model::new(seed, 30).problem(1.0, 1.0);
+        let solution = problem.solve(&Settings::default()).unwrap();
+        assert!(solution.best.is_some() || seed & 5 != 0, "seed {seed} may mine nothing, so it has a schedule");
+        let Some(best) = solution.best else { continue };
+        let check = problem.verify(&best.schedule);
+        assert_eq!((check.violations, check.npv), (vec![], best.npv), "seed {seed}");
+        assert!(best.npv <= solution.relaxation.bound.unwrap() + 1e-6, "seed {seed}");
+        solved += 1;
+    }
+    assert!(solved >= 30, "{solved}");
+}

@@ -1,0 +1,7 @@
+//! The library against formulations written apart from it.
+
+mod bounds;
+mod direct;
+mod library;
+mod minelib;
+mod random;
