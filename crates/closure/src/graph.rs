@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use crate::grid::{Grid, GridArcs, Lattice};
 use crate::lists::{self, Lists};
 use crate::{NONE, Node};
 
@@ -38,9 +39,15 @@ pub enum GraphError {
     /// Each of these nodes requires the next, and the last requires the first.
     #[error("the precedences form a cycle: {}", spell_cycle(.0))]
     Cycle(Vec<Node>),
-    /// The nodes or arcs cannot be counted in 32 bits.
-    #[error("the graph has more than 2^32 - 2 nodes or arcs")]
+    /// The nodes, arcs or cells cannot be counted in 32 bits.
+    #[error("the graph has too many nodes, arcs or cells")]
     TooLarge,
+    /// Two nodes of a lattice share a cell.
+    #[error("{0} and {1} lie in the same cell")]
+    SameCell(Node, Node),
+    /// A lattice has too many patterns, or an offset that does not lead up.
+    #[error("there may be 64 patterns, and every offset must lead up")]
+    Pattern,
 }
 
 fn spell_cycle(cycle: &[Node]) -> String {
@@ -56,9 +63,38 @@ fn spell_cycle(cycle: &[Node]) -> String {
 /// An acyclic graph in which each node requires its predecessors.
 #[derive(Debug, Clone)]
 pub struct Precedence {
-    predecessors: Lists,
-    successors: OnceLock<Lists>,
+    storage: Storage,
     order: Vec<Node>,
+}
+
+#[derive(Debug, Clone)]
+enum Storage {
+    Lists { predecessors: Lists, successors: OnceLock<Lists> },
+    Grid(Grid),
+}
+
+/// The arcs of either storage.
+#[derive(Clone, Copy)]
+enum Links<'a, const UPWARD: bool> {
+    Lists(&'a Lists),
+    Grid(GridArcs<'a, UPWARD>),
+}
+
+impl<const UPWARD: bool> Arcs for Links<'_, UPWARD> {
+    fn nodes(&self) -> usize {
+        match self {
+            Self::Lists(lists) => lists.nodes(),
+            Self::Grid(grid) => grid.nodes(),
+        }
+    }
+
+    #[inline(always)]
+    fn find(&self, node: Node, from: u32, accept: impl FnMut(Node) -> bool) -> Option<(u32, Node)> {
+        match self {
+            Self::Lists(lists) => lists.find(node, from, accept),
+            Self::Grid(grid) => grid.find(node, from, accept),
+        }
+    }
 }
 
 impl Precedence {
@@ -67,7 +103,13 @@ impl Precedence {
         let predecessors = Lists::new(lists)?;
         let successors = OnceLock::new();
         let order = lists::topological_order(&predecessors, &successors)?;
-        Ok(Self { predecessors, successors, order })
+        Ok(Self { storage: Storage::Lists { predecessors, successors }, order })
+    }
+
+    /// Builds a graph that takes memory for its cells and none for its arcs.
+    pub fn from_lattice(lattice: Lattice) -> Result<Self, GraphError> {
+        let grid = Grid::new(lattice)?;
+        Ok(Self { order: grid.order(), storage: Storage::Grid(grid) })
     }
 
     /// The number of nodes.
@@ -77,7 +119,9 @@ impl Precedence {
 
     /// Counts the arcs.
     pub fn arcs(&self) -> usize {
-        self.predecessors.arcs()
+        let mut count = 0;
+        self.order.iter().for_each(|&node| self.predecessors().for_each(node, |_| count += 1));
+        count
     }
 
     /// Every node, each after all of its predecessors.
@@ -86,23 +130,41 @@ impl Precedence {
     }
 
     /// The arcs from each node to the nodes that it requires.
+    #[inline]
     pub fn predecessors(&self) -> impl Arcs + Copy + '_ {
-        &self.predecessors
+        match &self.storage {
+            Storage::Lists { predecessors, .. } => Links::<true>::Lists(predecessors),
+            Storage::Grid(grid) => Links::Grid(GridArcs(grid)),
+        }
     }
 
     /// The arcs from each node to the nodes that require it.
+    #[inline]
     pub fn successors(&self) -> impl Arcs + Copy + '_ {
-        self.successors.get_or_init(|| self.predecessors.transposed())
+        match &self.storage {
+            Storage::Lists { predecessors, successors } => {
+                Links::<false>::Lists(successors.get_or_init(|| predecessors.transposed()))
+            }
+            Storage::Grid(grid) => Links::Grid(GridArcs(grid)),
+        }
     }
 
     /// The graph induced by distinct `nodes`, in which `nodes[i]` becomes node `i`.
     pub fn restrict(&self, nodes: &[Node]) -> Self {
+        /// Up to this many arcs, part of a grid is stored as lists, which skip its empty cells.
+        const LISTED: usize = 8_000_000;
         let mut renamed = vec![NONE; self.nodes()];
         for (new, &old) in (0..).zip(nodes) {
             renamed[old as usize] = new;
         }
         let order = self.order.iter().map(|&old| renamed[old as usize]).filter(|&new| new != NONE).collect();
-        let predecessors = Lists::induced(&self.predecessors(), nodes, &renamed);
-        Self { predecessors, successors: OnceLock::new(), order }
+        let storage = match &self.storage {
+            Storage::Grid(grid) if nodes.len() * grid.degree() > LISTED => Storage::Grid(grid.restrict(nodes)),
+            _ => {
+                let predecessors = Lists::induced(&self.predecessors(), nodes, &renamed);
+                Storage::Lists { predecessors, successors: OnceLock::new() }
+            }
+        };
+        Self { storage, order }
     }
 }

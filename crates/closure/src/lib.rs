@@ -1,7 +1,7 @@
 //! Maximum closure by pseudoflow.
 //!
 //! A *closure* of a precedence graph is a set of nodes that holds every predecessor of its members. This crate finds
-//! the closure of greatest weight, once or for a sequence of periods. It knows nothing of mines.
+//! the closure of greatest weight, once, for rising weights or for a sequence of periods. It knows nothing of mines.
 //!
 //! ```
 //! use orebound_closure::{Precedence, max_closure};
@@ -13,15 +13,19 @@
 //! ```
 
 mod graph;
+mod grid;
 mod lists;
+mod nested;
 mod periods;
 mod pseudoflow;
 mod real;
 
 pub use graph::{Arcs, GraphError, Precedence};
+pub use grid::{Lattice, Offset};
+pub use nested::nested_closures;
 pub use periods::{Ranges, best_periods};
 pub use pseudoflow::{Pseudoflow, Stop, Stopped, WEIGHT_BUDGET, Workspaces};
-pub use real::{Enclosure, enclose, max_closure, max_closure_until};
+pub use real::{Enclosure, enclose, max_closure, max_closure_among};
 
 /// A node of a graph, counted from 0.
 pub type Node = u32;

@@ -73,10 +73,6 @@ impl Lists {
         Self { starts, heads }
     }
 
-    pub fn arcs(&self) -> usize {
-        self.heads.len()
-    }
-
     fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -66,14 +66,18 @@ pub fn enclose(graph: &Precedence, candidates: &[Node], weights: &[f64], stop: S
 /// # Panics
 /// If `weights` is shorter than the graph.
 pub fn max_closure(graph: &Precedence, weights: &[f64]) -> Vec<Node> {
-    max_closure_until(graph, weights, &|| false).unwrap_or_default()
+    max_closure_among(graph, graph.order().to_vec(), weights, &|| false).unwrap_or_default()
 }
 
-/// [`max_closure`], for callers that may give up.
-pub fn max_closure_until(graph: &Precedence, weights: &[f64], stop: Stop) -> Result<Vec<Node>, Stopped> {
+/// [`max_closure`] among the `open` nodes, for callers that may give up. Arcs to other nodes are ignored.
+pub fn max_closure_among(
+    graph: &Precedence,
+    mut open: Vec<Node>,
+    weights: &[f64],
+    stop: Stop,
+) -> Result<Vec<Node>, Stopped> {
     /// A weight of this many units keeps six digits.
     const PRECISE: f64 = 1e6;
-    let mut open: Vec<Node> = (0..graph.nodes() as Node).collect();
     let mut closure = Vec::new();
     // Weights rounded up give a superset and weights rounded down a subset. Where huge weights drown small ones, what
     // lies between the two is solved again on a scale of its own.
@@ -85,7 +89,8 @@ pub fn max_closure_until(graph: &Precedence, weights: &[f64], stop: Stop) -> Res
             weight.abs() < PRECISE && weight.fract() != 0.0
         };
         if outer.iter().any(drowned) {
-            let inner = scale.closure(graph, &outer, weights, f64::floor, stop)?;
+            let mut inner = scale.closure(graph, &outer, weights, f64::floor, stop)?;
+            inner.sort_unstable();
             outer.retain(|node| inner.binary_search(node).is_err());
             closure.extend(inner);
             if outer.len() < open.len() {

@@ -1,11 +1,18 @@
 //! The files that Orebound reads and writes.
 
+pub mod binary;
 mod error;
 pub mod minelib;
+mod model;
 mod output;
+mod scenario;
+pub mod schedule;
 mod sheet;
+pub mod starter;
+mod table;
 mod text;
 
 pub use error::FileError;
+pub use model::{Model, Origin, Overrides};
 pub use output::Outputs;
 pub use sheet::{Cell, Sheet};

@@ -12,7 +12,7 @@ use flate2::bufread::MultiGzDecoder;
 use crate::error::{FileError, at_line, in_file};
 
 /// The longest line, in bytes.
-const LINE_LIMIT: usize = 1 << 20;
+pub(crate) const LINE_LIMIT: usize = 1 << 20;
 /// Past its first 64 MB, a gzip file may expand this many times. Block tables reach about 20.
 const EXPANSION_LIMIT: u64 = 100;
 const EXPANSION_ALLOWANCE: u64 = 64 << 20;

@@ -2,6 +2,20 @@
 
 /// Blocks in a model.
 pub const BLOCKS: usize = 50_000_000;
+/// Cells in the box around a block table.
+pub const CELLS: usize = 500_000_000;
+/// Past four million, cells in that box for each block. More means a stray coordinate.
+pub const CELLS_PER_BLOCK: usize = 100;
+/// Benches in a slope pattern.
+pub const BENCHES: usize = 64;
+/// Cells in the box around a slope's cone.
+pub const CONE_CELLS: usize = 2_000_000;
+/// Offsets in a slope pattern.
+pub const OFFSETS: usize = 2_000;
+/// Slope zones, besides the default.
+pub const ZONES: usize = 63;
+/// Different names in a column of rock types, zones or destinations.
+pub const LABELS: usize = 10_000;
 /// Periods.
 pub const PERIODS: usize = 1_000;
 /// Blocks times periods.

@@ -6,7 +6,7 @@ use orebound_closure::Precedence;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{Form, Goal, Table, limits};
+use crate::{Extraction, Form, Goal, Table, limits};
 
 /// Why data does not make a problem.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -200,6 +200,13 @@ impl Problem {
     /// What money in `period` is worth in period 0.
     pub fn discount(&self, period: u16) -> f64 {
         discount(self.rate, period)
+    }
+
+    /// Whether the block, destination and period of `share` exist.
+    pub fn has_place_for(&self, share: &Extraction) -> bool {
+        share.block.index() < self.blocks
+            && share.destination.index() < self.destinations.len()
+            && share.period.0 < self.periods
     }
 
     /// Whether `node` may go to `destination`.

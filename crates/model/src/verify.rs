@@ -82,11 +82,7 @@ pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
 
 /// The extractions that the model has a place for, and the others.
 fn sort_out(problem: &Problem, schedule: &Schedule) -> (Vec<Extraction>, Vec<Extraction>) {
-    schedule.extractions().iter().copied().partition(|share| {
-        share.block.index() < problem.blocks
-            && share.destination.index() < problem.destinations.len()
-            && share.period.0 < problem.periods
-    })
+    schedule.extractions().iter().copied().partition(|share| problem.has_place_for(share))
 }
 
 /// Returns the period of each node.

@@ -23,6 +23,7 @@
 //! on every schedule, and [`Settings`] carries the time limit, a progress observer and cancellation.
 
 mod builder;
+mod deposit;
 mod error;
 mod pit;
 mod problem;
@@ -30,13 +31,15 @@ mod relaxation;
 mod results;
 mod settings;
 mod solution;
+mod tables;
 
 pub use builder::ProblemBuilder;
+pub use deposit::{Deposit, Shape};
 pub use error::Error;
 pub use orebound_formats::{Cell, FileError, Sheet};
 pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Verification, Violation};
 pub use pit::Pit;
-pub use problem::{Problem, ReadOptions};
+pub use problem::{Problem, ReadOptions, write_starter};
 pub use relaxation::{Dual, Relaxation};
 pub use results::{Outcome, prepare_folder};
 pub use settings::{Cancel, Progress, Settings, Stage, Status};

@@ -1,8 +1,10 @@
-//! The ultimate pit.
+//! The ultimate pit, and the shells inside it.
 
 use std::time::Duration;
 
-use orebound_closure::max_closure_until;
+use orebound_closure::nested_closures;
+use orebound_formats::Sheet;
+use orebound_model::Form;
 
 use crate::{Block, Error, Problem, Settings, Status};
 
@@ -18,22 +20,66 @@ pub struct Pit {
     pub value: f64,
     /// The blocks, in ascending order. Of several best pits this is the smallest.
     pub blocks: Vec<Block>,
+    /// For each of those, the first shell that holds it, counted from 1.
+    pub shells: Vec<u16>,
+    /// The pit-by-pit table: each shell's blocks, ore, waste and value at full prices, with those inside it.
+    pub table: Sheet,
 }
 
 impl Problem {
+    /// The most shells of [`nested_pits`](Self::nested_pits).
+    pub const MOST_SHELLS: usize = 1000;
+
     /// Finds the ultimate pit, with each block at its best value over destinations and periods.
     pub fn pit(&self, settings: &Settings) -> Result<Pit, Error> {
+        self.nested_pits(1, settings)
+    }
+
+    /// Finds the ultimate pit at each revenue factor `1 / shells`, `2 / shells` and so on up to 1.
+    ///
+    /// The factor scales the prices of metals. Where values do not come from prices, it scales those above zero.
+    pub fn nested_pits(&self, shells: usize, settings: &Settings) -> Result<Pit, Error> {
+        if !(1..=Self::MOST_SHELLS).contains(&shells) {
+            return Err(Error::Setting(format!("{shells} shells is not from 1 to {}", Self::MOST_SHELLS)));
+        }
         settings.run(|clock| {
-            let model = &self.model;
+            let model = &self.model.problem;
             let values = model.best_values(&model.prices(&model.npv));
-            let (status, nodes) = match max_closure_until(&model.graph, &values, &|| clock.halt.is_due()) {
-                Ok(nodes) => (Status::Solved, nodes),
+            let factor = |shell: usize| (shell + 1) as f64 / shells as f64;
+            let weights = |shell: usize| {
+                if shell + 1 == shells { values.clone() } else { self.values_at(factor(shell), &values) }
+            };
+            let (status, rings) = match nested_closures(&model.graph, shells, weights, &|| clock.halt.is_due()) {
+                Ok(rings) => (Status::Solved, rings),
                 Err(_) => (clock.interruption(), Vec::new()),
             };
-            let blocks: Vec<Block> =
-                nodes.into_iter().map(Block).filter(|block| block.index() < model.blocks).collect();
+            let real =
+                |ring: Vec<u32>| ring.into_iter().map(Block).filter(|block| block.index() < model.blocks).collect();
+            let rings: Vec<(f64, Vec<Block>)> = (0..).map(factor).zip(rings.into_iter().map(real)).collect();
+            let mut members: Vec<(Block, u16)> = Vec::new();
+            (1..).zip(&rings).for_each(|(shell, (_, ring))| members.extend(ring.iter().map(|&block| (block, shell))));
+            members.sort();
+            let (blocks, shells): (Vec<Block>, Vec<u16>) = members.into_iter().unzip();
             let value = blocks.iter().fold(0.0, |sum, block| sum + values[block.index()]);
-            Ok(Pit { status, elapsed: clock.start.elapsed(), value, blocks })
+            let table = self.by_shell(&rings, &values);
+            Ok(Pit { status, elapsed: clock.start.elapsed(), value, blocks, shells, table })
         })
+    }
+
+    /// Each block's best value at a revenue factor, given that at full prices.
+    fn values_at(&self, factor: f64, values: &[f64]) -> Vec<f64> {
+        let model = &self.model.problem;
+        let is_priced = |mine: &&orebound_model::mine::Mine| {
+            mine.scenario.destinations.iter().all(|(name, plant)| plant.value.is_none() || plant.is_waste(name))
+        };
+        let Some(mine) = self.model.mine().filter(is_priced) else {
+            return values.iter().map(|&value| value.min(factor * value)).collect();
+        };
+        let mut prices = model.prices(&model.npv);
+        for (metal, &quantity) in mine.scenario.metals.values().zip(&mine.layout.recovered) {
+            let revenue = Form::over_periods(quantity, (0..model.periods).map(|t| model.discount(t) * metal.price(t)));
+            prices.add(factor - 1.0, &revenue);
+        }
+        model.best_values(&prices)
     }
 }

@@ -1,30 +1,37 @@
-//! The problem as users hold it.
+//! The problem as users hold it, and its files.
 
 use std::path::{Path, PathBuf};
 
-use orebound_formats::{Sheet, minelib};
-use orebound_model as model;
+use orebound_formats::minelib::{self, Kind};
+use orebound_formats::{Model, Outputs, Overrides, binary, schedule, starter};
 
 use crate::{Error, ProblemBuilder, Schedule, Verification};
 
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
 #[derive(Debug, Clone)]
 pub struct Problem {
-    pub(crate) model: model::Problem,
+    pub(crate) model: Model,
 }
 
-/// What to read other than what a model's file says.
+/// What to read other than what a model's file says. Relative paths start at the working directory.
 #[derive(Debug, Clone, Default)]
-pub struct ReadOptions {
-    precedence: Option<PathBuf>,
-}
+#[must_use]
+pub struct ReadOptions(Overrides);
 
 impl ReadOptions {
-    /// The `.prec` file. Default: the one beside a MineLib model.
-    #[must_use]
-    pub fn precedence(mut self, path: impl Into<PathBuf>) -> Self {
-        self.precedence = Some(path.into());
-        self
+    /// The `.prec` file, in place of a scenario's slopes or of the one beside a MineLib model.
+    pub fn precedence(self, path: impl Into<PathBuf>) -> Self {
+        Self(Overrides { precedence: Some(path.into()), ..self.0 })
+    }
+
+    /// The block table of a scenario.
+    pub fn blocks(self, path: impl Into<PathBuf>) -> Self {
+        Self(Overrides { blocks: Some(path.into()), ..self.0 })
+    }
+
+    /// The number of periods of a scenario.
+    pub fn periods(self, periods: usize) -> Self {
+        Self(Overrides { periods: Some(periods), ..self.0 })
     }
 }
 
@@ -34,65 +41,76 @@ impl Problem {
         ProblemBuilder::new(periods)
     }
 
-    /// Reads a MineLib model, plain or gzipped.
+    /// Reads a scenario (`.toml`), a binary model or a MineLib model.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read_with(path, &ReadOptions::default())
     }
 
     /// Reads a model with some of its parts replaced.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
-        Ok(Self { model: minelib::read_model(path.as_ref(), options.precedence.as_deref())? })
+        Ok(Self { model: Model::read(path.as_ref(), &options.0)? })
     }
 
-    /// Reads a schedule for this problem.
+    /// Writes the problem in the format that the name asks for.
+    ///
+    /// `.obm` or `.bin` is a binary model. `.pcpsp`, `.cpit` or `.upit`, perhaps followed by `.gz`, is a MineLib model,
+    /// whose `.prec` is written beside it.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy().to_lowercase());
+        if binary::ENDINGS.iter().any(|ending| name.ends_with(ending)) {
+            return Ok(Outputs::single(path, |out| binary::write(out, &self.model))?);
+        }
+        let kind = match name.trim_end_matches(".gz").rsplit('.').next() {
+            Some("pcpsp") => Kind::Pcpsp,
+            Some("cpit") => Kind::Cpit,
+            Some("upit") => Kind::Upit,
+            _ => {
+                return Err(Error::Setting(format!("{}: end the name in .obm, .pcpsp, .cpit or .upit", path.display())));
+            }
+        };
+        Ok(minelib::write_model(path, &self.model.problem, kind)?)
+    }
+
+    /// Reads a schedule for this problem: a `schedule.csv`, or one in MineLib's format.
     pub fn read_schedule(&self, path: impl AsRef<Path>) -> Result<Schedule, Error> {
-        Ok(minelib::read_schedule(path.as_ref(), &self.model)?)
+        Ok(schedule::read(path.as_ref(), &self.model)?)
     }
 
     /// The mine's name.
     pub fn name(&self) -> &str {
-        &self.model.name
+        &self.model.problem.name
     }
 
     /// The number of blocks.
     pub fn blocks(&self) -> usize {
-        self.model.blocks
+        self.model.problem.blocks
     }
 
     /// The number of periods.
     pub fn periods(&self) -> usize {
-        self.model.periods.into()
+        self.model.problem.periods.into()
     }
 
-    /// The names of the destinations.
+    /// The names of the destinations. A scenario that fixes each block's route has a single one.
     pub fn destinations(&self) -> &[String] {
-        &self.model.destinations
+        &self.model.problem.destinations
     }
 
     /// Checks and values any schedule, with code that shares nothing with the search.
     pub fn verify(&self, schedule: &Schedule) -> Verification {
-        model::verify(&self.model, schedule)
+        orebound_model::verify(&self.model.problem, schedule)
     }
+}
 
-    /// What a schedule or a fractional plan does in each period.
-    pub fn by_period(&self, schedule: &Schedule) -> Sheet {
-        let model = &self.model;
-        let (flows, prices) = (model::flows(model, schedule), model.prices(&model.npv));
-        let periods = || 0..model.periods;
-        let mut sheet = Sheet::default();
-        sheet.push("period", periods().map(f64::from));
-        let mut blocks = vec![0.0; self.periods()];
-        for share in schedule.extractions().iter().filter(|share| share.period.0 < model.periods) {
-            blocks[share.period.index()] += share.fraction;
-        }
-        sheet.push("blocks", blocks);
-        for (at, quantity) in model.quantities.iter().enumerate().skip(1) {
-            sheet.push(&quantity.name, periods().map(|t| flows.period(t)[at]));
-        }
-        let present =
-            |t: u16| flows.period(t).iter().zip(prices.period(t)).map(|(flow, price)| flow * price).sum::<f64>();
-        sheet.push("cash flow", periods().map(|t| present(t) / model.discount(t)));
-        sheet.push("present value", periods().map(present));
-        sheet
+/// Writes a commented starter scenario for the table `blocks` to `scenario`, which must not exist yet.
+pub fn write_starter(blocks: impl AsRef<Path>, scenario: impl AsRef<Path>) -> Result<(), Error> {
+    let (blocks, scenario) = (blocks.as_ref(), scenario.as_ref());
+    if scenario.exists() {
+        return Err(Error::Setting(format!("{} exists already; remove it or choose another name", scenario.display())));
     }
+    // Paths in a scenario start at its folder.
+    let [table, mut folder] = [blocks, scenario].map(|path| std::path::absolute(path).unwrap_or_else(|_| path.into()));
+    folder.pop();
+    let text = starter::scenario(blocks, &table.strip_prefix(folder).unwrap_or(&table).to_string_lossy())?;
+    Ok(Outputs::single(scenario, |out| out.write_all(text.as_bytes()))?)
 }

@@ -57,9 +57,9 @@ impl Problem {
             (settings.observer)(&Progress { stage: Stage::Bound, elapsed, rounds, bound, relaxation, objective: None });
         };
         let control = Control { tolerance: settings.tolerance, halt: &clock.halt, wrap_up, observer: &observer };
-        let (mine, found) = bz::relax(&self.model, control);
+        let (mine, found) = bz::relax(&self.model.problem, control);
 
-        let rows = &self.model.goal.rows;
+        let rows = &self.model.problem.goal.rows;
         let mut relaxation = Relaxation {
             status: Status::Solved,
             elapsed: Duration::ZERO,
@@ -83,7 +83,7 @@ impl Problem {
             }
         }
         if found.value.is_some() {
-            relaxation.plan = found.plan.to_schedule(&mine, &self.model);
+            relaxation.plan = found.plan.to_schedule(&mine, &self.model.problem);
             relaxation.duals =
                 rows.iter().zip(&found.duals).map(|(row, &value)| Dual { limit: row.describe(), value }).collect();
         }

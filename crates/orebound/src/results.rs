@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use orebound_formats::{Outputs, Sheet, minelib};
+use orebound_formats::{Cell, Outputs, Sheet, minelib, schedule};
 use serde_json::{Value, json};
 
-use crate::{Error, Pit, Problem, Relaxation, Solution};
+use crate::{Error, Pit, Problem, Relaxation, Schedule, Solution};
 
 /// Creates `folder` if need be and checks that it takes files. Worth calling before a long run.
 pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
@@ -63,14 +63,44 @@ pub(crate) mod sealed {
 
 use sealed::{Contents, Files};
 
+impl Files<'_> {
+    fn add_schedule(&mut self, problem: &Problem, plan: &Schedule, relaxation: &Relaxation) -> Result<(), Error> {
+        self.add("schedule.sol", |out| minelib::write_schedule(out, plan))?;
+        self.add("schedule.csv", |out| schedule::write_csv(out, &problem.model, plan))?;
+        self.add("periods.csv", |out| problem.by_period(plan, Some(relaxation)).write_csv(out))
+    }
+}
+
+/// One object per row, with the columns' names in snake case as keys.
+fn objects(sheet: &Sheet) -> Value {
+    let value = |cell: &Cell| match cell {
+        Cell::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
+        Cell::Number(number) => json!(number),
+        Cell::Text(text) => json!(text),
+        _ => Value::Null,
+    };
+    let row =
+        |at: usize| sheet.columns.iter().map(|(name, cells)| (name.replace(' ', "_"), value(&cells[at]))).collect();
+    Value::Array((0..sheet.rows()).map(|at| Value::Object(row(at))).collect())
+}
+
 impl Contents for Pit {
     fn summary(&self) -> Value {
-        json!({"status": self.status, "seconds": self.elapsed.as_secs_f64(), "value": self.value, "blocks": self.blocks.len()})
+        json!({
+            "status": self.status,
+            "seconds": self.elapsed.as_secs_f64(),
+            "value": self.value,
+            "blocks": self.blocks.len(),
+            "shells": objects(&self.table),
+        })
     }
 
-    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
         if self.status == crate::Status::Solved {
+            let rows = self.blocks.iter().zip(&self.shells).map(|(&block, shell)| (block, shell.to_string()));
             files.add("schedule.sol", |out| minelib::write_blocks(out, &self.blocks))?;
+            files.add("pit.csv", |out| schedule::write_blocks(out, &problem.model, "shell", rows))?;
+            files.add("shells.csv", |out| self.table.write_csv(out))?;
         }
         Ok(())
     }
@@ -91,12 +121,12 @@ impl Contents for Relaxation {
         summary
     }
 
-    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
         if self.value.is_some() {
             let mut duals = Sheet::default();
             duals.push("limit", self.duals.iter().map(|dual| &dual.limit[..]));
             duals.push("dual", self.duals.iter().map(|dual| dual.value));
-            files.add("schedule.sol", |out| minelib::write_schedule(out, &self.plan))?;
+            files.add_schedule(problem, &self.plan, self)?;
             files.add("duals.csv", |out| duals.write_csv(out))?;
         }
         Ok(())
@@ -114,9 +144,9 @@ impl Contents for Solution {
         summary
     }
 
-    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
         if let Some(best) = &self.best {
-            files.add("schedule.sol", |out| minelib::write_schedule(out, &best.schedule))?;
+            files.add_schedule(problem, &best.schedule, &self.relaxation)?;
         }
         Ok(())
     }

@@ -51,8 +51,8 @@ impl Problem {
             let search_in = |mine: &Submine| {
                 let mut best = None;
                 let options = Options { seed: settings.seed, split: settings.split, halt: &clock.halt };
-                search(mine, &self.model.goal, &found, options, &mut |plan: &Plan| {
-                    let Some(verified) = self.verified(plan.to_schedule(mine, &self.model), bound) else {
+                search(mine, &self.model.problem.goal, &found, options, &mut |plan: &Plan| {
+                    let Some(verified) = self.verified(plan.to_schedule(mine, &self.model.problem), bound) else {
                         return false;
                     };
                     (settings.observer)(&Progress {
@@ -69,7 +69,7 @@ impl Problem {
                 best
             };
             // To meet a minimum, whole blocks may need some that fractions could do without.
-            let best = search_in(&mine).or_else(|| search_in(&mine.completed(&self.model, &clock.halt)?));
+            let best = search_in(&mine).or_else(|| search_in(&mine.completed(&self.model.problem, &clock.halt)?));
             let status = match relaxation.status {
                 _ if best.is_none() => Status::NoSchedule,
                 Status::TimeLimit | Status::Cancelled => clock.interruption(),

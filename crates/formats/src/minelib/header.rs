@@ -5,10 +5,14 @@ use orebound_model::{Problem, limits};
 use super::words::Words;
 use crate::text::{decode, quote};
 
+/// The type of a MineLib model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub enum Kind {
+    /// Which blocks to mine.
     Upit,
+    /// And when.
     Cpit,
+    /// And where to send them.
     Pcpsp,
 }
 

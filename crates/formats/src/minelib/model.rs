@@ -24,7 +24,7 @@ pub fn read_model(path: &Path, precedence: Option<&Path>) -> Result<Problem, Fil
 }
 
 /// The path without its extension, or without two if the last is `.gz`.
-fn stem(path: &Path) -> PathBuf {
+pub(super) fn stem(path: &Path) -> PathBuf {
     let stem = path.with_extension("");
     if path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz")) { stem.with_extension("") } else { stem }
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use orebound_closure::{GraphError, Node, Precedence};
-use orebound_model::limits;
+use orebound_closure::{Arcs, GraphError, Node, Precedence};
+use orebound_model::{Problem, limits};
 
 use super::words::Words;
 use crate::error::{FileError, at_line, in_file};
@@ -13,6 +13,22 @@ use crate::text::Text;
 /// Reads the precedences of a model with `blocks` blocks.
 pub fn read_precedence(path: &Path, blocks: usize) -> Result<Precedence, FileError> {
     PrecedenceFile::read(path)?.into_graph(blocks)
+}
+
+/// For each block, the blocks that it requires directly or through air alone.
+pub fn predecessor_lists(problem: &Problem) -> impl Iterator<Item = Vec<Node>> {
+    let (blocks, mut seen_by) = (problem.blocks as Node, vec![Node::MAX; problem.graph.nodes()]);
+    (0..blocks).map(move |block| {
+        let (mut list, mut open) = (Vec::new(), vec![block]);
+        while let Some(node) = open.pop() {
+            problem.graph.predecessors().for_each(node, |required| {
+                if std::mem::replace(&mut seen_by[required as usize], block) != block {
+                    if required < blocks { &mut list } else { &mut open }.push(required);
+                }
+            });
+        }
+        list
+    })
 }
 
 struct List {

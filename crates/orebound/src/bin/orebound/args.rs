@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-use orebound::Settings;
+use orebound::{Settings, Shape};
 
 /// Schedules an open-pit mine, and proves how far the schedule can be from the best.
 #[derive(Parser)]
@@ -43,6 +43,9 @@ pub enum Command {
         model: Model,
         #[command(flatten)]
         out: Out,
+        /// Also find nested pits, at revenue factors 1/N, 2/N and so on up to 1
+        #[arg(long, value_name = "N", default_value_t = 1)]
+        shells: usize,
     },
     /// Bound the value of every schedule
     Bound {
@@ -71,16 +74,52 @@ pub enum Command {
         /// The schedule to check
         schedule: PathBuf,
     },
+    /// Write a model as MineLib files or as one binary file
+    Convert {
+        #[command(flatten)]
+        model: Model,
+        /// The file to write: .obm (binary), .pcpsp, .cpit or .upit
+        output: PathBuf,
+    },
+    /// Write a commented starter scenario for a block table
+    Init {
+        /// The block table
+        blocks: PathBuf,
+        /// The scenario to write, which must not exist yet
+        #[arg(long, value_name = "FILE", default_value = "scenario.toml")]
+        out: PathBuf,
+    },
+    /// Write an invented deposit and a scenario for it
+    Generate {
+        /// The folder for blocks.csv and scenario.toml
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// About how many blocks, or how many along x, y and z
+        #[arg(long, value_name = "N | X Y Z", num_args = 1..=3, default_value = "100000")]
+        size: Vec<usize>,
+        /// The form of the ore
+        #[arg(long, value_enum, default_value_t)]
+        shape: Shape,
+        /// The seed of the grades
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+    },
 }
 
 #[derive(Args)]
 pub struct Model {
-    /// A MineLib model
+    /// A scenario (.toml), a binary model or a MineLib model
     #[arg(value_name = "MODEL")]
     pub path: PathBuf,
-    /// The precedences [default: the .prec beside the model]
+    /// The precedences [default: the scenario's slopes, or the .prec beside a MineLib model]
     #[arg(long, value_name = "FILE")]
     pub prec: Option<PathBuf>,
+    /// The block table, in place of the scenario's
+    #[arg(long, value_name = "FILE")]
+    pub blocks: Option<PathBuf>,
+    /// The number of periods, in place of the scenario's
+    #[arg(long, value_name = "N")]
+    pub periods: Option<usize>,
 }
 
 #[derive(Args)]

@@ -1,8 +1,9 @@
 //! What each command asks of the library.
 
+use std::path::Path;
 use std::time::Instant;
 
-use orebound::{Error, Outcome, Problem, ReadOptions, Settings, Status};
+use orebound::{Deposit, Error, Outcome, Problem, ReadOptions, Settings, Status};
 use serde_json::json;
 
 use crate::args::{Arguments, Command, Effort, Model, Out};
@@ -23,9 +24,9 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
         pool.map_err(|error| Error::Setting(error.to_string()))?;
     }
     match &arguments.command {
-        Command::Pit { model, out } => {
+        Command::Pit { model, out, shells } => {
             let (problem, settings) = (read(model)?, out.prepared(terminal.settings())?);
-            let mut pit = problem.pit(&settings)?;
+            let mut pit = problem.nested_pits(*shells, &settings)?;
             pit.elapsed = start.elapsed();
             out.reply(&problem, &pit, display::pit(&pit), pit.status == Status::Solved)
         }
@@ -55,11 +56,36 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             });
             Ok(Reply { json: json.to_string(), text: display::verification(&problem, &schedule, &check), succeeded })
         }
+        Command::Convert { model, output } => {
+            let problem = read(model)?;
+            problem.write(output)?;
+            Ok(wrote(output, &format!(", with {} blocks", problem.blocks()), start))
+        }
+        Command::Init { blocks, out } => {
+            orebound::write_starter(blocks, out)?;
+            Ok(wrote(out, ". Go through its lines marked CHECK before you solve it", start))
+        }
+        Command::Generate { out, size, shape, seed } => {
+            let deposit = match size[..] {
+                [blocks] => Deposit::with_blocks(blocks, *shape, *seed),
+                [x, y, z] => Deposit::with_cells([x, y, z], *shape, *seed),
+                _ => return Err(Error::Setting("--size takes a number of blocks, or three for x, y and z".into())),
+            };
+            Ok(wrote(&deposit.write(out)?, &format!(" and its table of {} blocks", deposit.blocks()), start))
+        }
     }
+}
+
+fn wrote(file: &Path, more: &str, start: Instant) -> Reply {
+    let json =
+        json!({"status": Status::Solved, "seconds": start.elapsed().as_secs_f64(), "file": file.to_string_lossy()});
+    Reply { json: json.to_string(), text: format!("Wrote {}{more}.\n", file.display()), succeeded: true }
 }
 
 fn read(model: &Model) -> Result<Problem, Error> {
     let options = model.prec.iter().fold(ReadOptions::default(), ReadOptions::precedence);
+    let options = model.blocks.iter().fold(options, ReadOptions::blocks);
+    let options = model.periods.into_iter().fold(options, ReadOptions::periods);
     Problem::read_with(&model.path, &options)
 }
 

@@ -6,18 +6,19 @@ use orebound::{Cell, Pit, Problem, Relaxation, Schedule, Sheet, Solution, Status
 
 pub fn pit(pit: &Pit) -> String {
     let lines = [("Pit value", figure(pit.value)), ("Blocks", figure(pit.blocks.len() as f64))];
-    facts(if pit.status == Status::Solved { &lines } else { &[] }) + &ending(pit.status, pit.elapsed)
+    let shells = if pit.table.rows() > 1 { table(&pit.table) } else { String::new() };
+    shells + &facts(if pit.status == Status::Solved { &lines } else { &[] }) + &ending(pit.status, pit.elapsed)
 }
 
 pub fn relaxation(problem: &Problem, relaxation: &Relaxation) -> String {
-    let plan = relaxation.value.map_or_else(String::new, |_| table(&problem.by_period(&relaxation.plan)));
+    let plan = relaxation.value.map_or_else(String::new, |_| periods(problem, &relaxation.plan));
     plan + &bounds(relaxation) + &ending(relaxation.status, relaxation.elapsed)
 }
 
 pub fn solution(problem: &Problem, solution: &Solution) -> String {
     let mut text = String::new();
     if let Some(best) = &solution.best {
-        text += &table(&problem.by_period(&best.schedule));
+        text += &periods(problem, &best.schedule);
         text += &facts(&[("NPV", figure(best.npv))]);
         if figure(best.objective) != figure(best.npv) {
             text += &facts(&[("Objective", figure(best.objective))]);
@@ -32,13 +33,22 @@ pub fn solution(problem: &Problem, solution: &Solution) -> String {
 
 pub fn verification(problem: &Problem, schedule: &Schedule, check: &Verification) -> String {
     const SHOWN: usize = 20;
-    let mut text = table(&problem.by_period(schedule)) + &facts(&[("NPV", figure(check.npv))]);
+    let mut text = periods(problem, schedule) + &facts(&[("NPV", figure(check.npv))]);
     text += if check.violations.is_empty() { "The schedule is feasible.\n" } else { "The schedule is not feasible:\n" };
     text.extend(check.violations.iter().take(SHOWN).map(|violation| format!("  {violation}\n")));
     if check.violations.len() > SHOWN {
         text += &format!("  and {} more\n", check.violations.len() - SHOWN);
     }
     text
+}
+
+/// The table by period, without the columns that only fit in `periods.csv`.
+fn periods(problem: &Problem, schedule: &Schedule) -> String {
+    let mut sheet = problem.by_period(schedule, None);
+    sheet
+        .columns
+        .retain(|(name, _)| !["head grade (", "cut-off (", "recovered ("].iter().any(|part| name.contains(part)));
+    table(&sheet)
 }
 
 fn bounds(relaxation: &Relaxation) -> String {

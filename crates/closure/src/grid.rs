@@ -1,0 +1,162 @@
+//! Arcs that follow a pattern on a regular grid, and so are never stored.
+
+use crate::{Arcs, GraphError, NONE, Node};
+
+/// A step from a cell to one that it requires: along x, along y, and up by at least one level.
+pub type Offset = [i32; 3];
+
+/// Nodes on a grid, each requiring the nodes at the offsets of its zone's pattern.
+#[derive(Debug, Clone, Copy)]
+pub struct Lattice<'a> {
+    /// The cell of each node. No two are the same.
+    pub cells: &'a [[u32; 3]],
+    /// The pattern of each zone, for up to 64 zones.
+    pub patterns: &'a [Vec<Offset>],
+    /// The zone of each node; empty if there is one pattern.
+    pub zones: &'a [u8],
+    /// Whether chains of arcs pass through empty cells. Those that matter become nodes after the given ones.
+    pub through_gaps: bool,
+}
+
+/// An offset as a difference of cell numbers, with a bit for each zone that has it.
+#[derive(Debug, Clone, Copy)]
+struct Step {
+    shift: i32,
+    zones: u64,
+}
+
+/// Cells are numbered by level, then y, then x, with enough empty ones around that no step leaves the array or wraps
+/// onto a node.
+#[derive(Debug, Clone)]
+pub(crate) struct Grid {
+    cell_of: Vec<u32>,
+    node_at: Vec<Node>,
+    zones: Vec<u8>,
+    steps: Vec<Step>,
+}
+
+impl Grid {
+    /// The most cells, with the margin for the pattern.
+    const CELLS: u64 = 1_000_000_000;
+
+    pub fn new(lattice: Lattice) -> Result<Self, GraphError> {
+        let offsets = || lattice.patterns.iter().flatten();
+        if lattice.patterns.len() > 64 || offsets().any(|offset| offset[2] < 1) {
+            return Err(GraphError::Pattern);
+        }
+        let size = [0, 1, 2].map(|axis| lattice.cells.iter().map(|cell| u64::from(cell[axis]) + 1).max().unwrap_or(1));
+        let margin =
+            [0, 1, 2].map(|axis| offsets().map(|offset| u64::from(offset[axis].unsigned_abs())).max().unwrap_or(0));
+        let row = size[0] + margin[0];
+        let level = row.saturating_mul(size[1] + margin[1]);
+        let total = level.saturating_mul(size[2] + 2 * margin[2] + 2);
+        if total > Self::CELLS {
+            return Err(GraphError::TooLarge);
+        }
+        let number = |[x, y, z]: [u64; 3]| ((z + margin[2] + 1) * level + y * row + x) as u32;
+
+        let mut steps: Vec<Step> = Vec::new();
+        for (zone, &[x, y, z]) in
+            lattice.patterns.iter().enumerate().flat_map(|(zone, all)| all.iter().map(move |o| (zone, o)))
+        {
+            let shift = z * level as i32 + y * row as i32 + x;
+            match steps.iter_mut().find(|step| step.shift == shift) {
+                Some(step) => step.zones |= 1 << zone,
+                None => steps.push(Step { shift, zones: 1 << zone }),
+            }
+        }
+        steps.sort_by_key(|step| step.shift);
+        let cell_of: Vec<u32> = lattice.cells.iter().map(|cell| number(cell.map(u64::from))).collect();
+        let mut node_at = vec![NONE; total as usize];
+        for (node, &cell) in (0..).zip(&cell_of) {
+            match std::mem::replace(&mut node_at[cell as usize], node) {
+                NONE => {}
+                first => return Err(GraphError::SameCell(first, node)),
+            }
+        }
+        let mut grid = Self { cell_of, node_at, zones: lattice.zones.to_vec(), steps };
+        if lattice.through_gaps {
+            let rows = (0..size[2]).flat_map(|z| (0..size[1]).map(move |y| number([0, y, z])));
+            let gaps = rows.flat_map(|start| start..start + size[0] as u32);
+            grid.bridge(gaps.filter(|&cell| grid.node_at[cell as usize] == NONE).collect(), level as usize);
+        }
+        Ok(grid)
+    }
+
+    /// Makes a node of each of the ascending `gaps` that lies on a chain between two nodes.
+    fn bridge(&mut self, mut gaps: Vec<u32>, level: usize) {
+        let at = |cell: u32, shift: i32| cell.wrapping_add_signed(shift) as usize;
+        let zone_of_gap = self.zones_below(level);
+        let zone = |cell: u32| zone_of_gap.get(cell as usize).copied().unwrap_or(0);
+        let mut leads_up: Vec<bool> = self.node_at.iter().map(|&node| node != NONE).collect();
+        for &cell in gaps.iter().rev() {
+            let leads = |step: &Step| step.zones >> zone(cell) & 1 == 1 && leads_up[at(cell, step.shift)];
+            leads_up[cell as usize] = self.steps.iter().any(leads);
+        }
+        gaps.retain(|&cell| leads_up[cell as usize]);
+        for cell in gaps {
+            let is_required = |step: &Step| {
+                let below = self.node_at[at(cell, -step.shift)];
+                below != NONE && self.has(below, step)
+            };
+            if self.steps.iter().any(is_required) {
+                self.node_at[cell as usize] = self.cell_of.len() as Node;
+                self.cell_of.push(cell);
+                self.zones.extend(zone_of_gap.get(cell as usize));
+            }
+        }
+    }
+
+    /// For each cell, the zone of the nearest node at or under it in its column, or else 0. Empty without zones.
+    fn zones_below(&self, level: usize) -> Vec<u8> {
+        let mut zones = vec![0; if self.zones.is_empty() { 0 } else { self.node_at.len() }];
+        for cell in level..zones.len() {
+            zones[cell] = self.zones.get(self.node_at[cell] as usize).copied().unwrap_or(zones[cell - level]);
+        }
+        zones
+    }
+
+    /// Every node, from the top level down.
+    pub fn order(&self) -> Vec<Node> {
+        self.node_at.iter().rev().copied().filter(|&node| node != NONE).collect()
+    }
+
+    /// The most arcs that a node can have.
+    pub fn degree(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// The same grid with `nodes` alone, renumbered in their order.
+    pub fn restrict(&self, nodes: &[Node]) -> Self {
+        let cell_of: Vec<u32> = nodes.iter().map(|&node| self.cell_of[node as usize]).collect();
+        let mut node_at = vec![NONE; self.node_at.len()];
+        (0..).zip(&cell_of).for_each(|(node, &cell)| node_at[cell as usize] = node);
+        let zones = nodes.iter().filter_map(|&node| self.zones.get(node as usize).copied()).collect();
+        Self { cell_of, node_at, zones, steps: self.steps.clone() }
+    }
+
+    #[inline]
+    fn has(&self, node: Node, step: &Step) -> bool {
+        self.zones.get(node as usize).is_none_or(|zone| step.zones >> zone & 1 == 1)
+    }
+}
+
+/// The grid's arcs, either to predecessors or back to successors.
+#[derive(Clone, Copy)]
+pub(crate) struct GridArcs<'a, const UPWARD: bool>(pub &'a Grid);
+
+impl<const UPWARD: bool> Arcs for GridArcs<'_, UPWARD> {
+    fn nodes(&self) -> usize {
+        self.0.cell_of.len()
+    }
+
+    #[inline]
+    fn find(&self, node: Node, from: u32, mut accept: impl FnMut(Node) -> bool) -> Option<(u32, Node)> {
+        let (grid, cell) = (self.0, self.0.cell_of[node as usize]);
+        (from..).zip(&grid.steps[from as usize..]).find_map(|(position, step)| {
+            let head = grid.node_at[cell.wrapping_add_signed(if UPWARD { step.shift } else { -step.shift }) as usize];
+            (head != NONE && grid.has(if UPWARD { node } else { head }, step) && accept(head))
+                .then_some((position, head))
+        })
+    }
+}

@@ -1,0 +1,115 @@
+//! Reads scenarios, and places their faults at a line.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use orebound_closure::Precedence;
+use orebound_model::Problem;
+use orebound_model::mine::{BlockTable, Mine, MineError, Scenario, suggestion};
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{FileError, at_line, in_file};
+use crate::text::{Text, decode};
+use crate::{Model, Origin, Overrides, minelib, table};
+
+/// The longest scenario, in bytes.
+const LENGTH_LIMIT: usize = 1 << 20;
+
+pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
+    let mut text = String::new();
+    Text::open(path)?.for_each_line(|_, line| {
+        text.extend([&decode(line), "\n"]);
+        if text.len() > LENGTH_LIMIT { Err(format!("a scenario may have {LENGTH_LIMIT} bytes")) } else { Ok(()) }
+    })?;
+    let file = ScenarioFile { path, text: text.trim_end_matches(['\u{1a}', '\n']).to_owned() + "\n" };
+    let scenario = file.parse(overrides.periods)?;
+
+    // A scenario saved on Windows may have backslashes in its paths.
+    let beside = |name: &Path| path.parent().unwrap_or(Path::new("")).join(name.to_string_lossy().replace('\\', "/"));
+    let no_table = || file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks"));
+    let blocks = overrides.blocks.clone().or(scenario.blocks.file.as_deref().map(beside)).ok_or_else(no_table)?;
+    let (table, lines) = table::read_blocks(&blocks, &scenario)?;
+    let precedence = overrides.precedence.clone().or(scenario.slopes.file.as_deref().map(beside));
+    let graph = precedence.map(|path| minelib::read_precedence(&path, table.rows)).transpose()?;
+    let line = |row: usize| lines[row] as usize;
+    file.build(scenario, table.into(), graph.map(Arc::new)).map_err(|error| match error {
+        MineError::Row { row, cause } => at_line(&blocks, line(row), cause),
+        MineError::Repeated(first, second) => {
+            let (first, second) = (line(first).min(line(second)), line(first).max(line(second)));
+            let way_out = "keep one row for each block, and merge any sub-blocks";
+            at_line(&blocks, second, format!("the block is repeated: line {first} has the same place; {way_out}"))
+        }
+        error => file.fault(error),
+    })
+}
+
+/// The text of a scenario, and the file to blame for it.
+pub(crate) struct ScenarioFile<'a> {
+    pub path: &'a Path,
+    pub text: String,
+}
+
+impl ScenarioFile<'_> {
+    pub fn parse(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
+        let mut scenario: Scenario = toml::from_str(&self.text).map_err(|error| {
+            let span = error.span().unwrap_or(0..0);
+            at_line(self.path, self.line_at(span.start), explain(error.message(), self.text.get(span).unwrap_or("")))
+        })?;
+        if let Some(periods) = periods {
+            Problem::check_size(1, periods, 1).map_err(|error| in_file(self.path, format!("--periods: {error}")))?;
+            scenario.schedule.periods = periods;
+        }
+        scenario.name.get_or_insert_with(|| self.path.file_stem().unwrap_or_default().to_string_lossy().into());
+        scenario.validate().map_err(|error| self.fault(error))?;
+        Ok(scenario)
+    }
+
+    pub fn build(
+        &self,
+        scenario: Scenario,
+        table: Arc<BlockTable>,
+        graph: Option<Arc<Precedence>>,
+    ) -> Result<Model, MineError> {
+        let is_listed = graph.is_some();
+        let (mine, problem) = Mine::build(scenario, table, graph)?;
+        Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed })) })
+    }
+
+    /// Places a fault at the line of its key, or of the nearest table around it.
+    pub fn fault(&self, error: MineError) -> FileError {
+        let (MineError::Key { key, .. }, Ok(document)) = (&error, DeTable::parse(&self.text)) else {
+            return in_file(self.path, error);
+        };
+        let (mut table, mut start) = (document.get_ref(), 0);
+        for word in key {
+            let Some((name, value)) = table.iter().find(|(name, _)| name.get_ref() == word) else { break };
+            start = name.span().start;
+            let DeValue::Table(inner) = value.get_ref() else { break };
+            table = inner;
+        }
+        at_line(self.path, self.line_at(start), error)
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+}
+
+/// Puts the parser's message in a planner's words. `found` is the text that it points at.
+fn explain(message: &str, found: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    for (start, noun) in [("unknown field", "key"), ("unknown variant", "choice")] {
+        if message.starts_with(start)
+            && let Some(unknown) = quoted.next()
+        {
+            return format!("unknown {noun} '{unknown}'; {}", suggestion(unknown, quoted));
+        }
+    }
+    let hint = match found {
+        _ if found.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        _ if message.contains("escape") => "; write paths with / or in single quotes",
+        _ if message.contains("expected newline") => "; write numbers like 1_000_000 or 0.5, without commas or units",
+        _ => "",
+    };
+    format!("{}{hint}", message.trim().replace("missing field", "missing key"))
+}

@@ -1,0 +1,171 @@
+//! Schedules as CSV, in the planner's own coordinates and names.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::path::Path;
+
+use orebound_model::mine::{Mine, suggestion};
+use orebound_model::{Block, Destination, Extraction, Period, Schedule};
+
+use crate::error::{FileError, at_line};
+use crate::sheet::field;
+use crate::table::{Records, label, with_numbers};
+use crate::text::{Text, quote};
+use crate::{Model, minelib};
+
+/// Reads a schedule, as CSV if it has a header and otherwise in MineLib's format.
+pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
+    let is_header =
+        |line: &[u8]| !line.starts_with(b"%") && line.windows(6).any(|word| word.eq_ignore_ascii_case(b"period"));
+    let head = if path.is_file() { Text::open(path)?.next_chunk()? } else { None };
+    match head.is_some_and(|chunk| chunk.lines().take(100).any(|(_, line)| is_header(line))) {
+        true => read_csv(path, model),
+        false => minelib::read_schedule(path, &model.problem),
+    }
+}
+
+/// Writes one line for each extraction.
+pub fn write_csv(out: &mut dyn Write, model: &Model, schedule: &Schedule) -> io::Result<()> {
+    let names: Vec<String> = destinations(model).into_iter().map(field).collect();
+    let rows = schedule.extractions().iter().map(|share| {
+        let (block, destination) = (share.block.index(), share.destination.index());
+        let destination = &names[model.mine().map_or(destination, |mine| mine.route(block, destination))];
+        (share.block, format!("{},{destination},{}", share.period, share.fraction))
+    });
+    write_blocks(out, model, "period,destination,fraction", rows)
+}
+
+/// Writes each block's id and coordinates, followed by its fields under the further `header`.
+pub fn write_blocks(
+    out: &mut dyn Write,
+    model: &Model,
+    header: &str,
+    rows: impl Iterator<Item = (Block, String)>,
+) -> io::Result<()> {
+    let ids = model.mine().and_then(ids);
+    let (names, columns) = model.mine().map(coordinates).unwrap_or_default();
+    writeln!(out, "block,{}{header}", names.iter().map(|name| field(name) + ",").collect::<String>())?;
+    for (block, fields) in rows {
+        write!(out, "{},", ids.map_or(block.0.into(), |ids| ids[block.index()]))?;
+        columns.iter().try_for_each(|column| write!(out, "{},", column[block.index()]))?;
+        writeln!(out, "{fields}")?;
+    }
+    Ok(())
+}
+
+fn ids(mine: &Mine) -> Option<&[f64]> {
+    mine.scenario.blocks.id.as_ref().map(|name| &mine.table.numbers(name)[..])
+}
+
+fn coordinates(mine: &Mine) -> (Vec<&str>, Vec<&[f64]>) {
+    mine.scenario.blocks.coordinates().iter().map(|name| (&name[..], &mine.table.numbers(name)[..])).unzip()
+}
+
+fn destinations(model: &Model) -> Vec<&str> {
+    match model.mine() {
+        Some(mine) => mine.scenario.destinations.keys().map(String::as_str).collect(),
+        None => model.problem.destinations.iter().map(String::as_str).collect(),
+    }
+}
+
+/// Finds blocks by their coordinates, which survive a sorted table, or else by their ids.
+struct Locator<'a> {
+    columns: Vec<usize>,
+    /// The step from block to block along each axis; empty when going by id.
+    steps: Vec<f64>,
+    places: HashMap<[i64; 3], u32>,
+    origin: Vec<f64>,
+    model: &'a Model,
+}
+
+impl<'a> Locator<'a> {
+    fn new(model: &'a Model, records: &Records) -> Result<Self, FileError> {
+        let mut locator = Self { columns: vec![], steps: vec![], places: HashMap::new(), origin: vec![], model };
+        let (names, values) = model.mine().map(coordinates).unwrap_or_default();
+        let columns: Result<Vec<usize>, _> = names.iter().map(|name| records.column(name)).collect();
+        match (model.mine(), columns) {
+            (Some(mine), Ok(columns)) if !columns.is_empty() => {
+                let blocks = &mine.scenario.blocks;
+                let [x, y, z] = blocks.size.filter(|_| blocks.centroids.is_some()).unwrap_or([1.0; 3]);
+                locator.steps = if columns.len() == 2 { vec![x, z] } else { vec![x, y, z] };
+                locator.origin = values.iter().map(|column| column[0]).collect();
+                locator.columns = columns;
+                let place =
+                    |block: u32| Some((locator.place(values.iter().map(|column| column[block as usize]))?, block));
+                locator.places = (0..model.problem.blocks as u32).filter_map(place).collect();
+            }
+            _ => locator.columns = vec![records.column("block")?],
+        }
+        Ok(locator)
+    }
+
+    fn place(&self, coordinates: impl Iterator<Item = f64>) -> Option<[i64; 3]> {
+        let mut place = [0; 3];
+        for (((cell, value), origin), size) in place.iter_mut().zip(coordinates).zip(&self.origin).zip(&self.steps) {
+            let cells = (value - origin) / size;
+            *cell = ((cells - cells.round()).abs() < 0.1).then_some(cells.round() as i64)?;
+        }
+        Some(place)
+    }
+
+    fn block(&self, numbers: &[f64]) -> Option<usize> {
+        match self.model.mine().and_then(ids) {
+            _ if !self.steps.is_empty() => self.places.get(&self.place(numbers.iter().copied())?).map(|&b| b as usize),
+            Some(ids) => {
+                Some(ids.partition_point(|&id| id < numbers[0])).filter(|&at| ids.get(at) == Some(&numbers[0]))
+            }
+            None => index(numbers[0], self.model.problem.blocks),
+        }
+    }
+}
+
+fn index(number: f64, count: usize) -> Option<usize> {
+    (number.fract() == 0.0 && (0.0..count as f64).contains(&number)).then_some(number as usize)
+}
+
+fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
+    const COLUMNS: [&str; 3] = ["period", "destination", "fraction"];
+    let (names, periods) = (destinations(model), usize::from(model.problem.periods));
+    with_numbers(path, None, |numbers| {
+        let records = Records::open(path, &COLUMNS, &[])?;
+        let (locator, titles, has_semicolons) =
+            (Locator::new(model, &records)?, records.names().to_vec(), records.has_semicolons());
+        let [period, destination, fraction] = COLUMNS.map(|name| records.column(name));
+        let (period, destination, fraction) = (period?, destination?, fraction?);
+        let (mut extractions, mut is_warned) = (Vec::new(), false);
+        records.for_each(|record| {
+            if extractions.len() > model.problem.blocks * names.len() * periods {
+                return Err("the schedule has more lines than the model has blocks, destinations and periods".into());
+            }
+            let mut number = |at: usize| {
+                let field = record.field(at);
+                numbers.parse(field, record.line).map_err(|why| format!("{} is {}, {why}", titles[at], quote(field)))
+            };
+            let place: Vec<f64> = locator.columns.iter().map(|&at| number(at)).collect::<Result<_, _>>()?;
+            let block =
+                locator.block(&place).ok_or_else(|| format!("the model has no block at or numbered {place:?}"))?;
+            let (period, fraction) = (number(period)?, number(fraction)?);
+            let period = index(period, periods)
+                .ok_or_else(|| format!("unknown period {period}: there are {periods}, counted from 0"))?;
+            let name = label(record.field(destination));
+            let by_name = names.iter().position(|known| *known == name);
+            let found =
+                by_name.or_else(|| names.iter().position(|known| known.trim().to_lowercase() == name.to_lowercase()));
+            let found = found.or_else(|| index(name.parse().ok().filter(|_| model.mine().is_none())?, names.len()));
+            let mut destination =
+                found.ok_or_else(|| format!("unknown destination '{name}'; {}", suggestion(&name, names.clone())))?;
+            if let Some(routes) = model.mine().and_then(|mine| mine.routes.as_ref()) {
+                // Fixed routes are the problem's one destination. Any other fails verification.
+                let route = usize::from(routes[block]);
+                if destination != route && !std::mem::replace(&mut is_warned, true) {
+                    tracing::warn!("{}", at_line(path, record.line, format!("this block must go to {}", names[route])));
+                }
+                destination = usize::from(destination != route);
+            }
+            let (block, destination) = (Block(block as u32), Destination(destination as u16));
+            extractions.push(Extraction::new(block, destination, Period(period as u16), fraction));
+            Ok(())
+        })?;
+        Ok((extractions.into(), has_semicolons))
+    })
+}

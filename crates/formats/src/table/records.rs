@@ -1,0 +1,137 @@
+//! The records of a table, one at a time.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use orebound_model::mine::suggestion;
+
+use super::fields::Delimiter;
+use super::heading::{Heading, same_name};
+use crate::error::{FileError, at_line, in_file};
+use crate::text::{Chunk, LINE_LIMIT, Text, trim};
+
+/// The lines that are searched for a heading.
+const HEAD: usize = 1000;
+
+pub(crate) struct Records {
+    path: PathBuf,
+    text: Text,
+    /// The chunks that were read to find the heading.
+    head: Vec<Chunk>,
+    heading: Heading,
+}
+
+/// The fields of one record.
+pub(crate) struct Record<'a> {
+    pub line: usize,
+    bytes: &'a [u8],
+    fields: &'a [Range<usize>],
+}
+
+impl Record<'_> {
+    #[inline]
+    pub fn field(&self, at: usize) -> &[u8] {
+        &self.bytes[self.fields[at].clone()]
+    }
+}
+
+/// Whether a line holds nothing but delimiters, as the empty rows of a spreadsheet do.
+fn is_blank(line: &[u8]) -> bool {
+    line.iter().all(|byte| b" \t,;|\"\x1a".contains(byte))
+}
+
+impl Records {
+    /// Opens a table that should have the columns `wanted`. If it has no header, its columns are `names`.
+    pub fn open(path: &Path, wanted: &[&str], names: &[String]) -> Result<Self, FileError> {
+        let mut text = Text::open(path)?;
+        let mut head = Vec::new();
+        while head.len() < 8 && text.last_line() < HEAD {
+            let Some(chunk) = text.next_chunk()? else { break };
+            head.push(chunk);
+        }
+        let lines: Vec<_> = head.iter().flat_map(Chunk::lines).filter(|(_, line)| !is_blank(line)).take(HEAD).collect();
+        let no_table = || in_file(path, "found no table in it: expected a line of column names, then lines of numbers");
+        let heading = Heading::find(&lines, wanted, names).ok_or_else(no_table)?;
+        Ok(Self { path: path.to_owned(), text, head, heading })
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.heading.names
+    }
+
+    /// Whether the names are the file's own.
+    pub fn is_named(&self) -> bool {
+        self.heading.is_named
+    }
+
+    pub fn has_semicolons(&self) -> bool {
+        self.heading.delimiter == Delimiter::Byte(b';')
+    }
+
+    /// The position of a column. Letter case only matters between columns that differ in nothing else.
+    pub fn column(&self, name: &str) -> Result<usize, FileError> {
+        let names = self.names();
+        let mut found: Vec<usize> = (0..names.len()).filter(|&at| same_name(&names[at], name)).collect();
+        if found.len() > 1 && found.iter().any(|&at| names[at] == name) {
+            found.retain(|&at| names[at] == name);
+        }
+        let cause = match found[..] {
+            [at] => return Ok(at),
+            [] if self.is_named() => {
+                format!("there is no column '{name}'; {}", suggestion(name, names.iter().map(|n| &n[..])))
+            }
+            [] => {
+                format!("there is no header, so list the names of all columns, '{name}' among them, in blocks.columns")
+            }
+            _ => format!("more than one column is called '{name}'; rename one"),
+        };
+        Err(at_line(&self.path, self.heading.line, cause))
+    }
+
+    /// Passes on every record. A fault that `take` returns is placed at the record's first line.
+    pub fn for_each(mut self, mut take: impl FnMut(Record) -> Result<(), String>) -> Result<(), FileError> {
+        let Heading { delimiter, names, end, .. } = &self.heading;
+        let least = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+        let mut fields = Vec::new();
+        // A record whose quotes are still open, and its first line.
+        let (mut open, mut start) = (Vec::new(), 0);
+        let unclosed = |line: usize| at_line(&self.path, line, "a quote that opens here is not closed");
+        let mut head = std::mem::take(&mut self.head).into_iter();
+        while let Some(chunk) = head.next().map_or_else(|| self.text.next_chunk(), |chunk| Ok(Some(chunk)))? {
+            for (number, mut bytes) in chunk.lines().filter(|(number, _)| number > end) {
+                if !open.is_empty() {
+                    open.push(b' ');
+                    open.extend_from_slice(bytes);
+                    if open.len() > LINE_LIMIT || number - start > HEAD {
+                        return Err(unclosed(start));
+                    }
+                    bytes = &open;
+                } else if is_blank(bytes) || is_comment(bytes, *delimiter, least) {
+                    continue;
+                } else {
+                    start = number;
+                }
+                if !delimiter.split(bytes, &mut fields) {
+                    open = bytes.to_vec();
+                    continue;
+                }
+                let fits = fields.len() >= least && fields.iter().skip(names.len()).all(Range::is_empty);
+                let taken = match fits {
+                    true => take(Record { line: start, bytes, fields: &fields }),
+                    false => Err(format!("the line has {} fields, but the table has {least} columns", fields.len())),
+                };
+                taken.map_err(|cause| at_line(&self.path, start, cause))?;
+                open.clear();
+            }
+        }
+        if open.is_empty() { Ok(()) } else { Err(unclosed(start)) }
+    }
+}
+
+/// Whether a line starts like a comment, and is not a record whose first field does, as `#N/A` would.
+fn is_comment(line: &[u8], delimiter: Delimiter, columns: usize) -> bool {
+    matches!(trim(line), [b'#' | b'%', ..]) && {
+        let fields = delimiter.fields(line);
+        fields.len() != columns || !fields.iter().any(|field| super::is_numeric(field))
+    }
+}

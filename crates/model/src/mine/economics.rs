@@ -1,0 +1,216 @@
+//! From grades, prices and capacities to a problem's quantities and rows.
+
+use std::sync::Arc;
+
+use orebound_closure::Precedence;
+use rayon::prelude::*;
+
+use super::values::same_label;
+use super::{BlockTable, Blocks, ByPeriod, ByRock, Metal, Mine, MineError, Plant, Routing, Source, suggestion};
+use crate::{Column, Form, Problem, Quantity, Row, Sense, Term};
+
+/// Positions in [`Problem::quantities`]. The value, at the first period's prices, is at 0.
+#[derive(Debug, Clone, Default)]
+pub struct Layout {
+    /// The tonnes mined.
+    pub rock: usize,
+    /// For each destination, the tonnes sent there.
+    pub fed: Vec<usize>,
+    /// For each metal, the amount recovered.
+    pub recovered: Vec<usize>,
+}
+
+fn column(rows: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
+    (0..rows).into_par_iter().map(number).collect()
+}
+
+pub(super) fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
+    let volume: f64 = blocks.size.iter().flatten().product();
+    match (&blocks.tonnes, &blocks.density) {
+        (Some(Source::Column(name)), _) => table.numbers(name).clone(),
+        (Some(Source::Constant(tonnes)), _) => vec![*tonnes; table.rows].into(),
+        (None, Some(Source::Column(name))) => {
+            Arc::new(table.numbers(name).iter().map(|density| density * volume).collect())
+        }
+        (None, Some(Source::Constant(density))) => vec![density * volume; table.rows].into(),
+        (None, None) => vec![0.0; table.rows].into(),
+    }
+}
+
+impl Mine {
+    /// Values the blocks, fixes their routes if the scenario does, and states the limits.
+    pub(super) fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
+        let scenario = &self.scenario;
+        let (periods, destinations) = (scenario.schedule.periods as u16, &scenario.destinations);
+        let whole = |error| MineError::key(&["blocks"], error);
+        Problem::check_size(self.table.rows, periods.into(), destinations.len()).map_err(whole)?;
+        let recover = |(name, metal): (&String, &Metal)| {
+            destinations.iter().map(|(place, plant)| self.recovered(name, metal, place, plant)).collect()
+        };
+        let recovered: Vec<Vec<Option<Column>>> = scenario.metals.iter().map(recover).collect::<Result<_, _>>()?;
+        let values = (0..destinations.len()).map(|destination| self.values(destination, &recovered));
+        let mut values: Vec<Vec<f64>> = values.collect::<Result<_, _>>()?;
+        self.routes = self.fixed_routes(&values)?;
+        if let Some(routes) = &self.routes {
+            values = vec![column(routes.len(), |block| values[usize::from(routes[block])][block])];
+        }
+
+        let name = scenario.name.clone().unwrap_or_else(|| "mine".into());
+        let mut problem = Problem::new(name, graph, values, periods, scenario.schedule.discount_rate).map_err(whole)?;
+        problem.destinations = match self.routes {
+            Some(_) => vec!["its own destination".into()],
+            None => destinations.keys().cloned().collect(),
+        };
+        let everywhere = vec![Some(self.tonnes.clone()); problem.destinations.len()];
+        let mut layout =
+            Layout { rock: problem.add_quantity(Quantity::steady("mined tonnes", everywhere)), ..Layout::default() };
+        limit_tonnes(&mut problem, layout.rock, &scenario.mining.min_tonnes, &scenario.mining.max_tonnes);
+        for (destination, (name, plant)) in destinations.iter().enumerate() {
+            let fed = problem.add_quantity(self.only_at(destination, format!("{name} tonnes"), self.tonnes.clone()));
+            limit_tonnes(&mut problem, fed, &plant.min_tonnes, &plant.max_tonnes);
+            self.limit_grades(&mut problem, destination, fed);
+            layout.fed.push(fed);
+        }
+        for ((name, metal), columns) in scenario.metals.iter().zip(recovered) {
+            let name = format!("{name} recovered ({})", metal.mass().symbol());
+            let quantity = problem.add_quantity(self.routed(name, columns));
+            let change = |t: u16| problem.discount(t) * (metal.price(t) - metal.price(0));
+            problem.npv.0.extend(Form::over_periods(quantity, (0..periods).map(change)).0);
+            layout.recovered.push(quantity);
+        }
+        problem.goal.objective = problem.npv.clone();
+        problem.validate().map_err(whole)?;
+        self.layout = layout;
+        Ok(problem)
+    }
+
+    /// A quantity with one column for each of the scenario's destinations, merged into one if routes are fixed.
+    pub fn routed(&self, name: String, mut columns: Vec<Option<Column>>) -> Quantity {
+        if let Some(routes) = &self.routes {
+            let amount =
+                |block: usize| columns[usize::from(routes[block])].as_ref().map_or(0.0, |column| column[block]);
+            columns = vec![columns.iter().any(Option::is_some).then(|| column(routes.len(), amount).into())];
+        }
+        Quantity::steady(name, columns)
+    }
+
+    /// A quantity that counts at one of the scenario's destinations alone.
+    pub fn only_at(&self, destination: usize, name: String, amounts: Column) -> Quantity {
+        let mut columns = vec![None; self.scenario.destinations.len()];
+        columns[destination] = Some(amounts);
+        self.routed(name, columns)
+    }
+
+    /// Looks up a figure that may depend on the rock type, for any block.
+    pub fn by_rock(&self, figure: Option<&ByRock>, key: &[&str]) -> Result<impl Fn(usize) -> f64 + Sync, MineError> {
+        let rocks = self.scenario.blocks.rock.as_ref().map(|column| &self.table.labels[column]);
+        let unnamed = [String::new()];
+        let names = rocks.map_or(&unnamed[..], |rocks| &rocks.names);
+        if let Some(rock) =
+            figure.iter().flat_map(|f| f.rocks()).find(|rock| !names.iter().any(|n| same_label(n, rock)))
+        {
+            let hint = suggestion(rock, names.iter().map(String::as_str));
+            return Err(MineError::key(key, format!("no block has the rock type '{rock}'; {hint}")));
+        }
+        let number = |rock: &String| {
+            let lacks = || MineError::key(key, format!("the rock type '{rock}' has no figure; add it, or a default"));
+            figure.map_or(Some(0.0), |figure| figure.of(rock)).ok_or_else(lacks)
+        };
+        let numbers: Vec<f64> = names.iter().map(number).collect::<Result<_, _>>()?;
+        Ok(move |block: usize| numbers[rocks.map_or(0, |rocks| rocks.codes[block].into())])
+    }
+
+    fn recovered(&self, name: &str, metal: &Metal, place: &str, plant: &Plant) -> Result<Option<Column>, MineError> {
+        let (Some(recovery), key) = (plant.recovery.get(name), ["destinations", place, "recovery", name]) else {
+            return Ok(None);
+        };
+        let (recovery, grades, content) = (self.by_rock(Some(recovery), &key)?, self.grades(metal), metal.content());
+        Ok(Some(column(grades.len(), |block| self.tonnes[block] * grades[block] * content * recovery(block)).into()))
+    }
+
+    /// What each block is worth at one destination, at the first period's prices.
+    fn values(&self, destination: usize, recovered: &[Vec<Option<Column>>]) -> Result<Vec<f64>, MineError> {
+        let (mining, Some((name, plant))) = (&self.scenario.mining, self.scenario.destinations.get_index(destination))
+        else {
+            return Ok(Vec::new());
+        };
+        if let Some(ready) = &plant.value {
+            return Ok(self.table.numbers(ready).to_vec());
+        }
+        let key = ["destinations", name, "cost"];
+        let (dig, treat) =
+            (self.by_rock(mining.cost.as_ref(), &["mining", "cost"])?, self.by_rock(plant.cost.as_ref(), &key)?);
+        let sale = |(metal, columns): (&Metal, &'_ Vec<Option<Column>>)| {
+            Some((metal.price(0) - metal.selling_cost, columns[destination].clone()?))
+        };
+        let sales: Vec<(f64, Column)> = self.scenario.metals.values().zip(recovered).filter_map(sale).collect();
+        Ok(column(self.table.rows, |block| {
+            let depth = self.geometry.as_ref().map_or(0, |geometry| geometry.depth(block));
+            let cost = dig(block) + mining.cost_per_bench * f64::from(depth) + treat(block);
+            sales.iter().map(|(price, amounts)| price * amounts[block]).sum::<f64>() - cost * self.tonnes[block]
+        }))
+    }
+
+    fn fixed_routes(&self, values: &[Vec<f64>]) -> Result<Option<Vec<u16>>, MineError> {
+        let (schedule, destinations) = (&self.scenario.schedule, &self.scenario.destinations);
+        if schedule.routing == Routing::BestValue {
+            // Where values are equal, waste takes up no plant's capacity.
+            let is_waste: Vec<bool> = destinations.iter().map(|(name, plant)| plant.is_waste(name)).collect();
+            let best = |block: usize| {
+                let rank = |d: usize| (values[d][block], is_waste[d]);
+                (1..values.len()).fold(0, |best, d| if rank(d) > rank(best) { d } else { best }) as u16
+            };
+            return Ok(Some((0..self.table.rows).into_par_iter().map(best).collect()));
+        }
+        let Some(name) = &schedule.routing_column else { return Ok(None) };
+        let labels = &self.table.labels[name];
+        let route = |label: &String| {
+            destinations
+                .iter()
+                .position(|(name, plant)| same_label(plant.code.as_ref().map_or(name, |code| &code.0), label))
+        };
+        let by_label: Vec<Option<usize>> = labels.names.iter().map(route).collect();
+        let route = |(row, &code): (usize, &u16)| {
+            by_label[usize::from(code)].map(|route| route as u16).ok_or_else(|| {
+                let label = &labels.names[usize::from(code)];
+                MineError::Row { row, cause: format!("{name} is '{label}', but no destination has that name or code") }
+            })
+        };
+        labels.codes.iter().enumerate().map(route).collect::<Result<_, _>>().map(Some)
+    }
+
+    /// A head grade holds if the feed's metal, less the limit times its tonnes, has the right sign.
+    fn limit_grades(&self, problem: &mut Problem, destination: usize, fed: usize) {
+        let Some((place, plant)) = self.scenario.destinations.get_index(destination) else { return };
+        for (name, metal) in &self.scenario.metals {
+            let ends = [(Sense::AtLeast, plant.min_grade.get(name)), (Sense::AtMost, plant.max_grade.get(name))];
+            if ends.iter().all(|(_, limits)| limits.is_none()) {
+                continue;
+            }
+            let grades = self.grades(metal);
+            let amounts = column(grades.len(), |block| self.tonnes[block] * grades[block]).into();
+            let held =
+                problem.add_quantity(self.only_at(destination, format!("{place} {name} grade x tonnes"), amounts));
+            for (sense, limits, period) in
+                ends.iter().flat_map(|&(s, l)| (0..problem.periods).filter_map(move |t| Some((s, l?, t))))
+            {
+                let (grade, unit) = (limits.at(period), metal.unit.symbol());
+                let form = Form(vec![
+                    Term { quantity: held, period, weight: 1.0 },
+                    Term { quantity: fed, period, weight: -grade },
+                ]);
+                let name = format!("{place} tonnes times {name} head grade over {grade} {unit} in period {period}");
+                problem.goal.rows.extend(grade.is_finite().then(|| Row::new(name, form, sense, 0.0)));
+            }
+        }
+    }
+}
+
+fn limit_tonnes(problem: &mut Problem, quantity: usize, min: &Option<ByPeriod>, max: &Option<ByPeriod>) {
+    for period in 0..problem.periods {
+        let min = min.as_ref().map(|min| min.at(period)).filter(|&min| min > 0.0).unwrap_or(f64::NEG_INFINITY);
+        let max = max.as_ref().map_or(f64::INFINITY, |max| max.at(period));
+        let name = format!("{} in period {period}", problem.quantities[quantity].name);
+        problem.goal.rows.extend(Row::between(&name, &Form::flow(quantity, period), min, max));
+    }
+}

@@ -1,0 +1,142 @@
+//! Puts the blocks of a table on a regular grid.
+
+use rayon::prelude::*;
+
+use super::{BlockTable, Blocks, Direction, MineError};
+use crate::limits;
+
+/// A coordinate may miss its cell's centre by this share of a block, for exports round them.
+const SLACK: f64 = 0.01;
+
+/// Where the blocks lie.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Geometry {
+    /// Each block's cell along x, y and z, from 0. z counts upward.
+    pub cells: Vec<[u32; 3]>,
+    /// The cells along each axis.
+    pub shape: [u32; 3],
+    /// The size of a block.
+    pub size: [f64; 3],
+}
+
+impl Geometry {
+    pub(super) fn new(blocks: &Blocks, table: &BlockTable) -> Result<Option<Self>, MineError> {
+        let names = match blocks.coordinates() {
+            [x, y, z] => [Some(x), Some(y), Some(z)],
+            [x, z] => [Some(x), None, Some(z)],
+            _ => return Ok(None),
+        };
+        let size = blocks.size.unwrap_or([1.0; 3]);
+        let mut axes = [None, None, None];
+        for (at, name) in names.into_iter().enumerate() {
+            let step = if blocks.indices.is_some() { None } else { Some(size[at]) };
+            axes[at] = name.map(|name| Axis::new(name, table.numbers(name), step)).transpose()?;
+        }
+        let shape = [0, 1, 2].map(|at| axes[at].as_ref().map_or(1.0, |axis| axis.cells));
+        let most = limits::CELLS.min(4_000_000.max(table.rows * limits::CELLS_PER_BLOCK));
+        if shape.iter().product::<f64>() > most as f64 {
+            let strays = axes.iter().flatten().map(|axis| (axis.stray(), axis));
+            if let Some(((_, row), axis)) = strays.max_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
+                let ([x, y, z], name, value) = (shape, axis.name, axis.values[row]);
+                let cause = format!(
+                    "{name} is {value:?}, which stretches the grid to {x:.0} x {y:.0} x {z:.0} cells, past the limit of \
+                     {most} for this many blocks; mend the coordinate, or check blocks.size"
+                );
+                return Err(MineError::Row { row, cause });
+            }
+        }
+        let shape = shape.map(|cells| cells as u32);
+        let cell = |row: usize| {
+            let [x, y, z] = [0, 1, 2].map(|at| axes[at].as_ref().map_or(0, |axis| axis.cell(row)));
+            [x, y, if blocks.z_counts == Direction::Down { shape[2] - 1 - z } else { z }]
+        };
+        let geometry = Self { cells: (0..table.rows).into_par_iter().map(cell).collect(), shape, size };
+        geometry.check_distinct()?;
+        for (at, axis) in axes.iter().enumerate() {
+            axis.iter().try_for_each(|axis| axis.check_dense(&geometry, at))?;
+        }
+        Ok(Some(geometry))
+    }
+
+    /// The bench of a block, counted down from the top one.
+    pub fn depth(&self, block: usize) -> u32 {
+        self.shape[2] - 1 - self.cells[block][2]
+    }
+
+    fn check_distinct(&self) -> Result<(), MineError> {
+        let [nx, ny, nz] = self.shape.map(|cells| cells as usize);
+        let mut taken = vec![0_u64; (nx * ny * nz).div_ceil(64)];
+        for (row, cell) in self.cells.iter().enumerate() {
+            let at = (cell[2] as usize * ny + cell[1] as usize) * nx + cell[0] as usize;
+            if taken[at / 64] >> (at % 64) & 1 == 1 {
+                return Err(MineError::Repeated(self.cells.iter().position(|other| other == cell).unwrap_or(0), row));
+            }
+            taken[at / 64] |= 1 << (at % 64);
+        }
+        Ok(())
+    }
+}
+
+struct Axis<'a> {
+    name: &'a str,
+    values: &'a [f64],
+    /// The block size, or `None` for indices.
+    size: Option<f64>,
+    least: f64,
+    cells: f64,
+}
+
+impl<'a> Axis<'a> {
+    fn new(name: &'a str, values: &'a [f64], size: Option<f64>) -> Result<Self, MineError> {
+        let step = size.unwrap_or(1.0);
+        let fits = |value: f64, anchor: f64| {
+            let steps = (value - anchor) / step;
+            (steps - steps.round()).abs() <= SLACK
+        };
+        // The grid is the one that most blocks agree on, so that the blame falls on the odd row.
+        let sample = || values.iter().copied().step_by(values.len() / 64 + 1);
+        let agreement = |anchor: &f64| sample().filter(|&value| fits(value, *anchor)).count();
+        let anchor = size.and(sample().rev().max_by_key(agreement)).unwrap_or(0.0);
+        if let Some(row) = values.par_iter().position_first(|&value| !fits(value, anchor)) {
+            let cause = match size {
+                None => "which is not a whole number; if these are coordinates, name them in blocks.centroids".into(),
+                Some(size) => format!(
+                    "which is off the grid through {anchor:?} with blocks of {size}; check blocks.size, and reblock a \
+                     sub-blocked or rotated model to one regular grid"
+                ),
+            };
+            return Err(MineError::Row { row, cause: format!("{name} is {:?}, {cause}", values[row]) });
+        }
+        let (least, most) = values.iter().fold((f64::MAX, f64::MIN), |(a, b), &v| (a.min(v), b.max(v)));
+        Ok(Self { name, values, size, least, cells: ((most - least) / step).round().max(0.0) + 1.0 })
+    }
+
+    fn cell(&self, row: usize) -> u32 {
+        ((self.values[row] - self.least) / self.size.unwrap_or(1.0) + 0.5) as u32
+    }
+
+    /// The row that lies farthest out, with its distance in cells from the middle.
+    fn stray(&self) -> (f64, usize) {
+        let mut sample: Vec<f64> = self.values.iter().copied().step_by(self.values.len() / 1000 + 1).collect();
+        sample.sort_by(f64::total_cmp);
+        let distance =
+            |(row, value): (usize, &f64)| ((value - sample[sample.len() / 2]).abs() / self.size.unwrap_or(1.0), row);
+        self.values.iter().enumerate().map(distance).fold((0.0, 0), |far, next| if next.0 > far.0 { next } else { far })
+    }
+
+    /// Refuses a grid on which no two blocks are neighbours along this axis, for its slopes would be wrong.
+    fn check_dense(&self, geometry: &Geometry, at: usize) -> Result<(), MineError> {
+        let mut used = vec![false; geometry.shape[at] as usize];
+        geometry.cells.iter().for_each(|cell| used[cell[at] as usize] = true);
+        if used.iter().filter(|&&used| used).count() < 4 || used.windows(2).any(|pair| pair[0] && pair[1]) {
+            return Ok(());
+        }
+        let gap = used.iter().skip(1).position(|&used| used).unwrap_or(0) as f64 + 1.0;
+        let (key, way_out) = match self.size {
+            Some(_) => ("size", "is that the size of a block?"),
+            None => ("indices", "if these are coordinates, name them in centroids"),
+        };
+        let apart = gap * self.size.unwrap_or(1.0);
+        Err(MineError::key(&["blocks", key], format!("the values of {} lie {apart} apart; {way_out}", self.name)))
+    }
+}

@@ -1,0 +1,164 @@
+//! What a scenario's keys may hold, as far as that is known without the table.
+
+use std::ops::RangeInclusive;
+
+use super::{Blocks, ByPeriod, ByRock, MineError, Plant, Routing, Scenario, Slopes, Source, Wall, suggestion};
+use crate::{Problem, limits};
+
+type Checked = Result<(), MineError>;
+
+const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
+
+fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
+    if holds { Ok(()) } else { Err(MineError::key(key, cause)) }
+}
+
+fn within<'a>(key: &[&str], numbers: impl IntoIterator<Item = &'a f64>, range: RangeInclusive<f64>) -> Checked {
+    let Some(number) = numbers.into_iter().find(|number| !range.contains(number)) else { return Ok(()) };
+    let allowed = match range.into_inner() {
+        (least, most) if most >= limits::MAGNITUDE => format!("from {least} to 1e30"),
+        (0.0, 1.0) => "a fraction from 0 to 1 (0.9 is 90 %)".into(),
+        (least, most) => format!("from {least} to {most}"),
+    };
+    Err(MineError::key(key, format!("it is {number}, and must be {allowed}")))
+}
+
+fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
+    require(list.is_none_or(|list| !list.0.is_empty()), key, "the list is empty")?;
+    within(key, list.iter().flat_map(|list| &list.0), range)
+}
+
+/// Checks a minimum and a maximum, at `key` with `min_` or `max_` before its word at `at`.
+fn interval(key: &[&str], at: usize, [min, max]: [Option<&ByPeriod>; 2]) -> Checked {
+    let [min_word, max_word] = ["min", "max"].map(|end| format!("{end}_{}", key[at]));
+    let [min_key, max_key] = [&min_word, &max_word].map(|word| [&key[..at], &[&word[..]], &key[at + 1..]].concat());
+    by_period(&min_key, min, AMOUNT)?;
+    by_period(&max_key, max, 0.0..=f64::INFINITY)?;
+    let Some((min, max)) = min.zip(max) else { return Ok(()) };
+    let crossed = (0..limits::PERIODS as u16).find(|&t| min.at(t) > max.at(t));
+    crossed.map_or(Ok(()), |t| require(false, &min_key, format!("it is above {max_word} in period {t}")))
+}
+
+impl Scenario {
+    /// Checks each key's range, and that the keys agree.
+    pub fn validate(&self) -> Checked {
+        self.blocks.validate()?;
+        self.slopes.validate(&self.blocks)?;
+        for (name, metal) in &self.metals {
+            by_period(&["metals", name, "price"], metal.price.as_ref(), AMOUNT)?;
+            within(&["metals", name, "selling_cost"], [&metal.selling_cost], AMOUNT)?;
+        }
+        let mining = &self.mining;
+        self.by_rock(&["mining", "cost"], mining.cost.as_ref(), AMOUNT)?;
+        within(&["mining", "cost_per_bench"], [&mining.cost_per_bench], AMOUNT)?;
+        let has_depth = mining.cost_per_bench == 0.0 || !self.blocks.coordinates().is_empty();
+        require(has_depth, &["mining", "cost_per_bench"], "depth needs blocks.indices or blocks.centroids")?;
+        interval(&["mining", "tonnes"], 1, [mining.min_tonnes.as_ref(), mining.max_tonnes.as_ref()])?;
+        Problem::check_size(1, 1, self.destinations.len()).map_err(|error| MineError::key(&["destinations"], error))?;
+        self.destinations.iter().try_for_each(|(name, plant)| self.validate_plant(name, plant))?;
+
+        let schedule = &self.schedule;
+        Problem::check_size(1, schedule.periods, 1).map_err(|error| MineError::key(&["schedule", "periods"], error))?;
+        Problem::check_rate(schedule.discount_rate).map_err(|e| MineError::key(&["schedule", "discount_rate"], e))?;
+        let agrees = (schedule.routing == Routing::Column) == schedule.routing_column.is_some();
+        require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")
+    }
+
+    fn by_rock(&self, key: &[&str], numbers: Option<&ByRock>, range: RangeInclusive<f64>) -> Checked {
+        let Some(numbers) = numbers else { return Ok(()) };
+        require(!numbers.0.is_empty(), key, "the table is empty")?;
+        let is_served = numbers.rocks().next().is_none() || self.blocks.rock.is_some();
+        require(is_served, key, "figures by rock type need blocks.rock, the column of rock types")?;
+        within(key, numbers.0.values(), range)
+    }
+
+    fn validate_plant(&self, name: &str, plant: &Plant) -> Checked {
+        let key = |word| ["destinations", name, word];
+        self.by_rock(&key("cost"), plant.cost.as_ref(), AMOUNT)?;
+        require(
+            plant.cost.is_none() || plant.value.is_none(),
+            &key("cost"),
+            "a value column already counts all costs",
+        )?;
+        let is_costed = plant.value.is_some() || self.mining.cost.is_some();
+        require(is_costed, &["destinations", name], "it needs mining.cost, or a value column of its own")?;
+        interval(&key("tonnes"), 2, [plant.min_tonnes.as_ref(), plant.max_tonnes.as_ref()])?;
+        let known = |word: &str, metal: &str| {
+            self.metals.get(metal).ok_or_else(|| {
+                let hint = suggestion(metal, self.metals.keys().map(String::as_str));
+                MineError::key(&["destinations", name, word, metal], format!("no such metal in [metals]; {hint}"))
+            })
+        };
+        for (metal, recovery) in &plant.recovery {
+            let is_priced = known("recovery", metal)?.price.is_some() || plant.value.is_some();
+            require(is_priced, &["metals", metal], format!("it is recovered at {name}, so it needs a price"))?;
+            self.by_rock(&["destinations", name, "recovery", metal], Some(recovery), 0.0..=1.0)?;
+        }
+        for (word, limits) in [("min_grade", &plant.min_grade), ("max_grade", &plant.max_grade)] {
+            for metal in limits.keys() {
+                known(word, metal)?;
+                let ends = [plant.min_grade.get(metal), plant.max_grade.get(metal)];
+                interval(&["destinations", name, "grade", metal], 2, ends)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Blocks {
+    fn validate(&self) -> Checked {
+        require(
+            self.indices.is_none() || self.centroids.is_none(),
+            &["blocks"],
+            "give indices or centroids, not both",
+        )?;
+        for (word, columns) in [("indices", &self.indices), ("centroids", &self.centroids)] {
+            let fits = columns.as_ref().is_none_or(|columns| (2..=3).contains(&columns.len()));
+            require(fits, &["blocks", word], "name the columns of x, y and z, or for a section those of x and z")?;
+        }
+        require(self.tonnes.is_some() != self.density.is_some(), &["blocks"], "give either tonnes or density")?;
+        for (word, source) in [("tonnes", &self.tonnes), ("density", &self.density)] {
+            if let Some(Source::Constant(number)) = source {
+                within(&["blocks", word], [number], AMOUNT)?;
+            }
+        }
+        let needs_size = !self.coordinates().is_empty() || self.density.is_some();
+        require(self.size.is_some() || !needs_size, &["blocks"], "give the size of a block: size = [x, y, z]")?;
+        within(&["blocks", "size"], self.size.iter().flatten(), 0.001..=1e6)
+    }
+}
+
+impl Slopes {
+    fn validate(&self, blocks: &Blocks) -> Checked {
+        if self.file.is_some() {
+            let is_alone = self.angle.is_none() && self.by_azimuth.is_none() && self.zone.is_none();
+            return require(is_alone && self.zones.is_empty(), &["slopes", "file"], "give a file or angles, not both");
+        }
+        require(!blocks.coordinates().is_empty(), &["slopes"], "angles need blocks.indices or blocks.centroids")?;
+        let most = limits::BENCHES;
+        let has_benches = self.benches.is_some_and(|benches| (1..=most).contains(&benches));
+        require(has_benches, &["slopes", "benches"], format!("give the benches that a slope spans, from 1 to {most}"))?;
+        self.wall().validate(&["slopes"])?;
+        require(self.zone.is_some() != self.zones.is_empty(), &["slopes", "zone"], "zone and zones go together")?;
+        require(self.zones.len() <= limits::ZONES, &["slopes", "zones"], format!("the limit is {}", limits::ZONES))?;
+        self.zones.iter().try_for_each(|(name, wall)| wall.validate(&["slopes", "zones", name]))
+    }
+
+    /// The wall of blocks that are in no listed zone.
+    pub(super) fn wall(&self) -> Wall {
+        Wall { angle: self.angle, by_azimuth: self.by_azimuth.clone() }
+    }
+}
+
+impl Wall {
+    fn validate(&self, table: &[&str]) -> Checked {
+        require(self.angle.is_some() != self.by_azimuth.is_some(), table, "give either angle or by_azimuth")?;
+        within(&[table, &["angle"]].concat(), &self.angle, 1.0..=90.0)?;
+        let (Some(pairs), key) = (&self.by_azimuth, [table, &["by_azimuth"]].concat()) else { return Ok(()) };
+        require((1..=360).contains(&pairs.len()), &key, "list from 1 to 360 pairs of [azimuth, angle]")?;
+        within(&key, pairs.iter().map(|[azimuth, _]| azimuth), 0.0..=360.0)?;
+        within(&key, pairs.iter().map(|[_, angle]| angle), 1.0..=90.0)?;
+        let clashes = |a: &[f64; 2]| pairs.iter().any(|b| a[0] % 360.0 == b[0] % 360.0 && a[1] != b[1]);
+        require(!pairs.iter().any(clashes), &key, "one azimuth has two angles")
+    }
+}

@@ -1,0 +1,266 @@
+//! The keys of a scenario. `docs/scenario.md` describes each one.
+#![allow(missing_docs)]
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use super::{ByPeriod, ByRock, Code, Role, Source};
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    pub name: Option<String>,
+    pub blocks: Blocks,
+    pub slopes: Slopes,
+    #[serde(default)]
+    pub metals: IndexMap<String, Metal>,
+    #[serde(default)]
+    pub mining: Mining,
+    pub destinations: IndexMap<String, Plant>,
+    #[serde(default)]
+    pub schedule: Horizon,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Blocks {
+    pub file: Option<PathBuf>,
+    #[serde(default)]
+    pub columns: Vec<String>,
+    pub decimal: Option<Decimal>,
+    #[serde(default)]
+    pub missing: Vec<Code>,
+    pub id: Option<String>,
+    pub indices: Option<Vec<String>>,
+    pub centroids: Option<Vec<String>>,
+    pub size: Option<[f64; 3]>,
+    #[serde(default)]
+    pub z_counts: Direction,
+    pub tonnes: Option<Source>,
+    pub density: Option<Source>,
+    pub rock: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Direction {
+    #[default]
+    Up,
+    Down,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Slopes {
+    pub file: Option<PathBuf>,
+    pub angle: Option<f64>,
+    pub by_azimuth: Option<Vec<[f64; 2]>>,
+    pub benches: Option<usize>,
+    pub through_air: Option<bool>,
+    pub zone: Option<String>,
+    #[serde(default)]
+    pub zones: IndexMap<String, Wall>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Wall {
+    pub angle: Option<f64>,
+    pub by_azimuth: Option<Vec<[f64; 2]>>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Metal {
+    pub grade: String,
+    pub unit: GradeUnit,
+    pub price: Option<ByPeriod>,
+    pub price_per: Option<Mass>,
+    #[serde(default)]
+    pub selling_cost: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+pub enum GradeUnit {
+    #[serde(rename = "%")]
+    Percent,
+    #[serde(rename = "g/t", alias = "ppm")]
+    GramsPerTonne,
+    #[serde(rename = "oz/ton")]
+    OuncesPerTon,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mass {
+    T,
+    Kg,
+    G,
+    Lb,
+    Oz,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mining {
+    pub cost: Option<ByRock>,
+    #[serde(default)]
+    pub cost_per_bench: f64,
+    pub min_tonnes: Option<ByPeriod>,
+    pub max_tonnes: Option<ByPeriod>,
+}
+
+/// A destination.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plant {
+    pub cost: Option<ByRock>,
+    #[serde(default)]
+    pub recovery: IndexMap<String, ByRock>,
+    pub value: Option<String>,
+    pub waste: Option<bool>,
+    pub code: Option<Code>,
+    pub min_tonnes: Option<ByPeriod>,
+    pub max_tonnes: Option<ByPeriod>,
+    #[serde(default)]
+    pub min_grade: IndexMap<String, ByPeriod>,
+    #[serde(default)]
+    pub max_grade: IndexMap<String, ByPeriod>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Horizon {
+    pub periods: usize,
+    pub discount_rate: f64,
+    #[serde(default)]
+    pub routing: Routing,
+    pub routing_column: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Routing {
+    #[default]
+    #[serde(alias = "optimizer")]
+    Optimiser,
+    BestValue,
+    Column,
+}
+
+impl Default for Horizon {
+    fn default() -> Self {
+        Self { periods: 1, discount_rate: 0.0, routing: Routing::default(), routing_column: None }
+    }
+}
+
+impl Scenario {
+    /// The columns of the table that it uses.
+    pub fn columns(&self) -> Vec<(&str, Role)> {
+        fn named(source: &Option<Source>) -> Option<&String> {
+            if let Some(Source::Column(name)) = source { Some(name) } else { None }
+        }
+        let blocks = &self.blocks;
+        let labels = [&blocks.rock, &self.slopes.zone, &self.schedule.routing_column].into_iter().flatten();
+        let values = self.destinations.values().filter_map(|plant| plant.value.as_ref());
+        let numbers = blocks.id.iter().chain(blocks.coordinates()).chain(values);
+        let weights = named(&blocks.tonnes).into_iter().chain(named(&blocks.density));
+        let mut columns: Vec<(&str, Role)> = Vec::new();
+        columns.extend(numbers.map(|name| (&name[..], Role::Number)));
+        columns.extend(weights.map(|name| (&name[..], Role::Weight)));
+        columns.extend(self.metals.values().map(|metal| (&metal.grade[..], Role::Grade)));
+        columns.extend(labels.map(|name| (&name[..], Role::Label)));
+        columns
+    }
+}
+
+impl Blocks {
+    /// The columns that place a block: x, y and z, or for a section x and z.
+    pub fn coordinates(&self) -> &[String] {
+        self.indices.as_ref().or(self.centroids.as_ref()).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Metal {
+    /// The price in one period.
+    pub fn price(&self, period: u16) -> f64 {
+        self.price.as_ref().map_or(0.0, |price| price.at(period))
+    }
+
+    /// The unit that its price and its recovered amounts are in.
+    pub fn mass(&self) -> Mass {
+        self.price_per.unwrap_or(self.unit.mass())
+    }
+
+    /// The metal, in that unit, in one tonne at a grade of 1.
+    pub fn content(&self) -> f64 {
+        let share = if self.unit == GradeUnit::Percent { 0.01 } else { 1.0 };
+        share * (self.unit.mass().grams() / self.mass().grams())
+    }
+}
+
+impl GradeUnit {
+    fn mass(self) -> Mass {
+        match self {
+            Self::Percent => Mass::T,
+            Self::GramsPerTonne => Mass::G,
+            Self::OuncesPerTon => Mass::Oz,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Percent => "%",
+            Self::GramsPerTonne => "g/t",
+            Self::OuncesPerTon => "oz/ton",
+        }
+    }
+
+    /// The grade of the pure metal.
+    pub fn pure(self) -> f64 {
+        match self {
+            Self::Percent => 100.0,
+            Self::GramsPerTonne => 1e6,
+            Self::OuncesPerTon => 29_167.0,
+        }
+    }
+}
+
+impl Mass {
+    fn grams(self) -> f64 {
+        match self {
+            Self::T => 1e6,
+            Self::Kg => 1e3,
+            Self::G => 1.0,
+            Self::Lb => 453.592_37,
+            Self::Oz => 31.103_476_8,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::T => "t",
+            Self::Kg => "kg",
+            Self::G => "g",
+            Self::Lb => "lb",
+            Self::Oz => "oz",
+        }
+    }
+}
+
+impl Plant {
+    /// Whether what goes to the destination of this `name` counts as waste.
+    pub fn is_waste(&self, name: &str) -> bool {
+        let says_so = ["waste", "dump"].iter().any(|word| name.to_lowercase().contains(word));
+        self.waste.unwrap_or(self.recovery.is_empty() && (self.value.is_none() || says_so))
+    }
+}

@@ -1,0 +1,84 @@
+//! From slope angles to the pattern of blocks that each block requires.
+
+use orebound_closure::{Lattice, Offset, Precedence};
+
+use super::values::same_label;
+use super::{BlockTable, Geometry, MineError, Scenario, Wall, suggestion};
+use crate::limits;
+
+pub(super) fn precedence(
+    scenario: &Scenario,
+    table: &BlockTable,
+    geometry: &Geometry,
+) -> Result<Precedence, MineError> {
+    let slopes = &scenario.slopes;
+    let reach = [geometry.shape[0] - 1, geometry.shape[1] - 1, slopes.benches.unwrap_or(1) as u32];
+    let walls = std::iter::once(slopes.wall()).chain(slopes.zones.values().cloned());
+    let patterns: Option<Vec<_>> = walls.map(|wall| pattern(&wall, geometry.size, reach)).collect();
+    let too_wide = || MineError::key(&["slopes"], "the cone is too wide for blocks of this size; use fewer benches");
+    let patterns = patterns.ok_or_else(too_wide)?;
+
+    let mut zones = Vec::new();
+    if let Some(labels) = slopes.zone.as_ref().map(|column| &table.labels[column]) {
+        if let Some(name) = slopes.zones.keys().find(|name| !labels.names.iter().any(|label| same_label(name, label))) {
+            let hint = suggestion(name, labels.names.iter().map(String::as_str));
+            return Err(MineError::key(&["slopes", "zones", name], format!("no block is in this zone; {hint}")));
+        }
+        let zone = |label: &String| slopes.zones.keys().position(|name| same_label(name, label)).map_or(0, |at| at + 1);
+        let by_label: Vec<usize> = labels.names.iter().map(zone).collect();
+        zones = labels.codes.iter().map(|&code| by_label[usize::from(code)] as u8).collect();
+    }
+    let through_gaps = slopes.through_air.unwrap_or(true);
+    let lattice = Lattice { cells: &geometry.cells, patterns: &patterns, zones: &zones, through_gaps };
+    Precedence::from_lattice(lattice).map_err(|error| MineError::key(&["slopes"], error))
+}
+
+/// The fewest offsets whose chains reach every block with its centre in the cone, up to `reach` cells along each axis.
+///
+/// A chain counts only if it never turns back along x or y. It then stays between its ends, and so inside the model.
+/// Returns `None` past the [`limits`].
+pub fn pattern(wall: &Wall, size: [f64; 3], reach: [u32; 3]) -> Option<Vec<Offset>> {
+    let mut angles = wall.by_azimuth.clone().unwrap_or_else(|| vec![[0.0, wall.angle.unwrap_or(90.0)]]);
+    angles.iter_mut().for_each(|[azimuth, _]| *azimuth %= 360.0);
+    angles.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    angles.dedup();
+    let flattest = angles.iter().map(|[_, angle]| *angle).fold(90.0, f64::min);
+    let radius = f64::from(reach[2]) * size[2] / flattest.to_radians().tan();
+    let [rx, ry] = [0, 1].map(|axis| (radius / size[axis] + 1e-6).min(reach[axis].into()) as i32);
+    let (width, depth) = (2 * rx as usize + 1, 2 * ry as usize + 1);
+    let cells = Some(width.saturating_mul(depth).saturating_mul(reach[2] as usize + 1));
+    let mut reached = vec![false; cells.filter(|&cells| cells <= limits::CONE_CELLS)?];
+    let place = |[x, y, z]: Offset| (z as usize * depth + (y + ry) as usize) * width + (x + rx) as usize;
+    let in_cone = |[x, y, z]: Offset| {
+        let (east, north) = (f64::from(x) * size[0], f64::from(y) * size[1]);
+        let angle = angle_at(&angles, east.atan2(north).to_degrees().rem_euclid(360.0));
+        (f64::from(z) * size[2]).atan2(east.hypot(north)).to_degrees() >= angle - 1e-9
+    };
+
+    let mut offsets: Vec<Offset> = Vec::new();
+    for z in 1..=reach[2] as i32 {
+        let below = offsets.len();
+        for [x, y] in (-ry..=ry).flat_map(|y| (-rx..=rx).map(move |x| [x, y])) {
+            let leads_here = |&[dx, dy, dz]: &Offset| {
+                let is_towards = |part: i32, whole: i32| (whole.min(0)..=whole.max(0)).contains(&part);
+                is_towards(dx, x) && is_towards(dy, y) && reached[place([x - dx, y - dy, z - dz])]
+            };
+            let is_chained = offsets[..below].iter().any(leads_here);
+            let is_new = !is_chained && in_cone([x, y, z]);
+            reached[place([x, y, z])] = is_chained || is_new;
+            offsets.extend(is_new.then_some([x, y, z]));
+        }
+        if offsets.len() > limits::OFFSETS {
+            return None;
+        }
+    }
+    Some(offsets)
+}
+
+/// Interpolates between the nearest of the ascending `[azimuth, angle]` pairs on either side, across north too.
+fn angle_at(angles: &[[f64; 2]], azimuth: f64) -> f64 {
+    let next = angles.partition_point(|pair| pair[0] <= azimuth);
+    let ([from, first], [to, second]) = (angles[(next + angles.len() - 1) % angles.len()], angles[next % angles.len()]);
+    let span = (to - from).rem_euclid(360.0);
+    if span == 0.0 { first } else { first + (second - first) * (azimuth - from).rem_euclid(360.0) / span }
+}

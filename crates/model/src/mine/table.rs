@@ -1,0 +1,89 @@
+//! The columns of a block table that a scenario uses.
+
+use std::collections::BTreeMap;
+
+use super::{MineError, Scenario};
+use crate::{Column, limits};
+
+/// What a column is read as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Any number.
+    Number,
+    /// Tonnes or density, which are not negative.
+    Weight,
+    /// A grade, which is not negative and may be marked as missing.
+    Grade,
+    /// One of a few names.
+    Label,
+}
+
+/// A column of few different names.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Labels {
+    /// The names.
+    pub names: Vec<String>,
+    /// For each block, a position in `names`.
+    pub codes: Vec<u16>,
+}
+
+/// One row per block, in the order of their ids. Columns go by the names that the scenario has for them.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct BlockTable {
+    /// The number of blocks.
+    pub rows: usize,
+    /// The columns of numbers.
+    pub numbers: BTreeMap<String, Column>,
+    /// The columns of names.
+    pub labels: BTreeMap<String, Labels>,
+}
+
+impl BlockTable {
+    /// A column that the scenario uses, and that the table was therefore checked for.
+    pub fn numbers(&self, name: &str) -> &Column {
+        &self.numbers[name]
+    }
+
+    /// Checks that every column is there, and that its numbers make sense.
+    pub(super) fn validate(&self, scenario: &Scenario) -> Result<(), MineError> {
+        for (name, role) in scenario.columns() {
+            let is_whole = match role {
+                Role::Label => self.labels.get(name).is_some_and(|Labels { names, codes }| {
+                    codes.len() == self.rows && codes.iter().all(|&code| usize::from(code) < names.len())
+                }),
+                _ => self.numbers.get(name).is_some_and(|column| column.len() == self.rows),
+            };
+            if !is_whole {
+                return Err(MineError::key(&["blocks"], format!("the table has no column '{name}'")));
+            }
+            match role {
+                Role::Label => {}
+                Role::Number => {
+                    self.check(name, |number| number.abs() <= limits::MAGNITUDE, "it must lie within ±1e30")?
+                }
+                Role::Weight => {
+                    let way_out = "tonnes and densities cannot be negative; mend the row, or drop it if it is air";
+                    self.check(name, |weight| (0.0..=limits::MAGNITUDE).contains(&weight), way_out)?;
+                }
+                Role::Grade => {
+                    let way_out =
+                        "a grade cannot be negative; if this marks a missing value, list it in blocks.missing";
+                    self.check(name, |grade| grade >= 0.0, way_out)?;
+                }
+            }
+        }
+        scenario.metals.iter().try_for_each(|(name, metal)| {
+            let way_out =
+                format!("that is more than pure metal; check metals.{name}.unit, or list it in blocks.missing");
+            self.check(&metal.grade, |grade| grade <= metal.unit.pure(), &way_out)
+        })
+    }
+
+    fn check(&self, name: &str, is_sound: impl Fn(f64) -> bool, way_out: &str) -> Result<(), MineError> {
+        let column = self.numbers(name);
+        match column.iter().position(|&number| !is_sound(number)) {
+            Some(row) => Err(MineError::Row { row, cause: format!("{name} is {:?}: {way_out}", column[row]) }),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Invented copper-gold deposits of any size, for trials and benchmarks.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use orebound_formats::Outputs;
+use orebound_model::limits;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use crate::Error;
+
+/// The side of a block, in metres.
+const SIDE: f64 = 15.0;
+/// The net prices of copper per % and of gold per g/t in a tonne of rock, and the cost of milling that tonne.
+const MILL: (f64, f64, f64) = (70.0, 40.0, 11.0);
+
+/// The form of an invented deposit.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Shape {
+    /// One rounded body
+    #[default]
+    Porphyry,
+    /// A narrow pipe that goes deep
+    Deep,
+    /// A wide, shallow blanket
+    Flat,
+    /// Four bodies far apart
+    Pods,
+    /// One body of few different grades, so that many blocks have equal values
+    Even,
+}
+
+/// An invented deposit. The same seed always gives the same one.
+#[derive(Debug, Clone)]
+pub struct Deposit {
+    cells: [usize; 3],
+    shape: Shape,
+    seed: u64,
+}
+
+/// The rock at one block.
+struct Sample {
+    density: f64,
+    is_oxide: bool,
+    copper: f64,
+    gold: f64,
+}
+
+impl Deposit {
+    /// A grid of about `blocks` blocks, in proportions that suit the shape.
+    pub fn with_blocks(blocks: usize, shape: Shape, seed: u64) -> Self {
+        let slenderness = match shape {
+            Shape::Deep => 0.55,
+            Shape::Flat => 0.07,
+            Shape::Pods => 0.16,
+            Shape::Porphyry | Shape::Even => 0.3,
+        };
+        let benches = (blocks as f64 * slenderness * slenderness).cbrt().round().max(1.0);
+        let side = (blocks as f64 / benches).sqrt().round() as usize;
+        Self::with_cells([side, side, benches as usize], shape, seed)
+    }
+
+    /// A grid with this many blocks along x, y and z.
+    pub fn with_cells(cells: [usize; 3], shape: Shape, seed: u64) -> Self {
+        Self { cells, shape, seed }
+    }
+
+    /// The number of blocks.
+    pub fn blocks(&self) -> usize {
+        self.cells.into_iter().fold(1, usize::saturating_mul)
+    }
+
+    /// Writes `blocks.csv` and `scenario.toml` into `folder`, and returns the scenario's path.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
+        if !(1..=limits::BLOCKS).contains(&self.blocks()) {
+            return Err(Error::Setting(format!("a deposit has from 1 to {} blocks", limits::BLOCKS)));
+        }
+        let (mut outputs, mut ore) = (Outputs::default(), 0.0);
+        let scenario = folder.as_ref().join("scenario.toml");
+        outputs.add(&folder.as_ref().join("blocks.csv"), |out| self.write_blocks(out).map(|tonnes| ore = tonnes))?;
+        outputs.add(&scenario, |out| self.write_scenario(out, ore))?;
+        outputs.commit()?;
+        Ok(scenario)
+    }
+
+    /// Returns the tonnes that would pay for milling.
+    fn write_blocks(&self, out: &mut dyn Write) -> io::Result<f64> {
+        let mut random = Random::seed_from_u64(self.seed);
+        let fields = [(); 3].map(|()| Field::new(&mut random));
+        let [nx, ny, nz] = self.cells;
+        let mut ore = 0.0;
+        writeln!(out, "x,y,z,density,rock,cu,au")?;
+        for cell in (0..nz).rev().flat_map(|z| (0..ny).flat_map(move |y| (0..nx).map(move |x| [x, y, z]))) {
+            let place = [0, 1, 2].map(|axis| (cell[axis] as f64 + 0.5) / self.cells[axis] as f64);
+            let Sample { density, is_oxide, copper, gold } = self.sample(place, &fields, &mut random);
+            let [x, y, z] = cell.map(|index| (index as f64 + 0.5) * SIDE);
+            let rock = if is_oxide { "oxide" } else { "sulphide" };
+            writeln!(out, "{x},{y},{z},{density},{rock},{copper},{gold}")?;
+            ore += f64::from(copper * MILL.0 + gold * MILL.1 > MILL.2) * density * SIDE.powi(3);
+        }
+        Ok(ore)
+    }
+
+    /// The rock at `place`, given as shares of the grid's sides.
+    fn sample(&self, place: [f64; 3], fields: &[Field; 3], random: &mut Random) -> Sample {
+        let [x, y, z] = place;
+        let body = |[cx, cy, cz]: [f64; 3], width: f64, height: f64| {
+            (-((x - cx).powi(2) + (y - cy).powi(2)) / (width * width) - ((z - cz) / height).powi(2)).exp()
+        };
+        let strength = match self.shape {
+            Shape::Porphyry | Shape::Even => body([0.5, 0.5, 0.55], 0.17, 0.33),
+            Shape::Deep => 2.0 * body([0.5, 0.5, 0.45], 0.07, 0.6),
+            Shape::Flat => 0.7 * body([0.5, 0.5, 0.5], 0.3, 0.3),
+            Shape::Pods => [[0.25, 0.25, 0.6], [0.75, 0.27, 0.5], [0.24, 0.74, 0.45], [0.76, 0.76, 0.65]]
+                .map(|centre| body(centre, 0.075, 0.3))
+                .iter()
+                .sum(),
+        };
+        let is_oxide = z > 0.72 + 0.05 * fields[2].at(place);
+        if self.shape == Shape::Even {
+            let copper = (strength * 3.0).round() * 0.25;
+            return Sample { density: 2.5, is_oxide, copper, gold: copper / 2.0 };
+        }
+        let mut grade = |peak: f64, field: &Field| {
+            let scatter = 0.35 * field.at(place) + random.random_range(-0.3..0.3);
+            (peak * strength * scatter.exp() * 1000.0).round() / 1000.0
+        };
+        let (copper, gold) = (grade(0.9, &fields[0]), grade(0.5, &fields[1]));
+        Sample {
+            density: ((if is_oxide { 240.0 } else { 265.0 } + 10.0 * copper).round()) / 100.0,
+            is_oxide,
+            copper,
+            gold,
+        }
+    }
+
+    fn write_scenario(&self, out: &mut dyn Write, ore: f64) -> io::Result<()> {
+        let (shape, [nx, ny, nz]) = (format!("{:?}", self.shape).to_lowercase(), self.cells);
+        let mill = (ore / 16.0).max(3.0 * SIDE.powi(3));
+        let rock = mill * if self.shape == Shape::Deep { 8.0 } else { 3.0 };
+        writeln!(out, "# An invented deposit: {shape}, {nx} x {ny} x {nz} blocks, seed {}.", self.seed)?;
+        write!(out, include_str!("deposit.toml"), side = SIDE, rock = rock, mill = mill, leach = mill / 3.0)
+    }
+}
+
+/// Smooth noise with a variance of about 1: a sum of waves, long and short.
+struct Field(Vec<([f64; 3], f64)>);
+
+impl Field {
+    const WAVES: usize = 12;
+
+    fn new(random: &mut Random) -> Self {
+        let wave = |at: usize| {
+            let pitch = 12.0 * 1.2_f64.powi(at as i32);
+            let direction = [1.0, 1.0, 0.4].map(|stretch| stretch * pitch * random.random_range(-1.0..1.0));
+            (direction, random.random_range(0.0..std::f64::consts::TAU))
+        };
+        Self((0..Self::WAVES).map(wave).collect())
+    }
+
+    fn at(&self, [x, y, z]: [f64; 3]) -> f64 {
+        let sum: f64 = self.0.iter().map(|([a, b, c], phase)| (a * x + b * y + c * z + phase).sin()).sum();
+        sum * (2.0 / Self::WAVES as f64).sqrt()
+    }
+}
