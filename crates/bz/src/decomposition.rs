@@ -133,13 +133,16 @@ impl<'a> Run<'a> {
         let none = vec![RowDual::default(); self.goal.rows.len()];
         let last = self.best.as_ref().map(|(_, solution)| &solution.duals);
         let duals = self.proof.as_ref().filter(|_| ending == Ending::Converged).or(last).unwrap_or(&none);
+        let significant = |(dual, unit): (&RowDual, &f64)| {
+            if dual.limit * unit > NOISE * self.units.money { dual.limit } else { 0.0 }
+        };
         Relaxation {
             ending,
             bound: self.bound,
             value,
             plan: self.best.as_ref().map(|(partition, solution)| partition.plan(&solution.values)).unwrap_or_default(),
             prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
-            duals: duals.iter().map(|dual| dual.limit).collect(),
+            duals: duals.iter().zip(&self.units.rows).map(significant).collect(),
             rounds: self.rounds,
         }
     }

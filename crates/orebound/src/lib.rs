@@ -24,8 +24,10 @@
 
 mod builder;
 mod deposit;
+mod distribution;
 mod error;
 mod pit;
+mod prices;
 mod problem;
 mod relaxation;
 mod results;
@@ -35,10 +37,12 @@ mod tables;
 
 pub use builder::ProblemBuilder;
 pub use deposit::{Deposit, Shape};
+pub use distribution::Distribution;
 pub use error::Error;
 pub use orebound_formats::{Cell, FileError, Sheet};
 pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Verification, Violation};
 pub use pit::Pit;
+pub use prices::{Evaluation, Sampling, WorstCase};
 pub use problem::{Problem, ReadOptions, write_starter};
 pub use relaxation::{Dual, Relaxation};
 pub use results::{Outcome, prepare_folder};

@@ -10,7 +10,17 @@ use crate::{Error, ProblemBuilder, Schedule, Verification};
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
 #[derive(Debug, Clone)]
 pub struct Problem {
+    /// At nominal figures.
     pub(crate) model: Model,
+    pub(crate) variant: Option<Variant>,
+}
+
+/// The problem under a model of uncertainty. Its quantities and rows start with the nominal ones.
+#[derive(Debug, Clone)]
+pub(crate) struct Variant {
+    pub problem: orebound_model::Problem,
+    /// The radius of the price ellipsoids.
+    pub radius: f64,
 }
 
 /// What to read other than what a model's file says. Relative paths start at the working directory.
@@ -48,7 +58,7 @@ impl Problem {
 
     /// Reads a model with some of its parts replaced.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
-        Ok(Self { model: Model::read(path.as_ref(), &options.0)? })
+        Ok(Self { model: Model::read(path.as_ref(), &options.0)?, variant: None })
     }
 
     /// Writes the problem in the format that the name asks for.
@@ -57,7 +67,9 @@ impl Problem {
     /// whose `.prec` is written beside it.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy().to_lowercase());
-        if binary::ENDINGS.iter().any(|ending| name.ends_with(ending)) {
+        if self.variant.is_some() {
+            return Err(Error::Model("files hold nominal problems; write the one that this was made from".into()));
+        } else if binary::ENDINGS.iter().any(|ending| name.ends_with(ending)) {
             return Ok(Outputs::single(path, |out| binary::write(out, &self.model))?);
         }
         let kind = match name.trim_end_matches(".gz").rsplit('.').next() {
@@ -65,7 +77,10 @@ impl Problem {
             Some("cpit") => Kind::Cpit,
             Some("upit") => Kind::Upit,
             _ => {
-                return Err(Error::Setting(format!("{}: end the name in .obm, .pcpsp, .cpit or .upit", path.display())));
+                return Err(Error::Setting(format!(
+                    "{}: end the name in .obm, .pcpsp, .cpit or .upit",
+                    path.display()
+                )));
             }
         };
         Ok(minelib::write_model(path, &self.model.problem, kind)?)
@@ -98,7 +113,12 @@ impl Problem {
 
     /// Checks and values any schedule, with code that shares nothing with the search.
     pub fn verify(&self, schedule: &Schedule) -> Verification {
-        orebound_model::verify(&self.model.problem, schedule)
+        orebound_model::verify(self.posed(), schedule)
+    }
+
+    /// What is to be solved.
+    pub(crate) fn posed(&self) -> &orebound_model::Problem {
+        self.variant.as_ref().map_or(&self.model.problem, |variant| &variant.problem)
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use orebound_bz::{self as bz, Control, Ending, Round, Submine};
 
 use crate::settings::Clock;
-use crate::{Error, Problem, Progress, Schedule, Settings, Stage, Status};
+use crate::{Error, Problem, Progress, Schedule, Settings, Sheet, Stage, Status};
 
 /// What loosening one limit is worth.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +33,8 @@ pub struct Relaxation {
     pub value: Option<f64>,
     /// That plan, or else an empty one.
     pub plan: Schedule,
+    /// Of a robust problem, the prices at which that plan earns least: a row per period and a column per metal.
+    pub worst_prices: Option<Sheet>,
     /// The dual of each limit, if a plan was found.
     pub duals: Vec<Dual>,
     /// Of an infeasible problem, limits that cannot be met together.
@@ -57,9 +59,9 @@ impl Problem {
             (settings.observer)(&Progress { stage: Stage::Bound, elapsed, rounds, bound, relaxation, objective: None });
         };
         let control = Control { tolerance: settings.tolerance, halt: &clock.halt, wrap_up, observer: &observer };
-        let (mine, found) = bz::relax(&self.model.problem, control);
+        let (mine, found) = bz::relax(self.posed(), control);
 
-        let rows = &self.model.problem.goal.rows;
+        let rows = &self.posed().goal.rows;
         let mut relaxation = Relaxation {
             status: Status::Solved,
             elapsed: Duration::ZERO,
@@ -67,6 +69,7 @@ impl Problem {
             bound: Some(found.bound),
             value: found.value,
             plan: Schedule::default(),
+            worst_prices: None,
             duals: Vec::new(),
             conflict: Vec::new(),
         };
@@ -83,9 +86,14 @@ impl Problem {
             }
         }
         if found.value.is_some() {
-            relaxation.plan = found.plan.to_schedule(&mine, &self.model.problem);
-            relaxation.duals =
-                rows.iter().zip(&found.duals).map(|(row, &value)| Dual { limit: row.describe(), value }).collect();
+            relaxation.plan = found.plan.to_schedule(&mine, self.posed());
+            relaxation.worst_prices = self.worst_prices(&relaxation.plan);
+            relaxation.duals = rows
+                .iter()
+                .zip(&found.duals)
+                .take(self.model.problem.goal.rows.len())
+                .map(|(row, &value)| Dual { limit: row.describe(), value })
+                .collect();
         }
         relaxation.elapsed = clock.start.elapsed();
         (mine, found, relaxation)

@@ -6,7 +6,7 @@ use std::path::Path;
 use orebound_formats::{Cell, Outputs, Sheet, minelib, schedule};
 use serde_json::{Value, json};
 
-use crate::{Error, Pit, Problem, Relaxation, Schedule, Solution};
+use crate::{Distribution, Error, Evaluation, Pit, Problem, Relaxation, Schedule, Solution};
 
 /// Creates `folder` if need be and checks that it takes files. Worth calling before a long run.
 pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
@@ -67,18 +67,34 @@ impl Files<'_> {
     fn add_schedule(&mut self, problem: &Problem, plan: &Schedule, relaxation: &Relaxation) -> Result<(), Error> {
         self.add("schedule.sol", |out| minelib::write_schedule(out, plan))?;
         self.add("schedule.csv", |out| schedule::write_csv(out, &problem.model, plan))?;
-        self.add("periods.csv", |out| problem.by_period(plan, Some(relaxation)).write_csv(out))
+        self.add("periods.csv", |out| problem.by_period(plan, Some(relaxation)).write_csv(out))?;
+        problem.worst_prices(plan).map_or(Ok(()), |prices| self.add("worst_prices.csv", |out| prices.write_csv(out)))
     }
 }
 
-/// One object per row, with the columns' names in snake case as keys.
-fn objects(sheet: &Sheet) -> Value {
-    let value = |cell: &Cell| match cell {
+fn value(cell: &Cell) -> Value {
+    match cell {
         Cell::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
         Cell::Number(number) => json!(number),
         Cell::Text(text) => json!(text),
         _ => Value::Null,
-    };
+    }
+}
+
+/// Each metal's prices as a list, from a table whose first column is the period.
+fn by_metal(prices: &Sheet) -> Value {
+    Value::Object(
+        prices
+            .columns
+            .iter()
+            .skip(1)
+            .map(|(metal, cells)| (metal.clone(), cells.iter().map(value).collect()))
+            .collect(),
+    )
+}
+
+/// One object per row, with the columns' names in snake case as keys.
+fn objects(sheet: &Sheet) -> Value {
     let row =
         |at: usize| sheet.columns.iter().map(|(name, cells)| (name.replace(' ', "_"), value(&cells[at]))).collect();
     Value::Array((0..sheet.rows()).map(|at| Value::Object(row(at))).collect())
@@ -115,6 +131,9 @@ impl Contents for Relaxation {
             "relaxation": self.value,
             "rounds": self.rounds,
         });
+        if let Some(prices) = &self.worst_prices {
+            summary["worst_prices"] = by_metal(prices);
+        }
         if !self.conflict.is_empty() {
             summary["conflict"] = json!(self.conflict);
         }
@@ -141,6 +160,10 @@ impl Contents for Solution {
         summary["npv"] = json!(self.best.as_ref().map(|best| best.npv));
         summary["objective"] = json!(self.best.as_ref().map(|best| best.objective));
         summary["gap"] = json!(self.best.as_ref().map(|best| best.gap));
+        if summary.get("worst_prices").is_some() {
+            summary["worst_prices"] =
+                json!(self.best.as_ref().and_then(|best| best.worst_prices.as_ref()).map(by_metal));
+        }
         summary
     }
 
@@ -149,5 +172,37 @@ impl Contents for Solution {
             files.add_schedule(problem, &best.schedule, &self.relaxation)?;
         }
         Ok(())
+    }
+}
+
+impl Contents for Evaluation {
+    fn summary(&self) -> Value {
+        let Distribution { mean, standard_deviation, p10, p50, p90, cvar, npvs } = &self.distribution;
+        let worst = self
+            .worst
+            .iter()
+            .map(|case| json!({"confidence": case.confidence, "radius": case.radius, "npv": case.npv}));
+        json!({
+            "status": crate::Status::Solved,
+            "seconds": self.elapsed.as_secs_f64(),
+            "npv": self.npv,
+            "worst": worst.collect::<Value>(),
+            "paths": npvs.len(),
+            "mean": mean,
+            "standard_deviation": standard_deviation,
+            "p10": p10,
+            "p50": p50,
+            "p90": p90,
+            "cvar": cvar,
+            "feasible": self.violations.is_empty(),
+        })
+    }
+
+    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+        let mut npvs = Sheet::default();
+        npvs.push("path", (0..self.distribution.npvs.len()).map(|path| path as f64));
+        npvs.push("npv", self.distribution.npvs.iter().copied());
+        files.add("npvs.csv", |out| npvs.write_csv(out))?;
+        files.add("paths.csv", |out| self.paths.write_csv(out))
     }
 }

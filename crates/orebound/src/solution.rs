@@ -5,7 +5,7 @@ use std::time::Duration;
 use orebound_bz::{Plan, Submine};
 use orebound_rounding::{Options, search};
 
-use crate::{Error, Problem, Progress, Relaxation, Schedule, Settings, Stage, Status};
+use crate::{Error, Problem, Progress, Relaxation, Schedule, Settings, Sheet, Stage, Status};
 
 /// A verified schedule of whole blocks.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,6 +19,8 @@ pub struct Best {
     pub objective: f64,
     /// (bound - objective) / |bound|, or 0 where they are equal.
     pub gap: f64,
+    /// Of a robust problem, the prices at which it earns least: a row per period and a column per metal.
+    pub worst_prices: Option<Sheet>,
 }
 
 /// The result of [`Problem::solve`].
@@ -51,8 +53,8 @@ impl Problem {
             let search_in = |mine: &Submine| {
                 let mut best = None;
                 let options = Options { seed: settings.seed, split: settings.split, halt: &clock.halt };
-                search(mine, &self.model.problem.goal, &found, options, &mut |plan: &Plan| {
-                    let Some(verified) = self.verified(plan.to_schedule(mine, &self.model.problem), bound) else {
+                search(mine, &self.posed().goal, &found, options, &mut |plan: &Plan| {
+                    let Some(verified) = self.verified(plan.to_schedule(mine, self.posed()), bound) else {
                         return false;
                     };
                     (settings.observer)(&Progress {
@@ -69,7 +71,7 @@ impl Problem {
                 best
             };
             // To meet a minimum, whole blocks may need some that fractions could do without.
-            let best = search_in(&mine).or_else(|| search_in(&mine.completed(&self.model.problem, &clock.halt)?));
+            let best = search_in(&mine).or_else(|| search_in(&mine.completed(self.posed(), &clock.halt)?));
             let status = match relaxation.status {
                 _ if best.is_none() => Status::NoSchedule,
                 Status::TimeLimit | Status::Cancelled => clock.interruption(),
@@ -88,6 +90,12 @@ impl Problem {
         }
         // Rows hold to a tolerance, so a schedule can pass the bound by as little.
         let gap = if check.objective >= bound { 0.0 } else { ((bound - check.objective) / bound.abs()).min(f64::MAX) };
-        Some(Best { schedule, npv: check.npv, objective: check.objective, gap })
+        Some(Best {
+            worst_prices: self.worst_prices(&schedule),
+            schedule,
+            npv: check.npv,
+            objective: check.objective,
+            gap,
+        })
     }
 }

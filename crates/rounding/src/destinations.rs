@@ -10,12 +10,18 @@ use crate::assignment::Assignment;
 
 /// Shares below this are the solver's rounding.
 const DUST: f64 = 1e-7;
+/// Limits are drawn in by this share, so that the same rounding does not carry a total past them.
+const MARGIN: f64 = 5e-9;
 
 /// The best way to divide the blocks of `assignment` among destinations, if it can meet the hard rows.
 pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: &Halt) -> Option<Plan> {
     let periods: Vec<u16> = assignment.0.iter().map(|slot| slot.period).collect();
     let ranges = Ranges { first: periods.clone(), last: periods };
-    let relaxation = relax_within(mine, goal, ranges, Control::quiet(1e-8, halt));
+    let mut goal = goal.clone();
+    for row in goal.rows.iter_mut().filter(|row| row.penalty.is_none()) {
+        row.limit -= row.sense.sign() * MARGIN * row.limit.abs();
+    }
+    let relaxation = relax_within(mine, &goal, ranges, Control::quiet(1e-8, halt));
     relaxation.value?;
     let mut shares = relaxation.plan.0;
     shares.retain(|share| share.fraction > DUST);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Blocks, ByPeriod, ByRock, MineError, Plant, Routing, Scenario, Slopes, Source, Wall, suggestion};
+use super::{Blocks, ByPeriod, ByRock, Metal, MineError, Plant, Routing, Scenario, Slopes, Source, Wall, suggestion};
 use crate::{Problem, limits};
 
 type Checked = Result<(), MineError>;
@@ -47,6 +47,7 @@ impl Scenario {
         for (name, metal) in &self.metals {
             by_period(&["metals", name, "price"], metal.price.as_ref(), AMOUNT)?;
             within(&["metals", name, "selling_cost"], [&metal.selling_cost], AMOUNT)?;
+            metal.validate_process(name)?;
         }
         let mining = &self.mining;
         self.by_rock(&["mining", "cost"], mining.cost.as_ref(), AMOUNT)?;
@@ -90,7 +91,7 @@ impl Scenario {
             })
         };
         for (metal, recovery) in &plant.recovery {
-            let is_priced = known("recovery", metal)?.price.is_some() || plant.value.is_some();
+            let is_priced = known("recovery", metal)?.is_priced() || plant.value.is_some();
             require(is_priced, &["metals", metal], format!("it is recovered at {name}, so it needs a price"))?;
             self.by_rock(&["destinations", name, "recovery", metal], Some(recovery), 0.0..=1.0)?;
         }
@@ -102,6 +103,25 @@ impl Scenario {
             }
         }
         Ok(())
+    }
+}
+
+impl Metal {
+    fn validate_process(&self, name: &str) -> Checked {
+        let Some(process) = &self.process else { return Ok(()) };
+        let key = |word| ["metals", name, "process", word];
+        within(&key("mean"), &process.mean, AMOUNT)?;
+        within(&key("start"), &process.start, AMOUNT)?;
+        within(&key("reversion"), [&process.reversion], AMOUNT)?;
+        let cause =
+            format!("it is {}; give the standard deviation of one period's step, from 0 up", process.volatility);
+        require((0.0..=1e15).contains(&process.volatility), &key("volatility"), cause)?;
+        require(self.is_priced(), &key("mean"), "give the metal a price, or its process a mean")?;
+        let is_listed = self.price.as_ref().is_some_and(|price| price.0.len() > 1);
+        let cause = "a price by period is already the expected path; drop it, or drop mean and start";
+        require(!is_listed || process.mean.or(process.start).is_none(), &["metals", name, "price"], cause)?;
+        let agrees = self.price.as_ref().zip(process.start).is_none_or(|(price, start)| price.at(0) == start);
+        require(agrees, &key("start"), "it differs from the metal's price; drop one of them")
     }
 }
 

@@ -87,6 +87,16 @@ pub struct Metal {
     pub price_per: Option<Mass>,
     #[serde(default)]
     pub selling_cost: f64,
+    pub process: Option<PriceProcess>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PriceProcess {
+    pub mean: Option<f64>,
+    pub start: Option<f64>,
+    pub reversion: f64,
+    pub volatility: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -191,9 +201,18 @@ impl Blocks {
 }
 
 impl Metal {
-    /// The price in one period.
+    /// Whether anything gives it a price.
+    pub fn is_priced(&self) -> bool {
+        self.price.is_some() || self.process.as_ref().is_some_and(|process| process.mean.or(process.start).is_some())
+    }
+
+    /// The expected price in one period.
     pub fn price(&self, period: u16) -> f64 {
-        self.price.as_ref().map_or(0.0, |price| price.at(period))
+        let stated = self.price.as_ref().map(|price| price.at(period));
+        let Some(process) = &self.process else { return stated.unwrap_or(0.0) };
+        let start = process.start.or(stated).or(process.mean).unwrap_or(0.0);
+        let mean = process.mean.unwrap_or(start);
+        mean + (-process.reversion * f64::from(period)).exp() * (start - mean)
     }
 
     /// The unit that its price and its recovered amounts are in.

@@ -47,6 +47,15 @@ impl Direct {
         }
     }
 
+    /// A new variable that is at least the length of `coordinates`.
+    pub fn length(&mut self, coordinates: Vec<Terms>) -> usize {
+        self.cones.push(SupportedConeT::SecondOrderConeT(coordinates.len() + 1));
+        self.rows.push((0.0, vec![(self.variables, 1.0)]));
+        self.rows.extend(coordinates.into_iter().map(|terms| (0.0, terms)));
+        self.variables += 1;
+        self.variables - 1
+    }
+
     /// The maximum, or `None` if the program is infeasible.
     pub fn optimum(&self) -> Option<f64> {
         let mut q = vec![0.0; self.variables];

@@ -5,3 +5,4 @@ mod direct;
 mod library;
 mod minelib;
 mod random;
+mod robust;

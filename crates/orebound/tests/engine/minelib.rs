@@ -65,3 +65,62 @@ fn published_schedules_verify() {
         assert!(check.violations.is_empty() && (check.npv - npv).abs() < 0.01, "{mine}: {check:?}");
     }
 }
+
+fn scenario(mine: &str, blocks: &str, periods: usize) -> Problem {
+    let path = format!("{}/../../instances/{mine}.toml", env!("CARGO_MANIFEST_DIR"));
+    Problem::read_with(path, &ReadOptions::default().blocks(file(blocks)).periods(periods)).unwrap()
+}
+
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn slopes_give_the_published_arcs() {
+    let folder = tempfile::tempdir().unwrap();
+    let kd = folder.path().join("kd.toml");
+    let blocks = "columns = ['id', 'x', 'y', 'z', 't', 'v', 'd', 'cu', 'p']\nindices = ['x', 'y', 'z']\ntonnes = 't'";
+    let rest = "[slopes]\nangle = 45\nbenches = 8\nthrough_air = false\n[destinations.mill]\nvalue = 'v'";
+    std::fs::write(&kd, format!("[blocks]\n{blocks}\nsize = [20, 20, 15]\n{rest}")).unwrap();
+    for (problem, arcs) in [
+        (Problem::read_with(kd, &ReadOptions::default().blocks(file("kd.blocks"))).unwrap(), 219_778),
+        (scenario("marvin", "marvin.blocks", 1), 650_631),
+        (scenario("mclaughlin_limit", "mclaughlin_limit.blocks", 1), 3_035_483),
+    ] {
+        problem.write(folder.path().join("mine.upit")).unwrap();
+        let lists = std::fs::read_to_string(folder.path().join("mine.prec")).unwrap();
+        assert_eq!(lists.split_ascii_whitespace().count() - 2 * problem.blocks(), arcs);
+    }
+}
+
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn a_planners_export_is_read_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    orebound::write_starter(file("marvin_export.csv"), folder.path().join("export.toml")).unwrap();
+    let pit = Problem::read(folder.path().join("export.toml")).unwrap().pit(&Settings::default()).unwrap();
+    assert_eq!(pit.value.round(), 1_415_667_905.0);
+}
+
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn the_full_mclaughlin() {
+    let solution = scenario("mclaughlin", "mclaughlin.blocks.gz", 20).solve(&Settings::default()).unwrap();
+    assert_encloses(&solution.relaxation, 1_079_036_066.0, 30.0, "mclaughlin");
+    assert!(solution.best.unwrap().npv > 1_073_327_197.0);
+}
+
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn scenarios_have_their_nominal_and_robust_optima() {
+    for (mine, periods, optima, gap) in [
+        ("marvin", 20, [911_704_800.7, 752_879_118.0, 671_596_862.0, 623_551_229.0], 0.02),
+        ("mclaughlin_limit", 30, [1_324_829_837.0, 1_211_643_067.0, 1_167_382_674.0, 1_141_132_805.0], 0.003),
+    ] {
+        let nominal = scenario(mine, &format!("{mine}.blocks"), periods);
+        let problems = [nominal.clone(), nominal.robust(0.01).unwrap(), nominal.robust(0.5).unwrap()];
+        for (problem, optimum) in problems.iter().zip(optima) {
+            assert_encloses(&problem.bound(&Settings::default()).unwrap(), optimum, 3e-8 * optimum, mine);
+        }
+        let solution = nominal.robust(0.9).unwrap().solve(&Settings::default()).unwrap();
+        assert_encloses(&solution.relaxation, optima[3], 3e-8 * optima[3], mine);
+        assert!(solution.best.unwrap().gap < gap, "{mine}");
+    }
+}

@@ -55,6 +55,8 @@ pub enum Command {
         out: Out,
         #[command(flatten)]
         effort: Effort,
+        #[command(flatten)]
+        uncertainty: Uncertainty,
     },
     /// Find a schedule, with its bound and gap
     Solve {
@@ -65,6 +67,8 @@ pub enum Command {
         #[command(flatten)]
         effort: Effort,
         #[command(flatten)]
+        uncertainty: Uncertainty,
+        #[command(flatten)]
         search: Search,
     },
     /// Check a schedule and give its NPV
@@ -73,6 +77,30 @@ pub enum Command {
         model: Model,
         /// The schedule to check
         schedule: PathBuf,
+    },
+    /// Value a schedule at expected, worst and sampled prices
+    Evaluate {
+        #[command(flatten)]
+        model: Model,
+        /// The schedule, or a fractional plan
+        schedule: PathBuf,
+        #[command(flatten)]
+        out: Out,
+        /// The confidences of the worst cases
+        #[arg(
+            long,
+            value_name = "C,...",
+            value_delimiter = ',',
+            default_value = "0.01,0.5,0.9",
+            allow_negative_numbers = true
+        )]
+        confidence: Vec<f64>,
+        /// The number of sampled price paths
+        #[arg(long, value_name = "N", default_value_t = 10_000)]
+        paths: usize,
+        /// The seed of the paths
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
     },
     /// Write a model as MineLib files or as one binary file
     Convert {
@@ -137,6 +165,13 @@ pub struct Effort {
     /// Return the best result so far after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
+}
+
+#[derive(Args)]
+pub struct Uncertainty {
+    /// Maximise the NPV at the worst prices within this confidence, from 0 to below 1
+    #[arg(long, value_name = "CONFIDENCE", allow_negative_numbers = true)]
+    pub robust: Option<f64>,
 }
 
 #[derive(Args)]

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::time::Instant;
 
-use orebound::{Deposit, Error, Outcome, Problem, ReadOptions, Settings, Status};
+use orebound::{Deposit, Error, Outcome, Problem, ReadOptions, Sampling, Settings, Status};
 use serde_json::json;
 
-use crate::args::{Arguments, Command, Effort, Model, Out};
+use crate::args::{Arguments, Command, Effort, Model, Out, Uncertainty};
 use crate::display;
 use crate::terminal::Terminal;
 
@@ -30,15 +30,16 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             pit.elapsed = start.elapsed();
             out.reply(&problem, &pit, display::pit(&pit), pit.status == Status::Solved)
         }
-        Command::Bound { model, out, effort } => {
-            let (settings, problem) = (terminal.settings(), read(model)?);
+        Command::Bound { model, out, effort, uncertainty } => {
+            let (settings, problem) = (terminal.settings(), uncertainty.apply(read(model)?)?);
             let mut relaxation = problem.bound(&effort.apply(out.prepared(settings)?, start))?;
             relaxation.elapsed = start.elapsed();
             let succeeded = !matches!(relaxation.status, Status::Infeasible | Status::NoSchedule);
             out.reply(&problem, &relaxation, display::relaxation(&problem, &relaxation), succeeded)
         }
-        Command::Solve { model, out, effort, search } => {
-            let (settings, problem) = (terminal.settings().seed(search.seed).split(!search.no_split), read(model)?);
+        Command::Solve { model, out, effort, uncertainty, search } => {
+            let (settings, problem) =
+                (terminal.settings().seed(search.seed).split(!search.no_split), uncertainty.apply(read(model)?)?);
             let mut solution = problem.solve(&effort.apply(out.prepared(settings)?, start))?;
             solution.elapsed = start.elapsed();
             out.reply(&problem, &solution, display::solution(&problem, &solution), solution.best.is_some())
@@ -55,6 +56,16 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 "violations": check.violations.iter().map(ToString::to_string).collect::<Vec<_>>(),
             });
             Ok(Reply { json: json.to_string(), text: display::verification(&problem, &schedule, &check), succeeded })
+        }
+        Command::Evaluate { model, schedule, out, confidence, paths, seed } => {
+            let problem = read(model)?;
+            let sampling = Sampling::default().confidences(confidence.iter().copied()).paths(*paths).seed(*seed);
+            let mut evaluation = problem.evaluate(&problem.read_schedule(schedule)?, &sampling)?;
+            if let Some(violation) = evaluation.violations.first() {
+                tracing::warn!("this is not a feasible schedule of whole blocks: {violation}");
+            }
+            evaluation.elapsed = start.elapsed();
+            out.reply(&problem, &evaluation, display::evaluation(&evaluation), true)
         }
         Command::Convert { model, output } => {
             let problem = read(model)?;
@@ -87,6 +98,12 @@ fn read(model: &Model) -> Result<Problem, Error> {
     let options = model.blocks.iter().fold(options, ReadOptions::blocks);
     let options = model.periods.into_iter().fold(options, ReadOptions::periods);
     Problem::read_with(&model.path, &options)
+}
+
+impl Uncertainty {
+    fn apply(&self, problem: Problem) -> Result<Problem, Error> {
+        self.robust.into_iter().try_fold(problem, |problem, confidence| problem.robust(confidence))
+    }
 }
 
 impl Effort {

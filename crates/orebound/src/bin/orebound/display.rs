@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use orebound::{Cell, Pit, Problem, Relaxation, Schedule, Sheet, Solution, Status, Verification};
+use orebound::{Cell, Evaluation, Pit, Problem, Relaxation, Schedule, Sheet, Solution, Status, Verification};
 
 pub fn pit(pit: &Pit) -> String {
     let lines = [("Pit value", figure(pit.value)), ("Blocks", figure(pit.blocks.len() as f64))];
@@ -40,6 +40,24 @@ pub fn verification(problem: &Problem, schedule: &Schedule, check: &Verification
         text += &format!("  and {} more\n", check.violations.len() - SHOWN);
     }
     text
+}
+
+pub fn evaluation(evaluation: &Evaluation) -> String {
+    let mut worst = Sheet::default();
+    worst.push("confidence", evaluation.worst.iter().map(|case| case.confidence));
+    worst.push("worst NPV", evaluation.worst.iter().map(|case| case.npv));
+    let sample = &evaluation.distribution;
+    let lines = [
+        ("Expected NPV", evaluation.npv),
+        ("Paths", sample.npvs.len() as f64),
+        ("Mean", sample.mean),
+        ("Std. dev.", sample.standard_deviation),
+        ("P10", sample.p10),
+        ("P50", sample.p50),
+        ("P90", sample.p90),
+        ("CVaR, 10 %", sample.cvar),
+    ];
+    table(&worst) + &facts(&lines.map(|(name, number)| (name, figure(number))))
 }
 
 /// The table by period, without the columns that only fit in `periods.csv`.

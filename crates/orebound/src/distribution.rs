@@ -1,0 +1,44 @@
+//! The summary of a sample of NPVs.
+
+/// What a schedule earns over sampled price paths.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Distribution {
+    /// The mean.
+    pub mean: f64,
+    /// The sample's standard deviation.
+    pub standard_deviation: f64,
+    /// A tenth of the paths earn less than this.
+    pub p10: f64,
+    /// The median.
+    pub p50: f64,
+    /// A tenth of the paths earn more than this.
+    pub p90: f64,
+    /// The conditional value at risk: the mean of the worst tenth.
+    pub cvar: f64,
+    /// The NPV on each path, in the order drawn.
+    pub npvs: Vec<f64>,
+}
+
+impl Distribution {
+    /// Sums up at least two NPVs.
+    pub(crate) fn new(npvs: Vec<f64>) -> Self {
+        let mut sorted = npvs.clone();
+        sorted.sort_by(f64::total_cmp);
+        let mean_of = |sample: &[f64]| sample.iter().sum::<f64>() / sample.len() as f64;
+        let (mean, last) = (mean_of(&sorted), sorted.len() as f64 - 1.0);
+        let quantile = |share: f64| {
+            let (below, above) = (sorted[(share * last).floor() as usize], sorted[(share * last).ceil() as usize]);
+            below + (above - below) * (share * last).fract()
+        };
+        Self {
+            mean,
+            standard_deviation: (sorted.iter().map(|npv| (npv - mean).powi(2)).sum::<f64>() / last).sqrt(),
+            p10: quantile(0.1),
+            p50: quantile(0.5),
+            p90: quantile(0.9),
+            cvar: mean_of(&sorted[..sorted.len().div_ceil(10)]),
+            npvs,
+        }
+    }
+}
