@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -36,12 +38,25 @@ impl Chunk {
     }
 }
 
+/// A file that counts the bytes taken from it.
+struct Metered(File, Arc<AtomicU64>);
+
+impl Read for Metered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        self.1.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}
+
 /// A text file, read a chunk at a time. UTF-16 arrives as UTF-8; other bytes arrive as they are (see [`decode`]).
 pub(crate) struct Text {
     path: PathBuf,
     source: Box<dyn Read + Send>,
     /// The most bytes that the file may hold.
     capacity: u64,
+    /// The bytes taken from the file so far, and those that they expanded to.
+    taken: Arc<AtomicU64>,
     read: u64,
     lines: usize,
     unfinished: Vec<u8>,
@@ -51,18 +66,28 @@ pub(crate) struct Text {
 
 impl Text {
     pub fn open(path: &Path) -> Result<Self, FileError> {
+        let taken = Arc::new(AtomicU64::new(0));
         let open = || -> io::Result<(Box<dyn Read + Send>, u64)> {
             let file = File::open(path)?;
             let about = file.metadata()?;
             let size = if about.is_file() { about.len() } else { u64::MAX / 2 / EXPANSION_LIMIT };
-            let mut file = BufReader::new(file);
+            let mut file = BufReader::new(Metered(file, taken.clone()));
             Ok(match file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
                 true => (as_utf8(MultiGzDecoder::new(file))?, EXPANSION_ALLOWANCE.max(size * EXPANSION_LIMIT)),
                 false => (as_utf8(file)?, 2 * size + CHUNK as u64),
             })
         };
         let (source, capacity) = open().map_err(|error| in_file(path, format!("cannot read it: {error}")))?;
-        Ok(Self { path: path.to_owned(), source, capacity, read: 0, lines: 0, unfinished: Vec::new(), ragged: false })
+        Ok(Self {
+            path: path.to_owned(),
+            source,
+            capacity,
+            taken,
+            read: 0,
+            lines: 0,
+            unfinished: Vec::new(),
+            ragged: false,
+        })
     }
 
     /// An upper limit on the number of lines in the file.
@@ -89,7 +114,7 @@ impl Text {
             let count = self.source.by_ref().take(CHUNK as u64).read_to_end(&mut bytes);
             let count = count.map_err(|error| fault(format!("the file is cut short or damaged: {error}")))?;
             self.read += count as u64;
-            if self.read > self.capacity {
+            if self.read > EXPANSION_ALLOWANCE.max(self.taken.load(Ordering::Relaxed) * EXPANSION_LIMIT) {
                 let cause = format!("it expands to over {EXPANSION_LIMIT} times its size; if that is right, unpack it");
                 return Err(fault(cause));
             }

@@ -81,16 +81,17 @@ pub(crate) fn read_columns(
     Ok((table, lines))
 }
 
-/// Refuses a table with too many rows. A long one has its lines counted first, before they take up memory.
+/// Refuses a table with too many rows. A long one is read through first, before its rows take up memory.
 fn check_count(path: &Path, rows: usize) -> Result<(), String> {
     const LONG: usize = 3_000_000;
     let is_too_long = || {
-        let Ok(mut text) = Text::open(path) else { return false };
+        let mut text = Text::open(path)?;
         let is_past = |text: &Text| text.last_line() > limits::BLOCKS + 1000;
-        while !is_past(&text) && text.next_chunk().is_ok_and(|chunk| chunk.is_some()) {}
-        is_past(&text)
+        while !is_past(&text) && text.next_chunk()?.is_some() {}
+        Ok(is_past(&text))
     };
-    match rows >= limits::BLOCKS || rows == LONG && path.is_file() && is_too_long() {
+    let unreadable = |error: FileError| format!("the table cannot be read to its end: {error}");
+    match rows >= limits::BLOCKS || rows == LONG && path.is_file() && is_too_long().map_err(unreadable)? {
         true => Err(format!("the table goes on past the limit of {} blocks", limits::BLOCKS)),
         false => Ok(()),
     }
