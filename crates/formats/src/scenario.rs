@@ -18,7 +18,7 @@ const LENGTH_LIMIT: usize = 1 << 20;
 pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
     let mut text = String::new();
     Text::open(path)?.for_each_line(|_, line| {
-        text.extend([&decode(line), "\n"]);
+        text.extend(with_plain_spaces(&decode(line)).chain(['\n']));
         if text.len() > LENGTH_LIMIT { Err(format!("a scenario may have {LENGTH_LIMIT} bytes")) } else { Ok(()) }
     })?;
     let file = ScenarioFile { path, text: text.trim_end_matches(['\u{1a}', '\n']).to_owned() + "\n" };
@@ -40,6 +40,20 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
             at_line(&blocks, second, format!("the block is repeated: line {first} has the same place; {way_out}"))
         }
         error => file.fault(error),
+    })
+}
+
+/// Replaces the no-break spaces that come with text pasted from a document, except in quotes.
+fn with_plain_spaces(line: &str) -> impl Iterator<Item = char> {
+    let mut quote = None;
+    line.chars().map(move |c| {
+        match (quote, c) {
+            (None, '\u{a0}' | '\u{202f}') => return ' ',
+            (None, '"' | '\'') => quote = Some(c),
+            _ if quote == Some(c) => quote = None,
+            _ => {}
+        }
+        c
     })
 }
 
@@ -107,6 +121,9 @@ fn explain(message: &str, found: &str) -> String {
     }
     let hint = match found {
         _ if found.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        _ if message.starts_with("invalid type: string") && found.trim_matches(['"', '\'']).parse::<f64>().is_ok() => {
+            "; write numbers without quotes"
+        }
         _ if message.contains("escape") => "; write paths with / or in single quotes",
         _ if message.contains("expected newline") => "; write numbers like 1_000_000 or 0.5, without commas or units",
         _ => "",
