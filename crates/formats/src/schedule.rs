@@ -18,10 +18,14 @@ pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     let is_header =
         |line: &[u8]| !line.starts_with(b"%") && line.windows(6).any(|word| word.eq_ignore_ascii_case(b"period"));
     let head = if path.is_file() { Text::open(path)?.next_chunk()? } else { None };
-    match head.is_some_and(|chunk| chunk.lines().take(100).any(|(_, line)| is_header(line))) {
-        true => read_csv(path, model),
-        false => minelib::read_schedule(path, &model.problem),
+    let schedule = match head.is_some_and(|chunk| chunk.lines().take(100).any(|(_, line)| is_header(line))) {
+        true => read_csv(path, model)?,
+        false => minelib::read_schedule(path, &model.problem)?,
+    };
+    if schedule.extractions().is_empty() {
+        tracing::warn!("{}: the schedule is empty, so it mines nothing", path.display());
     }
+    Ok(schedule)
 }
 
 /// Writes one line for each extraction.
