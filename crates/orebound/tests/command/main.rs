@@ -1,9 +1,18 @@
 //! The `orebound` command as its users meet it: files in, and JSON, files and exit codes out.
 
 mod bad_input;
+mod bad_tables;
+mod conversion;
+mod economics;
 mod encodings;
 mod models;
+mod planner;
+mod reports;
 mod results;
 mod runs;
+mod scenarios;
+mod starters;
 mod support;
+mod table_forms;
 mod verify;
+mod walls;
