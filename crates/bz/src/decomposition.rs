@@ -159,7 +159,8 @@ impl<'a> Run<'a> {
             let coarse = partition.coarsened(&solution.values);
 
             // A window around the plan usually has something better to offer. Only a full pricing gives a bound.
-            let mut priced = self.price_window(widen(coarse.ranges(), 1, &self.within), &solution)?;
+            let window = widen(coarse.ranges(), 1, &self.within);
+            let mut priced = self.price_window(&window, &solution)?;
             if self.is_exhausted(&priced, &solution) || self.idle > PATIENCE / 10 || self.must_wrap_up() {
                 priced = self.price_fully(&solution)?;
                 self.check_gap()?;
@@ -171,8 +172,8 @@ impl<'a> Run<'a> {
 
             // Coarsening forgets, so it waits for a strict improvement, and the latest pricings are applied again.
             recent.push(priced);
-            recent.drain(..recent.len().saturating_sub(crate::tune("HIST", 2.0) as usize));
-            let is_large = solution.variables > crate::tune("SIZE", 10.0) as usize * usize::from(self.mine.periods);
+            recent.drain(..recent.len().saturating_sub(crate::tune("HIST", 3.0) as usize));
+            let is_large = solution.variables > crate::tune("SIZE", 60.0) as usize * usize::from(self.mine.periods);
             let mut fresh = recent.len() - 1;
             if improved && is_large || partition.is_full() {
                 (partition, fresh) = (coarse, 0);
@@ -247,10 +248,10 @@ impl<'a> Run<'a> {
         priced.bound - solution.merit() <= f64::max(0.9 * self.tolerance(solution.value), solution.fine / 10.0)
     }
 
-    fn price_window(&self, window: Ranges, solution: &Solution) -> Result<Priced, Stopped> {
+    fn price_window(&self, window: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
-        let priced = pricing::price(&self.mine, &window, lagrangian, &self.workspaces, &|| self.control.halt.is_due())?;
-        tracing::debug!(gain = priced.bound - solution.merit(), "window pricing");
+        let priced = pricing::price(&self.mine, window, lagrangian, &self.workspaces, &|| self.control.halt.is_due())?;
+        tracing::debug!(gain = priced.bound - solution.merit(), size = window.size(), "window pricing");
         Ok(priced)
     }
 

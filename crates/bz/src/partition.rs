@@ -109,24 +109,27 @@ pub(crate) struct Partition {
 
 impl Partition {
     /// Ties together the blocks of each rank, within their ranges. A predecessor's rank is no lower than its block's.
-    pub fn new(mine: &Submine, ranges: Ranges, ranks: &[u32], prices: &Table) -> Self {
+    ///
+    /// `menus` gives for each block the position in `destinations` of those that it may choose from.
+    pub fn new(periods: u16, ranges: Ranges, ranks: &[u32], menus: &[u32], destinations: &[Vec<u16>]) -> Self {
         let layer = |t: u16| {
             let mut layer = Layer::default();
             let mut known = FxHashMap::default();
-            for (block, ((&first, &last), &rank)) in (0..).zip(ranges.first.iter().zip(&ranges.last).zip(ranks)) {
+            for (block, (&first, &last)) in (0..).zip(ranges.first.iter().zip(&ranges.last)) {
                 if (first..=last).contains(&t) {
-                    let (part, destination) = (Signature { level: rank + 1, mined: 0 }, mine.best(block, t, prices).0);
-                    let cell = *known.entry((rank, t == first, t == last, destination)).or_insert_with(|| {
+                    let (rank, menu) = (ranks[block as usize], menus[block as usize]);
+                    let cell = *known.entry((rank, t == first, t == last, menu)).or_insert_with(|| {
+                        let part = Signature { level: rank + 1, mined: 0 };
                         let before = if t == first { Signature::UNMINED } else { part };
                         let by = if t == last { Signature::MINED } else { part };
-                        layer.push(Cell { before, by, destinations: vec![destination] })
+                        layer.push(Cell { before, by, destinations: destinations[menu as usize].clone() })
                     });
                     layer.members.push((block, cell));
                 }
             }
             layer
         };
-        Self { layers: (0..mine.periods).into_par_iter().map(layer).collect(), ranges, pricings: 0 }
+        Self { layers: (0..periods).into_par_iter().map(layer).collect(), ranges, pricings: 0 }
     }
 
     /// Whether the signatures have no room for another pricing.

@@ -27,7 +27,7 @@ pub(crate) fn price(
     // Gains are rounded up, so the integer optimum bounds the real one.
     let factor = WEIGHT_BUDGET as f64 / 4.0 / gains.size.max(1e-250);
     let gain = |block: Node, period: u16| (gains.of(block, period) * factor) as i64 + 1;
-    let periods = best_periods(&mine.graph, ranges, gain, workspaces, stop)?;
+    let periods = best_periods(&mine.graph, ranges.clone(), gain, &mine.discounts, workspaces, stop)?;
     let total: i64 = (0..).zip(&periods).map(|(block, &period)| gain(block, period)).sum();
     // The last term covers the rounding of the gains themselves.
     let bound = total as f64 / factor + lagrangian.constant + lagrangian.prices.dot(&mine.base) + gains.size * 1e-13;

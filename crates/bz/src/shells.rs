@@ -5,6 +5,7 @@
 
 use orebound_closure::{Node, Ranges, Stop, Stopped, Workspaces};
 use orebound_model::{Goal, Sense};
+use rustc_hash::FxHashMap;
 
 use crate::Submine;
 use crate::partition::Partition;
@@ -41,11 +42,42 @@ pub(crate) fn first_partition(
         f64::max(crate::tune("FINE", 0.5), splitter.total(&blocks, 0.0).load / (3.0 * f64::from(mine.periods)));
     let shells = splitter.split(blocks, 0.0, 0)?;
 
-    let mut ranks = vec![0; mine.blocks()];
-    for (rank, shell) in (0..).zip(shells.iter().rev()) {
-        shell.iter().for_each(|&block| ranks[block as usize] = rank);
+    // Cut-offs will lie among the shells' charges, so blocks are classed by where they go at a few of those.
+    let levels = if mine.destinations > 1 && shells.len() > 1 { crate::tune("LEVELS", 4.0) as usize } else { 0 };
+    let charge = |level: usize| shells[shells.len() - 1 - level * (shells.len() - 1) / (levels + 1)].charge;
+    let charges: Vec<f64> = [0.0].into_iter().chain((1..=levels).map(charge)).collect();
+    let (mut known, mut destinations) = (FxHashMap::default(), Vec::new());
+    let menu = |block: Node| {
+        let choices = charges.iter().map(|&charge| splitter.best(block, charge).0);
+        *known.entry(choices.clone().fold(0, |key: u64, d| key << 8 | u64::from(d))).or_insert_with(|| {
+            let mut menu: Vec<u16> = choices.collect();
+            menu.dedup();
+            destinations.push(menu);
+            destinations.len() as u32 - 1
+        })
+    };
+    let menus: Vec<u32> = (0..mine.blocks() as Node).map(menu).collect();
+
+    let (mut ranks, mut ranges, mut reached) = (vec![0; mine.blocks()], within.clone(), 0.0);
+    for (rank, Shell { blocks, .. }) in (0..shells.len() as u32).rev().zip(&shells) {
+        let earliest = (crate::tune("EARLY", 0.5) * reached - 1.0) as u16;
+        reached += splitter.total(blocks, 0.0).load;
+        let latest = (crate::tune("LATE", 1.5) * reached + 2.0) as u16;
+        for &block in blocks {
+            let (first, last) = (within.first[block as usize], within.last[block as usize]);
+            let clamp = |period: u16| period.saturating_add(start).clamp(first, last);
+            (ranges.first[block as usize], ranges.last[block as usize]) = (clamp(earliest), clamp(latest));
+            ranks[block as usize] = rank;
+        }
     }
-    Ok(Partition::new(mine, within.clone(), &ranks, &prices))
+    Ok(Partition::new(mine.periods, ranges, &ranks, &menus, &destinations))
+}
+
+/// Blocks that pay up to about one charge.
+#[derive(Clone)]
+struct Shell {
+    blocks: Vec<Node>,
+    charge: f64,
 }
 
 /// What a block or shell earns, and how many periods of capacity it takes.
@@ -72,14 +104,14 @@ struct Splitter<'a> {
 }
 
 impl Splitter<'_> {
-    fn best(&self, block: Node, charge: f64) -> Use {
+    fn best(&self, block: Node, charge: f64) -> (u16, Use) {
         let options = &self.options[block as usize * self.mine.destinations..][..self.mine.destinations];
-        let better = |best: Use, &other: &Use| if other.charged(charge) > best.charged(charge) { other } else { best };
-        options[1..].iter().fold(options[0], better)
+        let better = |best: (u16, Use), (d, &other): (u16, &Use)| if other.charged(charge) > best.1.charged(charge) { (d, other) } else { best };
+        (1..).zip(&options[1..]).fold((0, options[0]), better)
     }
 
     fn total(&self, blocks: &[Node], charge: f64) -> Use {
-        blocks.iter().map(|&block| self.best(block, charge)).fold(Use { value: 0.0, load: 0.0 }, |sum, block| Use {
+        blocks.iter().map(|&block| self.best(block, charge).1).fold(Use { value: 0.0, load: 0.0 }, |sum, block| Use {
             value: sum.value + block.value,
             load: sum.load + block.load,
         })
@@ -88,25 +120,25 @@ impl Splitter<'_> {
     /// Cuts `ring`, which pays at `charge`, into shells from the inside out.
     ///
     /// At the charge where the ring breaks even, its best closure is a proper part of it unless it is one shell.
-    fn split(&self, ring: Vec<Node>, charge: f64, depth: u32) -> Result<Vec<Vec<Node>>, Stopped> {
+    fn split(&self, ring: Vec<Node>, charge: f64, depth: u32) -> Result<Vec<Shell>, Stopped> {
         const DEEPEST: u32 = 24;
         let mut total = self.total(&ring, charge);
         if total.load <= self.finest || depth == DEEPEST {
-            return Ok(vec![ring]);
+            return Ok(vec![Shell { blocks: ring, charge }]);
         }
         let mut even = total.value / total.load;
         for _ in 0..if self.mine.destinations > 1 { 3 } else { 0 } {
             total = self.total(&ring, even);
             even = if total.load > 0.0 { total.value / total.load } else { even };
         }
-        let weight = |block: Node| self.best(block, even).charged(even);
+        let weight = |block: Node| self.best(block, even).1.charged(even);
         let factor = 1e18 / ring.iter().map(|&block| weight(block).abs()).sum::<f64>().max(1e-250);
         let (arcs, weight) = (self.mine.graph.predecessors(), |block: Node| (weight(block) * factor) as i64);
         let members = self.workspaces.with(|solver| solver.solve(&arcs, &ring, weight, self.stop))?;
         let side = |wanted: bool| ring.iter().zip(&members).filter(move |(_, member)| **member == wanted);
         let [inner, outer] = [true, false].map(|wanted| side(wanted).map(|(&block, _)| block).collect::<Vec<Node>>());
         if inner.is_empty() || outer.is_empty() {
-            return Ok(vec![ring]);
+            return Ok(vec![Shell { blocks: ring, charge: even }]);
         }
         let (inner, outer) =
             rayon::join(|| self.split(inner, even, depth + 1), || self.split(outer, charge, depth + 1));

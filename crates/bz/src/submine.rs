@@ -66,6 +66,8 @@ pub struct Submine {
     pub destinations: usize,
     /// The number of quantities in the problem.
     pub quantities: usize,
+    /// The discount factor of each period, then 0 for never.
+    pub(crate) discounts: Vec<f64>,
     /// The flows of blocks that are scheduled outside it.
     pub base: Table,
     /// By block and destination.
@@ -112,8 +114,9 @@ impl Submine {
         let allows = |&origin: &Node| (0..destinations).map(move |d| problem.allows(origin as usize, d));
         let allowed = origins.iter().flat_map(allows).collect();
         let graph = problem.graph.restrict(&origins);
+        let discounts = (0..periods).map(|t| problem.discount(t)).chain([0.0]).collect();
         let base = Table::new(periods, used.len());
-        Self { graph, origins, periods, destinations, quantities: used.len(), base, allowed, steady, dated }
+        Self { graph, origins, periods, destinations, quantities: used.len(), discounts, base, allowed, steady, dated }
     }
 
     /// This submine followed by every other block of `problem` that can be mined, if there are any.
@@ -150,6 +153,7 @@ impl Submine {
             steady: self.steady.select(&blocks, width),
             dated: self.dated.as_ref().map(|dated| dated.select(&blocks, width * usize::from(self.periods))),
             origins: blocks,
+            discounts: self.discounts.clone(),
             base,
             ..*self
         }

@@ -1,10 +1,21 @@
 //! The best nested sequence of closures: one period for each node, no earlier than those of its predecessors.
 //!
 //! This is one closure of the graph that has a node `(v, t)` for "`v` is taken by period `t`". That graph is rarely
-//! needed. Let `B[t]` be the best closure of layer `t` inside `B[t + 1]`. Adding `B` to any solution loses nothing:
+//! needed, for closures of one layer at a time narrow each node's range of periods first.
+//!
+//! **Bisection.** Let `d` be any decreasing sequence, and give each node the most, per unit of `d`, that it can gain by
+//! being taken by period `m` and not in `m + 1`. What a solution takes by `m` outside the best closure under these
+//! weights gains at most a sum, over periods, of weights of sets that the closure chose to leave. So it can wait until
+//! `m + 1`. Likewise, the best closure under the least that each node can gain by moving up to `m` is taken by then.
+//! If gains follow `d`, the two closures are the same and the layer is settled.
+//!
+//! **Sweeps.** Let `B[t]` be the best closure of layer `t` inside `B[t + 1]`. Adding `B` to any solution loses nothing:
 //! what it adds to layer `t` is, by the choice of `B[t]`, no burden once the rest of `B[t]` is there. Likewise nothing
-//! is lost by keeping a solution inside `F`, where `F[t]` is the best closure around `F[t - 1]`. So two sweeps, of one
-//! layer at a time, settle every node but those in `F` and not in `B`.
+//! is lost by keeping a solution inside `F`, where `F[t]` is the best closure around `F[t - 1]`.
+//!
+//! Every closure here is the smallest of the best, so all these cuts keep the smallest best solution.
+
+use rayon::prelude::*;
 
 use crate::{Arcs, Node, Precedence, Stop, Stopped, Workspaces};
 
@@ -24,52 +35,148 @@ impl Ranges {
     pub fn free(nodes: usize, periods: u16) -> Self {
         Self { first: vec![0; nodes], last: vec![periods; nodes] }
     }
+
+    /// The number of nodes in the graph over periods that they leave open.
+    pub fn size(&self) -> usize {
+        self.first.iter().zip(&self.last).map(|(first, last)| usize::from(last - first)).sum()
+    }
 }
 
 /// Gives each node the period within its range that maximises the total `gain(node, period)`.
 ///
-/// The absolute differences between each node's successive gains must add up to at most
-/// [`WEIGHT_BUDGET`](crate::WEIGHT_BUDGET).
+/// `discounts` has an entry for each period and for never. Any values give the same result, but the more closely gains
+/// are proportional to them, the sooner. The absolute differences between each node's successive gains must add up to at
+/// most half of [`WEIGHT_BUDGET`](crate::WEIGHT_BUDGET).
 pub fn best_periods(
     graph: &Precedence,
-    ranges: &Ranges,
+    mut ranges: Ranges,
     gain: impl Fn(Node, u16) -> i64 + Sync,
+    discounts: &[f64],
     workspaces: &Workspaces,
     stop: Stop,
 ) -> Result<Vec<u16>, Stopped> {
-    let weight = |node: Node, period: u16| gain(node, period) - gain(node, period + 1);
-    let arcs = graph.predecessors();
-    let layers = 0..ranges.last.iter().copied().max().unwrap_or(0);
-    let nodes = || 0..graph.nodes() as Node;
-    let forward = || {
-        let mut first = ranges.first.clone();
-        for t in layers.clone() {
-            let open: Vec<Node> = nodes().filter(|&v| first[v as usize] == t && t < ranges.last[v as usize]).collect();
-            let members = workspaces.with(|solver| solver.solve(&arcs, &open, |v| weight(v, t), stop))?;
-            open.iter().zip(members).for_each(|(&v, member)| first[v as usize] += u16::from(!member));
-        }
-        Ok(first)
-    };
-    let backward = || {
-        let mut last = ranges.last.clone();
-        for t in layers.clone().rev() {
-            let open: Vec<Node> =
-                nodes().filter(|&v| last[v as usize] == t + 1 && ranges.first[v as usize] <= t).collect();
-            let members = workspaces.with(|solver| solver.solve(&arcs, &open, |v| weight(v, t), stop))?;
-            open.iter().zip(members).for_each(|(&v, member)| last[v as usize] -= u16::from(member));
-        }
-        Ok(last)
-    };
-    let (first, last) = rayon::join(forward, backward);
-    let (first, last): (Vec<u16>, Vec<u16>) = (first?, last?);
+    let layers = Layers { arcs: graph.predecessors(), gain, discounts, workspaces, stop };
+    let t0 = std::time::Instant::now();
+    let size = |r: &Ranges| r.first.iter().zip(&r.last).map(|(a, b)| usize::from(b.saturating_sub(*a))).sum::<usize>();
+    let s0 = size(&ranges);
+    if std::env::var("NOBIS").is_err() { layers.bisect(&mut ranges)?; }
+    let (t1, s1) = (t0.elapsed(), size(&ranges));
+    let (first, last) = rayon::join(|| layers.sweep_forward(&ranges), || layers.sweep_backward(&ranges));
+    let (first, last) = (first?, last?);
+    let t2 = t0.elapsed();
 
-    let rest = Expanded::new(arcs, &first, &last);
+    let rest = Expanded::new(layers.arcs, &first, &last);
     let all: Vec<Node> = (0..rest.nodes() as Node).collect();
-    let weight = |node: Node| weight(rest.owners[node as usize], rest.period(node));
+    let weight = |node: Node| layers.weight(rest.owners[node as usize], rest.period(node));
     let members = workspaces.with(|solver| solver.solve(&rest, &all, weight, stop))?;
     let mut periods = first.clone();
     rest.owners.iter().zip(members).for_each(|(&v, member)| periods[v as usize] += u16::from(!member));
+    if std::env::var("PT").is_ok() { eprintln!("   {s0} {t1:.0?} {s1} {:.0?} {} {:.0?}", t2 - t1, all.len(), t0.elapsed() - t2); }
     Ok(periods)
+}
+
+struct Layers<'a, A, G> {
+    arcs: A,
+    gain: G,
+    discounts: &'a [f64],
+    workspaces: &'a Workspaces,
+    stop: Stop<'a>,
+}
+
+/// What bisection found in one layer.
+struct Cut {
+    period: u16,
+    taken: Vec<Node>,
+    left: Vec<Node>,
+}
+
+impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
+    #[inline]
+    fn weight(&self, node: Node, period: u16) -> i64 {
+        (self.gain)(node, period) - (self.gain)(node, period + 1)
+    }
+
+    /// Parts `open` into its best closure and the rest. `weights` goes by position in `open`.
+    fn part(&self, open: &[Node], weights: &[i64]) -> Result<(Vec<Node>, Vec<Node>), Stopped> {
+        let mut weights = weights.iter();
+        let weight = |_| weights.next().copied().unwrap_or(0);
+        let members = self.workspaces.with(|solver| solver.solve(&self.arcs, open, weight, self.stop))?;
+        let side = |wanted: bool| open.iter().zip(&members).filter(|(_, member)| **member == wanted).map(|(&v, _)| v).collect();
+        Ok((side(true), side(false)))
+    }
+
+    /// Cuts the layer that halves the open nodes, then those that halve each side, and so on. Layers of one depth are
+    /// independent.
+    fn bisect(&self, ranges: &mut Ranges) -> Result<(), Stopped> {
+        if !self.discounts.windows(2).all(|pair| pair[0] > pair[1]) {
+            return Ok(());
+        }
+        let mut spans = vec![0..self.discounts.len() as u16 - 1];
+        while !spans.is_empty() {
+            let middles: Vec<u16> = spans.iter().map(|span| span.start.midpoint(span.end - 1)).collect();
+            let cuts: Result<Vec<Cut>, Stopped> = middles.par_iter().with_max_len(1).map(|&m| self.cut(ranges, m)).collect();
+            for Cut { period, taken, left } in cuts? {
+                taken.into_iter().for_each(|v| ranges.last[v as usize] = ranges.last[v as usize].min(period));
+                left.into_iter().for_each(|v| ranges.first[v as usize] = ranges.first[v as usize].max(period + 1));
+            }
+            spans = spans.iter().zip(middles).flat_map(|(span, m)| [span.start..m, m + 1..span.end]).collect();
+            spans.retain(|span| !span.is_empty());
+        }
+        Ok(())
+    }
+
+    fn cut(&self, ranges: &Ranges, period: u16) -> Result<Cut, Stopped> {
+        let open = open_nodes(&ranges.first, &ranges.last, period, |first, _| first <= period);
+        // In units of this layer's own fall in the discount, no weight exceeds the differences that it is made of.
+        let fall = |from: u16, to: u16| self.discounts[usize::from(from)] - self.discounts[usize::from(to)];
+        let span = |t: u16| if t <= period { fall(t, period + 1) } else { fall(period, t) };
+        let shares: Vec<f64> = (0..self.discounts.len() as u16).map(|t| fall(period, period + 1) / span(t)).collect();
+        // Each is pushed outward by more than the rounding of the floats.
+        let scaled = |difference: i64, t: u16, outward: i64| {
+            (difference as f64 * shares[usize::from(t)]) as i64 + outward * (1 + (difference.abs() >> 48))
+        };
+        let most = |&v: &Node| {
+            let later = (self.gain)(v, period + 1);
+            let others = (ranges.first[v as usize]..period).map(|t| scaled((self.gain)(v, t) - later, t, 1));
+            others.fold(self.weight(v, period), i64::max)
+        };
+        let least = |&v: &Node| {
+            let now = (self.gain)(v, period);
+            let others = (period + 2..=ranges.last[v as usize]).map(|t| scaled(now - (self.gain)(v, t), t, -1));
+            others.fold(self.weight(v, period), i64::min)
+        };
+        let (outer, left) = self.part(&open, &open.par_iter().with_min_len(4096).map(most).collect::<Vec<_>>())?;
+        let (taken, _) = self.part(&outer, &outer.par_iter().with_min_len(4096).map(least).collect::<Vec<_>>())?;
+        Ok(Cut { period, taken, left })
+    }
+
+    /// The earliest period that each node needs.
+    fn sweep_forward(&self, ranges: &Ranges) -> Result<Vec<u16>, Stopped> {
+        let mut first = ranges.first.clone();
+        for t in 0..self.discounts.len() as u16 - 1 {
+            let open = open_nodes(&first, &ranges.last, t, |first, _| first == t);
+            let (_, left) = self.part(&open, &open.iter().map(|&v| self.weight(v, t)).collect::<Vec<_>>())?;
+            left.into_iter().for_each(|v| first[v as usize] = t + 1);
+        }
+        Ok(first)
+    }
+
+    /// The latest period that each node needs.
+    fn sweep_backward(&self, ranges: &Ranges) -> Result<Vec<u16>, Stopped> {
+        let mut last = ranges.last.clone();
+        for t in (0..self.discounts.len() as u16 - 1).rev() {
+            let open = open_nodes(&ranges.first, &last, t, |_, last| last == t + 1);
+            let (taken, _) = self.part(&open, &open.iter().map(|&v| self.weight(v, t)).collect::<Vec<_>>())?;
+            taken.into_iter().for_each(|v| last[v as usize] = t);
+        }
+        Ok(last)
+    }
+}
+
+/// The nodes that may or may not be taken by `period`, and whose range is `wanted`.
+fn open_nodes(first: &[u16], last: &[u16], period: u16, wanted: impl Fn(u16, u16) -> bool) -> Vec<Node> {
+    let is_open = |&(_, (&first, &last)): &(Node, (&u16, &u16))| first <= period && period < last && wanted(first, last);
+    (0..).zip(first.iter().zip(last)).filter(is_open).map(|(v, _)| v).collect()
 }
 
 /// The nodes `(v, t)` with `first[v] <= t < last[v]`. Each requires `(v, t + 1)` and `(u, t)` for the predecessors `u`

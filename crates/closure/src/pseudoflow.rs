@@ -83,7 +83,7 @@ impl Pseudoflow {
         &mut self,
         arcs: &impl Arcs,
         candidates: &[Node],
-        weight: impl Fn(Node) -> i64,
+        mut weight: impl FnMut(Node) -> i64,
         stop: Stop,
     ) -> Result<Vec<bool>, Stopped> {
         if self.labels.len() < arcs.nodes() {

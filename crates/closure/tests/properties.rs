@@ -74,6 +74,7 @@ fn periods_match_one_closure_of_the_time_expanded_graph() {
         let spread = if case % 2 == 0 { 2 } else { 50 };
         let gains: Vec<Vec<i64>> =
             (0..nodes).map(|_| (0..=periods).map(|_| random.random_range(-spread..=spread)).collect()).collect();
+        let discounts: Vec<f64> = (0..=periods).map(|_| [1.0, 0.9, 0.5, 0.99][case / 6 % 4_usize]).zip(0..).map(|(d, t)| f64::powi(d, t)).collect();
         let mut ranges = Ranges::free(nodes, periods as u16);
         for &v in graph.order().iter().filter(|_| case % 3 == 0) {
             let (mut first, mut last) = (random.random_range(0..2), random.random_range(1..=periods as u16));
@@ -97,7 +98,7 @@ fn periods_match_one_closure_of_the_time_expanded_graph() {
         }
 
         let found =
-            best_periods(&graph, &ranges, |v, t| gains[v as usize][t as usize], &workspaces, &|| false).unwrap();
+            best_periods(&graph, ranges.clone(), |v, t| gains[v as usize][t as usize], &discounts, &workspaces, &|| false).unwrap();
         for v in 0..nodes {
             assert!((ranges.first[v]..=ranges.last[v]).contains(&found[v]));
             assert!(lists[v].iter().all(|&u| found[u as usize] <= found[v]));

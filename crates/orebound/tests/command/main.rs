@@ -7,6 +7,7 @@ mod economics;
 mod encodings;
 mod models;
 mod planner;
+mod prices;
 mod reports;
 mod results;
 mod runs;

@@ -20,7 +20,7 @@ fn infeasible() -> Mine {
 #[test]
 fn each_command_has_its_keys() {
     let mine = Mine::new(CPIT, CPIT_PREC).with("best.sol", CPIT_BEST);
-    assert_eq!(keys(&mine.solved("pit mine.model")), "blocks seconds status value");
+    assert_eq!(keys(&mine.solved("pit mine.model")), "blocks seconds shells status value");
     assert_eq!(keys(&mine.solved("bound mine.model")), "bound relaxation rounds seconds status");
     assert_eq!(keys(&mine.solved("solve mine.model")), "bound gap npv objective relaxation rounds seconds status");
     assert_eq!(keys(&mine.solved("verify mine.model best.sol")), "npv seconds status violations");
@@ -56,8 +56,11 @@ fn the_summary_is_the_printed_object_with_the_list_of_files() {
     let mine = Mine::new(CPIT, CPIT_PREC);
     for command in SEARCHES {
         let mut printed = mine.solved(&format!("{command} mine.model --out deep/{command}"));
-        printed["files"] =
-            if command == "bound" { json!(["schedule.sol", "duals.csv"]) } else { json!(["schedule.sol"]) };
+        printed["files"] = match command {
+            "pit" => json!(["schedule.sol", "pit.csv", "shells.csv"]),
+            "bound" => json!(["schedule.sol", "schedule.csv", "periods.csv", "duals.csv"]),
+            _ => json!(["schedule.sol", "schedule.csv", "periods.csv"]),
+        };
         let summary: Value = serde_json::from_str(&mine.read(&format!("deep/{command}/summary.json"))).unwrap();
         assert_eq!(summary, printed);
     }
@@ -67,7 +70,7 @@ fn the_summary_is_the_printed_object_with_the_list_of_files() {
 fn pit_writes_its_blocks() {
     let mine = Mine::new(UPIT, UPIT_PREC);
     mine.solved("pit mine.model --out out");
-    assert_eq!(mine.list("out"), ["schedule.sol", "summary.json"]);
+    assert_eq!(mine.list("out"), ["pit.csv", "schedule.sol", "shells.csv", "summary.json"]);
     assert_eq!(mine.read("out/schedule.sol"), "0\n1\n2\n");
 }
 
@@ -75,7 +78,7 @@ fn pit_writes_its_blocks() {
 fn bound_writes_the_fractional_plan_and_the_duals() {
     let mine = Mine::new(CPIT, CPIT_PREC);
     mine.solved("bound mine.model --out out");
-    assert_eq!(mine.list("out"), ["duals.csv", "schedule.sol", "summary.json"]);
+    assert_eq!(mine.list("out"), ["duals.csv", "periods.csv", "schedule.csv", "schedule.sol", "summary.json"]);
     assert_near(&mine.json("verify mine.model out/schedule.sol", 1, "infeasible")["npv"], 13.5);
 
     // Room for one more block in period 0 brings a value of 5 forward from half price. Period 1 has room to spare.
@@ -93,7 +96,7 @@ fn bound_writes_the_fractional_plan_and_the_duals() {
 fn solve_replaces_an_earlier_schedule() {
     let mine = Mine::new(CPIT, CPIT_PREC).with("schedule.sol", "old");
     mine.solved("solve mine.model --out .");
-    assert_eq!(mine.list("."), ["mine.model", "mine.prec", "schedule.sol", "summary.json"]);
+    assert_eq!(mine.list("."), ["mine.model", "mine.prec", "periods.csv", "schedule.csv", "schedule.sol", "summary.json"]);
     assert_eq!(mine.read("schedule.sol"), CPIT_BEST);
 }
 
