@@ -1,0 +1,60 @@
+//! Feeds libFuzzer's inputs to a parser. An error is a fine answer; a panic, a hang or a huge allocation is a finding.
+//!
+//! `FUZZ_FOLDER` holds the sound files that accompany the input, and `FUZZ_TARGET` names the parser.
+
+#![no_main]
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::{env, fs};
+
+use orebound_formats::{Model, Overrides, binary, schedule, starter};
+
+static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| env::var_os("FUZZ_FOLDER").expect("set FUZZ_FOLDER").into());
+static TARGET: LazyLock<String> = LazyLock::new(|| env::var("FUZZ_TARGET").expect("set FUZZ_TARGET"));
+static MODELS: LazyLock<[Model; 2]> = LazyLock::new(|| {
+    ["mine.toml", "mine.pcpsp"]
+        .map(|name| Model::read(&FOLDER.join(name), &Overrides::default()).expect("a sound model"))
+});
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let plain = Overrides::default();
+    match TARGET.as_str() {
+        "table" => {
+            let path = save("input.csv", data);
+            let _ = starter::scenario(&path, "input.csv");
+            let _ = Model::read(&FOLDER.join("mine.toml"), &Overrides { blocks: Some(path), ..plain });
+        }
+        "scenario" => drop(Model::read(&save("input.toml", data), &plain)),
+        "minelib" => {
+            // A NUL byte parts the model from its precedences.
+            let mut parts = data.splitn(2, |&byte| byte == 0);
+            let model = save("input.pcpsp", parts.next().unwrap_or_default());
+            save("input.prec", parts.next().unwrap_or_default());
+            let _ = Model::read(&model, &plain);
+        }
+        "binary" => drop(Model::read(&save("input.obm", &with_header(data)), &plain)),
+        "schedule" => {
+            // The content tells CSV from MineLib's format.
+            let path = save("input.sol", data);
+            MODELS.iter().for_each(|model| drop(schedule::read(&path, model)));
+        }
+        other => panic!("unknown target {other}"),
+    }
+});
+
+fn save(name: &str, data: &[u8]) -> PathBuf {
+    let path = FOLDER.join(name);
+    // Some file systems flush a file that is truncated and rewritten, which is slow.
+    let _ = fs::remove_file(&path);
+    fs::write(&path, data).expect("a writable folder");
+    path
+}
+
+/// Puts a true header before `body`, so that mutations get past the checksum.
+fn with_header(body: &[u8]) -> Vec<u8> {
+    let step = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320);
+    let checksum = !body.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step));
+    let length = body.len() as u64;
+    [&binary::MAGIC[..], &1u32.to_le_bytes(), &length.to_le_bytes(), &checksum.to_le_bytes(), body].concat()
+}
