@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::convert::Infallible;
 use std::time::Instant;
 
-use orebound_closure::{Ranges, Stopped, Workspaces, enclose};
+use orebound_closure::{PeriodSolver, Ranges, Stopped, enclose};
 use orebound_model::{Goal, Problem, Table};
 
 use crate::conic::Unsolved;
@@ -82,7 +82,7 @@ struct Run<'a> {
     goal: &'a Goal,
     within: Ranges,
     control: Control<'a>,
-    workspaces: Workspaces,
+    solver: PeriodSolver,
     units: Units,
     /// The master's price for breaking a hard row.
     steepness: f64,
@@ -114,7 +114,7 @@ impl<'a> Run<'a> {
             goal,
             within,
             control,
-            workspaces: Workspaces::default(),
+            solver: PeriodSolver::default(),
             steepness: 10.0,
             bound: f64::INFINITY,
             proof: None,
@@ -150,7 +150,7 @@ impl<'a> Run<'a> {
     /// Runs until there is a reason to end.
     fn iterate(&mut self) -> Result<Infallible, Ending> {
         let stop = || self.control.halt.is_due();
-        let mut partition = shells::first_partition(&self.mine, self.goal, &self.within, &self.workspaces, &stop)?;
+        let mut partition = shells::first_partition(&self.mine, self.goal, &self.within, &self.solver.workspaces, &stop)?;
         let mut recent: Vec<Priced> = Vec::new();
         loop {
             let solution = self.solve_master(&partition)?;
@@ -248,9 +248,9 @@ impl<'a> Run<'a> {
         priced.bound - solution.merit() <= f64::max(0.9 * self.tolerance(solution.value), solution.fine / 10.0)
     }
 
-    fn price_window(&self, window: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
+    fn price_window(&mut self, window: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
-        let priced = pricing::price(&self.mine, window, lagrangian, &self.workspaces, &|| self.control.halt.is_due())?;
+        let priced = pricing::price(&self.mine, window, lagrangian, &mut self.solver, &|| self.control.halt.is_due())?;
         tracing::debug!(gain = priced.bound - solution.merit(), size = window.size(), "window pricing");
         Ok(priced)
     }
@@ -282,7 +282,7 @@ impl<'a> Run<'a> {
                 }
             }
         }
-        pricing::price(&self.mine, &self.within, lagrangian, &self.workspaces, &stop)
+        pricing::price(&self.mine, &self.within, lagrangian, &mut self.solver, &stop)
     }
 
     /// The best plan at this steepness breaks hard rows. Either the duals prove that all do, or the price is too low.

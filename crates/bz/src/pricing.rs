@@ -1,6 +1,6 @@
 //! Pricing: the best schedule under a Lagrangian, with the side rows left out.
 
-use orebound_closure::{Node, Ranges, Stop, Stopped, WEIGHT_BUDGET, Workspaces, best_periods, enclose};
+use orebound_closure::{Node, PeriodSolver, Ranges, Stop, Stopped, WEIGHT_BUDGET, enclose};
 use orebound_model::{Problem, Table};
 use rayon::prelude::*;
 
@@ -20,14 +20,14 @@ pub(crate) fn price(
     mine: &Submine,
     ranges: &Ranges,
     lagrangian: Lagrangian,
-    workspaces: &Workspaces,
+    solver: &mut PeriodSolver,
     stop: Stop,
 ) -> Result<Priced, Stopped> {
     let gains = Gains::new(mine, ranges, &lagrangian.prices);
     // Gains are rounded up, so the integer optimum bounds the real one.
     let factor = WEIGHT_BUDGET as f64 / 4.0 / gains.size.max(1e-250);
     let gain = |block: Node, period: u16| (gains.of(block, period) * factor) as i64 + 1;
-    let periods = best_periods(&mine.graph, ranges.clone(), gain, &mine.discounts, workspaces, stop)?;
+    let periods = solver.solve(&mine.graph, ranges.clone(), gain, &mine.discounts, stop)?;
     let total: i64 = (0..).zip(&periods).map(|(block, &period)| gain(block, period)).sum();
     // The last term covers the rounding of the gains themselves.
     let bound = total as f64 / factor + lagrangian.constant + lagrangian.prices.dot(&mine.base) + gains.size * 1e-13;

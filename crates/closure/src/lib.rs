@@ -23,7 +23,7 @@ mod real;
 pub use graph::{Arcs, GraphError, Precedence};
 pub use grid::{Lattice, Offset};
 pub use nested::nested_closures;
-pub use periods::{Ranges, best_periods};
+pub use periods::{PeriodSolver, Ranges};
 pub use pseudoflow::{Pseudoflow, Stop, Stopped, WEIGHT_BUDGET, Workspaces};
 pub use real::{Enclosure, enclose, max_closure, max_closure_among};
 

@@ -17,6 +17,7 @@
 
 use rayon::prelude::*;
 
+use crate::pseudoflow::Branch;
 use crate::{Arcs, Node, Precedence, Stop, Stopped, Workspaces};
 
 /// The periods that each node may take. One past the final period means never.
@@ -42,37 +43,63 @@ impl Ranges {
     }
 }
 
-/// Gives each node the period within its range that maximises the total `gain(node, period)`.
-///
-/// `discounts` has an entry for each period and for never. Any values give the same result, but the more closely gains
-/// are proportional to them, the sooner. The absolute differences between each node's successive gains must add up to at
-/// most half of [`WEIGHT_BUDGET`](crate::WEIGHT_BUDGET).
-pub fn best_periods(
-    graph: &Precedence,
-    mut ranges: Ranges,
-    gain: impl Fn(Node, u16) -> i64 + Sync,
-    discounts: &[f64],
-    workspaces: &Workspaces,
-    stop: Stop,
-) -> Result<Vec<u16>, Stopped> {
-    let layers = Layers { arcs: graph.predecessors(), gain, discounts, workspaces, stop };
-    let t0 = std::time::Instant::now();
-    let size = |r: &Ranges| r.first.iter().zip(&r.last).map(|(a, b)| usize::from(b.saturating_sub(*a))).sum::<usize>();
-    let s0 = size(&ranges);
-    if std::env::var("NOBIS").is_err() { layers.bisect(&mut ranges)?; }
-    let (t1, s1) = (t0.elapsed(), size(&ranges));
-    let (first, last) = rayon::join(|| layers.sweep_forward(&ranges), || layers.sweep_backward(&ranges));
-    let (first, last) = (first?, last?);
-    let t2 = t0.elapsed();
+/// Finds best periods again and again on one graph, each time starting from the flows of the time before.
+#[derive(Debug, Default)]
+pub struct PeriodSolver {
+    /// Also lent out for single closures.
+    pub workspaces: Workspaces,
+    /// By period.
+    forests: Vec<Vec<Branch>>,
+    /// Of the graph over periods, with the periods of each branch's two ends.
+    remainder: Vec<(Branch, u16, u16)>,
+}
 
-    let rest = Expanded::new(layers.arcs, &first, &last);
-    let all: Vec<Node> = (0..rest.nodes() as Node).collect();
-    let weight = |node: Node| layers.weight(rest.owners[node as usize], rest.period(node));
-    let members = workspaces.with(|solver| solver.solve(&rest, &all, weight, stop))?;
-    let mut periods = first.clone();
-    rest.owners.iter().zip(members).for_each(|(&v, member)| periods[v as usize] += u16::from(!member));
-    if std::env::var("PT").is_ok() { eprintln!("   {s0} {t1:.0?} {s1} {:.0?} {} {:.0?}", t2 - t1, all.len(), t0.elapsed() - t2); }
-    Ok(periods)
+impl PeriodSolver {
+    /// Gives each node the period within its range that maximises the total `gain(node, period)`.
+    ///
+    /// `discounts` has an entry for each period and for never. Any values give the same result, but the more closely
+    /// gains are proportional to them, the sooner. The absolute differences between each node's successive gains must add
+    /// up to at most half of [`WEIGHT_BUDGET`](crate::WEIGHT_BUDGET). Between calls, the graph may only gain nodes.
+    pub fn solve(
+        &mut self,
+        graph: &Precedence,
+        mut ranges: Ranges,
+        gain: impl Fn(Node, u16) -> i64 + Sync,
+        discounts: &[f64],
+        stop: Stop,
+    ) -> Result<Vec<u16>, Stopped> {
+        let layers = Layers { arcs: graph.predecessors(), gain, discounts, workspaces: &self.workspaces, stop };
+        self.forests.resize(discounts.len() - 1, Vec::new());
+        let t0 = std::time::Instant::now();
+        let s0 = ranges.size();
+        layers.bisect(&mut ranges, &mut self.forests)?;
+        let (t1, s1) = (t0.elapsed(), ranges.size());
+        let forests = &self.forests;
+        let (first, last) = if std::env::var("NOSW").is_ok() { (Ok(ranges.first.clone()), Ok(ranges.last.clone())) } else { rayon::join(|| layers.sweep_forward(&ranges, forests), || layers.sweep_backward(&ranges, forests)) };
+        let (first, last) = (first?, last?);
+        let t2 = t0.elapsed();
+
+        let rest = Expanded::new(layers.arcs, &first, &last);
+        let all: Vec<Node> = (0..rest.nodes() as Node).collect();
+        let weight = |node: Node| layers.weight(rest.owners[node as usize], rest.period(node));
+        let members = self.workspaces.with(|solver| {
+            let forest = self.remainder.iter().filter_map(|&(branch, own, parents)| {
+                let node = |v: Node, period: u16| (period >= first[v as usize]).then(|| rest.node(v, period))?;
+                Some(Branch { node: node(branch.node, own)?, parent: node(branch.parent, parents)?, ..branch })
+            });
+            let members = solver.solve_from(&rest, &all, weight, forest, stop);
+            let lasting = |Branch { node, parent, requires_parent }| {
+                let branch = Branch { node: rest.owners[node as usize], parent: rest.owners[parent as usize], requires_parent };
+                (branch, rest.period(node), rest.period(parent))
+            };
+            self.remainder = solver.forest(&all).map(lasting).collect();
+            members
+        })?;
+        let mut periods = first.clone();
+        rest.owners.iter().zip(members).for_each(|(&v, member)| periods[v as usize] += u16::from(!member));
+        if std::env::var("PT").is_ok() { eprintln!("   {s0} {t1:.0?} {s1} {:.0?} {} {:.0?}", t2 - t1, all.len(), t0.elapsed() - t2); }
+        Ok(periods)
+    }
 }
 
 struct Layers<'a, A, G> {
@@ -83,11 +110,11 @@ struct Layers<'a, A, G> {
     stop: Stop<'a>,
 }
 
-/// What bisection found in one layer.
-struct Cut {
-    period: u16,
+/// Nodes parted by a closure, and the forest that proves it.
+struct Parting {
     taken: Vec<Node>,
     left: Vec<Node>,
+    forest: Vec<Branch>,
 }
 
 impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
@@ -96,36 +123,38 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
         (self.gain)(node, period) - (self.gain)(node, period + 1)
     }
 
-    /// Parts `open` into its best closure and the rest. `weights` goes by position in `open`.
-    fn part(&self, open: &[Node], weights: &[i64]) -> Result<(Vec<Node>, Vec<Node>), Stopped> {
-        let mut weights = weights.iter();
-        let weight = |_| weights.next().copied().unwrap_or(0);
-        let members = self.workspaces.with(|solver| solver.solve(&self.arcs, open, weight, self.stop))?;
-        let side = |wanted: bool| open.iter().zip(&members).filter(|(_, member)| **member == wanted).map(|(&v, _)| v).collect();
-        Ok((side(true), side(false)))
+    /// Parts `open` into its best closure and the rest.
+    fn part(&self, open: &[Node], weight: impl Fn(Node) -> i64, forest: &[Branch]) -> Result<Parting, Stopped> {
+        self.workspaces.with(|solver| {
+            let forest = if open.is_empty() { &[] } else { forest };
+            let members = solver.solve_from(&self.arcs, open, weight, forest.iter().copied(), self.stop)?;
+            let side = |wanted: bool| open.iter().zip(&members).filter(|(_, member)| **member == wanted).map(|(&v, _)| v).collect();
+            Ok(Parting { taken: side(true), left: side(false), forest: solver.forest(open).collect() })
+        })
     }
 
-    /// Cuts the layer that halves the open nodes, then those that halve each side, and so on. Layers of one depth are
-    /// independent.
-    fn bisect(&self, ranges: &mut Ranges) -> Result<(), Stopped> {
+    /// Cuts evenly spaced layers, then those halfway between, and so on. The layers of one pass are independent.
+    fn bisect(&self, ranges: &mut Ranges, forests: &mut [Vec<Branch>]) -> Result<(), Stopped> {
         if !self.discounts.windows(2).all(|pair| pair[0] > pair[1]) {
             return Ok(());
         }
-        let mut spans = vec![0..self.discounts.len() as u16 - 1];
-        while !spans.is_empty() {
-            let middles: Vec<u16> = spans.iter().map(|span| span.start.midpoint(span.end - 1)).collect();
-            let cuts: Result<Vec<Cut>, Stopped> = middles.par_iter().with_max_len(1).map(|&m| self.cut(ranges, m)).collect();
-            for Cut { period, taken, left } in cuts? {
+        // The first pass cuts a typical range about twice, which gives several threads work.
+        let passes = (ranges.size() / ranges.first.len().max(1) / 2).max(2).ilog2();
+        for pass in (0..=passes).rev() {
+            let is_due = |period: usize| (period + 1).trailing_zeros().min(passes) == pass;
+            let due: Vec<_> = (0..).zip(forests.iter_mut()).filter(|&(period, _)| is_due(usize::from(period))).collect();
+            let cut = |(period, forest): (u16, &mut Vec<Branch>)| Ok((period, self.cut(ranges, period, forest)?));
+            let cuts: Result<Vec<_>, Stopped> = due.into_par_iter().with_max_len(1).map(cut).collect();
+            for (period, (taken, left)) in cuts? {
                 taken.into_iter().for_each(|v| ranges.last[v as usize] = ranges.last[v as usize].min(period));
                 left.into_iter().for_each(|v| ranges.first[v as usize] = ranges.first[v as usize].max(period + 1));
             }
-            spans = spans.iter().zip(middles).flat_map(|(span, m)| [span.start..m, m + 1..span.end]).collect();
-            spans.retain(|span| !span.is_empty());
         }
         Ok(())
     }
 
-    fn cut(&self, ranges: &Ranges, period: u16) -> Result<Cut, Stopped> {
+    /// The nodes that are surely taken by `period`, and those that are surely not.
+    fn cut(&self, ranges: &Ranges, period: u16, forest: &mut Vec<Branch>) -> Result<(Vec<Node>, Vec<Node>), Stopped> {
         let open = open_nodes(&ranges.first, &ranges.last, period, |first, _| first <= period);
         // In units of this layer's own fall in the discount, no weight exceeds the differences that it is made of.
         let fall = |from: u16, to: u16| self.discounts[usize::from(from)] - self.discounts[usize::from(to)];
@@ -135,38 +164,39 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
         let scaled = |difference: i64, t: u16, outward: i64| {
             (difference as f64 * shares[usize::from(t)]) as i64 + outward * (1 + (difference.abs() >> 48))
         };
-        let most = |&v: &Node| {
+        let most = |v: Node| {
             let later = (self.gain)(v, period + 1);
             let others = (ranges.first[v as usize]..period).map(|t| scaled((self.gain)(v, t) - later, t, 1));
             others.fold(self.weight(v, period), i64::max)
         };
-        let least = |&v: &Node| {
+        let least = |v: Node| {
             let now = (self.gain)(v, period);
             let others = (period + 2..=ranges.last[v as usize]).map(|t| scaled(now - (self.gain)(v, t), t, -1));
             others.fold(self.weight(v, period), i64::min)
         };
-        let (outer, left) = self.part(&open, &open.par_iter().with_min_len(4096).map(most).collect::<Vec<_>>())?;
-        let (taken, _) = self.part(&outer, &outer.par_iter().with_min_len(4096).map(least).collect::<Vec<_>>())?;
-        Ok(Cut { period, taken, left })
+        let outer = self.part(&open, most, forest)?;
+        let inner = self.part(&outer.taken, least, &outer.forest)?;
+        *forest = outer.forest;
+        Ok((inner.taken, outer.left))
     }
 
     /// The earliest period that each node needs.
-    fn sweep_forward(&self, ranges: &Ranges) -> Result<Vec<u16>, Stopped> {
+    fn sweep_forward(&self, ranges: &Ranges, forests: &[Vec<Branch>]) -> Result<Vec<u16>, Stopped> {
         let mut first = ranges.first.clone();
         for t in 0..self.discounts.len() as u16 - 1 {
             let open = open_nodes(&first, &ranges.last, t, |first, _| first == t);
-            let (_, left) = self.part(&open, &open.iter().map(|&v| self.weight(v, t)).collect::<Vec<_>>())?;
+            let left = self.part(&open, |v| self.weight(v, t), &forests[usize::from(t)])?.left;
             left.into_iter().for_each(|v| first[v as usize] = t + 1);
         }
         Ok(first)
     }
 
     /// The latest period that each node needs.
-    fn sweep_backward(&self, ranges: &Ranges) -> Result<Vec<u16>, Stopped> {
+    fn sweep_backward(&self, ranges: &Ranges, forests: &[Vec<Branch>]) -> Result<Vec<u16>, Stopped> {
         let mut last = ranges.last.clone();
         for t in (0..self.discounts.len() as u16 - 1).rev() {
             let open = open_nodes(&ranges.first, &last, t, |_, last| last == t + 1);
-            let (taken, _) = self.part(&open, &open.iter().map(|&v| self.weight(v, t)).collect::<Vec<_>>())?;
+            let taken = self.part(&open, |v| self.weight(v, t), &forests[usize::from(t)])?.taken;
             taken.into_iter().for_each(|v| last[v as usize] = t);
         }
         Ok(last)

@@ -54,16 +54,23 @@ impl Link {
     };
 }
 
-/// The nodes with one label: how many, and a queue of the strong roots among them.
+/// The nodes with one label: how many, and a stack of the strong roots among them.
 #[derive(Debug, Clone, Copy)]
 struct Bucket {
     count: u32,
     first: Node,
-    last: Node,
 }
 
 impl Bucket {
-    const EMPTY: Self = Self { count: 0, first: NONE, last: NONE };
+    const EMPTY: Self = Self { count: 0, first: NONE };
+}
+
+/// An arc that carried flow in a solve. Those of one solve are a good start for the next, if its weights are alike.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Branch {
+    pub node: Node,
+    pub parent: Node,
+    pub requires_parent: bool,
 }
 
 /// A reusable workspace for maximum closures. A solve costs nothing for nodes that are not candidates.
@@ -73,6 +80,8 @@ pub struct Pseudoflow {
     links: Vec<Link>,
     buckets: Vec<Bucket>,
     highest: usize,
+    /// The candidates, children first.
+    order: Vec<Node>,
 }
 
 impl Pseudoflow {
@@ -83,29 +92,83 @@ impl Pseudoflow {
         &mut self,
         arcs: &impl Arcs,
         candidates: &[Node],
+        weight: impl FnMut(Node) -> i64,
+        stop: Stop,
+    ) -> Result<Vec<bool>, Stopped> {
+        self.solve_from(arcs, candidates, weight, [], stop)
+    }
+
+    /// The same, starting from a `forest` of the same graph. The result does not depend on it.
+    pub(crate) fn solve_from(
+        &mut self,
+        arcs: &impl Arcs,
+        candidates: &[Node],
         mut weight: impl FnMut(Node) -> i64,
+        forest: impl IntoIterator<Item = Branch>,
         stop: Stop,
     ) -> Result<Vec<bool>, Stopped> {
         if self.labels.len() < arcs.nodes() {
             self.labels.resize(arcs.nodes(), SETTLED);
             self.links.resize(arcs.nodes(), Link::ALONE);
         }
-        self.buckets.clear();
-        self.buckets.resize(2, Bucket::EMPTY);
-        self.highest = 0;
         for &node in candidates {
-            let flow = weight(node);
-            self.links[node as usize] = Link { flow, ..Link::ALONE };
-            self.labels[node as usize] = u32::from(flow > 0);
-            self.buckets[usize::from(flow > 0)].count += 1;
-            if flow > 0 {
-                self.enqueue(node);
-            }
+            self.links[node as usize] = Link { flow: weight(node), ..Link::ALONE };
+            self.labels[node as usize] = 0;
         }
+        self.plant(candidates, forest);
         let finished = self.run(arcs, stop);
         let settle = |&node: &Node| std::mem::replace(&mut self.labels[node as usize], SETTLED) == SETTLED;
         let members = candidates.iter().map(settle).collect();
         finished.map(|()| members)
+    }
+
+    /// The forest that the latest solve ended with. `candidates` are that solve's.
+    pub(crate) fn forest(&self, candidates: &[Node]) -> impl Iterator<Item = Branch> {
+        candidates.iter().filter_map(|&node| {
+            let Link { parent, requires_parent, .. } = self.links[node as usize];
+            (parent != NONE).then_some(Branch { node, parent, requires_parent })
+        })
+    }
+
+    /// Joins the candidates along `forest`, as far as their weights allow flow in the right direction, and labels them.
+    fn plant(&mut self, candidates: &[Node], forest: impl IntoIterator<Item = Branch>) {
+        // Until its own weight is final, a node's cursor counts the children that are still to report.
+        let is_candidate = |node: Node| self.labels[node as usize] != SETTLED;
+        for branch in forest.into_iter().filter(|branch| is_candidate(branch.node) && is_candidate(branch.parent)) {
+            let link = &mut self.links[branch.node as usize];
+            (link.parent, link.requires_parent) = (branch.parent, branch.requires_parent);
+            self.links[branch.parent as usize].cursor += 1;
+        }
+        let mut order = std::mem::take(&mut self.order);
+        order.clear();
+        order.extend(candidates.iter().filter(|&&node| self.links[node as usize].cursor == 0));
+        for at in 0..candidates.len() {
+            let (node, Link { flow, parent, requires_parent, .. }) = (order[at], self.links[order[at] as usize]);
+            if parent == NONE {
+                continue;
+            }
+            if requires_parent == (flow > 0) {
+                self.attach(node, parent, flow.abs(), requires_parent);
+                self.links[parent as usize].flow += flow;
+            } else {
+                self.links[node as usize].parent = NONE;
+            }
+            self.links[parent as usize].cursor -= 1;
+            order.extend((self.links[parent as usize].cursor == 0).then_some(parent));
+        }
+        self.buckets.clear();
+        self.buckets.resize(2, Bucket::EMPTY);
+        self.highest = 0;
+        for &node in order.iter().rev() {
+            let Link { flow, parent, .. } = self.links[node as usize];
+            let label = if parent == NONE { u32::from(flow > 0) } else { self.labels[parent as usize] };
+            self.labels[node as usize] = label;
+            self.buckets[label as usize].count += 1;
+            if parent == NONE && flow > 0 {
+                self.enqueue(node);
+            }
+        }
+        self.order = order;
     }
 
     fn run(&mut self, arcs: &impl Arcs, stop: Stop) -> Result<(), Stopped> {
@@ -254,12 +317,7 @@ impl Pseudoflow {
     fn enqueue(&mut self, root: Node) {
         let label = self.labels[root as usize] as usize;
         let bucket = &mut self.buckets[label];
-        self.links[root as usize].next = NONE;
-        match bucket.first {
-            NONE => bucket.first = root,
-            _ => self.links[bucket.last as usize].next = root,
-        }
-        bucket.last = root;
+        self.links[root as usize].next = std::mem::replace(&mut bucket.first, root);
         self.highest = self.highest.max(label);
     }
 
