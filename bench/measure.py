@@ -3,6 +3,8 @@
 import importlib.util
 import json
 import os
+import re
+import signal
 import subprocess
 import sys
 import time
@@ -10,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mines import BLOCK_SIZES, MODELS, ROOT, Model
+from mines import BLOCK_SIZES, MODELS, ROOT, Model, blocks
 
 PEERS = [sys.executable, str(ROOT / "bench" / "peers.py")]
 
@@ -20,6 +22,16 @@ class Run:
     seconds: float
     megabytes: float
     result: dict[str, Any]
+    log: list[str]
+
+    def trace(self, key: str) -> list[tuple[float, float]]:
+        """Each logged value of `key`, with its time."""
+        return [point for line in self.log if (point := logged(line, key))]
+
+
+def logged(line: str, key: str) -> tuple[float, float] | None:
+    found = re.match(rf"\s*([\d.]+)s.* {re.escape(key)}=(\S+)", line)
+    return (float(found[1]), float(found[2])) if found else None
 
 
 def is_installed(package: str) -> bool:
@@ -30,41 +42,53 @@ def is_installed(package: str) -> bool:
 class Bench:
     binary: Path
     folder: Path
+    scratch: Path
+    out: Path
     repeats: int
     only: list[str]
+    peer_limit: float
     units: dict[str, "subprocess.Popen[str]"] = field(default_factory=dict)
 
-    def models(self) -> list[Model]:
-        """The chosen models whose files are there."""
-        chosen = [model for model in MODELS.values() if any(word in model.name for word in self.only or [""])]
+    def models(self, *names: str) -> list[Model]:
+        """Those of the named models, or of all, that were chosen and whose files are there."""
+        chosen = [MODELS[name] for name in names or MODELS if any(word in name for word in self.only or [""])]
         for model in chosen:
             if not model.is_in(self.folder):
                 print(f"Skipped {model.name}: its files are not in {self.folder}.", file=sys.stderr)
         return [model for model in chosen if model.is_in(self.folder)]
 
-    def run(self, *arguments: object) -> Run:
-        start = time.perf_counter()
-        command = [str(word) for word in (self.binary, *arguments, "--json", "--quiet")]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-            assert process.stdout is not None
+    def run(self, *arguments: object, enough: float | None = None) -> Run:
+        """Runs the command, and interrupts it once a schedule is worth `enough`."""
+        start, log = time.perf_counter(), []
+        command = [str(word) for word in (self.binary, *arguments, "--json", "--verbose")]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+            assert process.stdout is not None and process.stderr is not None
+            for line in process.stderr:
+                log.append(line)
+                if enough is not None and (point := logged(line, "progress.objective")) and point[1] >= enough:
+                    os.kill(process.pid, signal.SIGINT)
+                    enough = None
             output = process.stdout.read()
             usage = os.wait4(process.pid, 0)[2]
         if not output:
-            sys.exit(f"No result from {' '.join(command)}")
+            sys.exit(f"No result from {' '.join(command)}: {''.join(log[-3:])}")
         bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-        return Run(time.perf_counter() - start, usage.ru_maxrss * bytes_per_unit / 1e6, json.loads(output))
+        return Run(time.perf_counter() - start, usage.ru_maxrss * bytes_per_unit / 1e6, json.loads(output), log)
 
-    def blocks(self, mine: str) -> Path:
-        plain = self.folder / f"{mine}.blocks"
-        return plain if plain.exists() else self.folder / f"{mine}.blocks.gz"
+    def generate(self, shape: str, size: int, seed: int = 1) -> Path:
+        folder = self.scratch / f"{shape}-{size}-{seed}"
+        if not folder.exists():
+            self.run("generate", "--out", folder, "--shape", shape, "--size", size, "--seed", seed)
+        return folder / "scenario.toml"
 
     def unit(self, mine: str) -> float | None:
         """Times one more of the peer's pits on `mine`, if it can."""
-        if mine not in BLOCK_SIZES or not is_installed("pymineflow") or not self.blocks(mine).exists():
+        table = blocks(self.folder, mine)
+        if mine not in BLOCK_SIZES or not is_installed("pymineflow") or not table.exists():
             return None
         if mine not in self.units:
             values = self.folder / f"{mine}.upit"
-            command = [*PEERS, "pymineflow", str(self.blocks(mine)), "--size", *map(str, BLOCK_SIZES[mine])]
+            command = [*PEERS, "pymineflow", str(table), "--size", *map(str, BLOCK_SIZES[mine])]
             command += ["--values", str(values)] if values.exists() else []
             self.units[mine] = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         peer = self.units[mine]

@@ -9,6 +9,11 @@ ROOT = Path(__file__).resolve().parent.parent
 BLOCK_SIZES = {"kd": (20, 20, 15), "marvin": (30, 30, 30), "mclaughlin_limit": (25, 25, 20), "mclaughlin": (25, 25, 20)}
 
 
+def blocks(folder: Path, mine: str) -> Path:
+    plain = folder / f"{mine}.blocks"
+    return plain if plain.exists() else folder / f"{mine}.blocks.gz"
+
+
 @dataclass(frozen=True)
 class Model:
     name: str
@@ -19,6 +24,8 @@ class Model:
     """The best schedule known to us; README.md gives the sources."""
 
     def arguments(self, folder: Path) -> list[str]:
+        if self.name.endswith(".toml"):
+            return [str(ROOT / "instances" / self.name), "--blocks", str(blocks(folder, self.mine))]
         return [str(folder / self.name), "--prec", str(folder / f"{self.mine}.prec")]
 
     def is_in(self, folder: Path) -> bool:
@@ -37,5 +44,6 @@ MODELS = {
         Model("marvin_blend.pcpsp", "marvin"),
         Model("mclaughlin_limit.cpit", "mclaughlin_limit", 1_073_327_197, 1_078_668_779),
         Model("mclaughlin_limit.pcpsp", "mclaughlin_limit", 1_321_662_551, 1_323_650_701),
+        Model("mclaughlin.toml", "mclaughlin", 1_073_327_197, 1_078_712_761),
     ]
 }

@@ -1,38 +1,53 @@
-"""Runs the benchmark on a folder of MineLib files and prints its tables."""
+"""Runs the benchmark on a folder of MineLib files, prints its tables and puts them in results.md."""
 
 import argparse
+import re
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
-from measure import Bench, is_installed, ratio, table
+import bounds
+from measure import Bench, is_installed
 from mines import ROOT
 
+PARTS = {
+    part.__name__: part
+    for part in [bounds.pits, bounds.bounds, bounds.scaling, bounds.generated, bounds.robust, bounds.peers]
+}
 
-def overview(bench: Bench) -> str:
-    rows = []
-    for model in bench.models():
-        unit, [bound] = bench.interleave(model.mine, ["bound", *model.arguments(bench.folder)])
-        solve = bench.run("solve", *model.arguments(bench.folder))
-        row = [model.name, f"{bound.seconds:.2f}", ratio(bound.seconds, unit), f"{bound.megabytes:.0f}"]
-        row += [str(bound.result["rounds"]), f"{bound.result['bound']:,.0f}", f"{solve.seconds:.1f}"]
-        rows.append([*row, f"{solve.megabytes:.0f}", f"{solve.result['npv']:,.0f}", f"{solve.result['gap']:.3%}"])
-    return table(["Model", "`bound`, s", "M", "MB", "Rounds", "Bound", "`solve`, s", "MB", "NPV", "Gap"], rows)
+
+def save(path: Path, title: str, text: str) -> None:
+    """Replaces one section, and keeps the sections in the order of the parts."""
+    old = path.read_text(encoding="utf-8") if path.exists() else ""
+    sections = dict(re.findall(r"^## ([^\n]*)\n\n(.*?)\n?(?=^## |\Z)", old, re.M | re.S)) | {title: text}
+    titles = [str(part.__doc__) for part in PARTS.values()]
+    body = "".join(f"\n## {title}\n\n{sections[title].rstrip()}\n" for title in titles if title in sections)
+    path.write_text("# Results\n\n[README.md](README.md) gives the method and the hardware.\n" + body, encoding="utf-8")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the MineLib files")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS), help="[default: all]")
     parser.add_argument("--only", nargs="+", default=[], metavar="WORD", help="models whose name holds one of these")
-    parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")
+    parser.add_argument("--repeats", type=int, default=5, help="runs or seeds behind each median [default: 5]")
+    parser.add_argument("--peer-limit", type=float, default=30, metavar="SECONDS", help="[default: 30]")
+    parser.add_argument("--out", type=Path, default=ROOT / "out" / "bench", help="[default: out/bench]")
     parser.add_argument("--binary", type=Path, help="a build to measure [default: build this checkout]")
-    arguments = parser.parse_args()
-    if arguments.binary is None:
+    given = parser.parse_args()
+    if given.binary is None:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     if not is_installed("pymineflow"):
         print("Skipped the unit M: pymineflow is not installed.", file=sys.stderr)
-    binary = arguments.binary or ROOT / "target" / "release" / "orebound"
-    print(overview(Bench(binary, arguments.folder, arguments.repeats, arguments.only)))
+    given.out.mkdir(parents=True, exist_ok=True)
+    binary = given.binary or ROOT / "target" / "release" / "orebound"
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(binary, given.folder, Path(scratch), given.out, given.repeats, given.only, given.peer_limit)
+        for name in given.parts:
+            title, text = str(PARTS[name].__doc__), PARTS[name](bench)
+            print(f"## {title}\n\n{text}", flush=True)
+            save(given.out / "results.md", title, text)
 
 
 if __name__ == "__main__":

@@ -127,34 +127,41 @@ impl Program {
         let a = CscMatrix::new(self.rows.len(), self.variables, starts, rows, weights);
         let p = CscMatrix::zeros((self.variables, self.variables));
 
-        let attempt = |settings: DefaultSettings<f64>| {
-            let mut solver = DefaultSolver::new(&p, &q, &a, &b, &self.cones, settings)
-                .map_err(|_| Unsolved::Failed(SolverStatus::Unsolved))?;
+        // Masters are scaled already and mostly need no refinement, which saves over half of the time.
+        let cautious = DefaultSettings { verbose: false, presolve_enable: false, ..DefaultSettings::default() };
+        let precise = DefaultSettings { tol_gap_abs: 1e-10, tol_gap_rel: 1e-10, tol_feas: 1e-10, ..cautious.clone() };
+        let quick = DefaultSettings {
+            equilibrate_enable: false,
+            iterative_refinement_enable: false,
+            static_regularization_constant: 1e-11,
+            max_iter: 60,
+            ..precise.clone()
+        };
+        let mut status = SolverStatus::Unsolved;
+        for settings in [quick, precise, DefaultSettings { max_step_fraction: 0.9, ..cautious }] {
+            let is_refined = settings.iterative_refinement_enable;
+            let Ok(mut solver) = DefaultSolver::new(&p, &q, &a, &b, &self.cones, settings) else { break };
             let halt = halt.clone();
             solver.set_termination_callback(move |_: &DefaultInfo<f64>| halt.is_due());
             solver.solve();
-            tracing::trace!(status = ?solver.solution.status, iterations = solver.solution.iterations, "master");
-            match solver.solution.status {
+            status = solver.solution.status;
+            match status {
+                SolverStatus::AlmostSolved if !is_refined => {}
                 // A rough solution does no harm: plans are checked against the rows, and any duals give a valid bound.
                 SolverStatus::Solved | SolverStatus::AlmostSolved => {
-                    Ok(Optimum { primal: solver.solution.x, dual: solver.solution.z })
+                    return Ok(Optimum { primal: solver.solution.x, dual: solver.solution.z });
                 }
-                SolverStatus::CallbackTerminated | SolverStatus::MaxTime => Err(Unsolved::Stopped),
-                status @ (SolverStatus::Unsolved
+                SolverStatus::CallbackTerminated | SolverStatus::MaxTime => return Err(Unsolved::Stopped),
+                SolverStatus::Unsolved
                 | SolverStatus::PrimalInfeasible
                 | SolverStatus::DualInfeasible
                 | SolverStatus::AlmostPrimalInfeasible
                 | SolverStatus::AlmostDualInfeasible
                 | SolverStatus::MaxIterations
                 | SolverStatus::NumericalError
-                | SolverStatus::InsufficientProgress) => Err(Unsolved::Failed(status)),
+                | SolverStatus::InsufficientProgress => {}
             }
-        };
-        let cautious = DefaultSettings { verbose: false, presolve_enable: false, ..DefaultSettings::default() };
-        let precise = DefaultSettings { tol_gap_abs: 1e-10, tol_gap_rel: 1e-10, tol_feas: 1e-10, ..cautious.clone() };
-        match attempt(precise) {
-            Err(Unsolved::Failed(_)) => attempt(DefaultSettings { max_step_fraction: 0.9, ..cautious }),
-            outcome => outcome,
         }
+        Err(Unsolved::Failed(status))
     }
 }

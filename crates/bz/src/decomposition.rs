@@ -17,6 +17,10 @@ use crate::{Control, Plan, Round, Submine, conflict, shells};
 
 /// Differences below this many units of money are the master's rounding.
 const NOISE: f64 = 1e-9;
+/// The partition is coarsened once the master has this many variables for each period.
+const VARIABLES_PER_PERIOD: usize = 60;
+/// The latest pricings that survive coarsening.
+const REMEMBERED: usize = 3;
 /// The run gives up after this many rounds in which neither the plan nor the bound improves.
 const PATIENCE: usize = 100;
 /// Past this price for breaking a row, the master can no longer see the objective.
@@ -150,7 +154,8 @@ impl<'a> Run<'a> {
     /// Runs until there is a reason to end.
     fn iterate(&mut self) -> Result<Infallible, Ending> {
         let stop = || self.control.halt.is_due();
-        let mut partition = shells::first_partition(&self.mine, self.goal, &self.within, &self.solver.workspaces, &stop)?;
+        let mut partition =
+            shells::first_partition(&self.mine, self.goal, &self.within, &self.solver.workspaces, &stop)?;
         let mut recent: Vec<Priced> = Vec::new();
         loop {
             let solution = self.solve_master(&partition)?;
@@ -172,8 +177,8 @@ impl<'a> Run<'a> {
 
             // Coarsening forgets, so it waits for a strict improvement, and the latest pricings are applied again.
             recent.push(priced);
-            recent.drain(..recent.len().saturating_sub(crate::tune("HIST", 3.0) as usize));
-            let is_large = solution.variables > crate::tune("SIZE", 60.0) as usize * usize::from(self.mine.periods);
+            recent.drain(..recent.len().saturating_sub(REMEMBERED));
+            let is_large = solution.variables > VARIABLES_PER_PERIOD * usize::from(self.mine.periods);
             let mut fresh = recent.len() - 1;
             if improved && is_large || partition.is_full() {
                 (partition, fresh) = (coarse, 0);
@@ -245,13 +250,13 @@ impl<'a> Run<'a> {
 
     /// Whether `priced` shows that its ranges hold nothing much better than the master's solution.
     fn is_exhausted(&self, priced: &Priced, solution: &Solution) -> bool {
-        priced.bound - solution.merit() <= f64::max(0.9 * self.tolerance(solution.value), solution.fine / 10.0)
+        priced.bound - solution.merit() <= f64::max(0.5 * self.tolerance(solution.value), solution.fine / 10.0)
     }
 
     fn price_window(&mut self, window: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
         let priced = pricing::price(&self.mine, window, lagrangian, &mut self.solver, &|| self.control.halt.is_due())?;
-        tracing::debug!(gain = priced.bound - solution.merit(), size = window.size(), "window pricing");
+        tracing::debug!(gain = priced.bound - solution.merit(), "window pricing");
         Ok(priced)
     }
 

@@ -38,12 +38,11 @@ pub(crate) fn first_partition(
     let mut splitter = Splitter { mine, options, finest: 0.0, workspaces, stop };
     let is_free = |&block: &Node| within.first[block as usize] < within.last[block as usize];
     let blocks: Vec<Node> = (0..mine.blocks() as Node).filter(is_free).collect();
-    splitter.finest =
-        f64::max(crate::tune("FINE", 0.5), splitter.total(&blocks, 0.0).load / (3.0 * f64::from(mine.periods)));
+    splitter.finest = f64::max(0.5, splitter.total(&blocks, 0.0).load / (3.0 * f64::from(mine.periods)));
     let shells = splitter.split(blocks, 0.0, 0)?;
 
     // Cut-offs will lie among the shells' charges, so blocks are classed by where they go at a few of those.
-    let levels = if mine.destinations > 1 && shells.len() > 1 { crate::tune("LEVELS", 4.0) as usize } else { 0 };
+    let levels = if mine.destinations > 1 && shells.len() > 1 { 4 } else { 0 };
     let charge = |level: usize| shells[shells.len() - 1 - level * (shells.len() - 1) / (levels + 1)].charge;
     let charges: Vec<f64> = [0.0].into_iter().chain((1..=levels).map(charge)).collect();
     let (mut known, mut destinations) = (FxHashMap::default(), Vec::new());
@@ -60,9 +59,9 @@ pub(crate) fn first_partition(
 
     let (mut ranks, mut ranges, mut reached) = (vec![0; mine.blocks()], within.clone(), 0.0);
     for (rank, Shell { blocks, .. }) in (0..shells.len() as u32).rev().zip(&shells) {
-        let earliest = (crate::tune("EARLY", 0.5) * reached - 1.0) as u16;
+        let earliest = (0.5 * reached - 1.0) as u16;
         reached += splitter.total(blocks, 0.0).load;
-        let latest = (crate::tune("LATE", 1.5) * reached + 2.0) as u16;
+        let latest = (1.5 * reached + 2.0) as u16;
         for &block in blocks {
             let (first, last) = (within.first[block as usize], within.last[block as usize]);
             let clamp = |period: u16| period.saturating_add(start).clamp(first, last);
@@ -106,7 +105,9 @@ struct Splitter<'a> {
 impl Splitter<'_> {
     fn best(&self, block: Node, charge: f64) -> (u16, Use) {
         let options = &self.options[block as usize * self.mine.destinations..][..self.mine.destinations];
-        let better = |best: (u16, Use), (d, &other): (u16, &Use)| if other.charged(charge) > best.1.charged(charge) { (d, other) } else { best };
+        let better = |best: (u16, Use), (d, &other): (u16, &Use)| {
+            if other.charged(charge) > best.1.charged(charge) { (d, other) } else { best }
+        };
         (1..).zip(&options[1..]).fold((0, options[0]), better)
     }
 

@@ -85,18 +85,20 @@ impl Submine {
         let mut used = vec![false; problem.quantities.len()];
         problem.goal.terms().for_each(|term| used[term.quantity] = true);
         let quantities = || (0..).zip(&problem.quantities).filter(|&(quantity, _)| used[quantity as usize]);
-        let steady = Lists::gather(origins.len() * destinations, |put| {
-            for (quantity, about) in quantities() {
-                for (destination, column) in about.columns.iter().enumerate() {
-                    let Some(column) = column else { continue };
-                    for (block, &origin) in origins.iter().enumerate() {
-                        if let Some(&amount) = column.get(origin as usize).filter(|&&amount| amount != 0.0) {
-                            put(block * destinations + destination, Amount { quantity, amount });
+        let steady = || {
+            Lists::gather(origins.len() * destinations, |put| {
+                for (quantity, about) in quantities() {
+                    for (destination, column) in about.columns.iter().enumerate() {
+                        let Some(column) = column else { continue };
+                        for (block, &origin) in origins.iter().enumerate() {
+                            if let Some(&amount) = column.get(origin as usize).filter(|&&amount| amount != 0.0) {
+                                put(block * destinations + destination, Amount { quantity, amount });
+                            }
                         }
                     }
                 }
-            }
-        });
+            })
+        };
         let dated = quantities().any(|(_, about)| !about.dated.is_empty()).then(|| {
             let mut renamed = vec![None; problem.graph.nodes()];
             origins.iter().enumerate().for_each(|(block, &origin)| renamed[origin as usize] = Some(block));
@@ -113,7 +115,7 @@ impl Submine {
         });
         let allows = |&origin: &Node| (0..destinations).map(move |d| problem.allows(origin as usize, d));
         let allowed = origins.iter().flat_map(allows).collect();
-        let graph = problem.graph.restrict(&origins);
+        let (graph, steady) = rayon::join(|| problem.graph.restrict(&origins), steady);
         let discounts = (0..periods).map(|t| problem.discount(t)).chain([0.0]).collect();
         let base = Table::new(periods, used.len());
         Self { graph, origins, periods, destinations, quantities: used.len(), discounts, base, allowed, steady, dated }

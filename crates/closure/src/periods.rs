@@ -70,14 +70,11 @@ impl PeriodSolver {
     ) -> Result<Vec<u16>, Stopped> {
         let layers = Layers { arcs: graph.predecessors(), gain, discounts, workspaces: &self.workspaces, stop };
         self.forests.resize(discounts.len() - 1, Vec::new());
-        let t0 = std::time::Instant::now();
-        let s0 = ranges.size();
         layers.bisect(&mut ranges, &mut self.forests)?;
-        let (t1, s1) = (t0.elapsed(), ranges.size());
         let forests = &self.forests;
-        let (first, last) = if std::env::var("NOSW").is_ok() { (Ok(ranges.first.clone()), Ok(ranges.last.clone())) } else { rayon::join(|| layers.sweep_forward(&ranges, forests), || layers.sweep_backward(&ranges, forests)) };
+        let (first, last) =
+            rayon::join(|| layers.sweep_forward(&ranges, forests), || layers.sweep_backward(&ranges, forests));
         let (first, last) = (first?, last?);
-        let t2 = t0.elapsed();
 
         let rest = Expanded::new(layers.arcs, &first, &last);
         let all: Vec<Node> = (0..rest.nodes() as Node).collect();
@@ -89,7 +86,8 @@ impl PeriodSolver {
             });
             let members = solver.solve_from(&rest, &all, weight, forest, stop);
             let lasting = |Branch { node, parent, requires_parent }| {
-                let branch = Branch { node: rest.owners[node as usize], parent: rest.owners[parent as usize], requires_parent };
+                let branch =
+                    Branch { node: rest.owners[node as usize], parent: rest.owners[parent as usize], requires_parent };
                 (branch, rest.period(node), rest.period(parent))
             };
             self.remainder = solver.forest(&all).map(lasting).collect();
@@ -97,7 +95,6 @@ impl PeriodSolver {
         })?;
         let mut periods = first.clone();
         rest.owners.iter().zip(members).for_each(|(&v, member)| periods[v as usize] += u16::from(!member));
-        if std::env::var("PT").is_ok() { eprintln!("   {s0} {t1:.0?} {s1} {:.0?} {} {:.0?}", t2 - t1, all.len(), t0.elapsed() - t2); }
         Ok(periods)
     }
 }
@@ -128,7 +125,9 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
         self.workspaces.with(|solver| {
             let forest = if open.is_empty() { &[] } else { forest };
             let members = solver.solve_from(&self.arcs, open, weight, forest.iter().copied(), self.stop)?;
-            let side = |wanted: bool| open.iter().zip(&members).filter(|(_, member)| **member == wanted).map(|(&v, _)| v).collect();
+            let side = |wanted: bool| {
+                open.iter().zip(&members).filter(|(_, member)| **member == wanted).map(|(&v, _)| v).collect()
+            };
             Ok(Parting { taken: side(true), left: side(false), forest: solver.forest(open).collect() })
         })
     }
@@ -142,7 +141,8 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
         let passes = (ranges.size() / ranges.first.len().max(1) / 2).max(2).ilog2();
         for pass in (0..=passes).rev() {
             let is_due = |period: usize| (period + 1).trailing_zeros().min(passes) == pass;
-            let due: Vec<_> = (0..).zip(forests.iter_mut()).filter(|&(period, _)| is_due(usize::from(period))).collect();
+            let due: Vec<_> =
+                (0..).zip(forests.iter_mut()).filter(|&(period, _)| is_due(usize::from(period))).collect();
             let cut = |(period, forest): (u16, &mut Vec<Branch>)| Ok((period, self.cut(ranges, period, forest)?));
             let cuts: Result<Vec<_>, Stopped> = due.into_par_iter().with_max_len(1).map(cut).collect();
             for (period, (taken, left)) in cuts? {
@@ -205,7 +205,8 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
 
 /// The nodes that may or may not be taken by `period`, and whose range is `wanted`.
 fn open_nodes(first: &[u16], last: &[u16], period: u16, wanted: impl Fn(u16, u16) -> bool) -> Vec<Node> {
-    let is_open = |&(_, (&first, &last)): &(Node, (&u16, &u16))| first <= period && period < last && wanted(first, last);
+    let is_open =
+        |&(_, (&first, &last)): &(Node, (&u16, &u16))| first <= period && period < last && wanted(first, last);
     (0..).zip(first.iter().zip(last)).filter(is_open).map(|(v, _)| v).collect()
 }
 

@@ -1,6 +1,6 @@
 //! The solver against brute force and petgraph's maximum flow.
 
-use orebound_closure::{Arcs, GraphError, Node, Precedence, Ranges, Workspaces, best_periods, enclose, max_closure};
+use orebound_closure::{Arcs, GraphError, Node, PeriodSolver, Precedence, Ranges, enclose, max_closure};
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -66,45 +66,54 @@ fn weighs_the_gains_less_the_maximum_flow() {
 #[test]
 fn periods_match_one_closure_of_the_time_expanded_graph() {
     let mut random = Random::seed_from_u64(3);
-    let workspaces = Workspaces::default();
     for case in 0..600 {
         let (nodes, periods) = (random.random_range(1..40), random.random_range(1..7_usize));
         let lists = random_lists(&mut random, nodes);
         let graph = Precedence::from_lists(&lists).unwrap();
-        let spread = if case % 2 == 0 { 2 } else { 50 };
-        let gains: Vec<Vec<i64>> =
-            (0..nodes).map(|_| (0..=periods).map(|_| random.random_range(-spread..=spread)).collect()).collect();
-        let discounts: Vec<f64> = (0..=periods).map(|_| [1.0, 0.9, 0.5, 0.99][case / 6 % 4_usize]).zip(0..).map(|(d, t)| f64::powi(d, t)).collect();
-        let mut ranges = Ranges::free(nodes, periods as u16);
-        for &v in graph.order().iter().filter(|_| case % 3 == 0) {
-            let (mut first, mut last) = (random.random_range(0..2), random.random_range(1..=periods as u16));
-            graph.predecessors().for_each(v, |u| {
-                (first, last) = (first.max(ranges.first[u as usize]), last.max(ranges.last[u as usize]));
-            });
-            (ranges.first[v as usize], ranges.last[v as usize]) = (first, last);
-        }
+        // Later solves start from the flows of the earlier ones.
+        let mut solver = PeriodSolver::default();
+        for case in 3 * case..3 * case + 3 {
+            let spread = if case % 2 == 0 { 2 } else { 50 };
+            let gains: Vec<Vec<i64>> =
+                (0..nodes).map(|_| (0..=periods).map(|_| random.random_range(-spread..=spread)).collect()).collect();
+            let discounts: Vec<f64> = (0..=periods)
+                .map(|_| [1.0, 0.9, 0.5, 0.99][case / 6 % 4_usize])
+                .zip(0..)
+                .map(|(d, t)| f64::powi(d, t))
+                .collect();
+            let mut ranges = Ranges::free(nodes, periods as u16);
+            for &v in graph.order().iter().filter(|_| case % 3 == 0) {
+                let (mut first, mut last) = (random.random_range(0..2), random.random_range(1..=periods as u16));
+                graph.predecessors().for_each(v, |u| {
+                    (first, last) = (first.max(ranges.first[u as usize]), last.max(ranges.last[u as usize]));
+                });
+                (ranges.first[v as usize], ranges.last[v as usize]) = (first, last);
+            }
 
-        let (mut expanded, mut weights) = (Vec::new(), Vec::new());
-        for (v, t) in (0..nodes).flat_map(|v| (0..periods).map(move |t| (v, t))) {
-            let mut required: Vec<Node> = lists[v].iter().map(|&u| (u as usize * periods + t) as Node).collect();
-            required.extend((t + 1 < periods).then_some((v * periods + t + 1) as Node));
-            expanded.push(required);
-            let force = i64::from(t as u16 >= ranges.last[v]) - i64::from((t as u16) < ranges.first[v]);
-            weights.push((gains[v][t] - gains[v][t + 1] + force * 1_000_000) as f64);
-        }
-        let mut expected = vec![periods; nodes];
-        for node in max_closure(&Precedence::from_lists(&expanded).unwrap(), &weights) {
-            expected[node as usize / periods] -= 1;
-        }
+            let (mut expanded, mut weights) = (Vec::new(), Vec::new());
+            for (v, t) in (0..nodes).flat_map(|v| (0..periods).map(move |t| (v, t))) {
+                let mut required: Vec<Node> = lists[v].iter().map(|&u| (u as usize * periods + t) as Node).collect();
+                required.extend((t + 1 < periods).then_some((v * periods + t + 1) as Node));
+                expanded.push(required);
+                let force = i64::from(t as u16 >= ranges.last[v]) - i64::from((t as u16) < ranges.first[v]);
+                weights.push((gains[v][t] - gains[v][t + 1] + force * 1_000_000) as f64);
+            }
+            let mut expected = vec![periods; nodes];
+            for node in max_closure(&Precedence::from_lists(&expanded).unwrap(), &weights) {
+                expected[node as usize / periods] -= 1;
+            }
 
-        let found =
-            best_periods(&graph, ranges.clone(), |v, t| gains[v as usize][t as usize], &discounts, &workspaces, &|| false).unwrap();
-        for v in 0..nodes {
-            assert!((ranges.first[v]..=ranges.last[v]).contains(&found[v]));
-            assert!(lists[v].iter().all(|&u| found[u as usize] <= found[v]));
+            let found = solver
+                .solve(&graph, ranges.clone(), |v, t| gains[v as usize][t as usize], &discounts, &|| false)
+                .unwrap();
+            for v in 0..nodes {
+                assert!((ranges.first[v]..=ranges.last[v]).contains(&found[v]));
+                assert!(lists[v].iter().all(|&u| found[u as usize] <= found[v]));
+            }
+            assert!(found.iter().map(|&t| usize::from(t)).eq(expected.iter().copied()), "case {case}");
+            let total = |period: &dyn Fn(usize) -> usize| (0..nodes).map(|v| gains[v][period(v)]).sum::<i64>();
+            assert_eq!(total(&|v| found[v] as usize), total(&|v| expected[v]));
         }
-        let total = |period: &dyn Fn(usize) -> usize| (0..nodes).map(|v| gains[v][period(v)]).sum::<i64>();
-        assert_eq!(total(&|v| found[v] as usize), total(&|v| expected[v]));
     }
 }
 

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
+use rayon::prelude::*;
 
 use crate::error::{FileError, at_line, in_file};
 
@@ -142,6 +143,38 @@ impl Text {
         }
         self.lines += memchr::memchr_iter(b'\n', &bytes).count();
         Ok(Some(Chunk { first_line, bytes }))
+    }
+
+    /// Parses chunks on all threads, and returns what each gave, in order.
+    pub fn parse_chunks<T: Default + Send>(
+        &mut self,
+        take: impl Fn(&mut T, usize, &[u8]) -> Result<(), String> + Sync,
+        mut check: impl FnMut(&T) -> Result<(), String>,
+    ) -> Result<Vec<T>, FileError> {
+        const BATCH: usize = 16;
+        let path = self.path.clone();
+        let parse = |chunk: &Chunk| {
+            let mut part = T::default();
+            let mut lines = chunk.lines();
+            lines.try_for_each(|(number, line)| {
+                take(&mut part, number, line).map_err(|cause| at_line(&path, number, cause))
+            })?;
+            Ok(part)
+        };
+        let mut read =
+            || std::iter::from_fn(|| self.next_chunk().transpose()).take(BATCH).collect::<Result<Vec<_>, _>>();
+        let (mut parts, mut batch) = (Vec::new(), read()?);
+        while !batch.is_empty() {
+            let (next, parsed) =
+                rayon::join(&mut read, || batch.par_iter().map(parse).collect::<Vec<Result<T, FileError>>>());
+            for (part, chunk) in parsed.into_iter().zip(&batch) {
+                let part = part?;
+                check(&part).map_err(|cause| at_line(&path, chunk.first_line, cause))?;
+                parts.push(part);
+            }
+            batch = next?;
+        }
+        Ok(parts)
     }
 
     /// Passes on every line with its number. A fault that `take` returns is placed at that line.

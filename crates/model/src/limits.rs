@@ -16,6 +16,8 @@ pub const OFFSETS: usize = 2_000;
 pub const ZONES: usize = 63;
 /// Different names in a column of rock types, zones or destinations.
 pub const LABELS: usize = 10_000;
+/// Head-grade limits times periods. Each becomes a row, so a short scenario could otherwise fill the memory.
+pub const GRADE_ROWS: usize = 500_000;
 /// Periods.
 pub const PERIODS: usize = 1_000;
 /// Blocks times periods.

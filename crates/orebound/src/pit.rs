@@ -62,6 +62,7 @@ impl Problem {
             let (blocks, shells): (Vec<Block>, Vec<u16>) = members.into_iter().unzip();
             let value = blocks.iter().fold(0.0, |sum, block| sum + values[block.index()]);
             let table = self.by_shell(&rings, &values);
+            tracing::debug!(seconds = clock.start.elapsed().as_secs_f64(), "pit");
             Ok(Pit { status, elapsed: clock.start.elapsed(), value, blocks, shells, table })
         })
     }

@@ -34,42 +34,62 @@ pub fn predecessor_lists(problem: &Problem) -> impl Iterator<Item = Vec<Node>> {
 struct List {
     block: usize,
     line: usize,
+    /// Which part holds its predecessors, and where.
+    part: usize,
     predecessors: Range<usize>,
+}
+
+/// Some lines of the file.
+#[derive(Default)]
+struct Part {
+    lists: Vec<List>,
+    predecessors: Vec<Node>,
+}
+
+impl Part {
+    fn take(&mut self, line: usize, bytes: &[u8]) -> Result<(), String> {
+        let Some(mut words) = Words::of(bytes) else { return Ok(()) };
+        if words.rest().eq_ignore_ascii_case(b"EOF") {
+            return Ok(());
+        }
+        let id = |words: &mut Words, what: &str| match words.integer(what)? {
+            id if id < limits::BLOCKS => Ok(id),
+            id => Err(format!("unknown {what} {id}: the limit is {} blocks", limits::BLOCKS)),
+        };
+        let (block, count) = (id(&mut words, "block")?, words.integer("number of predecessors")?);
+        let start = self.predecessors.len();
+        while words.rest().first().is_some_and(|&byte| byte != b'%') {
+            self.predecessors.push(id(&mut words, "predecessor")? as Node);
+        }
+        self.lists.push(List { block, line, part: 0, predecessors: start..self.predecessors.len() });
+        match self.predecessors.len() - start {
+            listed if listed == count => Ok(()),
+            listed => Err(format!("block {block} should have {count} predecessors, but {listed} are listed")),
+        }
+    }
 }
 
 /// The lists as written. They are read while the model is, so before the number of blocks is known.
 pub(super) struct PrecedenceFile {
     path: PathBuf,
     lists: Vec<List>,
-    predecessors: Vec<Node>,
+    /// By part.
+    predecessors: Vec<Vec<Node>>,
     last_line: usize,
 }
 
 impl PrecedenceFile {
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        let mut text = Text::open(path)?;
-        let (mut lists, mut predecessors) = (Vec::new(), Vec::new());
-        text.for_each_line(|line, bytes| {
-            let Some(mut words) = Words::of(bytes) else { return Ok(()) };
-            if words.rest().eq_ignore_ascii_case(b"EOF") {
-                return Ok(());
-            }
-            let id = |words: &mut Words, what: &str| match words.integer(what)? {
-                id if id < limits::BLOCKS => Ok(id),
-                id => Err(format!("unknown {what} {id}: the limit is {} blocks", limits::BLOCKS)),
-            };
-            let (block, count) = (id(&mut words, "block")?, words.integer("number of predecessors")?);
-            let start = predecessors.len();
-            while words.rest().first().is_some_and(|&byte| byte != b'%') {
-                predecessors.push(id(&mut words, "predecessor")? as Node);
-            }
-            lists.push(List { block, line, predecessors: start..predecessors.len() });
-            match predecessors.len() - start {
-                _ if lists.len() > limits::BLOCKS => Err(format!("there are more than {} blocks", limits::BLOCKS)),
-                listed if listed == count => Ok(()),
-                listed => Err(format!("block {block} should have {count} predecessors, but {listed} are listed")),
-            }
+        let (mut text, mut count) = (Text::open(path)?, 0);
+        let parts = text.parse_chunks(Part::take, |part| {
+            count += part.lists.len();
+            if count > limits::BLOCKS { Err(format!("there are more than {} blocks", limits::BLOCKS)) } else { Ok(()) }
         })?;
+        let (mut lists, mut predecessors) = (Vec::with_capacity(count), Vec::new());
+        for part in parts {
+            lists.extend(part.lists.into_iter().map(|list| List { part: predecessors.len(), ..list }));
+            predecessors.push(part.predecessors);
+        }
         if text.is_ragged() && lists.last().is_some_and(|list| list.line == text.last_line()) {
             // A cut inside the last id leaves every count right.
             tracing::warn!(
@@ -95,7 +115,7 @@ impl PrecedenceFile {
             return Err(fault(self.last_line, cause));
         }
         let line_of = |block: Node| self.lists[block as usize].line;
-        let lists = self.lists.iter().map(|list| &self.predecessors[list.predecessors.clone()]);
+        let lists = self.lists.iter().map(|list| &self.predecessors[list.part][list.predecessors.clone()]);
         Precedence::from_lists(lists).map_err(|error| match &error {
             &GraphError::UnknownNode { node, predecessor } => {
                 fault(line_of(node), unknown("predecessor", predecessor as usize))

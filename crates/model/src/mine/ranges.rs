@@ -8,8 +8,6 @@ use crate::{Problem, limits};
 type Checked = Result<(), MineError>;
 
 const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
-/// Head-grade limits times periods. Each becomes a row, so a short scenario could otherwise fill the memory.
-const GRADE_ROWS: usize = 500_000;
 
 fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
     if holds { Ok(()) } else { Err(MineError::key(key, cause)) }
@@ -65,8 +63,8 @@ impl Scenario {
         Problem::check_rate(schedule.discount_rate).map_err(|e| MineError::key(&["schedule", "discount_rate"], e))?;
         let grade_limits = self.destinations.values().map(|plant| plant.min_grade.len() + plant.max_grade.len());
         let rows = grade_limits.sum::<usize>().saturating_mul(schedule.periods);
-        let cause = format!("head-grade limits times periods come to {rows}, past the limit of {GRADE_ROWS}");
-        require(rows <= GRADE_ROWS, &["schedule", "periods"], cause)?;
+        let cause = format!("head-grade limits times periods come to {rows}, past the limit of {}", limits::GRADE_ROWS);
+        require(rows <= limits::GRADE_ROWS, &["schedule", "periods"], cause)?;
         let agrees = (schedule.routing == Routing::Column) == schedule.routing_column.is_some();
         require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")
     }

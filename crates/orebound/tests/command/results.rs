@@ -96,7 +96,10 @@ fn bound_writes_the_fractional_plan_and_the_duals() {
 fn solve_replaces_an_earlier_schedule() {
     let mine = Mine::new(CPIT, CPIT_PREC).with("schedule.sol", "old");
     mine.solved("solve mine.model --out .");
-    assert_eq!(mine.list("."), ["mine.model", "mine.prec", "periods.csv", "schedule.csv", "schedule.sol", "summary.json"]);
+    assert_eq!(
+        mine.list("."),
+        ["mine.model", "mine.prec", "periods.csv", "schedule.csv", "schedule.sol", "summary.json"]
+    );
     assert_eq!(mine.read("schedule.sol"), CPIT_BEST);
 }
 

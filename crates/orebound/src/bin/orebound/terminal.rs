@@ -42,8 +42,10 @@ impl Terminal {
     /// Settings that report here, and that the first Ctrl-C cancels. A second one ends the process.
     pub fn settings(&self) -> Settings {
         let (cancel, bar) = (Cancel::default(), self.bar.clone());
-        let settings =
-            Settings::default().cancel(&cancel).observer(move |progress| bar.set_message(describe(progress)));
+        let settings = Settings::default().cancel(&cancel).observer(move |progress| {
+            tracing::info!(progress.bound, progress.relaxation, progress.objective);
+            bar.set_message(describe(progress));
+        });
         let handled = ctrlc::set_handler(move || match cancel.is_cancelled() {
             false => cancel.cancel(),
             true => std::process::exit(130),

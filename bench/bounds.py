@@ -1,0 +1,117 @@
+"""How fast the bound is."""
+
+import json
+import re
+import subprocess
+import sys
+import time
+
+import plots
+from measure import PEERS, Bench, Run, is_installed, ratio, table
+from mines import ROOT, blocks
+
+SHAPES = ["porphyry", "deep", "flat", "pods", "even"]
+
+
+def figures(run: Run) -> list[str]:
+    return [f"{run.seconds:.2f}", f"{run.megabytes:.0f}", str(run.result["rounds"])]
+
+
+def pits(bench: Bench) -> str:
+    """One ultimate pit, without reading"""
+    rows = []
+    for model in bench.models("marvin.cpit", "mclaughlin_limit.cpit", "mclaughlin.toml"):
+        arguments = [word.replace(".cpit", ".upit") for word in model.arguments(bench.folder)]
+        unit, [run] = bench.interleave(model.mine, ["pit", *arguments])
+        seconds = run.trace("seconds")[0][1]
+        rows.append([model.mine, f"{seconds:.3f}", "" if unit is None else f"{unit:.3f}", ratio(seconds, unit)])
+    return table(["Mine", "Orebound, s", "pymineflow, s", "M"], rows)
+
+
+def bounds(bench: Bench) -> str:
+    """The bound, as a whole process from the text files"""
+    rows, runs = [], {}
+    for model in bench.models():
+        unit, [run] = bench.interleave(model.mine, ["bound", *model.arguments(bench.folder)])
+        rows.append([model.name, ratio(run.seconds, unit), *figures(run), f"{run.result['bound']:,.0f}"])
+        runs[model.name] = run
+    return table(["Model", "M", "Seconds", "MB", "Rounds", "Bound"], rows) + plots.convergence(bench.out, runs)
+
+
+def scaling(bench: Bench) -> str:
+    """Threads, periods and blocks"""
+    rows, note = [], ""
+
+    def compare(title: str, base: list[object], other: list[object]) -> float:
+        first, second = bench.interleave("", base, other)[1]
+        times = second.seconds / first.seconds
+        rows.append([title, f"{first.seconds:.2f}", f"{second.seconds:.2f}", f"{times:.2f}"])
+        rows[-1].append(f"{second.megabytes / first.megabytes:.2f}")
+        return times
+
+    for model in bench.models("mclaughlin_limit.pcpsp"):
+        job: list[object] = ["bound", *model.arguments(bench.folder), "--threads"]
+        serial = max(0, 2 / compare(f"{model.name}: 2 threads, then 1", [*job, 2], [*job, 1]) - 1)
+        note = f"\nBy Amdahl's law, {serial:.0%} of the time on one thread is serial, "
+        note += f"and 16 cores could be at most {1 / (serial + (1 - serial) / 16):.1f} times as fast as one.\n"
+    for model in bench.models("marvin.pcpsp", "mclaughlin_limit.pcpsp"):
+        scenario, halved = ROOT / "instances" / f"{model.mine}.toml", bench.scratch / "halved.toml"
+        text = re.sub(r"max_tonnes = (\S+)", lambda key: f"max_tonnes = {float(key[1]) / 2}", scenario.read_text())
+        halved.write_text(re.sub(r"periods = (\d+)", lambda key: f"periods = {int(key[1]) * 2}", text))
+        flags = ["--blocks", blocks(bench.folder, model.mine)]
+        title = f"{scenario.name}: then twice the periods at half the capacity"
+        compare(title, ["bound", scenario, *flags], ["bound", halved, *flags])
+    small, large = (bench.generate("porphyry", size) for size in (100_000, 1_000_000))
+    inside = " and then ".join(f"{bench.run('pit', mine).result['blocks']:,}" for mine in (small, large))
+    compare(f"Generated, with {inside} blocks in the pit", ["bound", small], ["bound", large])
+    return table(["`bound`", "First, s", "Second, s", "Times the time", "Times the memory"], rows) + note
+
+
+def generated(bench: Bench) -> str:
+    """Generated mines with three destinations and 15 periods, one run each"""
+    rows = []
+    for shape, size in [*((shape, 200_000) for shape in SHAPES), ("porphyry", 10**6), ("porphyry", 10**7)]:
+        mine = bench.generate(shape, size)
+        run, inside = bench.run("bound", mine), bench.run("pit", mine).result["blocks"]
+        gap = 1 - run.result["relaxation"] / run.result["bound"]
+        rows.append([shape, f"{size:,}", f"{inside:,}", *figures(run), f"{gap:.0e}"])
+    return table(["Shape", "Blocks, about", "In the pit", "Seconds", "MB", "Rounds", "Bound over relaxation"], rows)
+
+
+def robust(bench: Bench) -> str:
+    """Robust bounds, as multiples of the nominal bound's time"""
+    rows = []
+    for model in bench.models("marvin.pcpsp", "mclaughlin_limit.pcpsp"):
+        periods = 20 if model.mine == "marvin" else 30
+        job = ["bound", ROOT / "instances" / f"{model.mine}.toml", "--blocks", blocks(bench.folder, model.mine)]
+        levels: list[list[object]] = [[], *(["--robust", confidence] for confidence in (0.01, 0.5, 0.9))]
+        nominal, *others = bench.interleave("", *([*job, "--periods", periods, *flags] for flags in levels))[1]
+        times = [ratio(run.seconds, nominal.seconds) for run in others]
+        rows.append([model.mine, str(periods), f"{nominal.seconds:.2f}", *times])
+    return table(["Mine", "Periods", "Nominal, s", "At 0.01", "At 0.5", "At 0.9"], rows)
+
+
+def peers(bench: Bench) -> str:
+    """What a user might pick instead: seconds for the whole process, one run each"""
+    rows = []
+    for model in bench.models("newman1.cpit", "kd.cpit", "marvin.cpit", "mclaughlin_limit.cpit"):
+        ours = bench.run("bound", *model.arguments(bench.folder))
+        rows.append([model.name, f"{ours.seconds:.2f}"])
+        for peer in ("highspy", "oreblocks"):
+            rows[-1].append(run_peer(peer, model.arguments(bench.folder), bench.peer_limit, ours.result["bound"]))
+    return table(["Model", "Orebound", "HiGHS on the direct LP", "oreblocks"], rows)
+
+
+def run_peer(peer: str, arguments: list[str], limit: float, bound: float) -> str:
+    if not is_installed(peer):
+        print(f"Skipped {peer}: it is not installed.", file=sys.stderr)
+        return "not installed"
+    start = time.perf_counter()
+    try:
+        finished = subprocess.run([*PEERS, peer, *arguments], stdout=subprocess.PIPE, timeout=limit, check=True)
+    except subprocess.TimeoutExpired:
+        return f"over {limit:.0f}"
+    except subprocess.CalledProcessError:
+        return "failed"
+    distance = json.loads(finished.stdout) / bound - 1
+    return f"{time.perf_counter() - start:.2f}" + (f", bound off by {distance:+.0e}" if abs(distance) > 2e-6 else "")
