@@ -12,6 +12,7 @@
 //! # Ok::<(), orebound_closure::GraphError>(())
 //! ```
 
+mod expanded;
 mod graph;
 mod grid;
 mod lists;

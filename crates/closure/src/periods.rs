@@ -17,6 +17,7 @@
 
 use rayon::prelude::*;
 
+use crate::expanded::Expanded;
 use crate::pseudoflow::Branch;
 use crate::{Arcs, Node, Precedence, Stop, Stopped, Workspaces};
 
@@ -77,24 +78,24 @@ impl PeriodSolver {
         let (first, last) = (first?, last?);
 
         let rest = Expanded::new(layers.arcs, &first, &last);
-        let all: Vec<Node> = (0..rest.nodes() as Node).collect();
-        let weight = |node: Node| layers.weight(rest.owners[node as usize], rest.period(node));
+        let open: Vec<Node> = rest.open().collect();
         let members = self.workspaces.with(|solver| {
-            let forest = self.remainder.iter().filter_map(|&(branch, own, parents)| {
-                let node = |v: Node, period: u16| (period >= first[v as usize]).then(|| rest.node(v, period))?;
-                Some(Branch { node: node(branch.node, own)?, parent: node(branch.parent, parents)?, ..branch })
+            let forest = self.remainder.iter().map(|&(branch, own, parents)| Branch {
+                node: rest.node(branch.node, own),
+                parent: rest.node(branch.parent, parents),
+                ..branch
             });
-            let members = solver.solve_from(&rest, &all, weight, forest, stop);
-            let lasting = |Branch { node, parent, requires_parent }| {
-                let branch =
-                    Branch { node: rest.owners[node as usize], parent: rest.owners[parent as usize], requires_parent };
-                (branch, rest.period(node), rest.period(parent))
+            let weight = |node: Node| layers.weight(rest.pair(node).0, rest.pair(node).1);
+            let members = solver.solve_from(&rest, &open, weight, forest, stop);
+            let lasting = |branch: Branch| {
+                let ((node, own), (parent, parents)) = (rest.pair(branch.node), rest.pair(branch.parent));
+                (Branch { node, parent, ..branch }, own, parents)
             };
-            self.remainder = solver.forest(&all).map(lasting).collect();
+            self.remainder = solver.forest(&open).map(lasting).collect();
             members
         })?;
-        let mut periods = first.clone();
-        rest.owners.iter().zip(members).for_each(|(&v, member)| periods[v as usize] += u16::from(!member));
+        let mut periods = first;
+        open.iter().zip(members).for_each(|(&node, member)| periods[rest.pair(node).0 as usize] += u16::from(!member));
         Ok(periods)
     }
 }
@@ -208,56 +209,4 @@ fn open_nodes(first: &[u16], last: &[u16], period: u16, wanted: impl Fn(u16, u16
     let is_open =
         |&(_, (&first, &last)): &(Node, (&u16, &u16))| first <= period && period < last && wanted(first, last);
     (0..).zip(first.iter().zip(last)).filter(is_open).map(|(v, _)| v).collect()
-}
-
-/// The nodes `(v, t)` with `first[v] <= t < last[v]`. Each requires `(v, t + 1)` and `(u, t)` for the predecessors `u`
-/// of `v`, so the arcs of one layer serve all.
-struct Expanded<'a, A> {
-    layer: A,
-    first: &'a [u16],
-    /// The nodes of `v` are `starts[v]..starts[v + 1]`.
-    starts: Vec<Node>,
-    owners: Vec<Node>,
-}
-
-impl<'a, A: Arcs> Expanded<'a, A> {
-    fn new(layer: A, first: &'a [u16], last: &[u16]) -> Self {
-        let (mut starts, mut owners) = (vec![0], Vec::new());
-        for (v, (&first, &last)) in (0..).zip(first.iter().zip(last)) {
-            owners.extend((first..last).map(|_| v));
-            starts.push(owners.len() as Node);
-        }
-        Self { layer, first, starts, owners }
-    }
-
-    #[inline]
-    fn period(&self, node: Node) -> u16 {
-        let v = self.owners[node as usize] as usize;
-        self.first[v] + (node - self.starts[v]) as u16
-    }
-
-    #[inline]
-    fn node(&self, v: Node, period: u16) -> Option<Node> {
-        let node = self.starts[v as usize] + Node::from(period - self.first[v as usize]);
-        (node < self.starts[v as usize + 1]).then_some(node)
-    }
-}
-
-impl<A: Arcs> Arcs for Expanded<'_, A> {
-    fn nodes(&self) -> usize {
-        self.owners.len()
-    }
-
-    #[inline]
-    fn find(&self, node: Node, from: u32, mut accept: impl FnMut(Node) -> bool) -> Option<(u32, Node)> {
-        let (v, period) = (self.owners[node as usize], self.period(node));
-        if from == 0
-            && let Some(later) = self.node(v, period + 1).filter(|&later| accept(later))
-        {
-            return Some((0, later));
-        }
-        let (position, u) =
-            self.layer.find(v, from.saturating_sub(1), |u| self.node(u, period).is_some_and(&mut accept))?;
-        Some((position + 1, self.node(u, period)?))
-    }
 }
