@@ -47,6 +47,7 @@ class Bench:
     repeats: int
     only: list[str]
     peer_limit: float
+    checker: Path | None = None
     units: dict[str, "subprocess.Popen[str]"] = field(default_factory=dict)
 
     def models(self, *names: str) -> list[Model]:

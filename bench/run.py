@@ -8,12 +8,14 @@ import tempfile
 from pathlib import Path
 
 import bounds
+import schedules
 from measure import Bench, is_installed
 from mines import ROOT
 
 PARTS = {
     part.__name__: part
     for part in [bounds.pits, bounds.bounds, bounds.scaling, bounds.generated, bounds.robust, bounds.peers]
+    + [schedules.default, schedules.longer, schedules.variants]
 }
 
 
@@ -33,6 +35,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", default=[], metavar="WORD", help="models whose name holds one of these")
     parser.add_argument("--repeats", type=int, default=5, help="runs or seeds behind each median [default: 5]")
     parser.add_argument("--peer-limit", type=float, default=30, metavar="SECONDS", help="[default: 30]")
+    parser.add_argument("--checker", type=Path, help="a program that must accept each MODEL PREC SCHEDULE")
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "bench", help="[default: out/bench]")
     parser.add_argument("--binary", type=Path, help="a build to measure [default: build this checkout]")
     given = parser.parse_args()
@@ -44,6 +47,7 @@ def main() -> None:
     binary = given.binary or ROOT / "target" / "release" / "orebound"
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(binary, given.folder, Path(scratch), given.out, given.repeats, given.only, given.peer_limit)
+        bench.checker = given.checker
         for name in given.parts:
             title, text = str(PARTS[name].__doc__), PARTS[name](bench)
             print(f"## {title}\n\n{text}", flush=True)

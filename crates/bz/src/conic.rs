@@ -135,18 +135,19 @@ impl Program {
             iterative_refinement_enable: false,
             static_regularization_constant: 1e-11,
             max_iter: 60,
+            reduced_tol_gap_abs: 1e-8,
+            reduced_tol_gap_rel: 1e-8,
+            reduced_tol_feas: 1e-8,
             ..precise.clone()
         };
         let mut status = SolverStatus::Unsolved;
         for settings in [quick, precise, DefaultSettings { max_step_fraction: 0.9, ..cautious }] {
-            let is_refined = settings.iterative_refinement_enable;
             let Ok(mut solver) = DefaultSolver::new(&p, &q, &a, &b, &self.cones, settings) else { break };
             let halt = halt.clone();
             solver.set_termination_callback(move |_: &DefaultInfo<f64>| halt.is_due());
             solver.solve();
             status = solver.solution.status;
             match status {
-                SolverStatus::AlmostSolved if !is_refined => {}
                 // A rough solution does no harm: plans are checked against the rows, and any duals give a valid bound.
                 SolverStatus::Solved | SolverStatus::AlmostSolved => {
                     return Ok(Optimum { primal: solver.solution.x, dual: solver.solution.z });

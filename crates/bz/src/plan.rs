@@ -2,6 +2,7 @@
 
 use orebound_closure::{Node, Ranges};
 use orebound_model::{Block, Destination, Extraction, Period, Problem, Schedule, Table};
+use rustc_hash::FxHashMap;
 
 use crate::Submine;
 
@@ -28,6 +29,15 @@ impl Plan {
             mine.for_each_amount(block, destination, period, |quantity, amount| flows[quantity] += fraction * amount);
         }
         flows
+    }
+
+    /// What `schedule` does with the blocks of `mine` within its periods.
+    pub fn from_schedule(schedule: &Schedule, mine: &Submine) -> Self {
+        let renamed: FxHashMap<Node, Node> = mine.origins.iter().copied().zip(0..).collect();
+        let share = |&Extraction { block, destination, period, fraction, .. }: &Extraction| {
+            Some(Share { block: *renamed.get(&block.0)?, period: period.0, destination: destination.0, fraction })
+        };
+        Self(schedule.extractions().iter().filter_map(share).filter(|share| share.period < mine.periods).collect())
     }
 
     /// The same plan in the numbering of the problem that `mine` was taken from, without air.

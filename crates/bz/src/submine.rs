@@ -121,10 +121,10 @@ impl Submine {
         Self { graph, origins, periods, destinations, quantities: used.len(), discounts, base, allowed, steady, dated }
     }
 
-    /// This submine followed by every other block of `problem` that can be mined, if there are any.
-    pub fn completed(&self, problem: &Problem, halt: &Halt) -> Option<Self> {
+    /// This submine followed by the `wanted` blocks of `problem` that can be mined, and what they require, if any is new.
+    pub fn widened(&self, problem: &Problem, wanted: impl Fn(usize) -> bool, halt: &Halt) -> Option<Self> {
         let has_destination = |node: usize| (0..self.destinations).any(|d| problem.allows(node, d));
-        let weight = |node: usize| if has_destination(node) { 1.0 } else { f64::NEG_INFINITY };
+        let weight = |node: usize| if has_destination(node) { f64::from(wanted(node)) } else { f64::NEG_INFINITY };
         let weights: Vec<f64> = (0..problem.graph.nodes()).map(weight).collect();
         let rest = enclose(&problem.graph, &self.outside(problem), &weights, &|| halt.is_due()).ok()?.nodes;
         (!rest.is_empty()).then(|| self.extended(problem, &rest))

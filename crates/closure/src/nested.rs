@@ -14,7 +14,7 @@ pub fn nested_closures(
     stop: Stop,
 ) -> Result<Vec<Vec<Node>>, Stopped> {
     let Some(last) = levels.checked_sub(1) else { return Ok(Vec::new()) };
-    let outermost = max_closure_among(graph, graph.order().to_vec(), &weights(last), stop)?;
+    let outermost = max_closure_among(graph, graph.order(), &weights(last), stop)?;
     divide(graph, outermost, 0..levels, &weights, stop)
 }
 
@@ -30,7 +30,7 @@ fn divide(
         return Ok(vec![ring; levels.len()]);
     }
     let middle = levels.start.midpoint(levels.end);
-    let inner = max_closure_among(graph, ring.clone(), &weights(middle - 1), stop)?;
+    let inner = max_closure_among(graph, &ring, &weights(middle - 1), stop)?;
     ring.retain(|node| inner.binary_search(node).is_err());
     let (inner, outer) = rayon::join(
         || divide(graph, inner, levels.start..middle, weights, stop),

@@ -1,6 +1,6 @@
 //! Closures under real weights. Pseudoflow needs integers: with floats it can loop or return a wrong cut.
 
-use crate::{Node, Precedence, Pseudoflow, Stop, Stopped, WEIGHT_BUDGET};
+use crate::{Arcs, Node, Precedence, Pseudoflow, Stop, Stopped, WEIGHT_BUDGET};
 
 /// A closure that contains the smallest best one.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,10 +49,30 @@ impl Scale {
     }
 }
 
+/// The `candidates` that gain, and those that these require. The smallest best closure has no others.
+fn worth_trying(graph: &Precedence, candidates: &[Node], weights: &[f64]) -> Vec<Node> {
+    let mut is_unseen = vec![false; graph.nodes()];
+    let mut open = Vec::new();
+    for &node in candidates {
+        if weights[node as usize] > 0.0 { open.push(node) } else { is_unseen[node as usize] = true }
+    }
+    let mut unseen = candidates.len() - open.len();
+    while let Some(node) = open.pop().filter(|_| unseen > 0) {
+        graph.predecessors().for_each(node, |required| {
+            if is_unseen[required as usize] {
+                (is_unseen[required as usize], unseen) = (false, unseen - 1);
+                open.push(required);
+            }
+        });
+    }
+    candidates.iter().copied().filter(|&node| !is_unseen[node as usize]).collect()
+}
+
 /// The best closure among `candidates` with every weight rounded up, by about 2^-60 of their total.
 ///
 /// Arcs to other nodes are ignored. `weights` is indexed by node, and may hold negative infinity.
 pub fn enclose(graph: &Precedence, candidates: &[Node], weights: &[f64], stop: Stop) -> Result<Enclosure, Stopped> {
+    let candidates = &worth_trying(graph, candidates, weights);
     let scale = Scale::new(candidates, weights);
     let nodes = scale.closure(graph, candidates, weights, f64::ceil, stop)?;
     let total: i64 = nodes.iter().map(|&node| scale.apply(weights[node as usize]).ceil() as i64).sum();
@@ -66,19 +86,19 @@ pub fn enclose(graph: &Precedence, candidates: &[Node], weights: &[f64], stop: S
 /// # Panics
 /// If `weights` is shorter than the graph.
 pub fn max_closure(graph: &Precedence, weights: &[f64]) -> Vec<Node> {
-    max_closure_among(graph, graph.order().to_vec(), weights, &|| false).unwrap_or_default()
+    max_closure_among(graph, graph.order(), weights, &|| false).unwrap_or_default()
 }
 
 /// [`max_closure`] among the `open` nodes, for callers that may give up. Arcs to other nodes are ignored.
 pub fn max_closure_among(
     graph: &Precedence,
-    mut open: Vec<Node>,
+    open: &[Node],
     weights: &[f64],
     stop: Stop,
 ) -> Result<Vec<Node>, Stopped> {
     /// A weight of this many units keeps six digits.
     const PRECISE: f64 = 1e6;
-    let mut closure = Vec::new();
+    let (mut open, mut closure) = (worth_trying(graph, open, weights), Vec::new());
     // Weights rounded up give a superset and weights rounded down a subset. Where huge weights drown small ones, what
     // lies between the two is solved again on a scale of its own.
     loop {

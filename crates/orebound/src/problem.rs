@@ -91,6 +91,15 @@ impl Problem {
         Ok(schedule::read(path.as_ref(), &self.model)?)
     }
 
+    /// Reads a schedule to [start](crate::Settings::start) from, which may run past this problem's last period.
+    pub fn read_start(&self, path: impl AsRef<Path>) -> Result<Schedule, Error> {
+        let mut model = self.model.clone();
+        if model.problem.periods > 1 || model.problem.destinations.len() > 1 || model.origin.is_some() {
+            model.problem.periods = orebound_model::limits::PERIODS as u16;
+        }
+        Ok(schedule::read(path.as_ref(), &model)?)
+    }
+
     /// The mine's name.
     pub fn name(&self) -> &str {
         &self.model.problem.name

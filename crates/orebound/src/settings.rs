@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use orebound_bz::Halt;
 use serde::Serialize;
 
-use crate::Error;
+use crate::{Error, Schedule};
 
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -80,6 +80,7 @@ pub struct Settings {
     pub(crate) time_limit: Option<Duration>,
     pub(crate) seed: u64,
     pub(crate) split: bool,
+    pub(crate) start: Option<Arc<Schedule>>,
     threads: Option<usize>,
     cancel: Cancel,
     pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
@@ -92,6 +93,7 @@ impl Default for Settings {
             time_limit: None,
             seed: 0,
             split: true,
+            start: None,
             threads: None,
             cancel: Cancel::default(),
             observer: Arc::new(|_| ()),
@@ -117,7 +119,7 @@ impl Settings {
         Self { tolerance, ..self }
     }
 
-    /// The time allowed. Default: none.
+    /// The time allowed, which the search uses to the end. Default: a fixed effort, whatever time that takes.
     #[must_use]
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
@@ -133,6 +135,12 @@ impl Settings {
     #[must_use]
     pub fn split(self, split: bool) -> Self {
         Self { split, ..self }
+    }
+
+    /// A schedule for the search to continue from, and to repair if need be. The result is no worse than a feasible one.
+    #[must_use]
+    pub fn start(self, schedule: Schedule) -> Self {
+        Self { start: Some(Arc::new(schedule)), ..self }
     }
 
     /// The number of threads. Default: those of the current rayon pool.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use orebound_bz::{Plan, Submine};
+use orebound_bz::{Halt, Plan, Submine};
 use orebound_rounding::{Options, search};
 
 use crate::{Error, Problem, Progress, Relaxation, Schedule, Settings, Sheet, Stage, Status};
@@ -50,28 +50,36 @@ impl Problem {
                     relaxation,
                 });
             };
-            let search_in = |mine: &Submine| {
-                let mut best = None;
-                let options = Options { seed: settings.seed, split: settings.split, halt: &clock.halt };
+            let own = settings.start.as_ref().filter(|start| settings.split || !is_split(start));
+            let mut best = own.and_then(|start| self.verified(Schedule::clone(start), bound));
+            let mut search_in = |mine: &Submine| {
+                let start = settings.start.as_ref().map(|start| Plan::from_schedule(start, mine));
+                let options = Options { seed: settings.seed, split: settings.split, start: start.as_ref(), halt: &clock.halt };
                 search(mine, &self.posed().goal, &found, options, &mut |plan: &Plan| {
-                    let Some(verified) = self.verified(plan.to_schedule(mine, self.posed()), bound) else {
-                        return false;
-                    };
+                    let Some(new) = self.verified(plan.to_schedule(mine, self.posed()), bound) else { return false };
+                    best = Some(best.take().filter(|old| old.objective >= new.objective).unwrap_or(new));
                     (settings.observer)(&Progress {
                         stage: Stage::Search,
                         elapsed: clock.start.elapsed(),
                         rounds: relaxation.rounds,
                         bound,
                         relaxation: relaxation.value,
-                        objective: Some(verified.objective),
+                        objective: best.as_ref().map(|best| best.objective),
                     });
-                    best = Some(verified);
                     true
                 });
-                best
+                best.is_some()
             };
+            let mut started = vec![false; self.blocks()];
+            for share in settings.start.iter().flat_map(|start| start.extractions()) {
+                started.get_mut(share.block.index()).into_iter().for_each(|started| *started = true);
+            }
+            let is_started = |node: usize| started.get(node) == Some(&true);
+            let mine = settings.start.as_ref().and_then(|_| mine.widened(self.posed(), is_started, &Halt::default())).unwrap_or(mine);
             // To meet a minimum, whole blocks may need some that fractions could do without.
-            let best = search_in(&mine).or_else(|| search_in(&mine.completed(self.posed(), &clock.halt)?));
+            if !search_in(&mine) && let Some(all) = mine.widened(self.posed(), |_| true, &clock.halt) {
+                search_in(&all);
+            }
             let status = match relaxation.status {
                 _ if best.is_none() => Status::NoSchedule,
                 Status::TimeLimit | Status::Cancelled => clock.interruption(),
@@ -98,4 +106,8 @@ impl Problem {
             gap,
         })
     }
+}
+
+fn is_split(schedule: &Schedule) -> bool {
+    schedule.extractions().windows(2).any(|pair| pair[0].block == pair[1].block)
 }

@@ -33,16 +33,25 @@ pub(crate) struct Cooling {
     pub moves: u64,
 }
 
+/// Whole blocks, and the prices on the rows that keep them where they are.
+#[derive(Clone)]
+pub(crate) struct Balance {
+    pub assignment: Assignment,
+    pub multipliers: Vec<f64>,
+}
+
+/// Returns the result and the effort spent.
+///
 /// Moves blocks across `boundaries`, where boundary `t` parts period `t` from the next.
 pub(crate) fn anneal(
     mine: &Submine,
     terrain: &Terrain,
-    start: Assignment,
+    start: Balance,
     boundaries: Range<u16>,
     cooling: Cooling,
     random: &mut Random,
     halt: &Halt,
-) -> Assignment {
+) -> (Balance, u64) {
     let mut chain = Chain::new(mine, terrain, start, boundaries, cooling, random);
     let stages = (cooling.moves / (4 * mine.blocks() as u64 + 2000)).clamp(12, 100);
     let moves = cooling.moves / stages;
@@ -52,7 +61,9 @@ pub(crate) fn anneal(
         chain.run_stage(cooling.heat * (cooling.cold / cooling.heat).powf(progress), hardness, moves, halt);
     }
     chain.run_stage(0.0, 1.5, moves, halt);
-    chain.assignment
+    let effort = (chain.ledger.work + chain.frontier.work) / 16 + (stages + 1) * mine.blocks() as u64 / 4;
+    let multipliers = chain.ledger.accounts.iter().map(|account| account.multiplier).collect();
+    (Balance { assignment: chain.assignment, multipliers }, effort)
 }
 
 struct Chain<'a> {
@@ -75,14 +86,14 @@ impl<'a> Chain<'a> {
     fn new(
         mine: &'a Submine,
         terrain: &'a Terrain,
-        assignment: Assignment,
+        Balance { assignment, multipliers }: Balance,
         boundaries: Range<u16>,
         cooling: Cooling,
         random: &'a mut Random,
     ) -> Self {
         let mut ledger = Ledger::new(mine, &terrain.goal, &mine.base);
-        for ((account, row), scale) in ledger.accounts.iter_mut().zip(&terrain.goal.rows).zip(&terrain.rows) {
-            account.multiplier = if row.penalty.is_none() { scale.dual } else { 0.0 };
+        for ((account, row), multiplier) in ledger.accounts.iter_mut().zip(&terrain.goal.rows).zip(multipliers) {
+            account.multiplier = if row.penalty.is_none() { multiplier } else { 0.0 };
         }
         let (frontier, prices) = (Frontier::new(mine, &assignment), terrain.prices.clone());
         Self {

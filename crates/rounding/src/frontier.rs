@@ -28,6 +28,8 @@ pub(crate) struct Frontier<'a> {
     free: Vec<[Vec<Node>; 2]>,
     /// Where each free block stands in its list.
     places: Vec<[u32; 2]>,
+    /// The effort spent, in sixteenths of a typical move.
+    pub work: u64,
 }
 
 impl<'a> Frontier<'a> {
@@ -43,7 +45,7 @@ impl<'a> Frontier<'a> {
             });
         }
         let free = vec![Default::default(); usize::from(mine.periods) + 1];
-        let mut frontier = Self { mine, periods, blockers, free, places: vec![[0; 2]; mine.blocks()] };
+        let mut frontier = Self { mine, periods, blockers, free, places: vec![[0; 2]; mine.blocks()], work: 0 };
         for (block, way) in (0..mine.blocks() as Node).flat_map(|block| [(block, Way::Earlier), (block, Way::Later)]) {
             if frontier.is_free(block, way) {
                 frontier.list(block, way);
@@ -82,24 +84,25 @@ impl<'a> Frontier<'a> {
             self.unlist(block, back);
         }
         self.periods[block as usize] = to;
+        // Whether a neighbour shares the period is a toss-up, so it is counted and not branched on.
+        let (mut met, mut seen) = (0, 0);
         behind.for_each(block, |other| {
-            if self.periods[other as usize] == from {
-                self.blockers[other as usize][way as usize] -= 1;
-                if self.is_free(other, way) {
-                    self.list(other, way);
-                }
+            let is_left = u32::from(self.periods[other as usize] == from);
+            let blockers = &mut self.blockers[other as usize][way as usize];
+            (*blockers, seen) = (*blockers - is_left, seen + 1);
+            if *blockers < is_left {
+                self.list(other, way);
             }
         });
-        let mut met = 0;
         ahead.for_each(block, |other| {
-            if self.periods[other as usize] == to {
-                if self.is_free(other, back) {
-                    self.unlist(other, back);
-                }
-                self.blockers[other as usize][back as usize] += 1;
-                met += 1;
+            let is_met = u32::from(self.periods[other as usize] == to);
+            if self.blockers[other as usize][back as usize] < is_met {
+                self.unlist(other, back);
             }
+            self.blockers[other as usize][back as usize] += is_met;
+            (met, seen) = (met + is_met, seen + 1);
         });
+        self.work += 8 + seen / 3;
         self.blockers[block as usize][way as usize] = met;
         self.blockers[block as usize][back as usize] = 0;
         self.list(block, back);

@@ -61,6 +61,8 @@ pub(crate) struct Ledger<'a> {
     entries: Vec<Entry>,
     touched: Vec<u32>,
     pending_value: f64,
+    /// The effort spent, in sixteenths of a typical move.
+    pub work: u64,
 }
 
 impl<'a> Ledger<'a> {
@@ -79,7 +81,7 @@ impl<'a> Ledger<'a> {
             postings: Vec::new(),
             entries: Vec::new(),
             touched: Vec::new(),
-            pending_value: 0.0,
+            pending_value: 0.0, work: 0,
         };
         ledger.linearise(tangent);
         ledger
@@ -160,6 +162,7 @@ impl<'a> Ledger<'a> {
             account.excess += if accept { account.pending } else { 0.0 };
             (account.pending, account.is_touched) = (0.0, false);
         }
+        self.work += 5 + 2 * self.touched.len() as u64;
         self.touched.clear();
         self.pending_value = 0.0;
     }

@@ -7,6 +7,8 @@ mod frontier;
 mod ledger;
 mod recut;
 mod search;
+mod start;
+mod strategy;
 mod terrain;
 mod toposort;
 mod window;

@@ -1,16 +1,22 @@
-//! The search: TopoSort, then large moves on windows of periods for as long as the effort lasts.
+//! The search: a first schedule, then large moves on windows of periods for as long as the effort lasts.
 
-use orebound_bz::{Halt, Plan, Relaxation, Submine, tune};
+use std::cmp::Reverse;
+
+use orebound_bz::{Halt, Plan, Relaxation, Submine};
 use orebound_model::Goal;
-use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-use crate::anneal::Cooling;
+use crate::anneal::Balance;
 use crate::assignment::Assignment;
-use crate::terrain::{Score, Terrain, advance};
-use crate::toposort::toposort;
+use crate::start::first_plans;
+use crate::strategy::Strategy;
+use crate::terrain::{Score, Terrain};
 use crate::window::{Attempt, Proposal};
-use crate::{Random, destinations};
+
+/// The attempts that run side by side. Without a deadline this is fixed, so that threads do not change the result.
+const BATCH: usize = 6;
+/// Even the smallest problem gets this many batches.
+const LEAST_BATCHES: usize = 6;
 
 /// What governs a search.
 #[derive(Clone, Copy)]
@@ -19,163 +25,136 @@ pub struct Options<'a> {
     pub seed: u64,
     /// Whether a block may be divided among destinations.
     pub split: bool,
-    /// When to stop.
+    /// A schedule to continue from. It need not be feasible.
+    pub start: Option<&'a Plan>,
+    /// When to stop. With a deadline, the search goes on until then.
     pub halt: &'a Halt,
 }
 
-/// Looks for good schedules of whole blocks, and passes each feasible one that beats those before it to `found`,
-/// which says whether it accepts it.
-pub fn search(
-    mine: &Submine,
-    goal: &Goal,
-    relaxation: &Relaxation,
-    options: Options,
-    found: &mut dyn FnMut(&Plan) -> bool,
-) {
+/// The default effort, in annealing moves. It grows in step with small mines, and slowly with large ones.
+fn budget(blocks: usize) -> u64 {
+    let blocks = blocks as f64;
+    let small = 3e7 * (blocks / 150.0).powi(2).min(1.0);
+    let large = 2.4e8 * f64::min((blocks / 8e3).powi(2), (blocks / 8e3).powf(0.2));
+    (orebound_bz::tune("BUDGET", 1.0) * small.max(large)) as u64
+}
+
+/// Looks for good schedules of whole blocks. Now and then, and at the end, it passes the best so far to `found`, which
+/// says whether it accepts it.
+pub fn search(mine: &Submine, goal: &Goal, relaxation: &Relaxation, options: Options, found: &mut dyn FnMut(&Plan) -> bool) {
     let terrain = Terrain::new(mine, goal, relaxation);
     let split = options.split && mine.destinations > 1;
-    let rounded = toposort(mine, &terrain, &relaxation.plan, false);
-    let mut plan = rounded.plan(mine);
-    let mut score = terrain.score(&plan.flows(mine));
-    let mut best = f64::NEG_INFINITY;
-    let mut offer = |plan: &Plan, score: Score| {
-        if score.is_feasible() && score.value > best && found(plan) {
-            best = score.value;
-        }
+    let mut reporter = Reporter { found, best: f64::NEG_INFINITY };
+    reporter.offer(&Plan::default(), terrain.score(&mine.base));
+    let mut state = State { mine, terrain: &terrain, plan: Plan::default(), score: Score::WORST, multipliers: relaxation.duals.clone(), gains: [0.0; 2] };
+    for plan in first_plans(mine, &terrain, &relaxation.plan, options.start, split, options.halt) {
+        state.consider(plan);
+        reporter.offer(&state.plan, state.score);
+    }
+    let (first, mut best) = (state.clone(), state.clone());
+
+    let mut strategy = Strategy::new(mine, &terrain, &relaxation.plan, split, options.seed);
+    let (budget, batch) = match options.halt.deadline {
+        None => (budget(mine.blocks()), BATCH),
+        Some(_) => (u64::MAX, BATCH.max(2 * rayon::current_num_threads())),
     };
-    offer(&Plan::default(), terrain.score(&mine.base));
-    offer(&plan, score);
-    if split {
-        for rounded in [rounded, toposort(mine, &terrain, &relaxation.plan, true)] {
-            let Some(divided) = destinations::split(mine, goal, &rounded, options.halt) else { continue };
-            let divided_score = terrain.score(&divided.flows(mine));
-            if divided_score > score {
-                (plan, score) = (divided, divided_score);
-                offer(&plan, score);
-            }
+    let (mut work, mut reported, mut climb) = (0, 0, Climb::default());
+    for batches in 0.. {
+        let is_optimal = best.score.is_feasible() && relaxation.bound - best.score.value <= 1e-6 * relaxation.bound.abs();
+        if work >= budget && batches >= LEAST_BATCHES || is_optimal || options.halt.is_due() || mine.blocks() == 0 {
+            break;
+        }
+        let assignment = Assignment::of(mine, &state.plan);
+        work += state.try_all(strategy.draw(batch, &state.plan, &assignment, work), assignment, options.halt);
+        if state.score > best.score {
+            best = state.clone();
+        }
+        // Verifying takes a pass over the whole mine, so it is kept to a small share of the effort.
+        if work > reported + reported / 50 + 20 * mine.blocks() as u64 {
+            reporter.offer(&best.plan, best.score);
+            reported = work;
+        }
+        if climb.has_stalled(state.score, best.score, relaxation.bound) {
+            tracing::debug!(work, reached = state.score.value, "starting again");
+            (state, climb) = (first.clone(), Climb::default());
+            strategy.start_again();
         }
     }
+    reporter.offer(&best.plan, best.score);
+    tracing::debug!(work, first = first.score.value, annealing = best.gains[0], recutting = best.gains[1], "search");
+}
 
-    let mut random = Random::seed_from_u64(options.seed);
-    let blocks = mine.blocks() as f64;
-    let budget = (tune("BUDGET", 1.0) * 2e8 * (blocks / 1e4).powf(if blocks < 1e4 { 1.0 } else { 0.25 })) as u64;
-    let mut work = 0;
-    let mut round = 0;
-    while (work < budget || round < 8) && !options.halt.is_due() && mine.blocks() > 0 {
-        let assignment = Assignment::of(mine, &plan);
-        let losses = losses(mine, &terrain, &relaxation.plan, &plan, &assignment);
-        let draw = |random: &mut Random| {
-            let last = assignment.0.iter().map(|slot| slot.period).max().unwrap_or(0);
-            let last = (last + 1).min(mine.periods);
-            let log_uniform =
-                |random: &mut Random, low: f64, high: f64| low * (high / low).powf(random.random::<f64>());
-            let weights: Vec<f64> = losses.iter().map(|loss| loss.max(0.0).powf(tune("LOSSPOW", 1.0))).collect();
-            let floor = weights.iter().sum::<f64>() * 0.01 + f64::MIN_POSITIVE;
-            let mut at = random.random::<f64>() * weights[..usize::from(last)].iter().map(|w| w + floor).sum::<f64>();
-            let centre = (0..last)
-                .find(|&t| {
-                    at -= weights[usize::from(t)] + floor;
-                    at <= 0.0
-                })
-                .unwrap_or(0);
-            let width = (log_uniform(random, 1.0, tune("WIDTH", 6.0)) as u16).min(last);
-            let first = centre.saturating_sub(random.random_range(0..width)).min(last - width);
-            let periods = if round == 0 { 0..=last } else { first..=first + width };
-            let is_recut = round == 0 && tune("CUT0", 1.0) > 0.0 || random.random::<f64>() < tune("CUT", 0.4);
-            let size = assignment.0.iter().filter(|slot| periods.contains(&slot.period)).count() as f64;
-            let heat = log_uniform(random, tune("H0", 0.2), tune("H1", 5.0));
-            let moves = if round == 0 {
-                budget / tune("FIRST", 24.0) as u64 + 1000
-            } else {
-                (log_uniform(random, 0.3, 3.0) * tune("MOVES", 300.0) * size.min(30.0 * size.sqrt())) as u64 + 1000
-            };
-            Attempt {
-                breadth: if is_recut { 1 << random.random_range(0..3) } else { 0 },
-                cooling: Cooling {
-                    heat,
-                    cold: log_uniform(random, 0.01, 0.1).min(heat),
-                    stiffness: log_uniform(random, 0.02, 1.0),
-                    elastic: random.random_range(0.2..0.8),
-                    leave_flexible: split && random.random::<bool>(),
-                    moves,
-                },
-                periods,
-                split,
-                seed: random.random(),
-            }
-        };
-        let attempts: Vec<Attempt> = (0..4).map(|_| draw(&mut random)).collect();
-        let run = |attempt: &Attempt| {
-            let t0 = std::time::Instant::now();
-            let proposal = attempt.run(mine, &terrain, &plan, &assignment, options.halt);
-            let new = terrain.score(&proposal.applied_to(&plan).flows(mine));
-            if tune("TRACE", 0.0) > 0.0 {
-                let c = attempt.cooling;
-                eprintln!(
-                    "A {round} {} {} {} {:.3} {:.3} {:.3} {:.2} {} {} {} {:.4} {:.3e} {:.2} {:.3e}",
-                    attempt.periods.start(),
-                    attempt.periods.len() - 1,
-                    attempt.breadth,
-                    c.heat,
-                    c.cold,
-                    c.stiffness,
-                    c.elastic,
-                    c.leave_flexible as u8,
-                    c.moves,
-                    proposal.work,
-                    t0.elapsed().as_secs_f64(),
-                    (new.value - score.value) / relaxation.bound,
-                    new.compliance - score.compliance,
-                    1.0 - score.value / relaxation.bound
-                );
-            }
-            (new, proposal)
-        };
-        let mut proposals: Vec<(Score, Proposal)> = attempts.par_iter().with_max_len(1).map(run).collect();
-        proposals.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(std::cmp::Ordering::Equal));
-        let mut changed = vec![false; usize::from(mine.periods) + 1];
-        for (_, proposal) in proposals {
-            work += proposal.work;
-            if proposal.periods.clone().all(|t| !changed[usize::from(t)]) {
-                let next = proposal.applied_to(&plan);
-                let next_score = terrain.score(&next.flows(mine));
-                if next_score > score {
-                    (plan, score) = (next, next_score);
-                    proposal.periods.for_each(|t| changed[usize::from(t)] = true);
-                }
-            }
-        }
-        tracing::debug!(round, work, score.value, score.compliance, "search");
-        offer(&plan, score);
-        round += 1;
-        if score.is_feasible() && relaxation.bound - score.value <= 1e-6 * relaxation.bound.abs() {
-            break;
+/// The score after each batch since the search last started from its first plan.
+///
+/// The shape of the early pit decides much, and windows rarely change it once the later periods have settled around it.
+#[derive(Default)]
+struct Climb(Vec<Score>);
+
+impl Climb {
+    /// Whether the latter half of the climb gained little of the gap, or too little ever to catch up with `best`.
+    fn has_stalled(&mut self, score: Score, best: Score, bound: f64) -> bool {
+        self.0.push(score);
+        let lately = score.over(self.0[self.0.len() / 2]);
+        let needed = f64::max(orebound_bz::tune("STALL", 0.003) * (bound - score.value), (best.value - score.value) / 3.0);
+        self.0.len() >= orebound_bz::tune("CLIMB", 8.0) as usize && lately.compliance <= 0.0 && lately.value <= needed
+    }
+}
+
+struct Reporter<'a> {
+    found: &'a mut dyn FnMut(&Plan) -> bool,
+    best: f64,
+}
+
+impl Reporter<'_> {
+    fn offer(&mut self, plan: &Plan, score: Score) {
+        if score.is_feasible() && score.value > self.best && (self.found)(plan) {
+            self.best = score.value;
         }
     }
 }
 
-/// For each boundary, what the schedule loses there against the fractional plan, at the relaxation's prices.
-fn losses(mine: &Submine, terrain: &Terrain, ideal: &Plan, plan: &Plan, assignment: &Assignment) -> Vec<f64> {
-    let mut losses = vec![0.0; mine.periods.into()];
-    let mut unmined = vec![1.0; mine.blocks()];
-    let mut compare = |block: u32, period: u16, fraction: f64| {
-        let actual = assignment.0[block as usize].period;
-        for t in period.min(actual)..period.max(actual) {
-            let sign = if period < actual { 1.0 } else { -1.0 };
-            losses[usize::from(t)] += sign * fraction * advance(mine, block, t, &terrain.prices);
+/// The best plan so far, which until one is feasible is the one that breaks the rows least.
+#[derive(Clone)]
+struct State<'a> {
+    mine: &'a Submine,
+    terrain: &'a Terrain,
+    plan: Plan,
+    score: Score,
+    /// The prices on the rows at which annealing found the plan.
+    multipliers: Vec<f64>,
+    /// What attempts have gained, without and with a fresh cut.
+    gains: [f64; 2],
+}
+
+impl State<'_> {
+    fn consider(&mut self, plan: Plan) -> bool {
+        let score = self.terrain.score(&plan.flows(self.mine));
+        let is_better = score > self.score;
+        if is_better {
+            (self.plan, self.score) = (plan, score);
         }
-    };
-    for share in &ideal.0 {
-        compare(share.block, share.period, share.fraction);
-        unmined[share.block as usize] -= share.fraction;
+        is_better
     }
-    (0..).zip(unmined).filter(|&(_, left)| left > 1e-6).for_each(|(block, left)| compare(block, mine.periods, left));
-    let (flows, total) = (plan.flows(mine), losses.iter().map(|loss| loss.abs()).sum::<f64>());
-    for (row, scale) in terrain.goal.rows.iter().zip(&terrain.rows).filter(|(row, _)| row.penalty.is_none()) {
-        let excess = row.excess(&flows);
-        let loss = if excess > 1e-6 * scale.block { total + 1.0 } else { -excess * scale.dual };
-        let count = row.periods().count() as f64;
-        row.periods().for_each(|t| losses[usize::from(t)] += loss / count);
+
+    /// Runs the attempts side by side, and takes the best of their proposals whose windows do not overlap. Returns the
+    /// effort spent.
+    fn try_all(&mut self, mut attempts: Vec<Attempt>, assignment: Assignment, halt: &Halt) -> u64 {
+        let balance = Balance { assignment, multipliers: self.multipliers.clone() };
+        // Threads take the longest first, so that they finish together.
+        attempts.sort_by_key(|attempt| Reverse(attempt.cooling.moves));
+        let run = |(at, attempt): (usize, &Attempt)| (at, attempt.run(self.mine, self.terrain, &self.plan, &balance, halt));
+        let mut proposals: Vec<(usize, Proposal)> = attempts.iter().enumerate().par_bridge().map(run).collect();
+        proposals.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain).then(a.0.cmp(&b.0)));
+        let work = proposals.iter().map(|(_, proposal)| proposal.work).sum();
+        let mut changed = vec![false; usize::from(self.mine.periods) + 1];
+        for (at, proposal) in proposals.into_iter().filter(|(_, proposal)| proposal.gain > Score::default()) {
+            let before = self.score.value;
+            if proposal.periods.clone().all(|t| !changed[usize::from(t)]) && self.consider(proposal.applied_to(&self.plan)) {
+                proposal.periods.for_each(|t| changed[usize::from(t)] = true);
+                proposal.multipliers.into_iter().for_each(|(row, price)| self.multipliers[row] = price);
+                self.gains[usize::from(attempts[at].breadth > 0)] += self.score.value - before;
+            }
+        }
+        work
     }
-    losses
 }

@@ -1,5 +1,6 @@
 //! What the search knows of a problem before it starts: the relaxation's prices and the scale of things.
 
+use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use orebound_bz::{Plan, Relaxation, Submine, tune};
@@ -12,12 +13,21 @@ use crate::ledger::Ledger;
 /// The scale of one row.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct RowScale {
+    /// Its position among all of the problem's rows.
+    pub row: usize,
     /// The relaxation's price for it.
     pub dual: f64,
     /// How much one block typically counts in it.
     pub block: f64,
     /// Whether dividing a block among destinations can adjust it.
     pub is_flexible: bool,
+}
+
+impl RowScale {
+    /// Tighter than verification, whose tolerance is 1e-7 of a row's total.
+    pub fn is_broken(&self, row: &Row, excess: f64) -> bool {
+        row.penalty.is_none() && excess > 3e-8 * row.limit.abs().max(self.block)
+    }
 }
 
 /// The scale of one period.
@@ -41,7 +51,7 @@ pub(crate) struct Terrain {
 }
 
 /// How good a schedule is. Less violation comes first, then more value.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
 pub(crate) struct Score {
     /// Minus the sum of the hard rows' violations, in blocks.
     pub compliance: f64,
@@ -49,6 +59,17 @@ pub(crate) struct Score {
 }
 
 impl Score {
+    pub const WORST: Self = Self { compliance: f64::NEG_INFINITY, value: f64::NEG_INFINITY };
+
+    pub fn total_cmp(&self, other: &Self) -> Ordering {
+        self.compliance.total_cmp(&other.compliance).then(self.value.total_cmp(&other.value))
+    }
+
+    /// How much better this is than `other`.
+    pub fn over(self, other: Self) -> Self {
+        Self { compliance: self.compliance - other.compliance, value: self.value - other.value }
+    }
+
     pub fn is_feasible(self) -> bool {
         self.compliance == 0.0
     }
@@ -85,10 +106,9 @@ impl Terrain {
     }
 
     pub fn score(&self, flows: &Table) -> Score {
-        // Tighter than verification, whose tolerance is 1e-7 of a row's total.
         let broken = |(row, scale): (&Row, &RowScale)| {
             let excess = row.excess(flows);
-            (row.penalty.is_none() && excess > 3e-8 * row.limit.abs().max(scale.block)).then(|| excess / scale.block)
+            scale.is_broken(row, excess).then(|| excess / scale.block)
         };
         let violation: f64 = self.goal.rows.iter().zip(&self.rows).filter_map(broken).sum();
         Score { compliance: 0.0 - violation, value: self.goal.value(flows) }
@@ -121,7 +141,7 @@ fn period_scale(mine: &Submine, plan: &Plan, t: u16, prices: &Table, objective: 
 
 fn row_scales(mine: &Submine, goal: &Goal, plan: &Plan) -> Vec<RowScale> {
     let mut ledger = Ledger::new(mine, goal, &plan.flows(mine));
-    let mut scales = vec![RowScale::default(); goal.rows.len()];
+    let mut scales = Vec::from_iter((0..goal.rows.len()).map(|row| RowScale { row, ..RowScale::default() }));
     let mut counts = vec![0.0; goal.rows.len()];
     for (block, period) in sample(mine).flat_map(|block| (0..mine.periods).map(move |period| (block, period))) {
         let slots = || mine.choices(block).map(|destination| Slot { period, destination });

@@ -6,16 +6,19 @@ use orebound_bz::{Halt, Plan, Share, Submine};
 use orebound_closure::{Node, Stopped};
 use rand::{Rng, SeedableRng};
 
-use crate::anneal::{Cooling, anneal};
+use crate::anneal::{Balance, Cooling, anneal};
 use crate::assignment::{Assignment, Slot};
 use crate::recut::{Cutter, load};
-use crate::terrain::Terrain;
+use crate::terrain::{Score, Terrain};
 use crate::{Random, destinations};
 
 /// A block in a closure costs about as much as this many annealing moves.
 const CLOSURE_WORK: u64 = 4;
 /// A block in the choice of destinations, or the overhead of its master, likewise.
 const SPLIT_WORK: (u64, u64) = (10, 30_000);
+
+/// The most times that a result is polished.
+const POLISHES: u8 = 3;
 
 /// What to try on a window.
 #[derive(Debug, Clone)]
@@ -25,6 +28,8 @@ pub(crate) struct Attempt {
     /// The breadth of the dives that first cut its boundaries afresh; 0 to keep them.
     pub breadth: usize,
     pub cooling: Cooling,
+    /// A result that falls short by less than this is polished, for the plan that it must beat has been.
+    pub near: f64,
     /// Whether blocks may be divided among destinations.
     pub split: bool,
     pub seed: u64,
@@ -34,6 +39,10 @@ pub(crate) struct Attempt {
 pub(crate) struct Proposal {
     pub periods: RangeInclusive<u16>,
     pub shares: Vec<Share>,
+    /// The rows of the window, each with the price that it settled at.
+    pub multipliers: Vec<(usize, f64)>,
+    /// How much better they are than the window's old shares.
+    pub gain: Score,
     /// The effort spent, in annealing moves.
     pub work: u64,
 }
@@ -46,39 +55,59 @@ impl Proposal {
 }
 
 impl Attempt {
-    /// Carries it out on `plan`, of which `assignment` is the whole-block form.
+    /// Carries it out on `plan`, of which `balance` is the whole-block form.
     pub fn run(
         &self,
         whole: &Submine,
         terrain: &Terrain,
         plan: &Plan,
-        assignment: &Assignment,
+        balance: &Balance,
         halt: &Halt,
     ) -> Proposal {
-        let mut proposal = Proposal { periods: self.periods.clone(), shares: Vec::new(), work: self.cooling.moves };
-        let inside = (0..).zip(&assignment.0).filter(|(_, slot)| self.periods.contains(&slot.period));
+        let inside = (0..).zip(&balance.assignment.0).filter(|(_, slot)| self.periods.contains(&slot.period));
         let (blocks, slots): (Vec<Node>, Vec<Slot>) = inside.map(|(block, slot)| (block, *slot)).unzip();
-        let mine = whole.restrict(blocks, proposal.applied_to(plan).flows(whole));
+        let (old, kept): (Vec<Share>, _) = plan.0.iter().partition(|share| self.periods.contains(&share.period));
+        let mine = whole.restrict(blocks, Plan(kept).flows(whole));
         let (terrain, mut random) = (terrain.within(&self.periods), Random::seed_from_u64(self.seed));
-        proposal.work += whole.blocks() as u64 / 4 + 2 * mine.blocks() as u64;
+        let renumber = |share: &Share| Share { block: mine.origins.partition_point(|&b| b < share.block) as Node, ..*share };
+        let old = terrain.score(&Plan(old.iter().map(renumber).collect()).flows(&mine));
+        let mut work = whole.blocks() as u64 / 4 + 3 * mine.blocks() as u64;
 
-        let mut start = Assignment(slots);
+        let multipliers = terrain.rows.iter().map(|scale| balance.multipliers[scale.row]).collect();
+        let mut start = Balance { assignment: Assignment(slots), multipliers };
         if self.breadth > 0 {
             let mut cutter = Cutter::new(&mine, &terrain, halt);
-            start = self.recut(&mine, &terrain, &mut cutter, &start, &mut random).unwrap_or(start);
-            proposal.work += CLOSURE_WORK * cutter.work;
+            let assignment = self.recut(&mine, &terrain, &mut cutter, &start.assignment, &mut random);
+            let multipliers = terrain.rows.iter().map(|scale| scale.dual).collect();
+            start = assignment.map_or(start, |assignment| Balance { assignment, multipliers });
+            work += CLOSURE_WORK * cutter.work;
         }
-        let boundaries = *self.periods.start()..*self.periods.end();
-        let result = anneal(&mine, &terrain, start, boundaries, self.cooling, &mut random, halt);
-        let mut plan = result.plan(&mine);
-        if self.split {
-            let score = |plan: &Plan| terrain.score(&plan.flows(&mine));
-            let divided = destinations::split(&mine, &terrain.goal, &result, halt);
-            plan = divided.filter(|divided| score(divided) > score(&plan)).unwrap_or(plan);
-            proposal.work += SPLIT_WORK.0 * mine.blocks() as u64 + SPLIT_WORK.1 * self.periods.len() as u64;
+        let (mut cooling, mut best, mut gain) = (self.cooling, Plan::default(), Score::WORST);
+        for polish in 0..=POLISHES {
+            let boundaries = *self.periods.start()..*self.periods.end();
+            let (result, spent) = anneal(&mine, &terrain, start.clone(), boundaries, cooling, &mut random, halt);
+            let judged = |plan: Plan| (terrain.score(&plan.flows(&mine)).over(old), plan);
+            let mut plans = vec![judged(result.assignment.plan(&mine))];
+            work += spent;
+            if self.split && (plans[0].0.value > -self.near || !old.is_feasible()) {
+                plans.extend(destinations::split(&mine, &terrain.goal, &result.assignment, halt).map(judged));
+                work += SPLIT_WORK.0 * mine.blocks() as u64 + SPLIT_WORK.1 * self.periods.len() as u64;
+            }
+            for (new, plan) in plans {
+                if new > gain {
+                    (best, gain, start) = (plan, new, result.clone());
+                }
+            }
+            let is_near = gain.compliance >= 0.0 && (-self.near / f64::from(1 << polish)..0.0).contains(&gain.value);
+            if !is_near || self.breadth == 0 && self.cooling.heat < 1.0 || halt.is_due() {
+                break;
+            }
+            cooling.heat = cooling.heat.min(random.random_range(0.2..0.8));
         }
+        if orebound_bz::tune("TRACE", 0.0) > 0.0 { let c = self.cooling; eprintln!("A {:?} b{} heat {:.2} cold {:.3} stiff {:.3} el {:.2} flex {} mv {} work {} gain {:.0} {:.1} val {:.0}", self.periods, self.breadth, c.heat, c.cold, c.stiffness, c.elastic, c.leave_flexible as u8, c.moves, work, gain.value, gain.compliance, old.value + gain.value); }
         let renumber = |share: &Share| Share { block: mine.origins[share.block as usize], ..*share };
-        Proposal { shares: plan.0.iter().map(renumber).collect(), ..proposal }
+        let multipliers = terrain.rows.iter().map(|scale| scale.row).zip(start.multipliers).collect();
+        Proposal { periods: self.periods.clone(), shares: best.0.iter().map(renumber).collect(), multipliers, gain, work }
     }
 
     /// Cuts each boundary afresh, from the first or from the last, keeping the load on either side.

@@ -13,6 +13,7 @@ mod results;
 mod runs;
 mod scenarios;
 mod starters;
+mod starts;
 mod support;
 mod table_forms;
 mod verify;

@@ -162,7 +162,7 @@ pub struct Effort {
     /// The relative gap at which the bound is good enough
     #[arg(long, default_value = "1e-6", allow_negative_numbers = true)]
     pub tolerance: f64,
-    /// Return the best result so far after this long
+    /// Return the best result after this long; solve searches until then
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
 }
@@ -182,6 +182,9 @@ pub struct Search {
     /// Send each block to one destination
     #[arg(long)]
     pub no_split: bool,
+    /// Continue from this schedule, repairing it if the model has changed
+    #[arg(long, value_name = "SCHEDULE")]
+    pub start: Option<PathBuf>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

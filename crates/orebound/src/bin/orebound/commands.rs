@@ -40,6 +40,8 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
         Command::Solve { model, out, effort, uncertainty, search } => {
             let (settings, problem) =
                 (terminal.settings().seed(search.seed).split(!search.no_split), uncertainty.apply(read(model)?)?);
+            let own = search.start.as_ref().map(|path| problem.read_start(path)).transpose()?;
+            let settings = own.into_iter().fold(settings, Settings::start);
             let mut solution = problem.solve(&effort.apply(out.prepared(settings)?, start))?;
             solution.elapsed = start.elapsed();
             out.reply(&problem, &solution, display::solution(&problem, &solution), solution.best.is_some())

@@ -1,0 +1,51 @@
+//! The plans that a search may start from.
+
+use orebound_bz::{Halt, Plan, Submine};
+use orebound_closure::Arcs;
+
+use crate::assignment::{Assignment, Slot};
+use crate::destinations;
+use crate::terrain::Terrain;
+use crate::toposort::toposort;
+
+/// Roundings of the fractional plan `ideal`, and of a user's `start`, the quickest first. All respect precedence.
+pub(crate) fn first_plans<'a>(
+    mine: &'a Submine,
+    terrain: &'a Terrain,
+    ideal: &'a Plan,
+    start: Option<&Plan>,
+    split: bool,
+    halt: &'a Halt,
+) -> impl Iterator<Item = Plan> + 'a {
+    let mut whole = vec![toposort(mine, terrain, ideal, false)];
+    if let Some(start) = start {
+        let repaired = repaired(mine, terrain, start);
+        whole.push(toposort(mine, terrain, &repaired.plan(mine), false));
+        whole.push(repaired);
+    }
+    let plans: Vec<Plan> = whole.iter().map(|assignment| assignment.plan(mine)).collect();
+    let loose = std::iter::once_with(|| toposort(mine, terrain, ideal, true));
+    let to_divide = whole.into_iter().chain(loose).take(if split { usize::MAX } else { 0 }).take_while(|_| !halt.is_due());
+    plans.into_iter().chain(to_divide.filter_map(|assignment| destinations::split(mine, &terrain.goal, &assignment, halt)))
+}
+
+/// Brings forward whatever the blocks of `start` require, and mends destinations that are not allowed.
+fn repaired(mine: &Submine, terrain: &Terrain, start: &Plan) -> Assignment {
+    let mut is_routed = vec![false; mine.blocks()];
+    start.0.iter().for_each(|share| is_routed[share.block as usize] = true);
+    let mut assignment = Assignment::of(mine, start);
+    for &block in mine.graph.order().iter().rev() {
+        let Slot { period, destination } = assignment.0[block as usize];
+        if period == mine.periods {
+            continue;
+        }
+        if !(is_routed[block as usize] && mine.choices(block).any(|allowed| allowed == destination)) {
+            assignment.0[block as usize].destination = mine.best(block, period, &terrain.prices).0;
+        }
+        mine.graph.predecessors().for_each(block, |required| {
+            let slot = &mut assignment.0[required as usize];
+            slot.period = slot.period.min(period);
+        });
+    }
+    assignment
+}

@@ -1,0 +1,120 @@
+//! Chooses what to try next: where the schedule loses most, with settings drawn at random.
+//!
+//! No one temperature or width suits all mines, or even all periods of one. Drawing them from wide ranges costs a
+//! constant factor, and needs no tuning.
+
+use orebound_bz::{Plan, Submine, tune};
+use orebound_closure::Node;
+use rand::{Rng, SeedableRng};
+
+use crate::Random;
+use crate::anneal::Cooling;
+use crate::assignment::Assignment;
+use crate::terrain::{Terrain, advance};
+use crate::window::Attempt;
+
+/// Windows are at most about this many blocks, or else two boundaries wide.
+const WINDOW: usize = 12_000;
+
+pub(crate) struct Strategy<'a> {
+    mine: &'a Submine,
+    terrain: &'a Terrain,
+    /// The relaxation's plan.
+    ideal: &'a Plan,
+    split: bool,
+    random: Random,
+    /// For each boundary, whether an attempt has cut it afresh.
+    is_cut: Vec<bool>,
+}
+
+impl<'a> Strategy<'a> {
+    pub fn new(mine: &'a Submine, terrain: &'a Terrain, ideal: &'a Plan, split: bool, seed: u64) -> Self {
+        Self { mine, terrain, ideal, split, random: Random::seed_from_u64(seed), is_cut: vec![false; mine.periods.into()] }
+    }
+
+    /// Draws `count` attempts on `plan`, after `work` has been spent.
+    pub fn draw(&mut self, count: usize, plan: &Plan, assignment: &Assignment, work: u64) -> Vec<Attempt> {
+        let mut sizes = vec![0; usize::from(self.mine.periods) + 1];
+        assignment.0.iter().for_each(|slot| sizes[usize::from(slot.period)] += 1);
+        let mut losses = self.losses(plan, assignment);
+        // Boundaries past the mine's end can be left alone, unless it should end later.
+        let total: f64 = losses.iter().map(|loss| loss.max(0.0)).sum();
+        let is_alive = |t: usize| sizes[t] > 0 || losses[t] > 0.01 * total || sizes[t + 1] > 0;
+        losses.truncate((0..losses.len()).rposition(is_alive).map_or(1, |last| last + 2));
+        losses.iter_mut().for_each(|loss| *loss = loss.max(0.0) + 0.01 * total + f64::MIN_POSITIVE);
+        // Slower cooling finds more, so attempts lengthen as the search goes on.
+        let patience = (work as f64 / 2e8).max(1.0).powf(tune("GROW", 0.4)).min(10.0);
+        (0..count).map(|_| self.attempt(&mut losses, &sizes, patience)).collect()
+    }
+
+    /// Forgets which boundaries have been cut.
+    pub fn start_again(&mut self) {
+        self.is_cut.fill(false);
+    }
+
+    fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
+        low * (high / low).powf(self.random.random::<f64>())
+    }
+
+    fn attempt(&mut self, losses: &mut [f64], sizes: &[usize], patience: f64) -> Attempt {
+        let mark = self.random.random::<f64>() * losses.iter().sum::<f64>();
+        let centre = (0..losses.len()).position(|t| losses[..=t].iter().sum::<f64>() >= mark).unwrap_or(0);
+        let widest = (WINDOW / sizes[centre].max(1)).clamp(2, 2 * losses.len());
+        let is_new = !self.is_cut[centre];
+        let width = if is_new { widest / 2 } else { self.log_uniform(1.0, widest as f64 + 1.0) as usize };
+        let width = width.min(losses.len());
+        let first = centre.saturating_sub(self.random.random_range(0..width)).min(losses.len() - width);
+        let is_recut = is_new || self.random.random_bool(tune("CUT", 0.4));
+        self.is_cut[first..first + width].iter_mut().for_each(|is_cut| *is_cut |= is_recut);
+        // The rest of the batch had better look elsewhere.
+        losses[first..first + width].iter_mut().for_each(|loss| *loss /= 2.0);
+
+        let blocks = sizes[first..=first + width].iter().sum::<usize>().max(1) as f64;
+        let heat = self.log_uniform(tune("H0", 0.2), (tune("H1", 5000.0) / blocks.powf(0.8)).max(1.0));
+        let effort = self.log_uniform(0.4, 2.5) * patience * tune("MOVES", 300.0) * blocks.min(tune("CAP", 50.0) * blocks.sqrt()) * heat.clamp(0.3, 4.0).sqrt();
+        Attempt {
+            periods: first as u16..=(first + width) as u16,
+            breadth: if is_recut { 1 << self.random.random_range(0..3) } else { 0 },
+            cooling: Cooling {
+                heat,
+                cold: self.log_uniform(0.01, 0.1),
+                stiffness: self.log_uniform(0.02, 1.0),
+                elastic: self.random.random_range(0.2..0.8),
+                leave_flexible: self.split && self.random.random::<bool>(),
+                moves: effort as u64 + 1000,
+            },
+            near: tune("NEAR", 0.3) * losses[first..first + width].iter().sum::<f64>(),
+            split: self.split,
+            seed: self.random.random(),
+        }
+    }
+
+    /// For each boundary, what the schedule loses there against the fractional plan, at the relaxation's prices.
+    fn losses(&self, plan: &Plan, assignment: &Assignment) -> Vec<f64> {
+        let Self { mine, terrain, ideal, .. } = *self;
+        let mut losses = vec![0.0; mine.periods.into()];
+        let mut unmined = vec![1.0; mine.blocks()];
+        let mut compare = |block: Node, period: u16, fraction: f64| {
+            let actual = assignment.0[block as usize].period;
+            let sign = if period < actual { 1.0 } else { -1.0 };
+            for t in period.min(actual)..period.max(actual) {
+                losses[usize::from(t)] += sign * fraction * advance(mine, block, t, &terrain.prices);
+            }
+        };
+        for share in &ideal.0 {
+            compare(share.block, share.period, share.fraction);
+            unmined[share.block as usize] -= share.fraction;
+        }
+        (0..).zip(unmined).filter(|&(_, left)| left > 1e-6).for_each(|(block, left)| compare(block, mine.periods, left));
+
+        // Unused capacity loses its price, and a broken row outweighs everything else.
+        let (flows, total) = (plan.flows(mine), losses.iter().map(|loss| loss.abs()).sum::<f64>());
+        for (row, scale) in terrain.goal.rows.iter().zip(&terrain.rows).filter(|(row, _)| row.penalty.is_none()) {
+            let excess = row.excess(&flows);
+            let loss = if scale.is_broken(row, excess) { total + terrain.periods[0].worth } else { -excess * scale.dual };
+            let count = row.periods().count() as f64;
+            row.periods().for_each(|t| losses[usize::from(t)] += loss / count);
+        }
+        losses
+    }
+}
