@@ -57,7 +57,9 @@ def direct_lp(model: Path, prec: Path) -> float:
     highs.silent()
     highs.addVars(count, np.zeros(count), np.ones(count))
     highs.changeColsCost(count, np.arange(count), -np.kron(values, discounts @ step))
-    highs.addRows(len(upper), np.full_like(upper, -np.inf), upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+    highs.addRows(
+        len(upper), np.full_like(upper, -np.inf), upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+    )
     highs.run()
     return -float(highs.getObjectiveValue())
 

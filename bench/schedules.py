@@ -40,7 +40,9 @@ def default(bench: Bench) -> str:
         row += [f"{middle.megabytes:.0f}", f"{npv:,.0f}", f"{middle.result['gap']:.3%}", against(npv, model.minelib)]
         rows.append([*row, against(npv, model.best), against(runs[0].result["npv"], model.best)])
         rows[-1].append(f"{runs[0].result['gap']:.3%}")
-        first, *kinds = (middle.trace(key)[0][1] / middle.result["bound"] for key in ("first", "recutting", "annealing"))
+        first, *kinds = (
+            middle.trace(key)[0][1] / middle.result["bound"] for key in ("first", "recutting", "annealing")
+        )
         gains.append([model.name, f"{1 - first:.3%}", *(f"{gain:.3%}" for gain in kinds)])
     header = ["Model", "Seconds", "M of mclaughlin_limit", "MB", "NPV", "Gap", "Over MineLib", "Over best known"]
     text = table([*header, "Worst seed over best known", "Worst gap"], rows)
@@ -55,7 +57,9 @@ def longer(bench: Bench) -> str:
         if model.best is not None:
             run = runs[model.name] = solve(bench, model, "--time-limit", LIMIT, enough=model.best)
             npv = run.result["npv"]
-            rows.append([model.name, f"{run.seconds:.0f}", f"{npv:,.0f}", f"{model.best:,.0f}", against(npv, model.best)])
+            rows.append(
+                [model.name, f"{run.seconds:.0f}", f"{npv:,.0f}", f"{model.best:,.0f}", against(npv, model.best)]
+            )
     return table(["Model", "Seconds", "NPV", "Best known", "Over it"], rows) + plots.progress(bench.out, runs)
 
 

@@ -20,8 +20,3 @@ pub use control::{Control, Halt, Round};
 pub use decomposition::{Ending, Relaxation, relax, relax_within};
 pub use plan::{Plan, Share};
 pub use submine::{Amount, Submine};
-
-#[doc(hidden)]
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

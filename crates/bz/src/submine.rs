@@ -179,19 +179,23 @@ impl Submine {
     }
 
     /// Visits what `block` yields at `destination` in `period`.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_amount(&self, block: Node, destination: u16, period: u16, mut visit: impl FnMut(usize, f64)) {
         let (block, destination) = (block as usize, usize::from(destination));
-        let mut visit = |entry: &Amount| visit(entry.quantity as usize, entry.amount);
-        self.steady.of(block * self.destinations + destination).iter().for_each(&mut visit);
+        for entry in self.steady.of(block * self.destinations + destination) {
+            visit(entry.quantity as usize, entry.amount);
+        }
         if let Some(dated) = &self.dated {
-            let slot = block * usize::from(self.periods) + usize::from(period);
-            dated.of(slot * self.destinations + destination).iter().for_each(visit);
+            for entry in
+                dated.of((block * usize::from(self.periods) + usize::from(period)) * self.destinations + destination)
+            {
+                visit(entry.quantity as usize, entry.amount);
+            }
         }
     }
 
     /// What `block` is worth at `destination` in `period`.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, block: Node, destination: u16, period: u16, prices: &Table) -> f64 {
         let (prices, mut value) = (prices.period(period), 0.0);
         self.for_each_amount(block, destination, period, |quantity, amount| value += prices[quantity] * amount);

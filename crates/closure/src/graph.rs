@@ -15,7 +15,7 @@ pub trait Arcs: Sync {
     fn find(&self, node: Node, from: u32, accept: impl FnMut(Node) -> bool) -> Option<(u32, Node)>;
 
     /// Visits the head of every arc of `node`.
-    #[inline]
+    #[inline(always)]
     fn for_each(&self, node: Node, mut visit: impl FnMut(Node)) {
         self.find(node, 0, |head| {
             visit(head);

@@ -88,10 +88,15 @@ impl Arcs for &Lists {
         self.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, node: Node, from: u32, mut accept: impl FnMut(Node) -> bool) -> Option<(u32, Node)> {
         let rest = &self.of(node)[from as usize..];
-        rest.iter().position(|&head| accept(head)).map(|at| (from + at as u32, rest[at]))
+        for (at, &head) in rest.iter().enumerate() {
+            if accept(head) {
+                return Some((from + at as u32, head));
+            }
+        }
+        None
     }
 }
 

@@ -90,12 +90,7 @@ pub fn max_closure(graph: &Precedence, weights: &[f64]) -> Vec<Node> {
 }
 
 /// [`max_closure`] among the `open` nodes, for callers that may give up. Arcs to other nodes are ignored.
-pub fn max_closure_among(
-    graph: &Precedence,
-    open: &[Node],
-    weights: &[f64],
-    stop: Stop,
-) -> Result<Vec<Node>, Stopped> {
+pub fn max_closure_among(graph: &Precedence, open: &[Node], weights: &[f64], stop: Stop) -> Result<Vec<Node>, Stopped> {
     /// A weight of this many units keeps six digits.
     const PRECISE: f64 = 1e6;
     let (mut open, mut closure) = (worth_trying(graph, open, weights), Vec::new());

@@ -54,7 +54,8 @@ impl Problem {
             let mut best = own.and_then(|start| self.verified(Schedule::clone(start), bound));
             let mut search_in = |mine: &Submine| {
                 let start = settings.start.as_ref().map(|start| Plan::from_schedule(start, mine));
-                let options = Options { seed: settings.seed, split: settings.split, start: start.as_ref(), halt: &clock.halt };
+                let options =
+                    Options { seed: settings.seed, split: settings.split, start: start.as_ref(), halt: &clock.halt };
                 search(mine, &self.posed().goal, &found, options, &mut |plan: &Plan| {
                     let Some(new) = self.verified(plan.to_schedule(mine, self.posed()), bound) else { return false };
                     best = Some(best.take().filter(|old| old.objective >= new.objective).unwrap_or(new));
@@ -75,9 +76,15 @@ impl Problem {
                 started.get_mut(share.block.index()).into_iter().for_each(|started| *started = true);
             }
             let is_started = |node: usize| started.get(node) == Some(&true);
-            let mine = settings.start.as_ref().and_then(|_| mine.widened(self.posed(), is_started, &Halt::default())).unwrap_or(mine);
+            let mine = settings
+                .start
+                .as_ref()
+                .and_then(|_| mine.widened(self.posed(), is_started, &Halt::default()))
+                .unwrap_or(mine);
             // To meet a minimum, whole blocks may need some that fractions could do without.
-            if !search_in(&mine) && let Some(all) = mine.widened(self.posed(), |_| true, &clock.halt) {
+            if !search_in(&mine)
+                && let Some(all) = mine.widened(self.posed(), |_| true, &clock.halt)
+            {
                 search_in(&all);
             }
             let status = match relaxation.status {

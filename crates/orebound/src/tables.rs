@@ -49,7 +49,9 @@ impl Problem {
     pub(crate) fn by_shell(&self, shells: &[(f64, Vec<crate::Block>)], values: &[f64]) -> Sheet {
         let cumulative = |amount: &dyn Fn(usize) -> f64| {
             let added = shells.iter().map(|(_, blocks)| blocks.iter().map(|block| amount(block.index())).sum::<f64>());
-            added.scan(0.0, |total, added| Some(*total += added).map(|()| *total)).collect::<Vec<f64>>()
+            let mut totals: Vec<f64> = added.collect();
+            (1..totals.len()).for_each(|shell| totals[shell] += totals[shell - 1]);
+            totals
         };
         let mut sheet = Sheet::default();
         sheet.push("shell", (1..=shells.len()).map(|shell| shell as f64));

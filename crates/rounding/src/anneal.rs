@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use orebound_bz::{Halt, Submine, tune};
+use orebound_bz::{Halt, Submine};
 use orebound_closure::{Arcs, Node};
 use orebound_model::Table;
 use rand::Rng;
@@ -27,6 +27,10 @@ pub(crate) struct Cooling {
     pub stiffness: f64,
     /// The share of the run for which rows are elastic.
     pub elastic: f64,
+    /// The share of the rest over which they harden.
+    pub hardening: f64,
+    /// What a block too many then costs, in the worth of a typical block.
+    pub wall: f64,
     /// Whether rows that divided blocks can adjust stay elastic to the end.
     pub leave_flexible: bool,
     /// The number of moves to try.
@@ -57,7 +61,7 @@ pub(crate) fn anneal(
     let moves = cooling.moves / stages;
     for stage in (0..stages).take_while(|_| !halt.is_due()) {
         let progress = stage as f64 / (stages - 1) as f64;
-        let hardness = ((progress - cooling.elastic) / (1.0 - cooling.elastic)).max(0.0);
+        let hardness = ((progress - cooling.elastic) / (1.0 - cooling.elastic) / cooling.hardening).clamp(0.0, 1.0);
         chain.run_stage(cooling.heat * (cooling.cold / cooling.heat).powf(progress), hardness, moves, halt);
     }
     chain.run_stage(0.0, 1.5, moves, halt);
@@ -111,22 +115,18 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// Sets the charges on hard rows. They are elastic at `hardness` 0, and at 1 outweigh any block.
+    /// Sets the charges on hard rows. They are elastic at `hardness` 0 and hard at 1; past that they outweigh any block.
     fn tighten(&mut self, hardness: f64) {
         let Terrain { goal, rows, periods, .. } = self.terrain;
-        let (wall0, wall1, shape) = (tune("WALL0", 0.03), tune("WALL1", 3.0), tune("SHAPE", 2.0));
+        let height = if hardness > 1.0 { 3.0 } else { self.cooling.wall };
         for ((account, row), scale) in self.ledger.accounts.iter_mut().zip(&goal.rows).zip(rows) {
             let Some(first) = row.periods().min().filter(|_| row.penalty.is_none()) else { continue };
             let PeriodScale { stake, worth } = periods[usize::from(first.max(self.boundaries.start))];
-            let hardness = if self.cooling.leave_flexible && scale.is_flexible {
-                hardness.min(tune("FLEX", 0.4))
-            } else {
-                hardness
-            };
-            let ramp = |from: f64| from * (wall1 * worth.max(stake) / from).powf(hardness.powf(shape));
-            account.stiffness = ramp(self.cooling.stiffness * stake) / (scale.block * scale.block);
+            let hardness = if self.cooling.leave_flexible && scale.is_flexible { hardness.min(0.4) } else { hardness };
+            let ramp = |from: f64| from * (height * worth.max(stake) / from).powf(hardness * hardness);
+            account.stiffen(ramp(self.cooling.stiffness * stake) / (scale.block * scale.block));
             let is_walled = hardness > 0.0 && !(self.cooling.leave_flexible && scale.is_flexible);
-            account.wall = if is_walled { ramp(wall0 * stake) / scale.block } else { 0.0 };
+            account.wall = if is_walled { ramp(0.03 * stake) / scale.block } else { 0.0 };
         }
     }
 
@@ -141,8 +141,8 @@ impl<'a> Chain<'a> {
             self.ledger.prices(|row| goal.rows[row].penalty.map_or(accounts[row].multiplier, |_| rows[row].dual));
         self.list_marginal(hardness > 1.0);
 
-        let swaps = if hardness > 0.0 { tune("SWAP1", 0.5) } else { tune("SWAP0", 0.1) };
-        let rate = if hardness > 0.0 { 0.0 } else { tune("RATE", 0.05) };
+        let swaps = if hardness > 0.0 { 0.5 } else { 0.1 };
+        let rate = if hardness > 0.0 { 0.0 } else { 0.05 };
         let stake = |t: u16| periods[usize::from(t)].stake;
         let top = self.boundaries.clone().map(stake).fold(0.0, f64::max);
         let (mut tried, mut checked) = (0, 0);
@@ -156,9 +156,7 @@ impl<'a> Chain<'a> {
             let count = self.marginal.len() as u64;
             (0..count).for_each(|_| self.try_rerouting(swaps));
             tried += count + 1;
-            for account in &mut self.ledger.accounts {
-                account.multiplier = (account.multiplier + rate * account.stiffness * account.excess).max(0.0);
-            }
+            self.ledger.accounts.iter_mut().for_each(|account| account.follow(rate));
             if tried > checked + 10_000 {
                 checked = if halt.is_due() { return } else { tried };
             }
@@ -201,6 +199,7 @@ impl<'a> Chain<'a> {
         let mine = self.mine;
         let is_choice = mine.destinations > 1 && period < mine.periods;
         let slot = Slot { period, destination: if is_choice { mine.best(block, period, &self.prices).0 } else { 0 } };
+        self.ledger.work += if is_choice { 3 * mine.destinations as u64 } else { 0 };
         self.post(block, slot);
         slot
     }

@@ -17,7 +17,9 @@ pub(crate) struct Account {
     /// The price of a unit at the limit.
     pub multiplier: f64,
     /// How fast that price rises with the excess.
-    pub stiffness: f64,
+    stiffness: f64,
+    /// Half the inverse of that.
+    compliance: f64,
     /// A further price on every unit over the limit.
     pub wall: f64,
     /// The change under trial.
@@ -26,15 +28,24 @@ pub(crate) struct Account {
 }
 
 impl Account {
+    pub fn stiffen(&mut self, stiffness: f64) {
+        (self.stiffness, self.compliance) = (stiffness, 0.5 / stiffness);
+    }
+
+    /// Moves the multiplier by `share` of the way to the price at the current excess.
+    pub fn follow(&mut self, share: f64) {
+        self.multiplier = (self.multiplier + share * self.stiffness * self.excess).max(0.0);
+    }
+
     /// What the pending change would add to the charge.
     #[inline]
     fn pending_charge(&self) -> f64 {
         let (old, new) = (self.excess, self.excess + self.pending);
-        let price = |excess: f64| (self.multiplier + self.stiffness * excess).max(0.0);
-        let (low, high) = (price(old), price(new));
-        let smooth =
-            if low == high { low * self.pending } else { (high - low) * (high + low) / (2.0 * self.stiffness) };
-        smooth + self.wall * (new.max(0.0) - old.max(0.0))
+        // Comparisons, unlike `max`, compile to one instruction.
+        let positive = |number: f64| if number > 0.0 { number } else { 0.0 };
+        let (low, high) =
+            (positive(self.multiplier + self.stiffness * old), positive(self.multiplier + self.stiffness * new));
+        (high - low) * (high + low) * self.compliance + self.wall * (positive(new) - positive(old))
     }
 }
 
@@ -81,7 +92,8 @@ impl<'a> Ledger<'a> {
             postings: Vec::new(),
             entries: Vec::new(),
             touched: Vec::new(),
-            pending_value: 0.0, work: 0,
+            pending_value: 0.0,
+            work: 0,
         };
         ledger.linearise(tangent);
         ledger
@@ -126,23 +138,33 @@ impl<'a> Ledger<'a> {
             return;
         }
         let postings = &self.postings[usize::from(slot.period) * self.mine.quantities..];
-        self.mine.for_each_amount(block, slot.destination, slot.period, |quantity, amount| {
-            let (posting, amount) = (postings[quantity], sign * amount);
-            self.pending_value += posting.price * amount;
-            for entry in &self.entries[posting.start as usize..posting.end as usize] {
-                let account = &mut self.accounts[entry.row as usize];
-                account.pending += entry.weight * amount;
-                if !std::mem::replace(&mut account.is_touched, true) {
-                    self.touched.push(entry.row);
+        self.mine.for_each_amount(
+            block,
+            slot.destination,
+            slot.period,
+            #[inline(always)]
+            |quantity, amount| {
+                let (posting, amount) = (postings[quantity], sign * amount);
+                self.pending_value += posting.price * amount;
+                for entry in &self.entries[posting.start as usize..posting.end as usize] {
+                    let account = &mut self.accounts[entry.row as usize];
+                    account.pending += entry.weight * amount;
+                    if !std::mem::replace(&mut account.is_touched, true) {
+                        self.touched.push(entry.row);
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 
     /// What the changes on trial would gain, after charges.
     #[inline]
     pub fn gain(&self) -> f64 {
-        self.pending_value - self.touched.iter().map(|&row| self.accounts[row as usize].pending_charge()).sum::<f64>()
+        let mut gain = self.pending_value;
+        for &row in &self.touched {
+            gain -= self.accounts[row as usize].pending_charge();
+        }
+        gain
     }
 
     /// Each row that the changes on trial affect, with the change and the excess that it would lead to.

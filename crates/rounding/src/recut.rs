@@ -58,20 +58,36 @@ impl<'a> Cutter<'a> {
         Self { mine, terrain, halt, worths, solver: Pseudoflow::default(), marks, work: 0 }
     }
 
-    /// A good closure of `ring` to mine by `period`, with a load of about `room`. Each step tries `breadth` cones.
+    /// A good closure of `ring` to mine by `period`, with a load of about `room`. It is the best of `dives` dives.
     pub fn cut(
         &mut self,
         ring: Vec<Node>,
         period: u16,
         room: f64,
-        breadth: usize,
+        (dives, breadth): (usize, usize),
         random: &mut Random,
     ) -> Result<Vec<Node>, Stopped> {
         for &block in &ring {
             let gain = advance(self.mine, block, period, &self.terrain.prices);
             self.worths[block as usize] = Worth { gain, load: load(self.mine, self.terrain, block, period) };
         }
-        let mut bracket = self.narrow(Vec::new(), ring, room)?;
+        let root = self.narrow(Vec::new(), ring, room)?;
+        let shell = self.total(&root.shell);
+        let mut best = (f64::NEG_INFINITY, Vec::new());
+        for _ in 0..dives {
+            let taken = self.dive(root.clone(), breadth, random)?;
+            // Missing the room by a little costs about the shell's own ratio.
+            let Worth { gain, load } = self.total(&taken);
+            let merit = gain + if shell.load > 0.0 { (room - load) * shell.gain / shell.load } else { 0.0 };
+            if merit > best.0 {
+                best = (merit, taken);
+            }
+        }
+        Ok(best.1)
+    }
+
+    /// Each step takes the one of `breadth` cones that gives up least for the load that it settles.
+    fn dive(&mut self, mut bracket: Bracket, breadth: usize, random: &mut Random) -> Result<Vec<Node>, Stopped> {
         let mut taken = Vec::new();
         loop {
             bracket.promise -= self.total(&bracket.taken).gain;

@@ -31,22 +31,37 @@ pub struct Options<'a> {
     pub halt: &'a Halt,
 }
 
-/// The default effort, in annealing moves. It grows in step with small mines, and slowly with large ones.
-fn budget(blocks: usize) -> u64 {
+/// The default effort, in annealing moves. It grows quickly with small mines and slowly with large ones.
+///
+/// A small mine whose `gap` stays wide gets more: there, single blocks matter and only many fresh starts find the best.
+fn budget(blocks: usize, gap: f64) -> u64 {
     let blocks = blocks as f64;
-    let small = 3e7 * (blocks / 150.0).powi(2).min(1.0);
-    let large = 2.4e8 * f64::min((blocks / 8e3).powi(2), (blocks / 8e3).powf(0.2));
-    (orebound_bz::tune("BUDGET", 1.0) * small.max(large)) as u64
+    let small = if gap < 0.02 { 3e7 } else { 2e8 } * (blocks / 150.0).powi(3).min(1.0);
+    let large = 2.7e8 * f64::min((blocks / 8e3).powi(2), (blocks / 8e3).powf(0.1));
+    small.max(large) as u64
 }
 
 /// Looks for good schedules of whole blocks. Now and then, and at the end, it passes the best so far to `found`, which
 /// says whether it accepts it.
-pub fn search(mine: &Submine, goal: &Goal, relaxation: &Relaxation, options: Options, found: &mut dyn FnMut(&Plan) -> bool) {
+pub fn search(
+    mine: &Submine,
+    goal: &Goal,
+    relaxation: &Relaxation,
+    options: Options,
+    found: &mut dyn FnMut(&Plan) -> bool,
+) {
     let terrain = Terrain::new(mine, goal, relaxation);
     let split = options.split && mine.destinations > 1;
     let mut reporter = Reporter { found, best: f64::NEG_INFINITY };
     reporter.offer(&Plan::default(), terrain.score(&mine.base));
-    let mut state = State { mine, terrain: &terrain, plan: Plan::default(), score: Score::WORST, multipliers: relaxation.duals.clone(), gains: [0.0; 2] };
+    let mut state = State {
+        mine,
+        terrain: &terrain,
+        plan: Plan::default(),
+        score: Score::WORST,
+        multipliers: relaxation.duals.clone(),
+        gains: [0.0; 2],
+    };
     for plan in first_plans(mine, &terrain, &relaxation.plan, options.start, split, options.halt) {
         state.consider(plan);
         reporter.offer(&state.plan, state.score);
@@ -54,14 +69,17 @@ pub fn search(mine: &Submine, goal: &Goal, relaxation: &Relaxation, options: Opt
     let (first, mut best) = (state.clone(), state.clone());
 
     let mut strategy = Strategy::new(mine, &terrain, &relaxation.plan, split, options.seed);
-    let (budget, batch) = match options.halt.deadline {
-        None => (budget(mine.blocks()), BATCH),
-        Some(_) => (u64::MAX, BATCH.max(2 * rayon::current_num_threads())),
-    };
+    let is_timed = options.halt.deadline.is_some();
+    let batch = if is_timed { BATCH.max(2 * rayon::current_num_threads()) } else { BATCH };
     let (mut work, mut reported, mut climb) = (0, 0, Climb::default());
     for batches in 0.. {
-        let is_optimal = best.score.is_feasible() && relaxation.bound - best.score.value <= 1e-6 * relaxation.bound.abs();
-        if work >= budget && batches >= LEAST_BATCHES || is_optimal || options.halt.is_due() || mine.blocks() == 0 {
+        let gap = if best.score.is_feasible() {
+            (relaxation.bound - best.score.value) / relaxation.bound.abs().max(1e-300)
+        } else {
+            1.0
+        };
+        let is_spent = !is_timed && work >= budget(mine.blocks(), gap) && batches >= LEAST_BATCHES;
+        if is_spent || gap <= 1e-6 || options.halt.is_due() || mine.blocks() == 0 {
             break;
         }
         let assignment = Assignment::of(mine, &state.plan);
@@ -95,8 +113,8 @@ impl Climb {
     fn has_stalled(&mut self, score: Score, best: Score, bound: f64) -> bool {
         self.0.push(score);
         let lately = score.over(self.0[self.0.len() / 2]);
-        let needed = f64::max(orebound_bz::tune("STALL", 0.003) * (bound - score.value), (best.value - score.value) / 3.0);
-        self.0.len() >= orebound_bz::tune("CLIMB", 8.0) as usize && lately.compliance <= 0.0 && lately.value <= needed
+        let needed = f64::max(0.003 * (bound - score.value), (best.value - score.value) / 3.0);
+        self.0.len() >= 8 && lately.compliance <= 0.0 && lately.value <= needed
     }
 }
 
@@ -142,17 +160,20 @@ impl State<'_> {
         let balance = Balance { assignment, multipliers: self.multipliers.clone() };
         // Threads take the longest first, so that they finish together.
         attempts.sort_by_key(|attempt| Reverse(attempt.cooling.moves));
-        let run = |(at, attempt): (usize, &Attempt)| (at, attempt.run(self.mine, self.terrain, &self.plan, &balance, halt));
+        let run =
+            |(at, attempt): (usize, &Attempt)| (at, attempt.run(self.mine, self.terrain, &self.plan, &balance, halt));
         let mut proposals: Vec<(usize, Proposal)> = attempts.iter().enumerate().par_bridge().map(run).collect();
         proposals.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain).then(a.0.cmp(&b.0)));
         let work = proposals.iter().map(|(_, proposal)| proposal.work).sum();
         let mut changed = vec![false; usize::from(self.mine.periods) + 1];
         for (at, proposal) in proposals.into_iter().filter(|(_, proposal)| proposal.gain > Score::default()) {
             let before = self.score.value;
-            if proposal.periods.clone().all(|t| !changed[usize::from(t)]) && self.consider(proposal.applied_to(&self.plan)) {
+            if proposal.periods.clone().all(|t| !changed[usize::from(t)])
+                && self.consider(proposal.applied_to(&self.plan))
+            {
                 proposal.periods.for_each(|t| changed[usize::from(t)] = true);
                 proposal.multipliers.into_iter().for_each(|(row, price)| self.multipliers[row] = price);
-                self.gains[usize::from(attempts[at].breadth > 0)] += self.score.value - before;
+                self.gains[usize::from(attempts[at].dives > 0)] += self.score.value - before;
             }
         }
         work

@@ -25,8 +25,11 @@ pub(crate) fn first_plans<'a>(
     }
     let plans: Vec<Plan> = whole.iter().map(|assignment| assignment.plan(mine)).collect();
     let loose = std::iter::once_with(|| toposort(mine, terrain, ideal, true));
-    let to_divide = whole.into_iter().chain(loose).take(if split { usize::MAX } else { 0 }).take_while(|_| !halt.is_due());
-    plans.into_iter().chain(to_divide.filter_map(|assignment| destinations::split(mine, &terrain.goal, &assignment, halt)))
+    let to_divide =
+        whole.into_iter().chain(loose).take(if split { usize::MAX } else { 0 }).take_while(|_| !halt.is_due());
+    plans
+        .into_iter()
+        .chain(to_divide.filter_map(|assignment| destinations::split(mine, &terrain.goal, &assignment, halt)))
 }
 
 /// Brings forward whatever the blocks of `start` require, and mends destinations that are not allowed.

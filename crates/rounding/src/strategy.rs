@@ -3,7 +3,7 @@
 //! No one temperature or width suits all mines, or even all periods of one. Drawing them from wide ranges costs a
 //! constant factor, and needs no tuning.
 
-use orebound_bz::{Plan, Submine, tune};
+use orebound_bz::{Plan, Submine};
 use orebound_closure::Node;
 use rand::{Rng, SeedableRng};
 
@@ -29,7 +29,14 @@ pub(crate) struct Strategy<'a> {
 
 impl<'a> Strategy<'a> {
     pub fn new(mine: &'a Submine, terrain: &'a Terrain, ideal: &'a Plan, split: bool, seed: u64) -> Self {
-        Self { mine, terrain, ideal, split, random: Random::seed_from_u64(seed), is_cut: vec![false; mine.periods.into()] }
+        Self {
+            mine,
+            terrain,
+            ideal,
+            split,
+            random: Random::seed_from_u64(seed),
+            is_cut: vec![false; mine.periods.into()],
+        }
     }
 
     /// Draws `count` attempts on `plan`, after `work` has been spent.
@@ -43,7 +50,7 @@ impl<'a> Strategy<'a> {
         losses.truncate((0..losses.len()).rposition(is_alive).map_or(1, |last| last + 2));
         losses.iter_mut().for_each(|loss| *loss = loss.max(0.0) + 0.01 * total + f64::MIN_POSITIVE);
         // Slower cooling finds more, so attempts lengthen as the search goes on.
-        let patience = (work as f64 / 2e8).max(1.0).powf(tune("GROW", 0.4)).min(10.0);
+        let patience = (work as f64 / 2e8).max(1.0).powf(0.4).min(10.0);
         (0..count).map(|_| self.attempt(&mut losses, &sizes, patience)).collect()
     }
 
@@ -64,26 +71,37 @@ impl<'a> Strategy<'a> {
         let width = if is_new { widest / 2 } else { self.log_uniform(1.0, widest as f64 + 1.0) as usize };
         let width = width.min(losses.len());
         let first = centre.saturating_sub(self.random.random_range(0..width)).min(losses.len() - width);
-        let is_recut = is_new || self.random.random_bool(tune("CUT", 0.4));
+        let blocks = sizes[first..=first + width].iter().sum::<usize>().max(1) as f64;
+        let hottest = (5000.0 / blocks.powf(0.8)).max(1.0);
+        let heat = self.log_uniform((hottest / 100.0).max(0.2), hottest);
+        // Heat melts a fresh cut, so the two seldom go together.
+        let is_recut = is_new || self.random.random_bool(0.4 / heat.clamp(1.0, 4.0));
         self.is_cut[first..first + width].iter_mut().for_each(|is_cut| *is_cut |= is_recut);
         // The rest of the batch had better look elsewhere.
         losses[first..first + width].iter_mut().for_each(|loss| *loss /= 2.0);
 
-        let blocks = sizes[first..=first + width].iter().sum::<usize>().max(1) as f64;
-        let heat = self.log_uniform(tune("H0", 0.2), (tune("H1", 5000.0) / blocks.powf(0.8)).max(1.0));
-        let effort = self.log_uniform(0.4, 2.5) * patience * tune("MOVES", 300.0) * blocks.min(tune("CAP", 50.0) * blocks.sqrt()) * heat.clamp(0.3, 4.0).sqrt();
+        let effort = self.log_uniform(0.4, 2.5)
+            * patience
+            * (blocks + 30.0).min(300.0)
+            * blocks.min(50.0 * blocks.sqrt())
+            * heat.clamp(0.3, 4.0).sqrt();
+        // Where one block is a large share of a limit, rows do better to harden while the schedule is still hot.
+        let is_firm = self.random.random_bool((100.0 / blocks).min(0.6));
         Attempt {
             periods: first as u16..=(first + width) as u16,
-            breadth: if is_recut { 1 << self.random.random_range(0..3) } else { 0 },
+            dives: if is_recut { (self.log_uniform(1.0, 8.0 * patience) / width as f64).ceil() as usize } else { 0 },
+            breadth: 1 << self.random.random_range(0..3),
             cooling: Cooling {
                 heat,
-                cold: self.log_uniform(0.01, 0.1),
+                cold: self.log_uniform(0.01, 0.1) * (heat / 5.0).max(1.0),
                 stiffness: self.log_uniform(0.02, 1.0),
-                elastic: self.random.random_range(0.2..0.8),
+                elastic: if is_firm { self.random.random_range(0.0..0.3) } else { self.random.random_range(0.2..0.8) },
+                hardening: if is_firm { self.random.random_range(0.1..0.5) } else { 1.0 },
+                wall: self.log_uniform(0.1, 3.0),
                 leave_flexible: self.split && self.random.random::<bool>(),
                 moves: effort as u64 + 1000,
             },
-            near: tune("NEAR", 0.3) * losses[first..first + width].iter().sum::<f64>(),
+            near: 0.3 * losses[first..first + width].iter().sum::<f64>(),
             split: self.split,
             seed: self.random.random(),
         }
@@ -105,13 +123,17 @@ impl<'a> Strategy<'a> {
             compare(share.block, share.period, share.fraction);
             unmined[share.block as usize] -= share.fraction;
         }
-        (0..).zip(unmined).filter(|&(_, left)| left > 1e-6).for_each(|(block, left)| compare(block, mine.periods, left));
+        (0..)
+            .zip(unmined)
+            .filter(|&(_, left)| left > 1e-6)
+            .for_each(|(block, left)| compare(block, mine.periods, left));
 
         // Unused capacity loses its price, and a broken row outweighs everything else.
         let (flows, total) = (plan.flows(mine), losses.iter().map(|loss| loss.abs()).sum::<f64>());
         for (row, scale) in terrain.goal.rows.iter().zip(&terrain.rows).filter(|(row, _)| row.penalty.is_none()) {
             let excess = row.excess(&flows);
-            let loss = if scale.is_broken(row, excess) { total + terrain.periods[0].worth } else { -excess * scale.dual };
+            let loss =
+                if scale.is_broken(row, excess) { total + terrain.periods[0].worth } else { -excess * scale.dual };
             let count = row.periods().count() as f64;
             row.periods().for_each(|t| losses[usize::from(t)] += loss / count);
         }

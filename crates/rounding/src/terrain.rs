@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
-use orebound_bz::{Plan, Relaxation, Submine, tune};
+use orebound_bz::{Plan, Relaxation, Submine};
 use orebound_closure::Node;
 use orebound_model::{Goal, Row, Table};
 
@@ -136,7 +136,7 @@ fn period_scale(mine: &Submine, plan: &Plan, t: u16, prices: &Table, objective: 
     let near = plan.0.iter().filter(|share| share.period == t || share.period == t + 1);
     let stake = typical(near.step_by(plan.0.len() / 20_000 + 1).map(|share| advance(mine, share.block, t, prices)));
     // Without discounting a move gains nothing, but the search still needs a temperature.
-    PeriodScale { stake: stake.unwrap_or(0.0).max(worth * tune("FLOOR", 0.02)), worth }
+    PeriodScale { stake: stake.unwrap_or(0.0).max(worth * 0.02), worth }
 }
 
 fn row_scales(mine: &Submine, goal: &Goal, plan: &Plan) -> Vec<RowScale> {

@@ -13,7 +13,7 @@ use crate::terrain::{Score, Terrain};
 use crate::{Random, destinations};
 
 /// A block in a closure costs about as much as this many annealing moves.
-const CLOSURE_WORK: u64 = 4;
+const CLOSURE_WORK: u64 = 7;
 /// A block in the choice of destinations, or the overhead of its master, likewise.
 const SPLIT_WORK: (u64, u64) = (10, 30_000);
 
@@ -25,7 +25,9 @@ const POLISHES: u8 = 3;
 pub(crate) struct Attempt {
     /// The window. One past the final period stands for the blocks left in the ground.
     pub periods: RangeInclusive<u16>,
-    /// The breadth of the dives that first cut its boundaries afresh; 0 to keep them.
+    /// The dives that first cut each of its boundaries afresh; 0 to keep them.
+    pub dives: usize,
+    /// The cones that each step of a dive chooses from.
     pub breadth: usize,
     pub cooling: Cooling,
     /// A result that falls short by less than this is polished, for the plan that it must beat has been.
@@ -56,26 +58,20 @@ impl Proposal {
 
 impl Attempt {
     /// Carries it out on `plan`, of which `balance` is the whole-block form.
-    pub fn run(
-        &self,
-        whole: &Submine,
-        terrain: &Terrain,
-        plan: &Plan,
-        balance: &Balance,
-        halt: &Halt,
-    ) -> Proposal {
+    pub fn run(&self, whole: &Submine, terrain: &Terrain, plan: &Plan, balance: &Balance, halt: &Halt) -> Proposal {
         let inside = (0..).zip(&balance.assignment.0).filter(|(_, slot)| self.periods.contains(&slot.period));
         let (blocks, slots): (Vec<Node>, Vec<Slot>) = inside.map(|(block, slot)| (block, *slot)).unzip();
         let (old, kept): (Vec<Share>, _) = plan.0.iter().partition(|share| self.periods.contains(&share.period));
         let mine = whole.restrict(blocks, Plan(kept).flows(whole));
         let (terrain, mut random) = (terrain.within(&self.periods), Random::seed_from_u64(self.seed));
-        let renumber = |share: &Share| Share { block: mine.origins.partition_point(|&b| b < share.block) as Node, ..*share };
+        let renumber =
+            |share: &Share| Share { block: mine.origins.partition_point(|&b| b < share.block) as Node, ..*share };
         let old = terrain.score(&Plan(old.iter().map(renumber).collect()).flows(&mine));
         let mut work = whole.blocks() as u64 / 4 + 3 * mine.blocks() as u64;
 
         let multipliers = terrain.rows.iter().map(|scale| balance.multipliers[scale.row]).collect();
         let mut start = Balance { assignment: Assignment(slots), multipliers };
-        if self.breadth > 0 {
+        if self.dives > 0 {
             let mut cutter = Cutter::new(&mine, &terrain, halt);
             let assignment = self.recut(&mine, &terrain, &mut cutter, &start.assignment, &mut random);
             let multipliers = terrain.rows.iter().map(|scale| scale.dual).collect();
@@ -99,15 +95,20 @@ impl Attempt {
                 }
             }
             let is_near = gain.compliance >= 0.0 && (-self.near / f64::from(1 << polish)..0.0).contains(&gain.value);
-            if !is_near || self.breadth == 0 && self.cooling.heat < 1.0 || halt.is_due() {
+            if !is_near || self.dives == 0 && self.cooling.heat < 1.0 || halt.is_due() {
                 break;
             }
             cooling.heat = cooling.heat.min(random.random_range(0.2..0.8));
         }
-        if orebound_bz::tune("TRACE", 0.0) > 0.0 { let c = self.cooling; eprintln!("A {:?} b{} heat {:.2} cold {:.3} stiff {:.3} el {:.2} flex {} mv {} work {} gain {:.0} {:.1} val {:.0}", self.periods, self.breadth, c.heat, c.cold, c.stiffness, c.elastic, c.leave_flexible as u8, c.moves, work, gain.value, gain.compliance, old.value + gain.value); }
         let renumber = |share: &Share| Share { block: mine.origins[share.block as usize], ..*share };
         let multipliers = terrain.rows.iter().map(|scale| scale.row).zip(start.multipliers).collect();
-        Proposal { periods: self.periods.clone(), shares: best.0.iter().map(renumber).collect(), multipliers, gain, work }
+        Proposal {
+            periods: self.periods.clone(),
+            shares: best.0.iter().map(renumber).collect(),
+            multipliers,
+            gain,
+            work,
+        }
     }
 
     /// Cuts each boundary afresh, from the first or from the last, keeping the load on either side.
@@ -131,7 +132,10 @@ impl Attempt {
             let ring: Vec<Node> =
                 blocks().filter(|&block| periods[block as usize] == t + u16::from(!forward)).collect();
             ring.iter().for_each(|&block| periods[block as usize] = t + 1);
-            cutter.cut(ring, t, room, self.breadth, random)?.iter().for_each(|&block| periods[block as usize] = t);
+            cutter
+                .cut(ring, t, room, (self.dives, self.breadth), random)?
+                .iter()
+                .for_each(|&block| periods[block as usize] = t);
         }
         let slot = |(block, period): (Node, u16)| match period < mine.periods {
             true => Slot { period, destination: mine.best(block, period, &terrain.prices).0 },

@@ -38,7 +38,10 @@ pub fn write_model(path: &Path, problem: &Problem, kind: Kind) -> Result<(), Fil
     outputs.commit()
 }
 
-const OPEN: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+/// A minimum and a maximum.
+type Interval = (f64, f64);
+
+const OPEN: Interval = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// A problem sorted into MineLib's terms.
 struct Layout<'a> {
@@ -48,8 +51,8 @@ struct Layout<'a> {
     /// MineLib's values cannot change by period, but destinations that take turns have the same effect.
     routes: Vec<(usize, Option<u16>)>,
     /// The weight of each quantity, and the limits by period.
-    resources: Vec<(Vec<f64>, Vec<(f64, f64)>)>,
-    general: Vec<(Table, (f64, f64))>,
+    resources: Vec<(Vec<f64>, Vec<Interval>)>,
+    general: Vec<(Table, Interval)>,
 }
 
 impl<'a> Layout<'a> {
@@ -189,7 +192,7 @@ fn nonzero(amounts: Vec<f64>) -> impl Iterator<Item = (usize, f64)> {
     amounts.into_iter().enumerate().filter(|&(_, amount)| amount != 0.0)
 }
 
-fn interval((min, max): (f64, f64)) -> String {
+fn interval((min, max): Interval) -> String {
     match (min.is_finite(), max.is_finite()) {
         (true, true) => format!("I {min:?} {max:?}"),
         (true, false) => format!("G {min:?}"),

@@ -149,7 +149,13 @@ fn the_objective_is_the_npv_at_the_worst_prices_and_sampled_paths_agree() {
             };
             best.schedule.extractions().iter().map(value).sum()
         };
-        assert!((npv(&price) - best.objective).abs() < 1e-9 && best.objective < best.npv);
+        assert!(
+            (npv(&price) - best.objective).abs() < 1e-9 && best.objective < best.npv,
+            "seed {seed}: {} {} {}",
+            npv(&price),
+            best.objective,
+            best.npv
+        );
         assert!((npv(&|metal, t| mine.expected(metal, t)) - best.npv).abs() < 1e-9);
 
         let evaluation = mine.problem().evaluate(&best.schedule, &Sampling::default().confidences([0.9])).unwrap();
