@@ -134,7 +134,8 @@ fn the_optimum_falls_as_confidence_rises() {
 
 #[test]
 fn the_objective_is_the_npv_at_the_worst_prices_and_sampled_paths_agree() {
-    for seed in [3, 4, 7, 14] {
+    let mut risky = 0;
+    for seed in 0..20 {
         let mine = Mine::new(seed);
         let best = mine.problem().robust(0.9).unwrap().solve(&Settings::default()).unwrap().best.unwrap();
         let prices = best.worst_prices.unwrap();
@@ -149,17 +150,18 @@ fn the_objective_is_the_npv_at_the_worst_prices_and_sampled_paths_agree() {
             };
             best.schedule.extractions().iter().map(value).sum()
         };
-        assert!(
-            (npv(&price) - best.objective).abs() < 1e-9 && best.objective < best.npv,
-            "seed {seed}: {} {} {}",
-            npv(&price),
-            best.objective,
-            best.npv
-        );
+        assert!((npv(&price) - best.objective).abs() < 1e-9, "seed {seed}");
+        // The first price is known, so only later sales carry risk.
+        let sells_later = best.schedule.extractions().iter().any(|e| e.period.0 > 0 && e.destination.0 == 1);
+        assert_eq!(best.objective < best.npv, sells_later, "seed {seed}");
         assert!((npv(&|metal, t| mine.expected(metal, t)) - best.npv).abs() < 1e-9);
 
         let evaluation = mine.problem().evaluate(&best.schedule, &Sampling::default().confidences([0.9])).unwrap();
         assert!((evaluation.worst[0].npv - best.objective).abs() < 1e-9);
+        if !sells_later {
+            continue;
+        }
+        risky += 1;
         // The NPV is normal: these are its deciles and the mean of its lowest tenth, in standard deviations.
         let sample = evaluation.distribution;
         for (figure, expected) in
@@ -171,4 +173,5 @@ fn the_objective_is_the_npv_at_the_worst_prices_and_sampled_paths_agree() {
         let sum = (best.npv - best.objective) / evaluation.worst[0].radius;
         assert!((0.68 * sum..1.03 * sum).contains(&sample.standard_deviation));
     }
+    assert!(risky >= 8, "{risky}");
 }
