@@ -59,6 +59,7 @@ pub(crate) fn first_partition(
 
     let (mut ranks, mut ranges, mut reached) = (vec![0; mine.blocks()], within.clone(), 0.0);
     for (rank, Shell { blocks, .. }) in (0..shells.len() as u32).rev().zip(&shells) {
+        // A generous guess at when its turn comes. Pricing mends a wrong one.
         let earliest = (0.5 * reached - 1.0) as u16;
         reached += splitter.total(blocks, 0.0).load;
         let latest = (1.5 * reached + 2.0) as u16;

@@ -22,11 +22,16 @@ mod pseudoflow;
 mod real;
 
 pub use graph::{Arcs, GraphError, Precedence};
-pub use grid::{Lattice, Offset};
-pub use nested::nested_closures;
-pub use periods::{PeriodSolver, Ranges};
-pub use pseudoflow::{Pseudoflow, Stop, Stopped, WEIGHT_BUDGET, Workspaces};
-pub use real::{Enclosure, enclose, max_closure, max_closure_among};
+pub use real::max_closure;
+// What follows serves Orebound's other crates, and may change with them.
+#[doc(hidden)]
+pub use {
+    grid::{Lattice, Offset},
+    nested::nested_closures,
+    periods::{PeriodSolver, Ranges},
+    pseudoflow::{Pseudoflow, Stop, Stopped, WEIGHT_BUDGET, Workspaces},
+    real::{Enclosure, enclose, max_closure_among},
+};
 
 /// A node of a graph, counted from 0.
 pub type Node = u32;

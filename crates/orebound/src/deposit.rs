@@ -10,6 +10,8 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::Error;
 
+/// How an invented deposit's scenario begins.
+const TITLE: &str = "# An invented deposit:";
 /// The side of a block, in metres.
 const SIDE: f64 = 15.0;
 /// The net prices of copper per % and of gold per g/t in a tonne of rock, and the cost of milling that tonne.
@@ -74,13 +76,20 @@ impl Deposit {
     }
 
     /// Writes `blocks.csv` and `scenario.toml` into `folder`, and returns the scenario's path.
+    ///
+    /// Files of those names are replaced only if they are an invented deposit too.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
         if !(1..=limits::BLOCKS).contains(&self.blocks()) {
             return Err(Error::Setting(format!("a deposit has from 1 to {} blocks", limits::BLOCKS)));
         }
         let (mut outputs, mut ore) = (Outputs::default(), 0.0);
         let scenario = folder.as_ref().join("scenario.toml");
-        outputs.add(&folder.as_ref().join("blocks.csv"), |out| self.write_blocks(out).map(|tonnes| ore = tonnes))?;
+        let table = folder.as_ref().join("blocks.csv");
+        let is_invented = std::fs::read(&scenario).is_ok_and(|text| text.starts_with(TITLE.as_bytes()));
+        if let Some(own) = [&scenario, &table].into_iter().find(|path| path.exists() && !is_invented) {
+            return Err(Error::Setting(format!("{} exists already; choose another folder", own.display())));
+        }
+        outputs.add(&table, |out| self.write_blocks(out).map(|tonnes| ore = tonnes))?;
         outputs.add(&scenario, |out| self.write_scenario(out, ore))?;
         outputs.commit()?;
         Ok(scenario)
@@ -141,7 +150,7 @@ impl Deposit {
         let (shape, [nx, ny, nz]) = (format!("{:?}", self.shape).to_lowercase(), self.cells);
         let mill = (ore / 16.0).max(3.0 * SIDE.powi(3));
         let rock = mill * if self.shape == Shape::Deep { 8.0 } else { 3.0 };
-        writeln!(out, "# An invented deposit: {shape}, {nx} x {ny} x {nz} blocks, seed {}.", self.seed)?;
+        writeln!(out, "{TITLE} {shape}, {nx} x {ny} x {nz} blocks, seed {}.", self.seed)?;
         write!(out, include_str!("deposit.toml"), side = SIDE, rock = rock, mill = mill, leach = mill / 3.0)
     }
 }

@@ -44,9 +44,8 @@ pub(crate) struct Balance {
     pub multipliers: Vec<f64>,
 }
 
-/// Returns the result and the effort spent.
-///
-/// Moves blocks across `boundaries`, where boundary `t` parts period `t` from the next.
+/// Moves blocks across `boundaries`, where boundary `t` parts period `t` from the next. Also returns the
+/// effort spent.
 pub(crate) fn anneal(
     mine: &Submine,
     terrain: &Terrain,

@@ -35,3 +35,12 @@ fn a_deposit_depends_on_its_seed_alone() {
     assert_eq!(mine.read("a/scenario.toml"), mine.read("b/scenario.toml"));
     assert!(number(&mine.solved("pit a/scenario.toml")["value"]) > 0.0);
 }
+
+#[test]
+fn generate_replaces_its_own_files_but_not_a_planners() {
+    let mine = Mine::empty().with("own/blocks.csv", "mine");
+    mine.run("generate --out own --size 100").assert_refused(&["blocks.csv", "exists already"]);
+    assert_eq!(mine.read("own/blocks.csv"), "mine");
+    mine.solved("generate --out new --size 100");
+    mine.solved("generate --out new --size 200");
+}
