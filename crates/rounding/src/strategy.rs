@@ -48,7 +48,9 @@ impl<'a> Strategy<'a> {
         let total: f64 = losses.iter().map(|loss| loss.max(0.0)).sum();
         let is_alive = |t: usize| sizes[t] > 0 || losses[t] > 0.01 * total || sizes[t + 1] > 0;
         losses.truncate((0..losses.len()).rposition(is_alive).map_or(1, |last| last + 2));
-        losses.iter_mut().for_each(|loss| *loss = loss.max(0.0) + 0.01 * total + f64::MIN_POSITIVE);
+        // Small losses are mostly the price of whole blocks, which no search wins back, so large ones count squared.
+        let weight = |loss: f64| loss.max(0.0).powi(2) / total.max(1e-300) + 0.002 * total + f64::MIN_POSITIVE;
+        losses.iter_mut().for_each(|loss| *loss = weight(*loss));
         // Slower cooling finds more, so attempts lengthen as the search goes on.
         let patience = (work as f64 / 2e8).max(1.0).powf(0.4).min(10.0);
         (0..count).map(|_| self.attempt(&mut losses, &sizes, patience)).collect()
@@ -72,7 +74,8 @@ impl<'a> Strategy<'a> {
         let width = width.min(losses.len());
         let first = centre.saturating_sub(self.random.random_range(0..width)).min(losses.len() - width);
         let blocks = sizes[first..=first + width].iter().sum::<usize>().max(1) as f64;
-        let hottest = (5000.0 / blocks.powf(0.8)).max(1.0);
+        // Every later period settles around the first pit, so it is worth melting more thoroughly.
+        let hottest = (5000.0 / blocks.powf(0.8)).max(1.0) * if first == 0 { 2.0 } else { 1.0 };
         let heat = self.log_uniform((hottest / 100.0).max(0.2), hottest);
         // Heat melts a fresh cut, so the two seldom go together.
         let is_recut = is_new || self.random.random_bool(0.4 / heat.clamp(1.0, 4.0));
