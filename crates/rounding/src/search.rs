@@ -17,6 +17,8 @@ use crate::window::{Attempt, Proposal};
 const BATCH: usize = 6;
 /// Even the smallest problem gets this many batches.
 const LEAST_BATCHES: usize = 6;
+/// A gap from this share on is wide.
+const WIDE: f64 = 0.02;
 
 /// What governs a search.
 #[derive(Clone, Copy)]
@@ -32,13 +34,17 @@ pub struct Options<'a> {
 }
 
 /// The default effort, in annealing moves. It grows quickly with small mines and slowly with large ones.
-///
-/// A small mine whose `gap` stays wide gets more: there, single blocks matter and only many fresh starts find the best.
 fn budget(blocks: usize, gap: f64) -> u64 {
-    let blocks = blocks as f64;
-    let small = if gap < 0.02 { 3e7 } else { 2e8 } * (blocks / 150.0).powi(3).min(1.0);
-    let large = 2.7e8 * f64::min((blocks / 8e3).powi(2), (blocks / 8e3).powf(0.1));
-    small.max(large) as u64
+    let size = blocks as f64;
+    let small = if is_lumpy(blocks, gap) { if gap < WIDE { 1e8 } else { 2e8 } } else { 3e7 };
+    let large = 2.7e8 * f64::min((size / 8e3).powi(2), (size / 8e3).powf(0.1));
+    large.max(small * (size / 150.0).powi(3).min(1.0)) as u64
+}
+
+/// Whether the mine is so small, or its `gap` stays so wide, that single blocks matter and only many fresh starts find
+/// the best.
+fn is_lumpy(blocks: usize, gap: f64) -> bool {
+    blocks < 500 || gap >= WIDE
 }
 
 /// Looks for good schedules of whole blocks. Now and then, and at the end, it passes the best so far to `found`, which
@@ -92,7 +98,10 @@ pub fn search(
             reporter.offer(&best.plan, best.score);
             reported = work;
         }
-        if climb.has_stalled(state.score, best.score, relaxation.bound) {
+        // Fresh starts are short and leave their plans rough, so the last of the effort goes to the best of them.
+        if !is_timed && is_lumpy(mine.blocks(), gap) && work >= budget(mine.blocks(), gap) / 5 * 4 {
+            state = best.clone();
+        } else if climb.has_stalled(state.score, best.score, relaxation.bound) {
             tracing::debug!(work, reached = state.score.value, "starting again");
             (state, climb) = (first.clone(), Climb::default());
             strategy.start_again();
