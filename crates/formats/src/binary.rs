@@ -159,7 +159,8 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
             let table = BlockTable { rows: rows as usize, numbers, labels };
             Problem::check_size(table.rows, 1, 1).map_err(|error| damaged(&error))?;
             let graph = graph(table.rows)?;
-            file.build(scenario, table.into(), graph).map_err(|error| damaged(&error))
+            let is_listed = graph.is_some();
+            file.build(scenario, table.into(), graph, is_listed).map_err(|error| damaged(&error))
         }
         Content::Linear { destinations, rate, forbidden, quantities, npv, rows } => {
             overrides.need_no_scenario(path)?;

@@ -1,7 +1,9 @@
 //! The files that Orebound reads and writes.
 
 pub mod binary;
+mod edit;
 mod error;
+pub mod history;
 pub mod minelib;
 mod model;
 mod output;

@@ -32,7 +32,8 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
     let precedence = overrides.precedence.clone().or(scenario.slopes.file.as_deref().map(beside));
     let graph = precedence.map(|path| minelib::read_precedence(&path, table.rows)).transpose()?;
     let line = |row: usize| lines[row] as usize;
-    file.build(scenario, table.into(), graph.map(Arc::new)).map_err(|error| match error {
+    let is_listed = graph.is_some();
+    file.build(scenario, table.into(), graph.map(Arc::new), is_listed).map_err(|error| match error {
         MineError::Row { row, cause } => at_line(&blocks, line(row), cause),
         MineError::Repeated(first, second) => {
             let (first, second) = (line(first).min(line(second)), line(first).max(line(second)));
@@ -83,8 +84,8 @@ impl ScenarioFile<'_> {
         scenario: Scenario,
         table: Arc<BlockTable>,
         graph: Option<Arc<Precedence>>,
+        is_listed: bool,
     ) -> Result<Model, MineError> {
-        let is_listed = graph.is_some();
         let (mine, problem) = Mine::build(scenario, table, graph)?;
         Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed })) })
     }

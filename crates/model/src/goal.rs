@@ -68,6 +68,11 @@ impl Form {
         Self(terms.filter(|term| term.weight != 0.0).collect())
     }
 
+    /// Adds `factor` times `other`.
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        self.0.extend(other.0.iter().map(|&term| Term { weight: factor * term.weight, ..term }));
+    }
+
     /// Its value at `flows`.
     pub fn at(&self, flows: &Table) -> f64 {
         self.0.iter().fold(0.0, |sum, term| sum + term.weight * flows.period(term.period)[term.quantity])

@@ -28,6 +28,18 @@ pub const DESTINATIONS: usize = 256;
 pub const RESOURCES: usize = 10_000;
 /// Numbers stored per block and destination, over the whole model.
 pub const AMOUNTS: usize = 2_000_000_000;
+/// Amounts that a model of uncertainty stores period by period.
+pub const DATED_AMOUNTS: usize = 200_000_000;
+/// Simulated grades of one metal.
+pub const REALISATIONS: usize = 1_000;
+/// Price paths of the two-stage model.
+pub const SCENARIOS: usize = 10_000;
+/// Those paths times blocks times periods.
+pub const BLOCK_PERIOD_PATHS: usize = 2_000_000_000;
+/// Price paths on which a schedule is judged.
+pub const PATHS: usize = 1_000_000;
+/// Nested pits.
+pub const SHELLS: usize = 1_000;
 /// The size of any value or amount.
 pub const MAGNITUDE: f64 = 1e30;
 /// The discount rate per period.

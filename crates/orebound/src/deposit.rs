@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use orebound_formats::Outputs;
 use orebound_model::limits;
+use orebound_robust::normal;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -12,6 +13,7 @@ use crate::Error;
 
 /// How an invented deposit's scenario begins.
 const TITLE: &str = "# An invented deposit:";
+const METALS: [&str; 2] = ["cu", "au"];
 /// The side of a block, in metres.
 const SIDE: f64 = 15.0;
 /// The net prices of copper per % and of gold per g/t in a tonne of rock, and the cost of milling that tonne.
@@ -41,6 +43,8 @@ pub struct Deposit {
     cells: [usize; 3],
     shape: Shape,
     seed: u64,
+    has_variances: bool,
+    realisations: usize,
 }
 
 /// The rock at one block.
@@ -67,7 +71,19 @@ impl Deposit {
 
     /// A grid with this many blocks along x, y and z.
     pub fn with_cells(cells: [usize; 3], shape: Shape, seed: u64) -> Self {
-        Self { cells, shape, seed }
+        Self { cells, shape, seed, has_variances: false, realisations: 0 }
+    }
+
+    /// Whether to add the variance of each grade. Default: no.
+    #[must_use]
+    pub fn variances(self, has_variances: bool) -> Self {
+        Self { has_variances, ..self }
+    }
+
+    /// How many simulated grades of each metal to add: none, which is the default, or from 2 to 1,000.
+    #[must_use]
+    pub fn realisations(self, realisations: usize) -> Self {
+        Self { realisations, ..self }
     }
 
     /// The number of blocks.
@@ -81,6 +97,9 @@ impl Deposit {
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
         if !(1..=limits::BLOCKS).contains(&self.blocks()) {
             return Err(Error::Setting(format!("a deposit has from 1 to {} blocks", limits::BLOCKS)));
+        }
+        if self.realisations == 1 || self.realisations > limits::REALISATIONS {
+            return Err(Error::Setting(format!("a deposit has from 2 to {} realisations", limits::REALISATIONS)));
         }
         let (mut outputs, mut ore) = (Outputs::default(), 0.0);
         let scenario = folder.as_ref().join("scenario.toml");
@@ -101,13 +120,15 @@ impl Deposit {
         let fields = [(); 3].map(|()| Field::new(&mut random));
         let [nx, ny, nz] = self.cells;
         let mut ore = 0.0;
-        writeln!(out, "x,y,z,density,rock,cu,au")?;
+        let mut errors = Errors::new(self);
+        writeln!(out, "x,y,z,density,rock,cu,au{}", errors.header())?;
         for cell in (0..nz).rev().flat_map(|z| (0..ny).flat_map(move |y| (0..nx).map(move |x| [x, y, z]))) {
             let place = [0, 1, 2].map(|axis| (cell[axis] as f64 + 0.5) / self.cells[axis] as f64);
             let Sample { density, is_oxide, copper, gold } = self.sample(place, &fields, &mut random);
             let [x, y, z] = cell.map(|index| (index as f64 + 0.5) * SIDE);
             let rock = if is_oxide { "oxide" } else { "sulphide" };
-            writeln!(out, "{x},{y},{z},{density},{rock},{copper},{gold}")?;
+            write!(out, "{x},{y},{z},{density},{rock},{copper},{gold}")?;
+            errors.write(out, place, [copper, gold])?;
             ore += f64::from(copper * MILL.0 + gold * MILL.1 > MILL.2) * density * SIDE.powi(3);
         }
         Ok(ore)
@@ -151,7 +172,68 @@ impl Deposit {
         let mill = (ore / 16.0).max(3.0 * SIDE.powi(3));
         let rock = mill * if self.shape == Shape::Deep { 8.0 } else { 3.0 };
         writeln!(out, "{TITLE} {shape}, {nx} x {ny} x {nz} blocks, seed {}.", self.seed)?;
-        write!(out, include_str!("deposit.toml"), side = SIDE, rock = rock, mill = mill, leach = mill / 3.0)
+        let [cu, au] = METALS.map(|metal| {
+            let variance =
+                if self.has_variances { format!("variance = \"{metal}_variance\"\n") } else { String::new() };
+            match self.realisations {
+                0 => variance,
+                count => format!("{variance}realisations = {{ prefix = \"{metal}_\", count = {count} }}\n"),
+            }
+        });
+        let (head, chance) = match cu.is_empty() {
+            true => ("", ""),
+            false => ("min_grade.cu = 0.35\n", "\n[chance]\nrisk_aversion = 0.5\n"),
+        };
+        write!(
+            out,
+            include_str!("deposit.toml"),
+            side = SIDE,
+            rock = rock,
+            mill = mill,
+            leach = mill / 3.0,
+            cu = cu,
+            au = au,
+            head = head,
+            chance = chance
+        )
+    }
+}
+
+/// How far the grades may be off: by more at depth, where less has been drilled, and alike in neighbouring blocks.
+struct Errors {
+    has_variances: bool,
+    /// For each metal and realisation.
+    fields: [Vec<Field>; 2],
+    random: Random,
+}
+
+impl Errors {
+    fn new(deposit: &Deposit) -> Self {
+        // A stream of its own leaves the grades as they are without it.
+        let mut random = Random::seed_from_u64(!deposit.seed);
+        let fields = [(); 2].map(|()| (0..deposit.realisations).map(|_| Field::new(&mut random)).collect());
+        Self { has_variances: deposit.has_variances, fields, random }
+    }
+
+    fn header(&self) -> String {
+        let variances = METALS.iter().filter(|_| self.has_variances).map(|metal| format!(",{metal}_variance"));
+        let numbered = |metal| (1..=self.fields[0].len()).map(move |number| format!(",{metal}_{number}"));
+        variances.chain(METALS.iter().flat_map(numbered)).collect()
+    }
+
+    /// Ends the line of the block at `place`.
+    fn write(&mut self, out: &mut dyn Write, place: [f64; 3], grades: [f64; 2]) -> io::Result<()> {
+        let deviations = grades.map(|grade| grade * (0.2 - 0.12 * place[2]));
+        for deviation in deviations.iter().filter(|_| self.has_variances) {
+            write!(out, ",{}", (deviation * deviation * 1e6).round() / 1e6)?;
+        }
+        for ((grade, deviation), fields) in grades.iter().zip(deviations).zip(&self.fields) {
+            for field in fields {
+                let error = deviation * (0.8 * field.at(place) + 0.6 * normal(&mut self.random));
+                write!(out, ",{}", ((grade + error).max(0.0) * 1e4).round() / 1e4)?;
+            }
+        }
+        writeln!(out)
     }
 }
 

@@ -1,13 +1,12 @@
-//! Planning and judging schedules under uncertain prices.
+//! Judging schedules under uncertain prices.
 
 use std::time::{Duration, Instant};
 
 use orebound_formats::Sheet;
-use orebound_model::flows;
+use orebound_model::{flows, limits};
 use orebound_robust::{Market, radius};
 
-use crate::problem::Variant;
-use crate::{Distribution, Error, Problem, Schedule, Violation};
+use crate::{Distribution, Error, Problem, Schedule, Uncertainty, Violation};
 
 /// How to judge a schedule under the scenario's price processes.
 #[derive(Debug, Clone)]
@@ -61,7 +60,7 @@ pub struct Evaluation {
     pub elapsed: Duration,
     /// The NPV at expected prices, which is the expected NPV.
     pub npv: f64,
-    /// The worst case at each confidence.
+    /// The worst case at each confidence. There is none if a price process is log.
     pub worst: Vec<WorstCase>,
     /// The NPVs on sampled paths.
     pub distribution: Distribution,
@@ -72,29 +71,20 @@ pub struct Evaluation {
 }
 
 impl Problem {
-    /// The problem of the best worst-case NPV, when each metal's price path may be any in its ellipsoid of `confidence`.
-    ///
-    /// Its `bound` and `objective` are worst-case NPVs, and its `npv` is at expected prices.
-    pub fn robust(&self, confidence: f64) -> Result<Self, Error> {
-        let radius = radius(confidence, self.model.problem.periods)?;
-        Ok(Self {
-            model: self.model.clone(),
-            variant: Some(Variant { problem: self.market()?.robust(radius), radius }),
-        })
-    }
-
     /// Values any schedule or fractional plan at expected, worst and sampled prices.
     pub fn evaluate(&self, schedule: &Schedule, sampling: &Sampling) -> Result<Evaluation, Error> {
         let (start, market, model) = (Instant::now(), self.market()?, &self.model.problem);
-        if !(2..=1_000_000).contains(&sampling.paths) {
-            return Err(Error::Setting(format!("{} paths is not from 2 to 1000000", sampling.paths)));
+        if !(2..=limits::PATHS).contains(&sampling.paths) {
+            return Err(Error::Setting(format!("{} paths is not from 2 to {}", sampling.paths, limits::PATHS)));
         }
+        sampling.confidences.iter().try_for_each(|&confidence| Uncertainty::named("robust", confidence).map(drop))?;
         let flows = flows(model, schedule);
         let worst_case = |&confidence: &f64| {
             let radius = radius(confidence, model.periods)?;
             Ok(WorstCase { confidence, radius, npv: market.npv(&flows, &market.worst(&flows, radius)) })
         };
-        let worst = sampling.confidences.iter().map(worst_case).collect::<Result<_, Error>>()?;
+        let worst =
+            sampling.confidences.iter().filter(|_| market.is_normal()).map(worst_case).collect::<Result<_, Error>>()?;
         let samples = || market.samples(sampling.seed).take(sampling.paths);
         let distribution = Distribution::new(samples().map(|paths| market.npv(&flows, &paths)).collect());
 
@@ -118,17 +108,17 @@ impl Problem {
         })
     }
 
-    /// Of a robust problem, the prices at which `schedule` earns least: a row per period and a column per metal.
-    pub(crate) fn worst_prices(&self, schedule: &Schedule) -> Option<Sheet> {
-        let (radius, market) = (self.variant.as_ref()?.radius, self.market().ok()?);
+    /// The prices at which `schedule` earns least: a row per period and a column per metal.
+    pub(crate) fn worst_prices(&self, schedule: &Schedule, confidence: f64) -> Result<Sheet, Error> {
+        let (radius, market) = (radius(confidence, self.model.problem.periods)?, self.market()?);
         let mut sheet = Sheet::default();
         sheet.push("period", (0..self.model.problem.periods).map(f64::from));
         let paths = market.worst(&flows(&self.model.problem, schedule), radius);
         market.metals().zip(paths).for_each(|(metal, path)| sheet.push(metal, path.prices));
-        Some(sheet)
+        Ok(sheet)
     }
 
-    fn market(&self) -> Result<Market<'_>, Error> {
+    pub(crate) fn market(&self) -> Result<Market<'_>, Error> {
         Ok(Market::new(&self.model.problem, self.model.mine())?)
     }
 }

@@ -1,10 +1,12 @@
 //! The problem as users hold it, and its files.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use orebound_formats::minelib::{self, Kind};
 use orebound_formats::{Model, Outputs, Overrides, binary, schedule, starter};
 
+use crate::uncertainty::Variant;
 use crate::{Error, ProblemBuilder, Schedule, Verification};
 
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
@@ -12,15 +14,7 @@ use crate::{Error, ProblemBuilder, Schedule, Verification};
 pub struct Problem {
     /// At nominal figures.
     pub(crate) model: Model,
-    pub(crate) variant: Option<Variant>,
-}
-
-/// The problem under a model of uncertainty. Its quantities and rows start with the nominal ones.
-#[derive(Debug, Clone)]
-pub(crate) struct Variant {
-    pub problem: orebound_model::Problem,
-    /// The radius of the price ellipsoids.
-    pub radius: f64,
+    pub(crate) variant: Option<Arc<Variant>>,
 }
 
 /// What to read other than what a model's file says. Relative paths start at the working directory.
@@ -122,12 +116,24 @@ impl Problem {
 
     /// Checks and values any schedule, with code that shares nothing with the search.
     pub fn verify(&self, schedule: &Schedule) -> Verification {
-        orebound_model::verify(self.posed(), schedule)
+        let mut check = orebound_model::verify(self.posed(), &self.as_posed(schedule));
+        if self.variant.is_some() {
+            check.npv = self.npv(schedule);
+        }
+        check
     }
 
-    /// What is to be solved.
-    pub(crate) fn posed(&self) -> &orebound_model::Problem {
-        self.variant.as_ref().map_or(&self.model.problem, |variant| &variant.problem)
+    /// The same blocks under the scenario with one dotted key, such as `metals.cu.price`, set to `value`.
+    ///
+    /// The number replaces the key's whole list by period or table by rock, if it has one.
+    pub fn with_key(&self, key: &str, value: f64) -> Result<Self, Error> {
+        let nominal = Self { model: self.model.with_key(key, value)?, variant: None };
+        self.uncertainty().map_or(Ok(nominal.clone()), |uncertainty| nominal.under(uncertainty))
+    }
+
+    /// At nominal figures.
+    pub(crate) fn npv(&self, schedule: &Schedule) -> f64 {
+        self.model.problem.npv.at(&orebound_model::flows(&self.model.problem, schedule))
     }
 }
 

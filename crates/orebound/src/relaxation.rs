@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use orebound_bz::{self as bz, Control, Ending, Round, Submine};
 
 use crate::settings::Clock;
-use crate::{Error, Problem, Progress, Schedule, Settings, Sheet, Stage, Status};
+use crate::{Error, Findings, Problem, Progress, Schedule, Settings, Stage, Status, Uncertainty};
 
 /// What loosening one limit is worth.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,8 +33,8 @@ pub struct Relaxation {
     pub value: Option<f64>,
     /// That plan, or else an empty one.
     pub plan: Schedule,
-    /// Of a robust problem, the prices at which that plan earns least: a row per period and a column per metal.
-    pub worst_prices: Option<Sheet>,
+    /// What a model of uncertainty says of that plan. A [`Solution`](crate::Solution) has its own instead.
+    pub findings: Findings,
     /// The dual of each limit, if a plan was found.
     pub duals: Vec<Dual>,
     /// Of an infeasible problem, limits that cannot be met together.
@@ -44,7 +44,16 @@ pub struct Relaxation {
 impl Problem {
     /// Solves the relaxation, and so bounds the value of every schedule.
     pub fn bound(&self, settings: &Settings) -> Result<Relaxation, Error> {
-        settings.run(|clock| Ok(self.relax(settings, clock, clock.after(0.7)).2))
+        settings.run(|clock| {
+            if let Some(Uncertainty::InfoGap(loss)) = self.uncertainty() {
+                return self.bound_info_gap(loss, settings, clock);
+            }
+            let mut relaxation = self.relax(settings, clock, clock.after(0.7)).2;
+            if relaxation.value.is_some() {
+                relaxation.findings = self.findings(&relaxation.plan)?;
+            }
+            Ok(relaxation)
+        })
     }
 
     /// Runs the decomposition, which turns to its last pricing at `wrap_up`.
@@ -69,7 +78,7 @@ impl Problem {
             bound: Some(found.bound),
             value: found.value,
             plan: Schedule::default(),
-            worst_prices: None,
+            findings: Findings::default(),
             duals: Vec::new(),
             conflict: Vec::new(),
         };
@@ -86,16 +95,21 @@ impl Problem {
             }
         }
         if found.value.is_some() {
-            relaxation.plan = found.plan.to_schedule(&mine, self.posed());
-            relaxation.worst_prices = self.worst_prices(&relaxation.plan);
-            relaxation.duals = rows
-                .iter()
-                .zip(&found.duals)
-                .take(self.model.problem.goal.rows.len())
-                .map(|(row, &value)| Dual { limit: row.describe(), value })
-                .collect();
+            relaxation.plan = self.as_shown(found.plan.to_schedule(&mine, self.posed()));
+            relaxation.duals = self.duals(&found.duals);
         }
         relaxation.elapsed = clock.start.elapsed();
         (mine, found, relaxation)
+    }
+
+    /// For each nominal limit, the sum of the duals of the rows that stand for it.
+    fn duals(&self, posed: &[f64]) -> Vec<Dual> {
+        let rows = self.model.problem.goal.rows.iter();
+        let mut duals: Vec<Dual> = rows.map(|row| Dual { limit: row.describe(), value: 0.0 }).collect();
+        for (at, value) in posed.iter().enumerate() {
+            let nominal = self.variant.as_ref().map_or(Some(&at), |variant| variant.stands_for.get(at));
+            nominal.into_iter().for_each(|&row| duals[row].value += value);
+        }
+        duals
     }
 }

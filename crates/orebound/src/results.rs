@@ -6,7 +6,7 @@ use std::path::Path;
 use orebound_formats::{Cell, Outputs, Sheet, minelib, schedule};
 use serde_json::{Value, json};
 
-use crate::{Distribution, Error, Evaluation, Pit, Problem, Relaxation, Schedule, Solution};
+use crate::{Distribution, Error, Evaluation, Findings, Pit, Problem, Relaxation, Schedule, Solution, Study};
 
 /// Creates `folder` if need be and checks that it takes files. Worth calling before a long run.
 pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
@@ -67,8 +67,40 @@ impl Files<'_> {
     fn add_schedule(&mut self, problem: &Problem, plan: &Schedule, relaxation: &Relaxation) -> Result<(), Error> {
         self.add("schedule.sol", |out| minelib::write_schedule(out, plan))?;
         self.add("schedule.csv", |out| schedule::write_csv(out, &problem.model, plan))?;
-        self.add("periods.csv", |out| problem.by_period(plan, Some(relaxation)).write_csv(out))?;
-        problem.worst_prices(plan).map_or(Ok(()), |prices| self.add("worst_prices.csv", |out| prices.write_csv(out)))
+        self.add_sheet("periods.csv", Some(&problem.by_period(plan, Some(relaxation))))
+    }
+
+    fn add_sheet(&mut self, name: &'static str, sheet: Option<&Sheet>) -> Result<(), Error> {
+        sheet.map_or(Ok(()), |sheet| self.add(name, |out| sheet.write_csv(out)))
+    }
+
+    fn add_shells(&mut self, problem: &Problem, pit: &Pit) -> Result<(), Error> {
+        let rows = pit.blocks.iter().zip(&pit.shells).map(|(&block, shell)| (block, shell.to_string()));
+        self.add("pit.csv", |out| schedule::write_blocks(out, &problem.model, "shell", rows))?;
+        self.add_sheet("shells.csv", Some(&pit.table))
+    }
+}
+
+impl Findings {
+    fn add_to(&self, summary: &mut Value) {
+        self.figures().into_iter().for_each(|(key, figure)| summary[key] = json!(figure));
+        self.worst_prices.iter().for_each(|prices| summary["worst_prices"] = by_metal(prices));
+        self.info_gap.iter().for_each(|gap| summary["critical_prices"] = json!(gap.prices.as_ref().map(by_metal)));
+    }
+
+    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
+        files.add_sheet("worst_prices.csv", self.worst_prices.as_ref())?;
+        files.add_sheet("cutoffs.csv", self.cutoffs.as_ref())?;
+        if let Some(gain) = &self.gain {
+            let mut values = Sheet::default();
+            values.push("path", (0..gain.own.npvs.len()).map(|path| path as f64));
+            values.push("this schedule", gain.own.npvs.iter().copied());
+            values.push("schedule for the expected path", gain.expected_path.npvs.iter().copied());
+            files.add_sheet("fresh_paths.csv", Some(&values))?;
+        }
+        let Some(gap) = &self.info_gap else { return Ok(()) };
+        files.add_sheet("critical_prices.csv", gap.prices.as_ref())?;
+        gap.phases.iter().try_for_each(|phases| files.add_shells(problem, phases))
     }
 }
 
@@ -113,10 +145,8 @@ impl Contents for Pit {
 
     fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
         if self.status == crate::Status::Solved {
-            let rows = self.blocks.iter().zip(&self.shells).map(|(&block, shell)| (block, shell.to_string()));
             files.add("schedule.sol", |out| minelib::write_blocks(out, &self.blocks))?;
-            files.add("pit.csv", |out| schedule::write_blocks(out, &problem.model, "shell", rows))?;
-            files.add("shells.csv", |out| self.table.write_csv(out))?;
+            files.add_shells(problem, self)?;
         }
         Ok(())
     }
@@ -131,9 +161,7 @@ impl Contents for Relaxation {
             "relaxation": self.value,
             "rounds": self.rounds,
         });
-        if let Some(prices) = &self.worst_prices {
-            summary["worst_prices"] = by_metal(prices);
-        }
+        self.findings.add_to(&mut summary);
         if !self.conflict.is_empty() {
             summary["conflict"] = json!(self.conflict);
         }
@@ -148,7 +176,7 @@ impl Contents for Relaxation {
             files.add_schedule(problem, &self.plan, self)?;
             files.add("duals.csv", |out| duals.write_csv(out))?;
         }
-        Ok(())
+        self.findings.files(problem, files)
     }
 }
 
@@ -160,10 +188,7 @@ impl Contents for Solution {
         summary["npv"] = json!(self.best.as_ref().map(|best| best.npv));
         summary["objective"] = json!(self.best.as_ref().map(|best| best.objective));
         summary["gap"] = json!(self.best.as_ref().map(|best| best.gap));
-        if summary.get("worst_prices").is_some() {
-            summary["worst_prices"] =
-                json!(self.best.as_ref().and_then(|best| best.worst_prices.as_ref()).map(by_metal));
-        }
+        self.findings.add_to(&mut summary);
         summary
     }
 
@@ -171,7 +196,17 @@ impl Contents for Solution {
         if let Some(best) = &self.best {
             files.add_schedule(problem, &best.schedule, &self.relaxation)?;
         }
-        Ok(())
+        self.findings.files(problem, files)
+    }
+}
+
+impl Contents for Study {
+    fn summary(&self) -> Value {
+        json!({"status": self.status, "seconds": self.elapsed.as_secs_f64(), "points": objects(&self.table)})
+    }
+
+    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
+        files.add_sheet("study.csv", Some(&self.table))
     }
 }
 

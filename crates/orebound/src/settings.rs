@@ -6,12 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use orebound_bz::Halt;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{Error, Schedule};
 
 /// How a run ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
@@ -25,6 +25,19 @@ pub enum Status {
     Infeasible,
     /// It found no schedule, though there may be one.
     NoSchedule,
+}
+
+impl Status {
+    /// The word for it in JSON and in tables, such as `time_limit`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Solved => "solved",
+            Self::TimeLimit => "time_limit",
+            Self::Cancelled => "cancelled",
+            Self::Infeasible => "infeasible",
+            Self::NoSchedule => "no_schedule",
+        }
+    }
 }
 
 /// What a run is working on.
@@ -81,8 +94,8 @@ pub struct Settings {
     pub(crate) seed: u64,
     pub(crate) split: bool,
     pub(crate) start: Option<Arc<Schedule>>,
-    threads: Option<usize>,
-    cancel: Cancel,
+    pub(crate) threads: Option<usize>,
+    pub(crate) cancel: Cancel,
     pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
 }
 
@@ -190,9 +203,25 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    /// The moment at which `share` of the time limit has passed.
+    /// The moment at which `share` of the time that is left will have passed.
     pub fn after(&self, share: f64) -> Option<Instant> {
-        self.halt.deadline.map(|deadline| self.start + (deadline - self.start).mul_f64(share))
+        let now = Instant::now();
+        self.halt.deadline.map(|deadline| now + deadline.saturating_duration_since(now).mul_f64(share))
+    }
+
+    /// A clock that runs out at that moment.
+    pub fn part(&self, share: f64) -> Self {
+        self.until(self.after(share))
+    }
+
+    /// A clock that runs out sooner by `reserve`.
+    pub fn less(&self, reserve: Duration) -> Self {
+        self.until(self.halt.deadline.map(|deadline| deadline.checked_sub(reserve).unwrap_or(self.start)))
+    }
+
+    /// A clock with another deadline, or none.
+    pub fn until(&self, deadline: Option<Instant>) -> Self {
+        Self { start: self.start, halt: Halt { deadline, ..self.halt.clone() } }
     }
 
     /// The status of a run that did not reach its end.

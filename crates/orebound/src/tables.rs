@@ -1,7 +1,7 @@
 //! The tables that planners read: by period and by shell.
 
 use orebound_formats::Sheet;
-use orebound_model::mine::Mine;
+use orebound_model::mine::{Mine, Prices};
 use orebound_model::{self as model, Sense, Table};
 
 use crate::{Extraction, Problem, Relaxation, Schedule};
@@ -46,7 +46,7 @@ impl Problem {
     }
 
     /// The pit-by-pit table, given each shell's revenue factor and the blocks that it adds.
-    pub(crate) fn by_shell(&self, shells: &[(f64, Vec<crate::Block>)], values: &[f64]) -> Sheet {
+    pub(crate) fn by_shell(&self, shells: &[(f64, Vec<crate::Block>)], values: &[f64], prices: &Table) -> Sheet {
         let cumulative = |amount: &dyn Fn(usize) -> f64| {
             let added = shells.iter().map(|(_, blocks)| blocks.iter().map(|block| amount(block.index())).sum::<f64>());
             let mut totals: Vec<f64> = added.collect();
@@ -59,7 +59,7 @@ impl Problem {
         sheet.push("blocks", cumulative(&|_| 1.0));
         let (unit, ore, waste) = match self.model.mine() {
             Some(mine) => {
-                let is_ore = is_ore(&self.model.problem, mine);
+                let is_ore = is_ore(&self.model.problem, mine, prices);
                 let tonnes =
                     |wanted: bool| cumulative(&|block| f64::from(is_ore[block] == wanted) * mine.tonnes[block]);
                 ("tonnes", tonnes(true), tonnes(false))
@@ -80,12 +80,11 @@ fn push_flow(sheet: &mut Sheet, model: &model::Problem, flows: &Table, quantity:
     sheet.push(&model.quantities[quantity].name, (0..model.periods).map(|t| flows.period(t)[quantity]));
 }
 
-/// Whether each block is worth more at a plant than as waste, at the first period's prices.
-fn is_ore(model: &model::Problem, mine: &Mine) -> Vec<bool> {
+/// Whether each block is worth more at a plant than as waste, at the first period's `prices`.
+fn is_ore(model: &model::Problem, mine: &Mine, prices: &Table) -> Vec<bool> {
     let is_plant: Vec<bool> = mine.scenario.destinations.iter().map(|(name, plant)| !plant.is_waste(name)).collect();
-    let rank = |block: usize, d: usize| {
-        (model.quantities[0].columns[d].as_ref().map_or(0.0, |values| values[block]), !is_plant[mine.route(block, d)])
-    };
+    let values = Vec::from_iter((0..model.destinations.len()).map(|d| model.values(prices.period(0), d, 0)));
+    let rank = |block: usize, d: usize| (values[d][block], !is_plant[mine.route(block, d)]);
     let best =
         |b: usize| (1..model.destinations.len()).fold(0, |best, d| if rank(b, d) > rank(b, best) { d } else { best });
     (0..model.blocks).map(|block| is_plant[mine.route(block, best(block))]).collect()
@@ -93,16 +92,13 @@ fn is_ore(model: &model::Problem, mine: &Mine) -> Vec<bool> {
 
 /// Adds tonnes, strip ratio, head grades, cut-offs and metal.
 fn production(sheet: &mut Sheet, model: &model::Problem, mine: &Mine, flows: &Table, shares: &[Extraction]) {
-    /// A share this small is a solver's rounding, and sets no cut-off.
-    const TRACE: f64 = 1e-6;
     let (layout, metals) = (&mine.layout, &mine.scenario.metals);
     let periods = || 0..model.periods;
-    let plants = || mine.scenario.destinations.iter().enumerate().filter(|(_, (name, plant))| !plant.is_waste(name));
     [layout.rock].iter().chain(&layout.fed).for_each(|&quantity| push_flow(sheet, model, flows, quantity));
-    let ore = |t: u16| plants().map(|(at, _)| flows.period(t)[layout.fed[at]]).sum::<f64>();
+    let ore = |t: u16| plants(mine).map(|(at, _)| flows.period(t)[layout.fed[at]]).sum::<f64>();
     sheet.push("strip ratio", periods().map(|t| (flows.period(t)[layout.rock] - ore(t)) / ore(t)));
 
-    for (at, (place, plant)) in plants() {
+    for (at, place) in plants(mine) {
         let sent =
             || shares.iter().filter(move |share| mine.route(share.block.index(), share.destination.index()) == at);
         for (name, metal) in metals {
@@ -114,28 +110,46 @@ fn production(sheet: &mut Sheet, model: &model::Problem, mine: &Mine, flows: &Ta
             let head = periods().zip(held).map(|(t, held)| held / flows.period(t)[layout.fed[at]]);
             sheet.push(format!("{place} {name} head grade ({})", metal.unit.symbol()), head);
         }
-
-        // Each metal that the plant sells counts by what a unit of its grade earns, against the first.
-        let sold = metals.iter().filter_map(|(name, metal)| {
-            let recovery = mine.by_rock(Some(plant.recovery.get(name)?), &[]).ok()?;
-            Some((name, metal, mine.grades(metal), recovery))
-        });
-        let sold: Vec<_> = sold.collect();
-        let Some((name, metal)) = sold.first().map(|first| (first.0, first.1)).or(metals.first()) else { continue };
-        let own_grades = mine.grades(metal);
-        let grade = |block: usize, t: u16| {
-            let earning =
-                |at: usize| (sold[at].1.price(t) - sold[at].1.selling_cost) * sold[at].1.content() * sold[at].3(block);
-            own_grades[block] + (1..sold.len()).map(|at| sold[at].2[block] * earning(at) / earning(0)).sum::<f64>()
-        };
-        let mut lowest = vec![f64::INFINITY; model.periods.into()];
-        for share in sent().filter(|share| share.fraction > TRACE && mine.tonnes[share.block.index()] > 0.0) {
-            let lowest = &mut lowest[share.period.index()];
-            *lowest = lowest.min(grade(share.block.index(), share.period.0));
-        }
-        let equivalent = if sold.len() > 1 { " equivalent" } else { "" };
-        sheet.push(format!("{place} cut-off ({} {name}{equivalent})", metal.unit.symbol()), lowest);
+        cutoff(sheet, mine, at, shares, &mine.expected_prices());
     }
     let is_recovered = |quantity: &&usize| model.quantities[**quantity].columns.iter().any(Option::is_some);
     layout.recovered.iter().filter(is_recovered).for_each(|&quantity| push_flow(sheet, model, flows, quantity));
+}
+
+/// The position and name of each destination that is not waste.
+pub(crate) fn plants(mine: &Mine) -> impl Iterator<Item = (usize, &String)> {
+    let plants = mine.scenario.destinations.iter().enumerate().filter(|(_, (name, plant))| !plant.is_waste(name));
+    plants.map(|(at, (name, _))| (at, name))
+}
+
+/// Adds the lowest grade that `shares` send to the scenario's destination `at` in each period.
+pub(crate) fn cutoff(sheet: &mut Sheet, mine: &Mine, at: usize, shares: &[Extraction], prices: &Prices) {
+    /// A share this small is a solver's rounding, and sets no cut-off.
+    const TRACE: f64 = 1e-6;
+    let (metals, Some((place, plant))) = (&mine.scenario.metals, mine.scenario.destinations.get_index(at)) else {
+        return;
+    };
+    // Each metal that the plant sells counts by what a unit of its grade earns, against the first.
+    let sold = metals.iter().enumerate().filter_map(|(at, (name, metal))| {
+        Some((at, mine.grades(metal), mine.by_rock(Some(plant.recovery.get(name)?), &[]).ok()?))
+    });
+    let sold: Vec<_> = sold.collect();
+    let Some((name, metal)) = metals.get_index(sold.first().map_or(0, |first| first.0)) else { return };
+    let own_grades = mine.grades(metal);
+    let grade = |block: usize, prices: &[f64]| {
+        let earning = |at: usize| {
+            let (metal, _, recovery) = &sold[at];
+            (prices[*metal] - metals[*metal].selling_cost) * metals[*metal].content() * recovery(block)
+        };
+        own_grades[block] + (1..sold.len()).map(|at| sold[at].1[block] * earning(at) / earning(0)).sum::<f64>()
+    };
+    let mut lowest = vec![f64::INFINITY; prices.len()];
+    for share in shares.iter().filter(|share| share.fraction > TRACE) {
+        let (block, t) = (share.block.index(), share.period.index());
+        if mine.route(block, share.destination.index()) == at && mine.tonnes[block] > 0.0 {
+            lowest[t] = lowest[t].min(grade(block, &prices[t]));
+        }
+    }
+    let equivalent = if sold.len() > 1 { " equivalent" } else { "" };
+    sheet.push(format!("{place} cut-off ({} {name}{equivalent})", metal.unit.symbol()), lowest);
 }

@@ -3,7 +3,7 @@
 //! Each metal's shocks lie in a ball, so its prices lie in an ellipsoid. A schedule's NPV is linear in the shocks, and
 //! its worst case is the expected NPV less the radius times the length of that linear function, for each metal.
 
-use orebound_model::mine::Mine;
+use orebound_model::mine::{Mine, Prices, ProcessKind};
 use orebound_model::{Form, ModelError, Problem, Row, Sense, Table};
 use rand::{Rng, SeedableRng};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
@@ -13,17 +13,12 @@ use crate::process::Process;
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// A standard normal number, by Box and Muller's method, so that a seed's paths never change.
-pub(crate) fn normal(random: &mut Random) -> f64 {
+pub fn normal(random: &mut impl Rng) -> f64 {
     (-2.0 * (1.0 - random.random::<f64>()).ln()).sqrt() * (std::f64::consts::TAU * random.random::<f64>()).cos()
 }
 
 /// The radius of the ellipsoid at `confidence`, with one degree of freedom per period as in the paper.
 pub fn radius(confidence: f64, periods: u16) -> Result<f64, ModelError> {
-    if !(0.0..1.0).contains(&confidence) {
-        return Err(ModelError(format!(
-            "the confidence is {confidence}; give one from 0 to below 1, such as 0.9 for 90 %"
-        )));
-    }
     let squares = ChiSquared::new(periods.into()).map_err(|error| ModelError(error.to_string()))?;
     let halve = |(low, high): (f64, f64), _| match low.midpoint(high) {
         middle if squares.cdf(middle * middle) < confidence => (middle, high),
@@ -43,6 +38,8 @@ pub struct PricePath {
 
 struct Commodity {
     name: String,
+    /// Its position among all metals.
+    metal: usize,
     /// The amount recovered, in the problem's quantities.
     quantity: usize,
     process: Process,
@@ -51,6 +48,7 @@ struct Commodity {
 /// The metals that have a price process. Their prices are independent.
 pub struct Market<'a> {
     problem: &'a Problem,
+    expected: Prices,
     commodities: Vec<Commodity>,
 }
 
@@ -61,13 +59,14 @@ impl<'a> Market<'a> {
         let mine = mine.filter(|mine| !mine.scenario.metals.is_empty()).ok_or_else(|| {
             lack("metals, and this model has none; use a scenario with [metals.NAME] and [metals.NAME.process]")
         })?;
-        let metals = mine.scenario.metals.iter().zip(&mine.layout.recovered);
-        let commodities = metals.filter_map(|((name, metal), &quantity)| {
+        let metals = mine.scenario.metals.iter().zip(&mine.layout.recovered).enumerate();
+        let commodities = metals.filter_map(|(at, ((name, metal), &quantity))| {
             let (keys, expected) = (metal.process.as_ref()?, (0..problem.periods).map(|t| metal.price(t)).collect());
-            let process = Process { expected, persistence: (-keys.reversion).exp(), volatility: keys.volatility };
-            Some(Commodity { name: name.clone(), quantity, process })
+            let (persistence, is_log) = ((-keys.reversion).exp(), keys.kind == ProcessKind::Log);
+            let process = Process { expected, persistence, volatility: keys.volatility, is_log };
+            Some(Commodity { name: name.clone(), metal: at, quantity, process })
         });
-        let market = Self { problem, commodities: commodities.collect() };
+        let market = Self { problem, expected: mine.expected_prices(), commodities: commodities.collect() };
         let is_recovered = |c: &Commodity| problem.quantities[c.quantity].columns.iter().any(Option::is_some);
         match market.commodities.iter().any(is_recovered) {
             true => Ok(market),
@@ -80,6 +79,11 @@ impl<'a> Market<'a> {
     /// The metals' names.
     pub fn metals(&self) -> impl Iterator<Item = &str> {
         self.commodities.iter().map(|commodity| &commodity.name[..])
+    }
+
+    /// Whether all prices are normal, so that ellipsoids hold them. [`Self::robust`] and [`Self::worst`] need that.
+    pub fn is_normal(&self) -> bool {
+        self.commodities.iter().all(|commodity| !commodity.process.is_log)
     }
 
     /// The problem of the best worst-case NPV within `radius`.
@@ -123,6 +127,17 @@ impl<'a> Market<'a> {
                 PricePath { prices: process.path(&shocks), radius: shocks.iter().map(|s| s * s).sum::<f64>().sqrt() }
             };
             self.commodities.iter().map(draw).collect()
+        })
+    }
+
+    /// The same draws, as the prices of all metals. Those without a process keep their own.
+    pub fn paths(&self, seed: u64) -> impl Iterator<Item = Prices> {
+        self.samples(seed).map(|paths| {
+            let mut prices = self.expected.clone();
+            for (commodity, path) in self.commodities.iter().zip(paths) {
+                prices.iter_mut().zip(path.prices).for_each(|(prices, price)| prices[commodity.metal] = price);
+            }
+            prices
         })
     }
 

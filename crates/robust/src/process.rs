@@ -1,4 +1,4 @@
-//! A price that reverts to its mean: an arithmetic Ornstein-Uhlenbeck process, seen once a period.
+//! A price that reverts to its mean, or whose logarithm does: an Ornstein-Uhlenbeck process, seen once a period.
 //!
 //! The deviation from the expected path starts at 0, since the first price is known. Each period it shrinks by the
 //! factor `exp(-reversion)` and takes an independent normal shock. So the map from shocks to deviations is a square
@@ -12,6 +12,8 @@ pub(crate) struct Process {
     pub persistence: f64,
     /// The standard deviation of one period's shock.
     pub volatility: f64,
+    /// Whether the deviations are those of the price's logarithm.
+    pub is_log: bool,
 }
 
 impl Process {
@@ -20,7 +22,7 @@ impl Process {
         self.expected.len() - 1
     }
 
-    /// How much a unit of one shock moves each period's price.
+    /// How much a unit of one shock moves each period's deviation.
     pub fn response(&self, shock: usize) -> impl Iterator<Item = f64> {
         let fading = std::iter::successors(Some(self.volatility), |size| Some(size * self.persistence));
         std::iter::repeat_n(0.0, shock + 1).chain(fading).take(self.expected.len())
@@ -28,10 +30,11 @@ impl Process {
 
     /// The prices after these shocks, in standard deviations.
     pub fn path(&self, shocks: &[f64]) -> Vec<f64> {
-        let mut deviation = 0.0;
+        let (mut deviation, mut variance, mut step) = (0.0, 0.0, 0.0);
         let price = |(expected, shock): (&f64, &f64)| {
             deviation = self.persistence * deviation + self.volatility * shock;
-            expected + deviation
+            (variance, step) = (self.persistence.powi(2) * variance + step, self.volatility.powi(2));
+            if self.is_log { expected * (deviation - variance / 2.0).exp() } else { expected + deviation }
         };
         self.expected.iter().zip([0.0].iter().chain(shocks)).map(price).collect()
     }
@@ -56,7 +59,8 @@ mod tests {
     fn responses_and_sampled_paths_have_the_covariance_of_the_formula() {
         const PATHS: usize = 40_000;
         for reversion in [0.0_f64, 0.1, 2.0] {
-            let process = Process { expected: vec![50.0; 6], persistence: (-reversion).exp(), volatility: 3.0 };
+            let process =
+                Process { expected: vec![50.0; 6], persistence: (-reversion).exp(), volatility: 3.0, is_log: false };
             let responses: Vec<Vec<f64>> = (0..5).map(|shock| process.response(shock).collect()).collect();
             let random = &mut Random::seed_from_u64(1);
             let paths: Vec<_> = (0..PATHS).map(|_| process.path(&[(); 5].map(|()| normal(random)))).collect();

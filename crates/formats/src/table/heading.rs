@@ -34,6 +34,36 @@ impl Heading {
         Self::gslib(lines).or_else(|| Self::by_names(lines, wanted)).or_else(|| Self::by_shape(lines, names))
     }
 
+    /// The heading above the first two lines of as many fields of which `starts` holds.
+    pub fn before(lines: &[Line], starts: impl Fn(&[&[u8]], &[&[u8]]) -> bool) -> Option<Self> {
+        let fields = |at: usize, delimiter: Delimiter| delimiter.fields(lines[at].1);
+        let is_first = |&(at, delimiter): &(usize, Delimiter)| {
+            let [first, next] = [at, at + 1].map(|at| fields(at, delimiter));
+            first.len() == next.len() && starts(&first, &next)
+        };
+        let pairs = 0..lines.len().saturating_sub(1);
+        let (first, delimiter) = pairs.flat_map(|at| Delimiter::ALL.map(|delimiter| (at, delimiter))).find(is_first)?;
+        // A line just above with a number in it is a record, however damaged, and must not pass as a header.
+        let width = fields(first, delimiter).len();
+        let is_record =
+            |&at: &usize| fields(at, delimiter).len() == width && numeric_fields(delimiter, lines[at].1) > 0;
+        let first = (0..first).rev().take_while(is_record).last().unwrap_or(first);
+        let is_header = |&at: &usize| Self::at(lines, at, delimiter).names.len() == width;
+        let is_full =
+            |&at: &usize| fields(at, delimiter).iter().filter(|field| !field.is_empty()).count() >= width.min(2);
+        let (line, end) = (lines[first].0, lines[first].0 - 1);
+        Some(match (first.saturating_sub(2)..first).rev().take_while(is_header).filter(is_full).last() {
+            Some(at) => Self { end, ..Self::at(lines, at, delimiter) },
+            None => Self {
+                delimiter,
+                names: (1..=width).map(|at| format!("column{at}")).collect(),
+                line,
+                is_named: false,
+                end,
+            },
+        })
+    }
+
     /// A title, the number of columns, and one name to a line.
     fn gslib(lines: &[Line]) -> Option<Self> {
         let at = lines.iter().position(|&(number, _)| number == 2)?;

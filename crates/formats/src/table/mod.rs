@@ -8,5 +8,5 @@ mod records;
 
 pub(crate) use blocks::{read_blocks, read_columns};
 pub(crate) use fields::label;
-pub(crate) use numbers::{is_numeric, with_numbers};
+pub(crate) use numbers::{Numbers, is_numeric, with_numbers};
 pub(crate) use records::Records;

@@ -74,6 +74,13 @@ impl Numbers {
         }
     }
 
+    /// If every mark so far could go either way, takes `decimal` as the convention and returns a number in doubt.
+    pub fn assume(&mut self, decimal: Decimal) -> Option<(usize, String)> {
+        let doubt = self.guessed.iter().flatten().next().filter(|_| self.decimal.is_none())?.clone();
+        self.decimal = Some(decimal);
+        Some(doubt)
+    }
+
     fn learn(&mut self, decimal: Decimal, number: f64) -> f64 {
         self.decimal = Some(decimal);
         number

@@ -6,12 +6,15 @@ use std::path::{Path, PathBuf};
 use orebound_model::mine::suggestion;
 
 use super::fields::Delimiter;
-use super::heading::{Heading, same_name};
+use super::heading::{Heading, Line, same_name};
 use crate::error::{FileError, at_line, in_file};
 use crate::text::{Chunk, LINE_LIMIT, Text, trim};
 
 /// The lines that are searched for a heading.
 const HEAD: usize = 1000;
+
+/// The fields of a table's first records.
+pub(crate) type Sample = Vec<Vec<Vec<u8>>>;
 
 pub(crate) struct Records {
     path: PathBuf,
@@ -43,6 +46,26 @@ fn is_blank(line: &[u8]) -> bool {
 impl Records {
     /// Opens a table that should have the columns `wanted`. If it has no header, its columns are `names`.
     pub fn open(path: &Path, wanted: &[&str], names: &[String]) -> Result<Self, FileError> {
+        let no_table = || in_file(path, "found no table in it: expected a line of column names, then lines of numbers");
+        Self::open_by(path, |lines| Heading::find(lines, wanted, names))?.ok_or_else(no_table)
+    }
+
+    /// Opens a table whose records begin at the first two lines of which `starts` holds. Also returns its first records.
+    pub fn open_at(
+        path: &Path,
+        starts: impl Fn(&[&[u8]], &[&[u8]]) -> bool,
+    ) -> Result<Option<(Self, Sample)>, FileError> {
+        let mut sample = Vec::new();
+        let records = Self::open_by(path, |lines| {
+            let heading = Heading::before(lines, starts)?;
+            let fields = |&(_, line): &Line| heading.delimiter.fields(line).into_iter().map(Vec::from).collect();
+            sample = lines.iter().filter(|(number, _)| *number > heading.end).map(fields).collect();
+            Some(heading)
+        })?;
+        Ok(records.map(|records| (records, sample)))
+    }
+
+    fn open_by(path: &Path, find: impl FnOnce(&[Line]) -> Option<Heading>) -> Result<Option<Self>, FileError> {
         let mut text = Text::open(path)?;
         let mut head = Vec::new();
         while head.len() < 8 && text.last_line() < HEAD {
@@ -50,9 +73,8 @@ impl Records {
             head.push(chunk);
         }
         let lines: Vec<_> = head.iter().flat_map(Chunk::lines).filter(|(_, line)| !is_blank(line)).take(HEAD).collect();
-        let no_table = || in_file(path, "found no table in it: expected a line of column names, then lines of numbers");
-        let heading = Heading::find(&lines, wanted, names).ok_or_else(no_table)?;
-        Ok(Self { path: path.to_owned(), text, head, heading })
+        let heading = find(&lines);
+        Ok(heading.map(|heading| Self { path: path.to_owned(), text, head, heading }))
     }
 
     pub fn names(&self) -> &[String] {

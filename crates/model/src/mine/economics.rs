@@ -6,19 +6,10 @@ use orebound_closure::Precedence;
 use rayon::prelude::*;
 
 use super::values::same_label;
-use super::{BlockTable, Blocks, ByPeriod, ByRock, Metal, Mine, MineError, Plant, Routing, Source, suggestion};
+use super::{
+    BlockTable, Blocks, ByPeriod, ByRock, Layout, Limit, Metal, Mine, MineError, Plant, Routing, Source, suggestion,
+};
 use crate::{Column, Form, Problem, Quantity, Row, Sense, Term};
-
-/// Positions in [`Problem::quantities`]. The value, at the first period's prices, is at 0.
-#[derive(Debug, Clone, Default)]
-pub struct Layout {
-    /// The tonnes mined.
-    pub rock: usize,
-    /// For each destination, the tonnes sent there.
-    pub fed: Vec<usize>,
-    /// For each metal, the amount recovered.
-    pub recovered: Vec<usize>,
-}
 
 fn column(rows: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
     (0..rows).into_par_iter().map(number).collect()
@@ -44,9 +35,7 @@ impl Mine {
         let (periods, destinations) = (scenario.schedule.periods as u16, &scenario.destinations);
         let whole = |error| MineError::key(&["blocks"], error);
         Problem::check_size(self.table.rows, periods.into(), destinations.len()).map_err(whole)?;
-        let recover = |(name, metal): (&String, &Metal)| {
-            destinations.iter().map(|(place, plant)| self.recovered(name, metal, place, plant)).collect()
-        };
+        let recover = |(name, metal): (&String, &Metal)| self.recovered(name, metal, self.grades(metal));
         let recovered: Vec<Vec<Option<Column>>> = scenario.metals.iter().map(recover).collect::<Result<_, _>>()?;
         let values = (0..destinations.len()).map(|destination| self.values(destination, &recovered));
         let mut values: Vec<Vec<f64>> = values.collect::<Result<_, _>>()?;
@@ -64,11 +53,13 @@ impl Mine {
         let everywhere = vec![Some(self.tonnes.clone()); problem.destinations.len()];
         let mut layout =
             Layout { rock: problem.add_quantity(Quantity::steady("mined tonnes", everywhere)), ..Layout::default() };
-        limit_tonnes(&mut problem, layout.rock, &scenario.mining.min_tonnes, &scenario.mining.max_tonnes);
+        let mining = [&scenario.mining.min_tonnes, &scenario.mining.max_tonnes];
+        layout.limits.extend(limit_tonnes(&mut problem, layout.rock, None, mining));
         for (destination, (name, plant)) in destinations.iter().enumerate() {
             let fed = problem.add_quantity(self.only_at(destination, format!("{name} tonnes"), self.tonnes.clone()));
-            limit_tonnes(&mut problem, fed, &plant.min_tonnes, &plant.max_tonnes);
-            self.limit_grades(&mut problem, destination, fed);
+            let tonnes = [&plant.min_tonnes, &plant.max_tonnes];
+            layout.limits.extend(limit_tonnes(&mut problem, fed, Some(destination), tonnes));
+            layout.limits.extend(self.limit_grades(&mut problem, destination, fed));
             layout.fed.push(fed);
         }
         for ((name, metal), columns) in scenario.metals.iter().zip(recovered) {
@@ -120,12 +111,18 @@ impl Mine {
         Ok(move |block: usize| numbers[rocks.map_or(0, |rocks| rocks.codes[block].into())])
     }
 
-    fn recovered(&self, name: &str, metal: &Metal, place: &str, plant: &Plant) -> Result<Option<Column>, MineError> {
-        let (Some(recovery), key) = (plant.recovery.get(name), ["destinations", place, "recovery", name]) else {
-            return Ok(None);
+    /// For each of the scenario's destinations, what it would recover of the metal of this `name` from `grades`.
+    pub fn recovered(&self, name: &str, metal: &Metal, grades: &[f64]) -> Result<Vec<Option<Column>>, MineError> {
+        let recover = |(place, plant): (&String, &Plant)| {
+            let (Some(recovery), key) = (plant.recovery.get(name), ["destinations", place, "recovery", name]) else {
+                return Ok(None);
+            };
+            let (recovery, content) = (self.by_rock(Some(recovery), &key)?, metal.content());
+            Ok(Some(
+                column(grades.len(), |block| self.tonnes[block] * grades[block] * content * recovery(block)).into(),
+            ))
         };
-        let (recovery, grades, content) = (self.by_rock(Some(recovery), &key)?, self.grades(metal), metal.content());
-        Ok(Some(column(grades.len(), |block| self.tonnes[block] * grades[block] * content * recovery(block)).into()))
+        self.scenario.destinations.iter().map(recover).collect()
     }
 
     /// What each block is worth at one destination, at the first period's prices.
@@ -180,9 +177,10 @@ impl Mine {
     }
 
     /// A head grade holds if the feed's metal, less the limit times its tonnes, has the right sign.
-    fn limit_grades(&self, problem: &mut Problem, destination: usize, fed: usize) {
-        let Some((place, plant)) = self.scenario.destinations.get_index(destination) else { return };
-        for (name, metal) in &self.scenario.metals {
+    fn limit_grades(&self, problem: &mut Problem, destination: usize, fed: usize) -> Vec<Limit> {
+        let mut added = Vec::new();
+        let Some((place, plant)) = self.scenario.destinations.get_index(destination) else { return added };
+        for (at, (name, metal)) in self.scenario.metals.iter().enumerate() {
             let ends = [(Sense::AtLeast, plant.min_grade.get(name)), (Sense::AtMost, plant.max_grade.get(name))];
             if ends.iter().all(|(_, limits)| limits.is_none()) {
                 continue;
@@ -200,17 +198,31 @@ impl Mine {
                     Term { quantity: fed, period, weight: -grade },
                 ]);
                 let name = format!("{place} tonnes times {name} head grade over {grade} {unit} in period {period}");
-                problem.goal.rows.extend(grade.is_finite().then(|| Row::new(name, form, sense, 0.0)));
+                if grade.is_finite() {
+                    problem.goal.rows.push(Row::new(name, form, sense, 0.0));
+                    added.push(Limit { period, sense, destination: Some(destination), grade: Some((at, grade)) });
+                }
             }
         }
+        added
     }
 }
 
-fn limit_tonnes(problem: &mut Problem, quantity: usize, min: &Option<ByPeriod>, max: &Option<ByPeriod>) {
+fn limit_tonnes(
+    problem: &mut Problem,
+    quantity: usize,
+    destination: Option<usize>,
+    [min, max]: [&Option<ByPeriod>; 2],
+) -> Vec<Limit> {
+    let mut added = Vec::new();
     for period in 0..problem.periods {
         let min = min.as_ref().map(|min| min.at(period)).filter(|&min| min > 0.0).unwrap_or(f64::NEG_INFINITY);
         let max = max.as_ref().map_or(f64::INFINITY, |max| max.at(period));
         let name = format!("{} in period {period}", problem.quantities[quantity].name);
-        problem.goal.rows.extend(Row::between(&name, &Form::flow(quantity, period), min, max));
+        for row in Row::between(&name, &Form::flow(quantity, period), min, max) {
+            added.push(Limit { period, sense: row.sense, destination, grade: None });
+            problem.goal.rows.push(row);
+        }
     }
+    added
 }

@@ -2,21 +2,24 @@
 
 mod economics;
 mod geometry;
+mod layout;
 mod ranges;
 mod scenario;
 mod slopes;
 mod table;
+mod uncertainty;
 mod values;
 
 use std::sync::Arc;
 
 use orebound_closure::Precedence;
 
-pub use economics::Layout;
 pub use geometry::Geometry;
+pub use layout::{Layout, Limit, Prices};
 pub use scenario::*;
 pub use slopes::pattern;
 pub use table::{BlockTable, Labels, Role};
+pub use uncertainty::*;
 pub use values::{ByPeriod, ByRock, Code, Source};
 
 use crate::{Column, Problem};

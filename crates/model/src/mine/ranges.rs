@@ -2,18 +2,24 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Blocks, ByPeriod, ByRock, Metal, MineError, Plant, Routing, Scenario, Slopes, Source, Wall, suggestion};
+use super::{
+    Blocks, ByPeriod, ByRock, Metal, MineError, Plant, ProcessKind, Routing, Scenario, Slopes, Source, Wall, suggestion,
+};
 use crate::{Problem, limits};
 
-type Checked = Result<(), MineError>;
+pub(super) type Checked = Result<(), MineError>;
 
-const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
+pub(super) const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
 
-fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
+pub(super) fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
     if holds { Ok(()) } else { Err(MineError::key(key, cause)) }
 }
 
-fn within<'a>(key: &[&str], numbers: impl IntoIterator<Item = &'a f64>, range: RangeInclusive<f64>) -> Checked {
+pub(super) fn within<'a>(
+    key: &[&str],
+    numbers: impl IntoIterator<Item = &'a f64>,
+    range: RangeInclusive<f64>,
+) -> Checked {
     let Some(number) = numbers.into_iter().find(|number| !range.contains(number)) else { return Ok(()) };
     let allowed = match range.into_inner() {
         (least, most) if most >= limits::MAGNITUDE => format!("from {least} to 1e30"),
@@ -66,7 +72,8 @@ impl Scenario {
         let cause = format!("head-grade limits times periods come to {rows}, past the limit of {}", limits::GRADE_ROWS);
         require(rows <= limits::GRADE_ROWS, &["schedule", "periods"], cause)?;
         let agrees = (schedule.routing == Routing::Column) == schedule.routing_column.is_some();
-        require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")
+        require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")?;
+        self.validate_uncertainty()
     }
 
     fn by_rock(&self, key: &[&str], numbers: Option<&ByRock>, range: RangeInclusive<f64>) -> Checked {
@@ -121,6 +128,14 @@ impl Metal {
             format!("it is {}; give the standard deviation of one period's step, from 0 up", process.volatility);
         require((0.0..=1e15).contains(&process.volatility), &key("volatility"), cause)?;
         require(self.is_priced(), &key("mean"), "give the metal a price, or its process a mean")?;
+        if process.kind == ProcessKind::Log {
+            let cause =
+                format!("it is {}; that of a logarithm is a fraction up to 2, such as 0.25", process.volatility);
+            require(process.volatility <= 2.0, &key("volatility"), cause)?;
+            let stated = self.price.iter().flat_map(|price| &price.0);
+            let is_positive = stated.chain(&process.mean).chain(&process.start).all(|&price| price > 0.0);
+            require(is_positive, &key("kind"), "a log process needs prices above zero")?;
+        }
         let is_listed = self.price.as_ref().is_some_and(|price| price.0.len() > 1);
         let cause = "a price by period is already the expected path; drop it, or drop mean and start";
         require(!is_listed || process.mean.or(process.start).is_none(), &["metals", name, "price"], cause)?;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::{ByPeriod, ByRock, Code, Role, Source};
+use super::{BoxKeys, ByPeriod, ByRock, ChanceKeys, Code, InfoGapKeys, Realisations, Role, Source, TwoStageKeys};
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,6 +21,13 @@ pub struct Scenario {
     pub destinations: IndexMap<String, Plant>,
     #[serde(default)]
     pub schedule: Horizon,
+    pub r#box: Option<BoxKeys>,
+    #[serde(default)]
+    pub info_gap: InfoGapKeys,
+    #[serde(default)]
+    pub chance: ChanceKeys,
+    #[serde(default)]
+    pub scenarios: TwoStageKeys,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -88,15 +95,28 @@ pub struct Metal {
     #[serde(default)]
     pub selling_cost: f64,
     pub process: Option<PriceProcess>,
+    pub variance: Option<String>,
+    #[serde(alias = "realizations")]
+    pub realisations: Option<Realisations>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PriceProcess {
+    #[serde(default)]
+    pub kind: ProcessKind,
     pub mean: Option<f64>,
     pub start: Option<f64>,
     pub reversion: f64,
     pub volatility: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ProcessKind {
+    #[default]
+    Arithmetic,
+    Log,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -187,7 +207,8 @@ impl Scenario {
         let mut columns: Vec<(&str, Role)> = Vec::new();
         columns.extend(numbers.map(|name| (&name[..], Role::Number)));
         columns.extend(weights.map(|name| (&name[..], Role::Weight)));
-        columns.extend(self.metals.values().map(|metal| (&metal.grade[..], Role::Grade)));
+        columns.extend(self.metals.values().flat_map(Metal::grade_columns).map(|name| (&name[..], Role::Grade)));
+        columns.extend(self.metals.values().flat_map(|metal| &metal.variance).map(|name| (&name[..], Role::Grade)));
         columns.extend(labels.map(|name| (&name[..], Role::Label)));
         columns
     }
@@ -200,7 +221,20 @@ impl Blocks {
     }
 }
 
+impl PriceProcess {
+    /// The variance of the price in a period, or of its logarithm.
+    pub fn variance(&self, period: u16) -> f64 {
+        let (periods, fading) = (f64::from(period), -2.0 * self.reversion);
+        self.volatility.powi(2) * if fading == 0.0 { periods } else { (fading * periods).exp_m1() / fading.exp_m1() }
+    }
+}
+
 impl Metal {
+    /// The column of its mean grades, then those of its realisations.
+    pub fn grade_columns(&self) -> impl Iterator<Item = &String> {
+        std::iter::once(&self.grade).chain(self.realisations.iter().flat_map(|columns| &columns.0))
+    }
+
     /// Whether anything gives it a price.
     pub fn is_priced(&self) -> bool {
         self.price.is_some() || self.process.as_ref().is_some_and(|process| process.mean.or(process.start).is_some())
@@ -211,8 +245,14 @@ impl Metal {
         let stated = self.price.as_ref().map(|price| price.at(period));
         let Some(process) = &self.process else { return stated.unwrap_or(0.0) };
         let start = process.start.or(stated).or(process.mean).unwrap_or(0.0);
-        let mean = process.mean.unwrap_or(start);
-        mean + (-process.reversion * f64::from(period)).exp() * (start - mean)
+        let (mean, left) = (process.mean.unwrap_or(start), (-process.reversion * f64::from(period)).exp());
+        match process.kind {
+            ProcessKind::Log if process.mean.or(process.start).is_some() && period > 0 => {
+                mean * (start / mean).powf(left) * (process.variance(period) / 2.0).exp()
+            }
+            ProcessKind::Log => start,
+            ProcessKind::Arithmetic => mean + left * (start - mean),
+        }
     }
 
     /// The unit that its price and its recovered amounts are in.

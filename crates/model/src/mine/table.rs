@@ -12,7 +12,7 @@ pub enum Role {
     Number,
     /// Tonnes or density, which are not negative.
     Weight,
-    /// A grade, which is not negative and may be marked as missing.
+    /// A grade or its variance, which is not negative and may be marked as missing.
     Grade,
     /// One of a few names.
     Label,
@@ -66,8 +66,7 @@ impl BlockTable {
                     self.check(name, |weight| (0.0..=limits::MAGNITUDE).contains(&weight), way_out)?;
                 }
                 Role::Grade => {
-                    let way_out =
-                        "a grade cannot be negative; if this marks a missing value, list it in blocks.missing";
+                    let way_out = "a grade or variance cannot be negative; if this marks a missing value, list it in blocks.missing";
                     self.check(name, |grade| grade >= 0.0, way_out)?;
                 }
             }
@@ -75,7 +74,9 @@ impl BlockTable {
         scenario.metals.iter().try_for_each(|(name, metal)| {
             let way_out =
                 format!("that is more than pure metal; check metals.{name}.unit, or list it in blocks.missing");
-            self.check(&metal.grade, |grade| grade <= metal.unit.pure(), &way_out)
+            let pure = metal.unit.pure();
+            metal.grade_columns().try_for_each(|column| self.check(column, |grade| grade <= pure, &way_out))?;
+            metal.variance.iter().try_for_each(|column| self.check(column, |square| square <= pure * pure, &way_out))
         })
     }
 

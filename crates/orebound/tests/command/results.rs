@@ -23,7 +23,7 @@ fn each_command_has_its_keys() {
     assert_eq!(keys(&mine.solved("pit mine.model")), "blocks seconds shells status value");
     assert_eq!(keys(&mine.solved("bound mine.model")), "bound relaxation rounds seconds status");
     assert_eq!(keys(&mine.solved("solve mine.model")), "bound gap npv objective relaxation rounds seconds status");
-    assert_eq!(keys(&mine.solved("verify mine.model best.sol")), "npv seconds status violations");
+    assert_eq!(keys(&mine.solved("verify mine.model best.sol")), "npv objective seconds status violations");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orebound::{Problem, ReadOptions, Settings};
+use orebound::{Cancel, Problem, ReadOptions, Settings, Solution, Uncertainty};
 
 use crate::direct::assert_encloses;
 
@@ -20,6 +20,21 @@ const MODELS: [(&str, f64, f64); 8] = [
 
 pub fn file(name: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("OREBOUND_MINELIB").expect("set OREBOUND_MINELIB to the mines' folder")).join(name)
+}
+
+/// The default search, cut short once its objective and bound are `good`.
+fn solve_until(problem: &Problem, good: impl Fn(f64, f64) -> bool + Send + Sync + 'static) -> Solution {
+    let cancel = Cancel::default();
+    let settings = Settings::default().cancel(&cancel).observer(move |progress| {
+        if progress.objective.is_some_and(|objective| good(objective, progress.bound)) {
+            cancel.cancel();
+        }
+    });
+    problem.solve(&settings).unwrap()
+}
+
+fn within(gap: f64) -> impl Fn(f64, f64) -> bool {
+    move |objective, bound| objective > (1.0 - gap) * bound
 }
 
 #[test]
@@ -40,7 +55,7 @@ fn ultimate_pits() {
 #[ignore = "needs OREBOUND_MINELIB"]
 fn bounds_are_the_optima_and_schedules_beat_minelib() {
     for (name, optimum, published) in MODELS {
-        let solution = Problem::read(file(name)).unwrap().solve(&Settings::default()).unwrap();
+        let solution = solve_until(&Problem::read(file(name)).unwrap(), move |npv, _| npv > published);
         assert_encloses(&solution.relaxation, optimum, 3e-8 * optimum, name);
         assert!(solution.best.unwrap().npv > published, "{name}");
     }
@@ -50,8 +65,7 @@ fn bounds_are_the_optima_and_schedules_beat_minelib() {
 #[ignore = "needs OREBOUND_MINELIB"]
 fn blended_marvin() {
     let options = ReadOptions::default().precedence(file("marvin.prec"));
-    let solution =
-        Problem::read_with(file("marvin_blend.pcpsp"), &options).unwrap().solve(&Settings::default()).unwrap();
+    let solution = solve_until(&Problem::read_with(file("marvin_blend.pcpsp"), &options).unwrap(), within(0.02));
     assert_encloses(&solution.relaxation, 910_090_718.3, 1.0, "marvin_blend");
     assert!(solution.best.unwrap().gap < 0.02);
 }
@@ -102,7 +116,7 @@ fn a_planners_export_is_read_untouched() {
 #[test]
 #[ignore = "needs OREBOUND_MINELIB"]
 fn the_full_mclaughlin() {
-    let solution = scenario("mclaughlin", "mclaughlin.blocks.gz", 20).solve(&Settings::default()).unwrap();
+    let solution = solve_until(&scenario("mclaughlin", "mclaughlin.blocks.gz", 20), |npv, _| npv > 1_073_327_197.0);
     assert_encloses(&solution.relaxation, 1_079_036_066.0, 30.0, "mclaughlin");
     assert!(solution.best.unwrap().npv > 1_073_327_197.0);
 }
@@ -115,12 +129,38 @@ fn scenarios_have_their_nominal_and_robust_optima() {
         ("mclaughlin_limit", 30, [1_324_829_837.0, 1_211_643_067.0, 1_167_382_674.0, 1_141_132_805.0], 0.003),
     ] {
         let nominal = scenario(mine, &format!("{mine}.blocks"), periods);
-        let problems = [nominal.clone(), nominal.robust(0.01).unwrap(), nominal.robust(0.5).unwrap()];
+        let problems = [
+            nominal.clone(),
+            nominal.under(Uncertainty::Robust(0.01)).unwrap(),
+            nominal.under(Uncertainty::Robust(0.5)).unwrap(),
+        ];
         for (problem, optimum) in problems.iter().zip(optima) {
             assert_encloses(&problem.bound(&Settings::default()).unwrap(), optimum, 3e-8 * optimum, mine);
         }
-        let solution = nominal.robust(0.9).unwrap().solve(&Settings::default()).unwrap();
+        let solution = solve_until(&nominal.under(Uncertainty::Robust(0.9)).unwrap(), within(gap));
         assert_encloses(&solution.relaxation, optima[3], 3e-8 * optima[3], mine);
         assert!(solution.best.unwrap().gap < gap, "{mine}");
+    }
+}
+
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn marvin_has_its_box_optima() {
+    for (level, optimum) in [(0.5, 784_059_114.0), (1.0, 661_682_224.0)] {
+        let problem = scenario("marvin", "marvin.blocks", 20).under(Uncertainty::Box(level)).unwrap();
+        assert_encloses(&problem.bound(&Settings::default()).unwrap(), optimum, 3e-8 * optimum, "marvin");
+    }
+}
+
+/// The copper section of Alipour et al. (2017), from `cases` beside the mines' folder. Its optima are from HiGHS.
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn the_section_has_its_box_optima() {
+    let path = format!("{}/../../instances/section.toml", env!("CARGO_MANIFEST_DIR"));
+    let section = Problem::read_with(path, &ReadOptions::default().blocks(file("../cases/section.csv"))).unwrap();
+    for (level, relaxed, whole) in [(0.5, 40_046.069_6, 37_202.682_6), (1.0, 32_017.147_4, 30_615.960_8)] {
+        let solution = section.under(Uncertainty::Box(level)).unwrap().solve(&Settings::default()).unwrap();
+        assert_encloses(&solution.relaxation, relaxed, 1e-4, "section");
+        assert!((solution.best.unwrap().objective - whole).abs() < 1e-4, "{level}");
     }
 }

@@ -1,10 +1,11 @@
 //! Robust prices against the direct conic program, built from the covariance by Cholesky's method.
 
-use orebound::{Cell, Problem, Sampling, Settings};
+use orebound::{Cell, Problem, Sampling, Settings, Uncertainty};
 use rand::{Rng, SeedableRng};
 
 use crate::direct::{Direct, assert_encloses};
 use crate::random::{Random, predecessors};
+use crate::scenario::read;
 
 /// The 0.9 quantiles of chi-squared with 1 to 5 degrees of freedom.
 const QUANTILES: [f64; 5] =
@@ -45,18 +46,7 @@ impl Mine {
         scenario += "[mining]\ncost = 1\nmax_tonnes = 5\n[destinations.waste]\n[destinations.mill]\ncost = 6\n";
         scenario += &format!("max_tonnes = 3\nrecovery = {{ a = 0.9, b = 0.9 }}\n[schedule]\nperiods = {periods}\n");
         let table: String = self.grades.iter().map(|[a, b]| format!("{a},{b}\n")).collect();
-        let list = |(block, list): (usize, &Vec<u32>)| {
-            format!("{block} {} {}\n", list.len(), list.iter().map(|id| format!("{id} ")).collect::<String>())
-        };
-        let folder = tempfile::tempdir().unwrap();
-        for (name, text) in [
-            ("mine.toml", scenario + "discount_rate = 0.1\n"),
-            ("b.csv", "a,b\n".to_owned() + &table),
-            ("b.prec", self.predecessors.iter().enumerate().map(list).collect()),
-        ] {
-            std::fs::write(folder.path().join(name), text).unwrap();
-        }
-        Problem::read(folder.path().join("mine.toml")).unwrap()
+        read(&(scenario + "discount_rate = 0.1\n"), &("a,b\n".to_owned() + &table), &self.predecessors)
     }
 
     fn expected(&self, metal: usize, t: usize) -> f64 {
@@ -110,7 +100,7 @@ fn bound(problem: &Problem) -> f64 {
 fn the_bound_is_the_direct_conic_optimum_also_for_a_random_walk_and_one_period() {
     for seed in 0..90 {
         let mine = Mine::new(seed);
-        let relaxation = mine.problem().robust(0.9).unwrap().bound(&Settings::default()).unwrap();
+        let relaxation = mine.problem().under(Uncertainty::Robust(0.9)).unwrap().bound(&Settings::default()).unwrap();
         assert_encloses(&relaxation, mine.optimum(), 1e-6, &format!("seed {seed}"));
     }
 }
@@ -118,8 +108,8 @@ fn the_bound_is_the_direct_conic_optimum_also_for_a_random_walk_and_one_period()
 #[test]
 fn no_volatility_gives_the_nominal_result() {
     let nominal = Mine { volatility: 0.0, ..Mine::new(4) }.problem();
-    let [plain, robust] =
-        [nominal.clone(), nominal.robust(0.9).unwrap()].map(|p| p.solve(&Settings::default()).unwrap());
+    let [plain, robust] = [nominal.clone(), nominal.under(Uncertainty::Robust(0.9)).unwrap()]
+        .map(|p| p.solve(&Settings::default()).unwrap());
     assert_eq!(plain.relaxation.bound, robust.relaxation.bound);
     assert_eq!(plain.best.unwrap().schedule, robust.best.unwrap().schedule);
 }
@@ -127,7 +117,8 @@ fn no_volatility_gives_the_nominal_result() {
 #[test]
 fn the_optimum_falls_as_confidence_rises() {
     let nominal = Mine::new(9).problem();
-    let bounds = [0.0, 0.01, 0.5, 0.9, 0.999].map(|confidence| bound(&nominal.robust(confidence).unwrap()));
+    let bounds =
+        [0.0, 0.01, 0.5, 0.9, 0.999].map(|confidence| bound(&nominal.under(Uncertainty::Robust(confidence)).unwrap()));
     assert!((bounds[0] / bound(&nominal) - 1.0).abs() < 2e-6);
     assert!(bounds.windows(2).all(|pair| pair[1] < pair[0]), "{bounds:?}");
 }
@@ -137,8 +128,8 @@ fn the_objective_is_the_npv_at_the_worst_prices_and_sampled_paths_agree() {
     let mut risky = 0;
     for seed in 0..20 {
         let mine = Mine::new(seed);
-        let best = mine.problem().robust(0.9).unwrap().solve(&Settings::default()).unwrap().best.unwrap();
-        let prices = best.worst_prices.unwrap();
+        let solution = mine.problem().under(Uncertainty::Robust(0.9)).unwrap().solve(&Settings::default()).unwrap();
+        let (best, prices) = (solution.best.unwrap(), solution.findings.worst_prices.unwrap());
         let price = |metal: usize, t: usize| match prices.column(["a", "b"][metal]).unwrap()[t] {
             Cell::Number(price) => price,
             _ => f64::NAN,

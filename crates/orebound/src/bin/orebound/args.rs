@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
-use orebound::{Settings, Shape};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use orebound::{Settings, Shape, Sweep};
 
 /// Schedules an open-pit mine, and proves how far the schedule can be from the best.
 #[derive(Parser)]
@@ -71,12 +71,33 @@ pub enum Command {
         #[command(flatten)]
         search: Search,
     },
+    /// Solve at each of several levels of a model, or values of a scenario's key
+    Study {
+        #[command(flatten)]
+        model: Model,
+        /// What to sweep, such as box=0,0.5,1 or metals.cu.price=7000:11000:5 (five even steps)
+        #[arg(long, value_name = "KEY=A,B,... | KEY=FROM:TO:COUNT", value_parser = sweep)]
+        sweep: Sweep,
+        /// Stop each run at its bound, which is far quicker
+        #[arg(long, conflicts_with_all = ["seed", "no_split", "start"])]
+        bound_only: bool,
+        #[command(flatten)]
+        out: Out,
+        #[command(flatten)]
+        effort: Effort,
+        #[command(flatten)]
+        uncertainty: Uncertainty,
+        #[command(flatten)]
+        search: Search,
+    },
     /// Check a schedule and give its NPV
     Verify {
         #[command(flatten)]
         model: Model,
         /// The schedule to check
         schedule: PathBuf,
+        #[command(flatten)]
+        uncertainty: Uncertainty,
     },
     /// Value a schedule at expected, worst and sampled prices
     Evaluate {
@@ -101,6 +122,29 @@ pub enum Command {
         /// The seed of the paths
         #[arg(long, value_name = "N", default_value_t = 0)]
         seed: u64,
+    },
+    /// Fit a price process to a history, and print it as scenario keys
+    Fit {
+        /// A table of dates and prices
+        prices: PathBuf,
+        /// What reverts to a mean
+        #[arg(long, value_enum, default_value = "arithmetic")]
+        process: Process,
+        /// The length of the scenario's periods
+        #[arg(long, value_name = "MONTHS", default_value_t = 12.0)]
+        period_months: f64,
+        /// The time from each row to the next [default: the dates say]
+        #[arg(long, value_name = "MONTHS")]
+        spacing_months: Option<f64>,
+        /// The column of prices [default: the only one]
+        #[arg(long, value_name = "NAME")]
+        column: Option<String>,
+        /// The decimal mark [default: the numbers say]
+        #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
+        decimal: Option<String>,
+        /// The metal's name in the scenario
+        #[arg(long, value_name = "NAME", default_value = "NAME")]
+        metal: String,
     },
     /// Write a model as MineLib files or as one binary file
     Convert {
@@ -131,7 +175,21 @@ pub enum Command {
         /// The seed of the grades
         #[arg(long, value_name = "N", default_value_t = 0)]
         seed: u64,
+        /// Add the variance of each grade
+        #[arg(long)]
+        variances: bool,
+        /// Add this many simulated grades of each metal
+        #[arg(long, alias = "realizations", value_name = "N", default_value_t = 0)]
+        realisations: usize,
     },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Process {
+    /// The price
+    Arithmetic,
+    /// Its logarithm
+    Log,
 }
 
 #[derive(Args)]
@@ -168,10 +226,23 @@ pub struct Effort {
 }
 
 #[derive(Args)]
+#[group(multiple = false)]
 pub struct Uncertainty {
     /// Maximise the NPV at the worst prices within this confidence, from 0 to below 1
     #[arg(long, value_name = "CONFIDENCE", allow_negative_numbers = true)]
     pub robust: Option<f64>,
+    /// Plan for values, tonnes and capacities that are off by this multiple of the scenario's deviations
+    #[arg(long = "box", value_name = "LEVEL", allow_negative_numbers = true)]
+    pub box_level: Option<f64>,
+    /// Withstand the largest fall in prices while losing at most this share of the nominal optimum
+    #[arg(long, value_name = "LOSS", allow_negative_numbers = true)]
+    pub info_gap: Option<f64>,
+    /// Meet each head-grade limit with this probability, from 0.5 to below 1
+    #[arg(long, value_name = "PROBABILITY", allow_negative_numbers = true)]
+    pub chance: Option<f64>,
+    /// Make one schedule for this many sampled price paths
+    #[arg(long, value_name = "N")]
+    pub scenarios: Option<usize>,
 }
 
 #[derive(Args)]
@@ -189,4 +260,22 @@ pub struct Search {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("give seconds, from 0 up")
+}
+
+fn sweep(text: &str) -> Result<Sweep, String> {
+    let (key, values) = text.rsplit_once('=').ok_or("give KEY=A,B,... or KEY=FROM:TO:COUNT")?;
+    let number = |text: &str| text.trim().replace('_', "").parse().map_err(|_| format!("'{text}' is not a number"));
+    let values: Vec<f64> = match values.split(':').collect::<Vec<_>>()[..] {
+        [from, to, count] => {
+            let counts = 2..=Sweep::MOST_VALUES;
+            let fault = format!("COUNT is the number of values, from 2 to {}", counts.end());
+            let count = count.trim().parse().ok().filter(|count| counts.contains(count)).ok_or(fault)?;
+            let (from, to): (f64, f64) = (number(from)?, number(to)?);
+            // Twelve digits keep 0.3 from becoming 0.30000000000000004.
+            let value = |at: usize| number(&format!("{:.11e}", from + (to - from) * at as f64 / (count - 1) as f64));
+            (0..count).map(value).collect::<Result<_, _>>()?
+        }
+        _ => values.split(',').map(number).collect::<Result<_, _>>()?,
+    };
+    Sweep::new(key.trim(), values).map_err(|error| error.to_string())
 }

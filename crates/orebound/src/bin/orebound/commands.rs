@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::time::Instant;
 
-use orebound::{Deposit, Error, Outcome, Problem, ReadOptions, Sampling, Settings, Status};
+use orebound::{Deposit, Error, Fit, FitOptions, Outcome, Problem, ReadOptions, Sampling, Settings, Status};
 use serde_json::json;
 
-use crate::args::{Arguments, Command, Effort, Model, Out, Uncertainty};
+use crate::args::{Arguments, Command, Effort, Model, Out, Process, Search, Uncertainty};
 use crate::display;
 use crate::terminal::Terminal;
 
@@ -38,16 +38,21 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             out.reply(&problem, &relaxation, display::relaxation(&problem, &relaxation), succeeded)
         }
         Command::Solve { model, out, effort, uncertainty, search } => {
-            let (settings, problem) =
-                (terminal.settings().seed(search.seed).split(!search.no_split), uncertainty.apply(read(model)?)?);
-            let own = search.start.as_ref().map(|path| problem.read_start(path)).transpose()?;
-            let settings = own.into_iter().fold(settings, Settings::start);
+            let (settings, problem) = (terminal.settings(), uncertainty.apply(read(model)?)?);
+            let settings = search.apply(settings, &problem)?;
             let mut solution = problem.solve(&effort.apply(out.prepared(settings)?, start))?;
             solution.elapsed = start.elapsed();
             out.reply(&problem, &solution, display::solution(&problem, &solution), solution.best.is_some())
         }
-        Command::Verify { model, schedule } => {
-            let problem = read(model)?;
+        Command::Study { model, sweep, bound_only, out, effort, uncertainty, search } => {
+            let (settings, problem) = (terminal.settings(), uncertainty.apply(read(model)?)?);
+            let settings = effort.apply(out.prepared(search.apply(settings, &problem)?)?, Instant::now());
+            let mut study = problem.study(&sweep.clone().bound_only(*bound_only), &settings)?;
+            study.elapsed = start.elapsed();
+            out.reply(&problem, &study, display::study(&study), true)
+        }
+        Command::Verify { model, schedule, uncertainty } => {
+            let problem = uncertainty.apply(read(model)?)?;
             let schedule = problem.read_schedule(schedule)?;
             let check = problem.verify(&schedule);
             let succeeded = check.violations.is_empty();
@@ -55,6 +60,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 "status": if succeeded { Status::Solved } else { Status::Infeasible },
                 "seconds": start.elapsed().as_secs_f64(),
                 "npv": check.npv,
+                "objective": check.objective,
                 "violations": check.violations.iter().map(ToString::to_string).collect::<Vec<_>>(),
             });
             Ok(Reply { json: json.to_string(), text: display::verification(&problem, &schedule, &check), succeeded })
@@ -69,6 +75,24 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             evaluation.elapsed = start.elapsed();
             out.reply(&problem, &evaluation, display::evaluation(&evaluation), true)
         }
+        Command::Fit { prices, process, period_months, spacing_months, column, decimal, metal } => {
+            let options = FitOptions::default().log(*process == Process::Log).period_months(*period_months);
+            let options = spacing_months.iter().copied().fold(options, FitOptions::spacing_months);
+            let options = decimal.iter().map(|mark| mark == "comma").fold(options, FitOptions::decimal_comma);
+            let fit = Fit::of(prices, &column.iter().fold(options, FitOptions::column))?;
+            let json = json!({
+                "status": Status::Solved,
+                "seconds": start.elapsed().as_secs_f64(),
+                "kind": fit.kind(),
+                "start": fit.start,
+                "mean": fit.mean,
+                "reversion": fit.reversion,
+                "volatility": fit.volatility,
+                "steps": fit.steps,
+                "spacing_months": fit.spacing_months,
+            });
+            Ok(Reply { json: json.to_string(), text: fit.to_toml(metal), succeeded: true })
+        }
         Command::Convert { model, output } => {
             let problem = read(model)?;
             problem.write(output)?;
@@ -78,12 +102,13 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             orebound::write_starter(blocks, out)?;
             Ok(wrote(out, ". Go through its lines marked CHECK before you solve it", start))
         }
-        Command::Generate { out, size, shape, seed } => {
+        Command::Generate { out, size, shape, seed, variances, realisations } => {
             let deposit = match size[..] {
                 [blocks] => Deposit::with_blocks(blocks, *shape, *seed),
                 [x, y, z] => Deposit::with_cells([x, y, z], *shape, *seed),
                 _ => return Err(Error::Setting("--size takes a number of blocks, or three for x, y and z".into())),
             };
+            let deposit = deposit.variances(*variances).realisations(*realisations);
             Ok(wrote(&deposit.write(out)?, &format!(" and its table of {} blocks", deposit.blocks()), start))
         }
     }
@@ -104,7 +129,18 @@ fn read(model: &Model) -> Result<Problem, Error> {
 
 impl Uncertainty {
     fn apply(&self, problem: Problem) -> Result<Problem, Error> {
-        self.robust.into_iter().try_fold(problem, |problem, confidence| problem.robust(confidence))
+        use orebound::Uncertainty::{Box, Chance, InfoGap, Robust, Scenarios};
+        let levels =
+            [self.robust.map(Robust), self.box_level.map(Box), self.info_gap.map(InfoGap), self.chance.map(Chance)];
+        let models = levels.into_iter().chain([self.scenarios.map(Scenarios)]).flatten();
+        models.into_iter().try_fold(problem, |problem, model| problem.under(model))
+    }
+}
+
+impl Search {
+    fn apply(&self, settings: Settings, problem: &Problem) -> Result<Settings, Error> {
+        let own = self.start.as_ref().map(|path| problem.read_start(path)).transpose()?;
+        Ok(own.into_iter().fold(settings.seed(self.seed).split(!self.no_split), Settings::start))
     }
 }
 

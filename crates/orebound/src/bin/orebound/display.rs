@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use orebound::{Cell, Evaluation, Pit, Problem, Relaxation, Schedule, Sheet, Solution, Status, Verification};
+use orebound::{
+    Cell, Evaluation, Findings, Pit, Problem, Relaxation, Schedule, Sheet, Solution, Status, Study, Verification,
+};
 
 pub fn pit(pit: &Pit) -> String {
     let lines = [("Pit value", figure(pit.value)), ("Blocks", figure(pit.blocks.len() as f64))];
@@ -12,28 +14,50 @@ pub fn pit(pit: &Pit) -> String {
 
 pub fn relaxation(problem: &Problem, relaxation: &Relaxation) -> String {
     let plan = relaxation.value.map_or_else(String::new, |_| periods(problem, &relaxation.plan));
-    plan + &bounds(relaxation) + &ending(relaxation.status, relaxation.elapsed)
+    plan + &bounds(relaxation) + &findings(&relaxation.findings) + &ending(relaxation.status, relaxation.elapsed)
 }
 
 pub fn solution(problem: &Problem, solution: &Solution) -> String {
     let mut text = String::new();
     if let Some(best) = &solution.best {
         text += &periods(problem, &best.schedule);
-        text += &facts(&[("NPV", figure(best.npv))]);
-        if figure(best.objective) != figure(best.npv) {
-            text += &facts(&[("Objective", figure(best.objective))]);
-        }
+        text += &values(best.npv, best.objective);
     }
     text += &bounds(&solution.relaxation);
     if let Some(best) = &solution.best {
         text += &facts(&[("Gap", format!("{:.3} %", 100.0 * best.gap))]);
     }
-    text + &ending(solution.status, solution.elapsed)
+    text + &findings(&solution.findings) + &ending(solution.status, solution.elapsed)
+}
+
+pub fn study(study: &Study) -> String {
+    table(&study.table) + &ending(study.status, study.elapsed)
+}
+
+fn values(npv: f64, objective: f64) -> String {
+    let lines = [("NPV", figure(npv)), ("Objective", figure(objective))];
+    facts(&lines[..if lines[0].1 == lines[1].1 { 1 } else { 2 }])
+}
+
+fn findings(findings: &Findings) -> String {
+    let mut lines = Vec::from_iter(findings.standard_deviation.map(|deviation| ("Std. dev.", figure(deviation))));
+    if let Some(gap) = &findings.info_gap {
+        let reached = |fall: f64| format!("prices may fall by {:.2} %", 100.0 * fall);
+        let reached = gap.horizon.map_or("the target is missed even at nominal prices".into(), reached);
+        let horizon = format!("{reached}; no schedule withstands over {:.2} %", 100.0 * gap.horizon_bound);
+        lines.extend([("Target", figure(gap.target)), ("Horizon", horizon)]);
+    }
+    if let Some(gain) = &findings.gain {
+        let (mean, error) = (figure(gain.mean), figure(gain.standard_error));
+        lines.push(("Fresh paths", format!("{} on average over {}", figure(gain.own.mean), gain.own.npvs.len())));
+        lines.push(("Gain", format!("{mean} over the schedule for the expected path; standard error {error}")));
+    }
+    facts(&lines)
 }
 
 pub fn verification(problem: &Problem, schedule: &Schedule, check: &Verification) -> String {
     const SHOWN: usize = 20;
-    let mut text = periods(problem, schedule) + &facts(&[("NPV", figure(check.npv))]);
+    let mut text = periods(problem, schedule) + &values(check.npv, check.objective);
     text += if check.violations.is_empty() { "The schedule is feasible.\n" } else { "The schedule is not feasible:\n" };
     text.extend(check.violations.iter().take(SHOWN).map(|violation| format!("  {violation}\n")));
     if check.violations.len() > SHOWN {
@@ -57,7 +81,8 @@ pub fn evaluation(evaluation: &Evaluation) -> String {
         ("P90", sample.p90),
         ("CVaR, 10 %", sample.cvar),
     ];
-    table(&worst) + &facts(&lines.map(|(name, number)| (name, figure(number))))
+    let worst = if worst.rows() > 0 { table(&worst) } else { String::new() };
+    worst + &facts(&lines.map(|(name, number)| (name, figure(number))))
 }
 
 /// The table by period, without the columns that only fit in `periods.csv`.

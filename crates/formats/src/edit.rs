@@ -1,0 +1,75 @@
+//! A model with one key of its scenario changed.
+
+use std::path::Path;
+
+use orebound_model::ModelError;
+use orebound_model::mine::{Scenario, suggestion};
+use toml::{Table, Value};
+
+use crate::Model;
+use crate::scenario::ScenarioFile;
+
+impl Model {
+    /// Checks what [`with_key`](Self::with_key) can without building the model.
+    pub fn check_key(&self, key: &str, value: f64) -> Result<(), ModelError> {
+        self.edited(key, value).map(drop)
+    }
+
+    /// The same blocks under the scenario with the dotted `key` set to `value`.
+    pub fn with_key(&self, key: &str, value: f64) -> Result<Self, ModelError> {
+        let (file, scenario) = self.edited(key, value)?;
+        let origin = self.origin.as_ref().ok_or_else(no_scenario)?;
+        let moves_walls = !origin.is_listed && matches!(words(key)?[0].as_str(), "slopes" | "blocks");
+        let graph = (!moves_walls).then(|| self.problem.graph.clone());
+        let built = file.build(scenario, origin.mine.table.clone(), graph, origin.is_listed);
+        built.map_err(|error| ModelError(format!("with {key} = {value}: {error}")))
+    }
+
+    fn edited(&self, key: &str, value: f64) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
+        let fault = |cause: &str| ModelError(format!("with {key} = {value}: {cause}"));
+        let (origin, words) = (self.origin.as_ref().ok_or_else(no_scenario)?, words(key)?);
+        let mut document: Table = origin.text.parse().map_err(|error: toml::de::Error| fault(error.message()))?;
+        let mut table = &mut document;
+        for (at, word) in words[..words.len() - 1].iter().enumerate() {
+            let is_name = matches!((at, &words[0][..]), (1, "metals" | "destinations") | (2, "slopes"));
+            if is_name && !table.contains_key(word) {
+                let hint = suggestion(word, table.keys().map(String::as_str));
+                return Err(fault(&format!("the scenario has no '{word}'; {hint}")));
+            }
+            let inner = table.entry(word).or_insert_with(|| Table::new().into()).as_table_mut();
+            table = inner.ok_or_else(|| fault(&format!("{word} is not a table, so sweep it as a whole")))?;
+        }
+        let is_whole = value.fract() == 0.0 && value.abs() < 9e15;
+        table
+            .insert(words[words.len() - 1].clone(), if is_whole { Value::Integer(value as i64) } else { value.into() });
+
+        let file = ScenarioFile { path: Path::new(""), text: document.to_string() };
+        let periods = (words != ["schedule", "periods"]).then_some(self.problem.periods.into());
+        let mut scenario = file.parse(periods).map_err(|error| fault(&error.cause))?;
+        scenario.name = Some(self.problem.name.clone());
+        Ok((file, scenario))
+    }
+}
+
+fn no_scenario() -> ModelError {
+    ModelError("only a scenario has keys, and this model has none".into())
+}
+
+/// The parts of a dotted key, of which there is at least one. A part may be in quotes.
+fn words(key: &str) -> Result<Vec<String>, ModelError> {
+    let (mut words, mut is_quoted) = (vec![String::new()], false);
+    for c in key.chars() {
+        match (c, words.last_mut()) {
+            ('"', _) => is_quoted = !is_quoted,
+            ('.', _) if !is_quoted => words.push(String::new()),
+            (_, word) => word.into_iter().for_each(|word| word.push(c)),
+        }
+    }
+    match (2..=8).contains(&words.len()) {
+        true => Ok(words),
+        false => Err(ModelError(format!(
+            "'{key}' is neither a key with its table, such as metals.cu.price, nor one of the models robust, box, \
+             info-gap, chance and scenarios"
+        ))),
+    }
+}

@@ -1,0 +1,123 @@
+//! Chance constraints on grades, after Gholamnejad, Osanloo and Khorram (2008).
+//!
+//! Grades are normal, so a total meets its limit with the wanted probability if its mean clears it by a fixed number of
+//! standard deviations. With realisations, that deviation is the length of the total's errors over them: a cone. The
+//! paper's linear form adds up the blocks' own deviations, which by the triangle inequality is never less.
+
+use orebound_model::mine::{ChanceForm, Metal, Mine};
+use orebound_model::{Column, Form, ModelError, Problem, Row, Sense, Term};
+use statrs::distribution::{ContinuousCDF, Normal};
+
+/// How one metal's grades may be off.
+enum Errors {
+    /// Each block's standard deviation. All blocks err together.
+    Together(Column),
+    /// A square root of the covariance, with a column for each realisation.
+    Factors(Vec<Column>),
+}
+
+impl Errors {
+    fn of(mine: &Mine, metal: &Metal) -> Option<Self> {
+        let is_linear = mine.scenario.chance.form == Some(ChanceForm::Linear);
+        let roots = |variances: &[f64]| Self::Together(Vec::from_iter(variances.iter().map(|v| v.sqrt())).into());
+        let Some(realisations) = &metal.realisations else {
+            return metal.variance.as_ref().map(|name| roots(mine.table.numbers(name)));
+        };
+        let grades: Vec<&Column> = realisations.0.iter().map(|name| mine.table.numbers(name)).collect();
+        let (blocks, count) = (0..mine.table.rows, grades.len() as f64);
+        // Measured from the first realisation, equal grades give errors of exactly zero.
+        let offset = |block: usize, column: &Column| column[block] - grades[0][block];
+        let mean = |block: usize| grades.iter().map(|column| offset(block, column)).sum::<f64>() / count;
+        let means: Vec<f64> = blocks.clone().map(mean).collect();
+        let error = |block: usize, column: &Column| (offset(block, column) - means[block]) / (count - 1.0).sqrt();
+        if is_linear {
+            let variance = |block: usize| grades.iter().map(|column| error(block, column).powi(2)).sum();
+            return Some(roots(&blocks.map(variance).collect::<Vec<_>>()));
+        }
+        let factor = |column: &&Column| Vec::from_iter(blocks.clone().map(|block| error(block, column))).into();
+        Some(Self::Factors(grades.iter().map(factor).collect()))
+    }
+
+    fn columns(&self) -> &[Column] {
+        match self {
+            Self::Together(column) => std::slice::from_ref(column),
+            Self::Factors(columns) => columns,
+        }
+    }
+
+    /// Widens `row` by the standard deviation of a total, given that total's form for each of the columns.
+    fn widen(&self, row: &mut Row, forms: impl Iterator<Item = Form>) {
+        match self {
+            Self::Together(_) => forms.for_each(|form| row.form.add(row.sense.sign(), &form)),
+            Self::Factors(columns) => {
+                row.spread.resize(columns.len(), Form::default());
+                row.spread.iter_mut().zip(forms).for_each(|(coordinate, form)| coordinate.add(1.0, &form));
+            }
+        }
+    }
+}
+
+/// The problem in which each head-grade limit holds with `probability`, and the NPV's standard deviation has its price.
+///
+/// Also returns a row whose excess is that standard deviation.
+pub fn chance_constrained(nominal: &Problem, mine: &Mine, probability: f64) -> Result<(Problem, Row), ModelError> {
+    let metals = &mine.scenario.metals;
+    if metals.values().all(|metal| metal.variance.is_none() && metal.realisations.is_none()) {
+        let cause = "chance constraints need uncertain grades; give a metal its variance or its realisations";
+        return Err(ModelError(cause.into()));
+    }
+    let (mut problem, margin) = (nominal.clone(), Normal::standard().inverse_cdf(probability));
+    let mut risk = Row::new("the standard deviation of the NPV".into(), Form::default(), Sense::AtMost, 0.0);
+    for (at, (name, metal)) in metals.iter().enumerate() {
+        let Some(errors) = Errors::of(mine, metal) else { continue };
+        if errors.columns().iter().all(|column| column.iter().all(|&error| error == 0.0)) {
+            continue;
+        }
+        let earning = |t: u16| nominal.discount(t) * (metal.price(t) - metal.selling_cost);
+        // A metal that sells at a loss errs against the others, so the linear form takes its size.
+        let weight = |t: u16| if let Errors::Together(_) = errors { earning(t).abs() } else { earning(t) };
+        let mut forms = Vec::new();
+        for column in errors.columns() {
+            let recovered = mine.recovered(name, metal, column).map_err(|error| ModelError(error.to_string()))?;
+            let quantity = problem.add_quantity(mine.routed(format!("error in {name} recovered"), recovered));
+            forms.push(Form::over_periods(quantity, (0..nominal.periods).map(weight)));
+        }
+        errors.widen(&mut risk, forms.into_iter());
+        if probability > 0.5 {
+            protect_limits(&mut problem, mine, at, &errors, margin);
+        }
+    }
+    let aversion = mine.scenario.chance.risk_aversion;
+    if aversion > 0.0 {
+        problem.goal.objective.add(-aversion, &risk.form);
+        let cone = Row { form: Form::default(), penalty: Some(aversion), ..risk.clone() };
+        problem.goal.rows.extend((!cone.spread.is_empty()).then_some(cone));
+    }
+    Ok((problem, risk))
+}
+
+/// Makes each head-grade limit on `metal` hold by `margin` standard deviations.
+fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Errors, margin: f64) {
+    for (destination, place) in mine.scenario.destinations.keys().enumerate() {
+        let limits = mine.layout.limits.iter().enumerate();
+        let rows: Vec<_> = limits
+            .filter(|(_, limit)| limit.destination == Some(destination) && limit.metal() == Some(metal))
+            .collect();
+        if rows.is_empty() {
+            continue;
+        }
+        let add = |column: &Column| {
+            let amounts = Vec::from_iter(column.iter().zip(&*mine.tonnes).map(|(error, tonnes)| error * tonnes));
+            problem.add_quantity(mine.only_at(
+                destination,
+                format!("error in the metal sent to {place}"),
+                amounts.into(),
+            ))
+        };
+        let quantities: Vec<usize> = errors.columns().iter().map(add).collect();
+        for (row, limit) in rows {
+            let form = |&quantity: &usize| Form(vec![Term { quantity, period: limit.period, weight: margin }]);
+            errors.widen(&mut problem.goal.rows[row], quantities.iter().map(form));
+        }
+    }
+}
