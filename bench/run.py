@@ -9,13 +9,14 @@ from pathlib import Path
 
 import bounds
 import schedules
+import uncertainty
 from measure import Bench, is_installed
 from mines import ROOT
 
 PARTS = {
     part.__name__: part
     for part in [bounds.pits, bounds.bounds, bounds.scaling, bounds.generated, bounds.robust, bounds.peers]
-    + [schedules.default, schedules.longer, schedules.variants]
+    + [schedules.default, schedules.longer, schedules.variants, uncertainty.models, uncertainty.paths]
 }
 
 
