@@ -132,7 +132,12 @@ pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
 
 pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
     let bytes = std::fs::read(path).map_err(|error| in_file(path, format!("cannot read it: {error}")))?;
-    let Body { name, periods, predecessors, content } = unpack(&bytes).map_err(|cause| in_file(path, cause))?;
+    decode(path, bytes, overrides)
+}
+
+/// The model in `bytes`, whose faults are blamed on `path`.
+pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Result<Model, FileError> {
+    let Body { name, periods, predecessors, content } = unpack(bytes.as_ref()).map_err(|cause| in_file(path, cause))?;
     drop(bytes);
     let name = String::from(name);
     if overrides.blocks.is_some() {

@@ -1,17 +1,15 @@
 //! Schedules as CSV, in the planner's own coordinates and names.
 
 use std::collections::HashMap;
-use std::io::{self, Write};
 use std::path::Path;
 
 use orebound_model::mine::{Mine, suggestion};
 use orebound_model::{Block, Destination, Extraction, Period, Schedule};
 
 use crate::error::{FileError, at_line};
-use crate::sheet::field;
 use crate::table::{Records, label, with_numbers};
 use crate::text::{Text, quote};
-use crate::{Model, minelib};
+use crate::{Model, Sheet, minelib};
 
 /// Reads a schedule, as CSV if it has a header and otherwise in MineLib's format.
 pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
@@ -28,33 +26,29 @@ pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     Ok(schedule)
 }
 
-/// Writes one line for each extraction.
-pub fn write_csv(out: &mut dyn Write, model: &Model, schedule: &Schedule) -> io::Result<()> {
-    let names: Vec<String> = destinations(model).into_iter().map(field).collect();
-    let rows = schedule.extractions().iter().map(|share| {
+/// A row for each extraction.
+pub fn sheet(model: &Model, schedule: &Schedule) -> Sheet {
+    let (names, shares) = (destinations(model), schedule.extractions());
+    let name = |share: &Extraction| {
         let (block, destination) = (share.block.index(), share.destination.index());
-        let destination = &names[model.mine().map_or(destination, |mine| mine.route(block, destination))];
-        (share.block, format!("{},{destination},{}", share.period, share.fraction))
-    });
-    write_blocks(out, model, "period,destination,fraction", rows)
+        names[model.mine().map_or(destination, |mine| mine.route(block, destination))]
+    };
+    let mut sheet = places(model, shares.iter().map(|share| share.block));
+    sheet.push("period", shares.iter().map(|share| f64::from(share.period.0)));
+    sheet.push("destination", shares.iter().map(name));
+    sheet.push("fraction", shares.iter().map(|share| share.fraction));
+    sheet
 }
 
-/// Writes each block's id and coordinates, followed by its fields under the further `header`.
-pub fn write_blocks(
-    out: &mut dyn Write,
-    model: &Model,
-    header: &str,
-    rows: impl Iterator<Item = (Block, String)>,
-) -> io::Result<()> {
-    let ids = model.mine().and_then(ids);
+/// Each block's id and coordinates.
+pub fn places(model: &Model, blocks: impl Iterator<Item = Block> + Clone) -> Sheet {
+    let mut sheet = Sheet::default();
+    sheet.push("block", blocks.clone().map(|block| model.mine().map_or(block.0.into(), |mine| mine.id(block.index()))));
     let (names, columns) = model.mine().map(coordinates).unwrap_or_default();
-    writeln!(out, "block,{}{header}", names.iter().map(|name| field(name) + ",").collect::<String>())?;
-    for (block, fields) in rows {
-        write!(out, "{},", ids.map_or(block.0.into(), |ids| ids[block.index()]))?;
-        columns.iter().try_for_each(|column| write!(out, "{},", column[block.index()]))?;
-        writeln!(out, "{fields}")?;
+    for (name, column) in names.into_iter().zip(columns) {
+        sheet.push(name, blocks.clone().map(|block| column[block.index()]));
     }
-    Ok(())
+    sheet
 }
 
 fn ids(mine: &Mine) -> Option<&[f64]> {

@@ -2,8 +2,10 @@
 
 use std::io::{self, Write};
 
+use serde::{Deserialize, Serialize};
+
 /// One cell of a table.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Cell {
     /// A figure that does not exist, such as the grade of no ore.
@@ -12,6 +14,13 @@ pub enum Cell {
     Number(f64),
     /// A name.
     Text(String),
+}
+
+impl Cell {
+    /// Its figure, if it is one.
+    pub fn number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
 }
 
 impl From<f64> for Cell {
@@ -33,15 +42,26 @@ impl From<&str> for Cell {
 }
 
 /// A table of results with named columns.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sheet {
-    /// Each column's name and cells. All have the same length.
-    pub columns: Vec<(String, Vec<Cell>)>,
+    columns: Vec<(String, Vec<Cell>)>,
 }
 
 impl Sheet {
+    /// Each column's name and cells. All have the same length.
+    pub fn columns(&self) -> &[(String, Vec<Cell>)] {
+        &self.columns
+    }
+
+    /// Adds the rows of a table that has the same columns.
+    #[doc(hidden)]
+    pub fn append(mut self, more: Self) -> Self {
+        self.columns.iter_mut().zip(more.columns).for_each(|((_, cells), (_, more))| cells.extend(more));
+        self
+    }
+
     /// Adds a column on the right.
+    #[doc(hidden)]
     pub fn push(&mut self, name: impl Into<String>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
         self.columns.push((name.into(), cells.into_iter().map(Into::into).collect()));
     }
@@ -76,7 +96,7 @@ impl Sheet {
 }
 
 /// Text as one CSV field that stays text.
-pub(crate) fn field(text: &str) -> String {
+fn field(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let text = if is_formula { format!("'{text}") } else { text.to_owned() };
     if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }

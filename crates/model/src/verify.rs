@@ -4,6 +4,7 @@
 //! that, nor the search's evaluation of rows, so that a fault there cannot vouch for itself.
 
 use orebound_closure::Arcs;
+use serde::{Deserialize, Serialize};
 
 use crate::{Block, Extraction, Form, Period, Problem, Row, Schedule, Sense, Table};
 
@@ -14,7 +15,7 @@ const FRACTION_TOLERANCE: f64 = 2e-5;
 const NEVER: u16 = u16::MAX;
 
 /// A way in which a schedule breaks its model.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error, Serialize, Deserialize)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Violation {

@@ -108,7 +108,7 @@ impl ProblemBuilder {
             limit(&mut model, &name, &Form::over_periods(quantity, vec![1.0; self.periods]), limits)?;
         }
         model.validate()?;
-        Ok(Problem { model: orebound_formats::Model { problem: model, origin: None }, variant: None })
+        Ok(Problem::new(orebound_formats::Model { problem: model, origin: None }))
     }
 }
 

@@ -21,7 +21,6 @@ const MILL: (f64, f64, f64) = (70.0, 40.0, 11.0);
 
 /// The form of an invented deposit.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Shape {
     /// One rounded body

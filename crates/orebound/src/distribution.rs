@@ -1,7 +1,9 @@
 //! The summary of a sample of NPVs.
 
+use serde::{Deserialize, Serialize};
+
 /// What a schedule earns over sampled price paths.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Distribution {
     /// The mean.

@@ -3,8 +3,11 @@
 //! A plan's NPV falls along a line as prices do, and the optimum, which is the highest of those lines, is convex. So
 //! Newton's method, which steps to where the latest plan meets the target, closes in on the largest fall from below.
 
+use std::time::Instant;
+
 use orebound_model::mine::Mine;
 use orebound_model::{Form, flows};
+use serde::{Deserialize, Serialize};
 
 use crate::settings::Clock;
 use crate::uncertainty::Variant;
@@ -20,7 +23,7 @@ const ROUNDING: f64 = 1e-8;
 const ASTRAY: f64 = 0.01;
 
 /// How far prices may fall.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct InfoGap {
     /// The NPV to be earned.
@@ -205,18 +208,19 @@ impl Problem {
         if horizon.is_none() && relaxation.status == Status::Solved {
             relaxation.status = Status::NoSchedule;
         }
-        Ok(curve.restate(relaxation, horizon.unwrap_or(0.0), clock))
+        Ok(Relaxation { flags: settings.flags(false), ..curve.restate(relaxation, horizon.unwrap_or(0.0), clock) })
     }
 
     pub(crate) fn solve_info_gap(&self, loss: f64, settings: &Settings, clock: &Clock) -> Result<Solution, Error> {
         let mut curve = Curve::new(self, loss)?;
+        let began = Instant::now();
         let (relaxation, fall) = curve.descend(settings, &clock.part(0.4));
         if relaxation.value.is_none() {
             let status = if relaxation.bound.is_some() { Status::NoSchedule } else { Status::Infeasible };
             return Ok(Solution::new(status, None, relaxation, clock));
         }
         // The last bound takes about as long as one of the steps.
-        let reserve = 2 * clock.start.elapsed() / curve.bounds.len() as u32;
+        let reserve = 2 * began.elapsed() / curve.bounds.len() as u32;
         let (found, status) = curve.search(fall.unwrap_or(0.0), settings, &clock.less(reserve));
         let horizon = found.as_ref().map(|(_, horizon)| *horizon);
         let critical = horizon.unwrap_or(0.0);

@@ -21,6 +21,7 @@
 //!
 //! A [`Problem`] comes from arrays or from files. [`Problem::solve`] returns a verified schedule with an upper bound
 //! on every schedule, and [`Settings`] carries the time limit, a progress observer and cancellation.
+//! [`Problem::under`] poses it under [`Uncertainty`], and every result is an [`Outcome`] that can be saved with its report.
 
 mod builder;
 mod deposit;
@@ -28,10 +29,12 @@ mod distribution;
 mod error;
 mod fit;
 mod info_gap;
+mod outcome;
 mod pit;
 mod prices;
 mod problem;
 mod relaxation;
+mod report;
 mod results;
 mod settings;
 mod solution;
@@ -46,13 +49,13 @@ pub use distribution::Distribution;
 pub use error::Error;
 pub use fit::{Fit, FitOptions};
 pub use info_gap::InfoGap;
-pub use orebound_formats::{Cell, FileError, Sheet};
+pub use orebound_formats::{Cell, Column, FileError, Sheet};
 pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Verification, Violation};
+pub use outcome::{Outcome, WriteOptions};
 pub use pit::Pit;
 pub use prices::{Evaluation, Sampling, WorstCase};
 pub use problem::{Problem, ReadOptions, write_starter};
 pub use relaxation::{Dual, Relaxation};
-pub use results::{Outcome, prepare_folder};
 pub use settings::{Cancel, Progress, Settings, Stage, Status};
 pub use solution::{Best, Solution};
 pub use study::{Point, Study, Sweep};

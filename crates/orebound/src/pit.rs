@@ -5,12 +5,13 @@ use std::time::Duration;
 use orebound_closure::nested_closures;
 use orebound_formats::Sheet;
 use orebound_model::{Table, limits};
+use serde::{Deserialize, Serialize};
 
 use crate::settings::Clock;
 use crate::{Block, Error, Problem, Settings, Status};
 
 /// The most valuable set of blocks that the slopes allow, without capacities or discounting.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pit {
     /// How the run ended. Unless it is solved, the pit is empty.

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use orebound_formats::Sheet;
 use orebound_model::{flows, limits};
 use orebound_robust::{Market, radius};
+use serde::{Deserialize, Serialize};
 
 use crate::{Distribution, Error, Problem, Schedule, Uncertainty, Violation};
 
@@ -41,7 +42,7 @@ impl Sampling {
 }
 
 /// The least that a schedule earns at one confidence.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct WorstCase {
     /// The confidence.
@@ -53,7 +54,7 @@ pub struct WorstCase {
 }
 
 /// What a schedule earns under uncertain prices.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evaluation {
     /// The time taken.
@@ -68,6 +69,8 @@ pub struct Evaluation {
     pub paths: Sheet,
     /// What keeps the schedule from being feasible. A fractional plan has such violations, and is valued all the same.
     pub violations: Vec<Violation>,
+    /// The arguments that repeat the run.
+    pub(crate) flags: String,
 }
 
 impl Problem {
@@ -105,6 +108,7 @@ impl Problem {
             distribution,
             paths,
             violations: check.violations,
+            flags: format!(" SCHEDULE --paths {} --seed {}", sampling.paths, sampling.seed),
         })
     }
 

@@ -7,7 +7,7 @@ use orebound_formats::minelib::{self, Kind};
 use orebound_formats::{Model, Outputs, Overrides, binary, schedule, starter};
 
 use crate::uncertainty::Variant;
-use crate::{Error, ProblemBuilder, Schedule, Verification};
+use crate::{Column, Error, ProblemBuilder, Schedule, Verification};
 
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -15,6 +15,8 @@ pub struct Problem {
     /// At nominal figures.
     pub(crate) model: Model,
     pub(crate) variant: Option<Arc<Variant>>,
+    /// The arguments that name its files to the command.
+    pub(crate) source: String,
 }
 
 /// What to read other than what a model's file says. Relative paths start at the working directory.
@@ -40,6 +42,11 @@ impl ReadOptions {
 }
 
 impl Problem {
+    /// One that comes from no file.
+    pub(crate) fn new(model: Model) -> Self {
+        Self { model, variant: None, source: "MODEL".into() }
+    }
+
     /// Starts a problem with `periods` periods, to be filled from arrays.
     pub fn builder(periods: usize) -> ProblemBuilder {
         ProblemBuilder::new(periods)
@@ -52,7 +59,30 @@ impl Problem {
 
     /// Reads a model with some of its parts replaced.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
-        Ok(Self { model: Model::read(path.as_ref(), &options.0)?, variant: None })
+        let quoted = |path: &Path| shell_word(&path.to_string_lossy());
+        let Overrides { precedence, blocks, periods } = &options.0;
+        let mut source = quoted(path.as_ref());
+        source.extend(blocks.iter().map(|path| format!(" --blocks {}", quoted(path))));
+        source.extend(precedence.iter().map(|path| format!(" --prec {}", quoted(path))));
+        source.extend(periods.iter().map(|periods| format!(" --periods {periods}")));
+        Ok(Self { source, ..Self::new(Model::read(path.as_ref(), &options.0)?) })
+    }
+
+    /// Builds a scenario, given as TOML text, on named columns in place of its block table's file.
+    pub fn from_table(scenario: &str, columns: &[(String, Column)]) -> Result<Self, Error> {
+        Ok(Self::new(Model::from_columns(scenario, columns)?))
+    }
+
+    /// Reads a binary model from memory.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let model = binary::decode(Path::new(""), bytes, &Overrides::default());
+        model.map(Self::new).map_err(|error| Error::Model(error.cause))
+    }
+
+    /// The binary model of the nominal problem, without the model of uncertainty that this one may be under.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        binary::write(&mut bytes, &self.model).map(|()| bytes).map_err(|error| Error::Model(error.to_string()))
     }
 
     /// Writes the problem in the format that the name asks for.
@@ -127,7 +157,7 @@ impl Problem {
     ///
     /// The number replaces the key's whole list by period or table by rock, if it has one.
     pub fn with_key(&self, key: &str, value: f64) -> Result<Self, Error> {
-        let nominal = Self { model: self.model.with_key(key, value)?, variant: None };
+        let nominal = Self::new(self.model.with_key(key, value)?);
         self.uncertainty().map_or(Ok(nominal.clone()), |uncertainty| nominal.under(uncertainty))
     }
 
@@ -135,6 +165,12 @@ impl Problem {
     pub(crate) fn npv(&self, schedule: &Schedule) -> f64 {
         self.model.problem.npv.at(&orebound_model::flows(&self.model.problem, schedule))
     }
+}
+
+/// `text` as one word of a command line.
+pub(crate) fn shell_word(text: &str) -> String {
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-=,:".contains(c));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
 }
 
 /// Writes a commented starter scenario for the table `blocks` to `scenario`, which must not exist yet.

@@ -1,14 +1,16 @@
 //! The upper bound.
 
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use orebound_bz::{self as bz, Control, Ending, Round, Submine};
+use serde::{Deserialize, Serialize};
 
 use crate::settings::Clock;
 use crate::{Error, Findings, Problem, Progress, Schedule, Settings, Stage, Status, Uncertainty};
 
 /// What loosening one limit is worth.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dual {
     /// The limit, such as "resource 1 in period 3: at most 2000000".
@@ -18,7 +20,7 @@ pub struct Dual {
 }
 
 /// The best plan when blocks may be spread over periods, which no schedule can beat.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Relaxation {
     /// How the run ended.
@@ -39,6 +41,10 @@ pub struct Relaxation {
     pub duals: Vec<Dual>,
     /// Of an infeasible problem, limits that cannot be met together.
     pub conflict: Vec<String>,
+    /// What the observer was told of this problem, any search included.
+    pub(crate) history: Vec<Progress>,
+    /// The flags that repeat the run.
+    pub(crate) flags: String,
 }
 
 impl Problem {
@@ -63,9 +69,12 @@ impl Problem {
         clock: &Clock,
         wrap_up: Option<Instant>,
     ) -> (Submine, bz::Relaxation, Relaxation) {
+        let history = Mutex::new(Vec::new());
         let observer = |Round { count: rounds, value: relaxation, bound }| {
             let elapsed = clock.start.elapsed();
-            (settings.observer)(&Progress { stage: Stage::Bound, elapsed, rounds, bound, relaxation, objective: None });
+            let progress = Progress { stage: Stage::Bound, elapsed, rounds, bound, relaxation, objective: None };
+            history.lock().iter_mut().for_each(|history| history.push(progress));
+            (settings.observer)(&progress);
         };
         let control = Control { tolerance: settings.tolerance, halt: &clock.halt, wrap_up, observer: &observer };
         let (mine, found) = bz::relax(self.posed(), control);
@@ -81,6 +90,8 @@ impl Problem {
             findings: Findings::default(),
             duals: Vec::new(),
             conflict: Vec::new(),
+            history: history.into_inner().unwrap_or_default(),
+            flags: settings.flags(false),
         };
         match (&found.ending, found.value) {
             (Ending::Converged, _) => {}

@@ -1,108 +1,13 @@
-//! Results as JSON and as files.
+//! Each result's JSON and tables.
 
-use std::io::{self, Write};
-use std::path::Path;
-
-use orebound_formats::{Cell, Outputs, Sheet, minelib, schedule};
+use orebound_formats::{Cell, Sheet, schedule};
+use orebound_report::Page;
 use serde_json::{Value, json};
 
-use crate::{Distribution, Error, Evaluation, Findings, Pit, Problem, Relaxation, Schedule, Solution, Study};
+use crate::outcome::sealed::{Blocks, Contents};
+use crate::{Distribution, Evaluation, Findings, Pit, Problem, Relaxation, Schedule, Solution, Status, Study};
 
-/// Creates `folder` if need be and checks that it takes files. Worth calling before a long run.
-pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<(), Error> {
-    Ok(Outputs::check_folder(folder.as_ref())?)
-}
-
-/// A result that can be summed up and saved.
-pub trait Outcome: sealed::Contents {
-    /// The main figures, as one JSON object.
-    fn to_json(&self) -> String {
-        self.summary().to_string()
-    }
-
-    /// Writes `summary.json` and the result's other files into `folder`, all of them or none.
-    ///
-    /// The summary's `files` lists those that belong to this result.
-    fn write(&self, problem: &Problem, folder: &Path) -> Result<(), Error> {
-        let mut files = sealed::Files { folder, outputs: Outputs::default(), names: Vec::new() };
-        self.files(problem, &mut files)?;
-        let mut summary = self.summary();
-        summary["files"] = json!(files.names);
-        files.add("summary.json", |out| writeln!(out, "{summary:#}"))?;
-        Ok(files.outputs.commit()?)
-    }
-}
-
-impl<T: sealed::Contents> Outcome for T {}
-
-pub(crate) mod sealed {
-    use super::*;
-
-    pub trait Contents {
-        fn summary(&self) -> Value;
-        fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error>;
-    }
-
-    pub struct Files<'a> {
-        pub(super) folder: &'a Path,
-        pub(super) outputs: Outputs,
-        pub(super) names: Vec<&'static str>,
-    }
-
-    impl Files<'_> {
-        pub(crate) fn add(
-            &mut self,
-            name: &'static str,
-            write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-        ) -> Result<(), Error> {
-            self.names.push(name);
-            Ok(self.outputs.add(&self.folder.join(name), write)?)
-        }
-    }
-}
-
-use sealed::{Contents, Files};
-
-impl Files<'_> {
-    fn add_schedule(&mut self, problem: &Problem, plan: &Schedule, relaxation: &Relaxation) -> Result<(), Error> {
-        self.add("schedule.sol", |out| minelib::write_schedule(out, plan))?;
-        self.add("schedule.csv", |out| schedule::write_csv(out, &problem.model, plan))?;
-        self.add_sheet("periods.csv", Some(&problem.by_period(plan, Some(relaxation))))
-    }
-
-    fn add_sheet(&mut self, name: &'static str, sheet: Option<&Sheet>) -> Result<(), Error> {
-        sheet.map_or(Ok(()), |sheet| self.add(name, |out| sheet.write_csv(out)))
-    }
-
-    fn add_shells(&mut self, problem: &Problem, pit: &Pit) -> Result<(), Error> {
-        let rows = pit.blocks.iter().zip(&pit.shells).map(|(&block, shell)| (block, shell.to_string()));
-        self.add("pit.csv", |out| schedule::write_blocks(out, &problem.model, "shell", rows))?;
-        self.add_sheet("shells.csv", Some(&pit.table))
-    }
-}
-
-impl Findings {
-    fn add_to(&self, summary: &mut Value) {
-        self.figures().into_iter().for_each(|(key, figure)| summary[key] = json!(figure));
-        self.worst_prices.iter().for_each(|prices| summary["worst_prices"] = by_metal(prices));
-        self.info_gap.iter().for_each(|gap| summary["critical_prices"] = json!(gap.prices.as_ref().map(by_metal)));
-    }
-
-    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
-        files.add_sheet("worst_prices.csv", self.worst_prices.as_ref())?;
-        files.add_sheet("cutoffs.csv", self.cutoffs.as_ref())?;
-        if let Some(gain) = &self.gain {
-            let mut values = Sheet::default();
-            values.push("path", (0..gain.own.npvs.len()).map(|path| path as f64));
-            values.push("this schedule", gain.own.npvs.iter().copied());
-            values.push("schedule for the expected path", gain.expected_path.npvs.iter().copied());
-            files.add_sheet("fresh_paths.csv", Some(&values))?;
-        }
-        let Some(gap) = &self.info_gap else { return Ok(()) };
-        files.add_sheet("critical_prices.csv", gap.prices.as_ref())?;
-        gap.phases.iter().try_for_each(|phases| files.add_shells(problem, phases))
-    }
-}
+type Sheets = Vec<(&'static str, Sheet)>;
 
 fn value(cell: &Cell) -> Value {
     match cell {
@@ -115,21 +20,53 @@ fn value(cell: &Cell) -> Value {
 
 /// Each metal's prices as a list, from a table whose first column is the period.
 fn by_metal(prices: &Sheet) -> Value {
-    Value::Object(
-        prices
-            .columns
-            .iter()
-            .skip(1)
-            .map(|(metal, cells)| (metal.clone(), cells.iter().map(value).collect()))
-            .collect(),
-    )
+    let lists =
+        prices.columns().iter().skip(1).map(|(metal, cells)| (metal.clone(), cells.iter().map(value).collect()));
+    Value::Object(lists.collect())
 }
 
 /// One object per row, with the columns' names in snake case as keys.
 fn objects(sheet: &Sheet) -> Value {
     let row =
-        |at: usize| sheet.columns.iter().map(|(name, cells)| (name.replace(' ', "_"), value(&cells[at]))).collect();
+        |at: usize| sheet.columns().iter().map(|(name, cells)| (name.replace(' ', "_"), value(&cells[at]))).collect();
     Value::Array((0..sheet.rows()).map(|at| Value::Object(row(at))).collect())
+}
+
+/// A row for each path, and a column for each sample.
+fn by_path(samples: &[(&str, &Distribution)]) -> Sheet {
+    let mut sheet = Sheet::default();
+    sheet.push("path", (0..samples[0].1.npvs.len()).map(|path| path as f64));
+    samples.iter().for_each(|(name, sample)| sheet.push(*name, sample.npvs.iter().copied()));
+    sheet
+}
+
+fn of_plan(problem: &Problem, plan: &Schedule, relaxation: &Relaxation) -> Sheets {
+    vec![("schedule", schedule::sheet(&problem.model, plan)), ("periods", problem.by_period(plan, Some(relaxation)))]
+}
+
+impl Findings {
+    fn add_to(&self, summary: &mut Value) {
+        self.figures().into_iter().for_each(|(key, figure)| summary[key] = json!(figure));
+        self.worst_prices.iter().for_each(|prices| summary["worst_prices"] = by_metal(prices));
+        self.info_gap.iter().for_each(|gap| summary["critical_prices"] = json!(gap.prices.as_ref().map(by_metal)));
+    }
+
+    fn sheets(&self, problem: &Problem) -> Sheets {
+        let (gap, gain) = (self.info_gap.as_ref(), self.gain.as_ref());
+        let sheets = [
+            ("worst_prices", self.worst_prices.clone()),
+            ("critical_prices", gap.and_then(|gap| gap.prices.clone())),
+            ("cutoffs", self.cutoffs.clone()),
+            (
+                "fresh_paths",
+                gain.map(|gain| {
+                    by_path(&[("this schedule", &gain.own), ("schedule for the expected path", &gain.expected_path)])
+                }),
+            ),
+        ];
+        let phases = gap.iter().flat_map(|gap| &gap.phases).flat_map(|phases| phases.sheets(problem));
+        sheets.into_iter().filter_map(|(name, sheet)| Some((name, sheet?))).chain(phases).collect()
+    }
 }
 
 impl Contents for Pit {
@@ -143,12 +80,18 @@ impl Contents for Pit {
         })
     }
 
-    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
-        if self.status == crate::Status::Solved {
-            files.add("schedule.sol", |out| minelib::write_blocks(out, &self.blocks))?;
-            files.add_shells(problem, self)?;
-        }
-        Ok(())
+    fn sheets(&self, problem: &Problem) -> Sheets {
+        let mut blocks = schedule::places(&problem.model, self.blocks.iter().copied());
+        blocks.push("shell", self.shells.iter().copied().map(f64::from));
+        if self.status == Status::Solved { vec![("pit", blocks), ("shells", self.table.clone())] } else { Vec::new() }
+    }
+
+    fn report(&self, problem: &Problem) -> Page {
+        self.page(problem)
+    }
+
+    fn blocks(&self) -> Option<Blocks<'_>> {
+        (self.status == Status::Solved).then_some(Blocks::Pit(self))
     }
 }
 
@@ -168,15 +111,26 @@ impl Contents for Relaxation {
         summary
     }
 
-    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
-        if self.value.is_some() {
-            let mut duals = Sheet::default();
-            duals.push("limit", self.duals.iter().map(|dual| &dual.limit[..]));
-            duals.push("dual", self.duals.iter().map(|dual| dual.value));
-            files.add_schedule(problem, &self.plan, self)?;
-            files.add("duals.csv", |out| duals.write_csv(out))?;
+    fn sheets(&self, problem: &Problem) -> Sheets {
+        if self.value.is_none() {
+            return Vec::new();
         }
-        self.findings.files(problem, files)
+        let mut duals = Sheet::default();
+        duals.push("limit", self.duals.iter().map(|dual| &dual.limit[..]));
+        duals.push("dual", self.duals.iter().map(|dual| dual.value));
+        of_plan(problem, &self.plan, self)
+            .into_iter()
+            .chain([("duals", duals)])
+            .chain(self.findings.sheets(problem))
+            .collect()
+    }
+
+    fn report(&self, problem: &Problem) -> Page {
+        self.page(problem)
+    }
+
+    fn blocks(&self) -> Option<Blocks<'_>> {
+        self.value.map(|_| Blocks::Scheduled(&self.plan))
     }
 }
 
@@ -192,11 +146,17 @@ impl Contents for Solution {
         summary
     }
 
-    fn files(&self, problem: &Problem, files: &mut Files) -> Result<(), Error> {
-        if let Some(best) = &self.best {
-            files.add_schedule(problem, &best.schedule, &self.relaxation)?;
-        }
-        self.findings.files(problem, files)
+    fn sheets(&self, problem: &Problem) -> Sheets {
+        let own = self.best.iter().flat_map(|best| of_plan(problem, &best.schedule, &self.relaxation));
+        own.chain(self.findings.sheets(problem)).collect()
+    }
+
+    fn report(&self, problem: &Problem) -> Page {
+        self.page(problem)
+    }
+
+    fn blocks(&self) -> Option<Blocks<'_>> {
+        self.best.as_ref().map(|best| Blocks::Scheduled(&best.schedule))
     }
 }
 
@@ -205,8 +165,12 @@ impl Contents for Study {
         json!({"status": self.status, "seconds": self.elapsed.as_secs_f64(), "points": objects(&self.table)})
     }
 
-    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
-        files.add_sheet("study.csv", Some(&self.table))
+    fn sheets(&self, _: &Problem) -> Sheets {
+        vec![("study", self.table.clone())]
+    }
+
+    fn report(&self, problem: &Problem) -> Page {
+        self.page(problem)
     }
 }
 
@@ -218,7 +182,7 @@ impl Contents for Evaluation {
             .iter()
             .map(|case| json!({"confidence": case.confidence, "radius": case.radius, "npv": case.npv}));
         json!({
-            "status": crate::Status::Solved,
+            "status": Status::Solved,
             "seconds": self.elapsed.as_secs_f64(),
             "npv": self.npv,
             "worst": worst.collect::<Value>(),
@@ -233,11 +197,11 @@ impl Contents for Evaluation {
         })
     }
 
-    fn files(&self, _: &Problem, files: &mut Files) -> Result<(), Error> {
-        let mut npvs = Sheet::default();
-        npvs.push("path", (0..self.distribution.npvs.len()).map(|path| path as f64));
-        npvs.push("npv", self.distribution.npvs.iter().copied());
-        files.add("npvs.csv", |out| npvs.write_csv(out))?;
-        files.add("paths.csv", |out| self.paths.write_csv(out))
+    fn sheets(&self, _: &Problem) -> Sheets {
+        vec![("npvs", by_path(&[("npv", &self.distribution)])), ("paths", self.paths.clone())]
+    }
+
+    fn report(&self, problem: &Problem) -> Page {
+        self.page(problem)
     }
 }

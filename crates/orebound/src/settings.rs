@@ -41,7 +41,7 @@ impl Status {
 }
 
 /// What a run is working on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Stage {
     /// The relaxation and its bound.
@@ -51,7 +51,7 @@ pub enum Stage {
 }
 
 /// The state of a run, as told to an observer.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Progress {
     /// What it is working on.
@@ -91,6 +91,7 @@ impl Cancel {
 pub struct Settings {
     pub(crate) tolerance: f64,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) began: Option<Instant>,
     pub(crate) seed: u64,
     pub(crate) split: bool,
     pub(crate) start: Option<Arc<Schedule>>,
@@ -104,6 +105,7 @@ impl Default for Settings {
         Self {
             tolerance: 1e-6,
             time_limit: None,
+            began: None,
             seed: 0,
             split: true,
             start: None,
@@ -136,6 +138,13 @@ impl Settings {
     #[must_use]
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
+    }
+
+    /// The moment from which the time limit and the time taken count, so that they can include reading. Default: the
+    /// start of the run.
+    #[must_use]
+    pub fn began(self, began: Instant) -> Self {
+        Self { began: Some(began), ..self }
     }
 
     /// The seed of the search. Default: 0.
@@ -174,6 +183,18 @@ impl Settings {
         Self { observer: Arc::new(observer), ..self }
     }
 
+    /// The command's flags for these settings, with or without those of the search.
+    pub(crate) fn flags(&self, is_search: bool) -> String {
+        let flags = [
+            (self.tolerance != Self::default().tolerance).then(|| format!(" --tolerance {:e}", self.tolerance)),
+            self.time_limit.map(|limit| format!(" --time-limit {}", limit.as_secs_f64())),
+            is_search.then(|| format!(" --seed {}", self.seed)),
+            (is_search && !self.split).then(|| " --no-split".into()),
+            (is_search && self.start.is_some()).then(|| " --start SCHEDULE".into()),
+        ];
+        flags.into_iter().flatten().collect()
+    }
+
     /// Checks the settings, starts the clock and runs `work` on the right threads.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Clock) -> Result<T, Error> + Send) -> Result<T, Error> {
         if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
@@ -182,7 +203,7 @@ impl Settings {
                 self.tolerance
             )));
         }
-        let start = Instant::now();
+        let start = self.began.unwrap_or_else(Instant::now);
         let deadline = self.time_limit.and_then(|limit| start.checked_add(limit));
         let clock = Clock { start, halt: Halt { cancelled: self.cancel.0.clone(), deadline } };
         match self.threads {

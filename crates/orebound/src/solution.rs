@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use orebound_bz::{Halt, Plan, Submine};
 use orebound_rounding::{Options, search};
+use serde::{Deserialize, Serialize};
 
 use crate::settings::Clock;
 use crate::{Error, Findings, Problem, Progress, Relaxation, Schedule, Settings, Stage, Status, Uncertainty};
 
 /// A verified schedule of whole blocks.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Best {
     /// The schedule.
@@ -23,7 +24,7 @@ pub struct Best {
 }
 
 /// The result of [`Problem::solve`].
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Solution {
     /// How the run ended.
@@ -36,20 +37,29 @@ pub struct Solution {
     pub relaxation: Relaxation,
     /// What a model of uncertainty says of the best schedule.
     pub findings: Findings,
+    /// The flags that repeat the run.
+    pub(crate) flags: String,
 }
 
 impl Solution {
     /// Without a schedule, any `status` but infeasibility becomes `NoSchedule`.
     pub(crate) fn new(status: Status, best: Option<Best>, relaxation: Relaxation, clock: &Clock) -> Self {
         let status = if best.is_some() || status == Status::Infeasible { status } else { Status::NoSchedule };
-        Self { status, elapsed: clock.start.elapsed(), best, relaxation, findings: Findings::default() }
+        Self {
+            status,
+            elapsed: clock.start.elapsed(),
+            best,
+            relaxation,
+            findings: Findings::default(),
+            flags: String::new(),
+        }
     }
 }
 
 impl Problem {
     /// Finds a schedule, verifies it, and bounds how far it can be from the best.
     pub fn solve(&self, settings: &Settings) -> Result<Solution, Error> {
-        settings.run(|clock| match self.uncertainty() {
+        let solution = settings.run(|clock| match self.uncertainty() {
             Some(Uncertainty::InfoGap(loss)) => self.solve_info_gap(loss, settings, clock),
             Some(Uncertainty::Scenarios(_)) => self.solve_two_stage(settings, clock),
             _ => {
@@ -57,12 +67,13 @@ impl Problem {
                 let findings = solution.best.as_ref().map(|best| self.findings(&best.schedule)).transpose()?;
                 Ok(Solution { findings: findings.unwrap_or_default(), ..solution })
             }
-        })
+        })?;
+        Ok(Solution { flags: settings.flags(true), ..solution })
     }
 
     /// Bounds the posed problem and searches it.
     pub(crate) fn search(&self, settings: &Settings, clock: &Clock) -> Solution {
-        let (mine, found, relaxation) = self.relax(settings, clock, clock.after(0.5));
+        let (mine, found, mut relaxation) = self.relax(settings, clock, clock.after(0.5));
         let Some(bound) = relaxation.bound else { return Solution::new(relaxation.status, None, relaxation, clock) };
         let mut best = self.feasible_start(settings).and_then(|start| self.verified(start, bound));
         let mut search_in = |mine: &Submine| {
@@ -73,14 +84,16 @@ impl Problem {
                 let schedule = self.as_shown(plan.to_schedule(mine, self.posed()));
                 let Some(new) = self.verified(schedule, bound) else { return false };
                 best = Some(best.take().filter(|old| old.objective >= new.objective).unwrap_or(new));
-                (settings.observer)(&Progress {
+                let progress = Progress {
                     stage: Stage::Search,
                     elapsed: clock.start.elapsed(),
                     rounds: relaxation.rounds,
                     bound,
                     relaxation: relaxation.value,
                     objective: best.as_ref().map(|best| best.objective),
-                });
+                };
+                relaxation.history.push(progress);
+                (settings.observer)(&progress);
                 true
             });
             best.is_some()

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::problem::shell_word;
 use crate::{Cell, Error, Problem, Settings, Sheet, Status, Uncertainty};
 
 /// The number to sweep, and its values.
@@ -15,7 +16,7 @@ pub struct Sweep {
     is_bound_only: bool,
 }
 
-/// The figures of one run, which [`Sweep::table`] turns into a row. It can be serialised, to travel between processes.
+/// The figures of one run, which [`Sweep::gather`] turns into a row. It can be serialised, to travel between processes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     status: Status,
@@ -25,7 +26,7 @@ pub struct Point {
 }
 
 /// The result of [`Problem::study`].
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Study {
     /// Whether it ran to its end or was cancelled. Each row has a status of its own.
@@ -34,6 +35,8 @@ pub struct Study {
     pub elapsed: Duration,
     /// A row for each value. `docs/study.md` describes the columns.
     pub table: Sheet,
+    /// The flags that repeat the run.
+    pub(crate) flags: String,
 }
 
 impl Sweep {
@@ -72,8 +75,8 @@ impl Sweep {
         self.model(*self.values.first()?).is_some_and(is_protection).then(|| zero.unwrap_or(self.values.len()))
     }
 
-    /// The table, from the point of each [run](Self::runs) in order.
-    pub fn table(&self, points: &[Point]) -> Result<Sheet, Error> {
+    /// The study, from the point that each [run](Self::runs) gave under `settings`, in order. Its time is left at zero.
+    pub fn gather(&self, points: &[Point], settings: &Settings) -> Result<Study, Error> {
         if points.len() != self.runs() {
             return Err(Error::Setting(format!("the sweep has {} runs, and not {}", self.runs(), points.len())));
         }
@@ -93,7 +96,15 @@ impl Sweep {
                 |point: &Point| point.conflict.first().map_or(Cell::Empty, |_| Cell::Text(point.conflict.join("; ")));
             sheet.push("conflict", rows.iter().map(conflict));
         }
-        Ok(sheet)
+        let values: Vec<String> = self.values.iter().map(f64::to_string).collect();
+        let sweep = shell_word(&format!("{}={}", self.key, values.join(",")));
+        let flags = format!(
+            " --sweep {sweep}{}{}",
+            if self.is_bound_only { " --bound-only" } else { "" },
+            settings.flags(!self.is_bound_only)
+        );
+        let status = if settings.cancel.is_cancelled() { Status::Cancelled } else { Status::Solved };
+        Ok(Study { status, elapsed: Duration::ZERO, table: sheet, flags })
     }
 }
 
@@ -110,7 +121,7 @@ impl Problem {
         settings.run(|clock| {
             // Each run has threads of its own, for in a shared pool a waiting run would take up another and miss its time.
             let (threads, runs) = (rayon::current_num_threads(), sweep.runs());
-            let settings = settings.clone().threads(threads.div_ceil(runs));
+            let settings = Settings { began: None, ..settings.clone().threads(threads.div_ceil(runs)) };
             let queue = Mutex::new(0..runs);
             let work = || {
                 let mut done = Vec::new();
@@ -128,8 +139,7 @@ impl Problem {
             });
             done.sort_by_key(|(run, _)| *run);
             let points: Vec<Point> = done.into_iter().map(|(_, point)| point).collect::<Result<_, _>>()?;
-            let status = if clock.interruption() == Status::Cancelled { Status::Cancelled } else { Status::Solved };
-            Ok(Study { status, elapsed: clock.start.elapsed(), table: sweep.table(&points)? })
+            Ok(Study { elapsed: clock.start.elapsed(), ..sweep.gather(&points, &settings)? })
         })
     }
 

@@ -3,6 +3,7 @@
 use orebound_model::limits;
 use orebound_model::mine::Prices;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::settings::Clock;
 use crate::tables::{cutoff, plants};
@@ -12,7 +13,7 @@ use crate::{Distribution, Error, Problem, Schedule, Settings, Sheet, Solution};
 const FRESH: u64 = 1 << 63;
 
 /// A schedule against the one made for the expected path alone. Values are NPVs less penalties, on the same fresh paths.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gain {
     /// The mean of the differences.
@@ -86,11 +87,7 @@ impl Problem {
             sheet
         };
         let sheets: Vec<Sheet> = self.sample(count)?.par_iter().enumerate().map(of_path).collect();
-        let append = |mut all: Sheet, more: Sheet| {
-            all.columns.iter_mut().zip(more.columns).for_each(|((_, cells), (_, more))| cells.extend(more));
-            all
-        };
-        Ok(sheets.into_iter().reduce(append).unwrap_or_default())
+        Ok(sheets.into_iter().reduce(Sheet::append).unwrap_or_default())
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use orebound_model::mine::{Mine, Prices};
 use orebound_model::{self as model, Row, limits};
 use orebound_robust::{Recourse, box_counterpart, chance_constrained, radius, unrouted};
+use serde::{Deserialize, Serialize};
 
 use crate::{Error, Gain, InfoGap, Problem, Schedule, Sheet};
 
@@ -77,7 +78,7 @@ impl Uncertainty {
 }
 
 /// What a model of uncertainty says of a schedule or a fractional plan, besides its objective.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Findings {
     /// Under robust prices, those at which it earns least: a row per period and a column per metal.
@@ -94,7 +95,7 @@ pub struct Findings {
 
 impl Findings {
     /// Those that are single figures, under their keys in JSON.
-    pub fn figures(&self) -> Vec<(&'static str, Option<f64>)> {
+    pub(crate) fn figures(&self) -> Vec<(&'static str, Option<f64>)> {
         let mut figures = Vec::from_iter(self.standard_deviation.map(|figure| ("standard_deviation", Some(figure))));
         if let Some(InfoGap { target, horizon, horizon_bound, .. }) = self.info_gap {
             figures.extend([("target", Some(target)), ("horizon", horizon), ("horizon_bound", Some(horizon_bound))]);
@@ -166,7 +167,7 @@ impl Problem {
     }
 
     pub(crate) fn posing(&self, variant: Variant) -> Self {
-        Self { model: self.model.clone(), variant: Some(Arc::new(variant)) }
+        Self { variant: Some(Arc::new(variant)), ..self.clone() }
     }
 
     /// The two-stage problem over `paths`.

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use orebound_model::limits;
-use orebound_model::mine::{BlockTable, Code, Decimal, Labels, Role, Scenario};
+use orebound_model::mine::{BlockTable, Blocks, Code, Decimal, Labels, Role, Scenario};
 
 use super::numbers::Numbers;
 use super::{Records, label, with_numbers};
@@ -20,29 +20,38 @@ pub(crate) fn read_blocks(path: &Path, scenario: &Scenario) -> Result<Rows, File
     let blocks = &scenario.blocks;
     let (mut table, mut lines) =
         read_columns(path, scenario.columns(), &blocks.columns, &blocks.missing, blocks.decimal)?;
-    let Some((name, ids)) = blocks.id.as_ref().map(|name| (name, table.numbers(name).clone())) else {
-        return Ok((table, lines));
-    };
+    sort_by_id(&mut table, &mut lines, blocks, "line").map_err(|(line, cause)| at_line(path, line as usize, cause))?;
+    Ok((table, lines))
+}
+
+/// Puts the rows in the order of their ids, if they have any. `lines` number them as users do, and `noun` names those.
+pub(crate) fn sort_by_id(
+    table: &mut BlockTable,
+    lines: &mut Vec<u32>,
+    blocks: &Blocks,
+    noun: &str,
+) -> Result<(), (u32, String)> {
+    let Some((name, ids)) = blocks.id.as_ref().map(|name| (name, table.numbers(name).clone())) else { return Ok(()) };
     if let Some(row) = ids.iter().position(|id| id.fract() != 0.0 || id.abs() > 9e15) {
         let cause = format!("{name} is {:?}, but an id is a whole number of up to 15 digits", ids[row]);
-        return Err(at_line(path, lines[row] as usize, cause));
+        return Err((lines[row], cause));
     }
     if !ids.is_sorted_by(|a, b| a < b) {
         let mut order: Vec<usize> = (0..table.rows).collect();
         order.sort_by_key(|&row| ids[row] as i64);
         if let Some(&[first, second]) = order.windows(2).find(|pair| ids[pair[0]] == ids[pair[1]]) {
             let cause =
-                format!("the id {} is repeated from line {}; give each block one row", ids[first], lines[first]);
-            return Err(at_line(path, lines[second] as usize, cause));
+                format!("the id {} is repeated from {noun} {}; give each block one row", ids[first], lines[first]);
+            return Err((lines[second], cause));
         }
         fn arranged<T: Copy>(column: &[T], order: &[usize]) -> Vec<T> {
             order.iter().map(|&row| column[row]).collect()
         }
         table.numbers.values_mut().for_each(|column| *column = Arc::new(arranged(column, &order)));
         table.labels.values_mut().for_each(|labels| labels.codes = arranged(&labels.codes, &order));
-        lines = arranged(&lines, &order);
+        *lines = arranged(lines, &order);
     }
-    Ok((table, lines))
+    Ok(())
 }
 
 /// Reads the `wanted` columns. A table without a header has the columns `names`.

@@ -19,7 +19,7 @@ pub(super) struct Heading {
 }
 
 /// Whether two column names are the same but for letter case and spacing.
-pub(super) fn same_name(a: &str, b: &str) -> bool {
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
     let plain = |name: &str| name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
     plain(a) == plain(b)
 }

@@ -6,7 +6,8 @@ mod heading;
 mod numbers;
 mod records;
 
-pub(crate) use blocks::{read_blocks, read_columns};
+pub(crate) use blocks::{read_blocks, read_columns, sort_by_id};
 pub(crate) use fields::label;
+pub(crate) use heading::same_name;
 pub(crate) use numbers::{Numbers, is_numeric, with_numbers};
 pub(crate) use records::Records;

@@ -100,6 +100,11 @@ impl Mine {
         self.routes.as_ref().map_or(destination, |routes| routes[block].into())
     }
 
+    /// The number by which users know a block.
+    pub fn id(&self, block: usize) -> f64 {
+        self.scenario.blocks.id.as_ref().map_or(block as f64, |name| self.table.numbers(name)[block])
+    }
+
     /// The grades of one metal.
     pub fn grades(&self, metal: &Metal) -> &Column {
         self.table.numbers(&metal.grade)

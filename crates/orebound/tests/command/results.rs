@@ -57,9 +57,9 @@ fn the_summary_is_the_printed_object_with_the_list_of_files() {
     for command in SEARCHES {
         let mut printed = mine.solved(&format!("{command} mine.model --out deep/{command}"));
         printed["files"] = match command {
-            "pit" => json!(["schedule.sol", "pit.csv", "shells.csv"]),
-            "bound" => json!(["schedule.sol", "schedule.csv", "periods.csv", "duals.csv"]),
-            _ => json!(["schedule.sol", "schedule.csv", "periods.csv"]),
+            "pit" => json!(["schedule.sol", "pit.csv", "shells.csv", "report.html"]),
+            "bound" => json!(["schedule.sol", "schedule.csv", "periods.csv", "duals.csv", "report.html"]),
+            _ => json!(["schedule.sol", "schedule.csv", "periods.csv", "report.html"]),
         };
         let summary: Value = serde_json::from_str(&mine.read(&format!("deep/{command}/summary.json"))).unwrap();
         assert_eq!(summary, printed);
@@ -70,7 +70,7 @@ fn the_summary_is_the_printed_object_with_the_list_of_files() {
 fn pit_writes_its_blocks() {
     let mine = Mine::new(UPIT, UPIT_PREC);
     mine.solved("pit mine.model --out out");
-    assert_eq!(mine.list("out"), ["pit.csv", "schedule.sol", "shells.csv", "summary.json"]);
+    assert_eq!(mine.list("out"), ["pit.csv", "report.html", "schedule.sol", "shells.csv", "summary.json"]);
     assert_eq!(mine.read("out/schedule.sol"), "0\n1\n2\n");
 }
 
@@ -78,7 +78,10 @@ fn pit_writes_its_blocks() {
 fn bound_writes_the_fractional_plan_and_the_duals() {
     let mine = Mine::new(CPIT, CPIT_PREC);
     mine.solved("bound mine.model --out out");
-    assert_eq!(mine.list("out"), ["duals.csv", "periods.csv", "schedule.csv", "schedule.sol", "summary.json"]);
+    assert_eq!(
+        mine.list("out"),
+        ["duals.csv", "periods.csv", "report.html", "schedule.csv", "schedule.sol", "summary.json"]
+    );
     assert_near(&mine.json("verify mine.model out/schedule.sol", 1, "infeasible")["npv"], 13.5);
 
     // Room for one more block in period 0 brings a value of 5 forward from half price. Period 1 has room to spare.
@@ -98,7 +101,7 @@ fn solve_replaces_an_earlier_schedule() {
     mine.solved("solve mine.model --out .");
     assert_eq!(
         mine.list("."),
-        ["mine.model", "mine.prec", "periods.csv", "schedule.csv", "schedule.sol", "summary.json"]
+        ["mine.model", "mine.prec", "periods.csv", "report.html", "schedule.csv", "schedule.sol", "summary.json"]
     );
     assert_eq!(mine.read("schedule.sol"), CPIT_BEST);
 }
@@ -137,10 +140,10 @@ fn limits_that_clash_are_named_together() {
 }
 
 #[test]
-fn an_infeasible_model_writes_only_its_summary() {
+fn an_infeasible_model_writes_only_its_summary_and_report() {
     let mine = infeasible();
     mine.json("solve mine.model --out out", 1, "infeasible");
-    assert_eq!(mine.list("out"), ["summary.json"]);
+    assert_eq!(mine.list("out"), ["report.html", "summary.json"]);
 }
 
 #[test]
@@ -151,5 +154,5 @@ fn limits_that_only_fractions_meet_give_a_bound_and_no_schedule() {
     let solution = mine.json("solve mine.model --out out", 1, "no_schedule");
     assert_near(&solution["bound"], 9.5);
     assert!(["npv", "objective", "gap"].iter().all(|key| solution.get(key) == Some(&Value::Null)), "{solution}");
-    assert_eq!(mine.list("out"), ["summary.json"]);
+    assert_eq!(mine.list("out"), ["report.html", "summary.json"]);
 }

@@ -170,7 +170,7 @@ pub fn total(schedule: &Schedule, mut amount: impl FnMut(usize, usize, usize) ->
 }
 
 pub fn numbers(sheet: &Sheet, column: &str) -> Vec<f64> {
-    let number = |cell: &Cell| if let Cell::Number(number) = cell { *number } else { f64::NAN };
+    let number = |cell: &Cell| cell.number().unwrap_or(f64::NAN);
     sheet.column(column).expect(column).iter().map(number).collect()
 }
 

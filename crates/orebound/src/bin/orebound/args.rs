@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use orebound::{Settings, Shape, Sweep};
+use orebound::{Settings, Sweep};
 
 /// Schedules an open-pit mine, and proves how far the schedule can be from the best.
 #[derive(Parser)]
@@ -42,7 +42,7 @@ pub enum Command {
         #[command(flatten)]
         model: Model,
         #[command(flatten)]
-        out: Out,
+        out: BlocksOut,
         /// Also find nested pits, at revenue factors 1/N, 2/N and so on up to 1
         #[arg(long, value_name = "N", default_value_t = 1)]
         shells: usize,
@@ -52,7 +52,7 @@ pub enum Command {
         #[command(flatten)]
         model: Model,
         #[command(flatten)]
-        out: Out,
+        out: BlocksOut,
         #[command(flatten)]
         effort: Effort,
         #[command(flatten)]
@@ -63,7 +63,7 @@ pub enum Command {
         #[command(flatten)]
         model: Model,
         #[command(flatten)]
-        out: Out,
+        out: BlocksOut,
         #[command(flatten)]
         effort: Effort,
         #[command(flatten)]
@@ -170,7 +170,7 @@ pub enum Command {
         #[arg(long, value_name = "N | X Y Z", num_args = 1..=3, default_value = "100000")]
         size: Vec<usize>,
         /// The form of the ore
-        #[arg(long, value_enum, default_value_t)]
+        #[arg(long, value_enum, default_value = "porphyry")]
         shape: Shape,
         /// The seed of the grades
         #[arg(long, value_name = "N", default_value_t = 0)]
@@ -182,6 +182,37 @@ pub enum Command {
         #[arg(long, alias = "realizations", value_name = "N", default_value_t = 0)]
         realisations: usize,
     },
+    /// Print a script that completes these commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Shape {
+    /// One rounded body
+    Porphyry,
+    /// A narrow pipe that goes deep
+    Deep,
+    /// A wide, shallow blanket
+    Flat,
+    /// Four bodies far apart
+    Pods,
+    /// One body in which many blocks have equal values
+    Even,
+}
+
+impl From<Shape> for orebound::Shape {
+    fn from(shape: Shape) -> Self {
+        match shape {
+            Shape::Porphyry => Self::Porphyry,
+            Shape::Deep => Self::Deep,
+            Shape::Flat => Self::Flat,
+            Shape::Pods => Self::Pods,
+            Shape::Even => Self::Even,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -210,9 +241,18 @@ pub struct Model {
 
 #[derive(Args)]
 pub struct Out {
-    /// Write the results into this folder
+    /// Write the results and report.html into this folder
     #[arg(long = "out", value_name = "DIR")]
     pub folder: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct BlocksOut {
+    #[command(flatten)]
+    pub out: Out,
+    /// Also write the blocks as a file for ParaView
+    #[arg(long, requires = "folder")]
+    pub vtk: bool,
 }
 
 #[derive(Args)]

@@ -3,10 +3,13 @@
 use std::path::Path;
 use std::time::Instant;
 
-use orebound::{Deposit, Error, Fit, FitOptions, Outcome, Problem, ReadOptions, Sampling, Settings, Status};
+use clap::CommandFactory;
+use orebound::{
+    Deposit, Error, Fit, FitOptions, Outcome, Problem, ReadOptions, Sampling, Settings, Status, WriteOptions,
+};
 use serde_json::json;
 
-use crate::args::{Arguments, Command, Effort, Model, Out, Process, Search, Uncertainty};
+use crate::args::{Arguments, BlocksOut, Command, Effort, Model, Out, Process, Search, Uncertainty};
 use crate::display;
 use crate::terminal::Terminal;
 
@@ -25,31 +28,30 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
     }
     match &arguments.command {
         Command::Pit { model, out, shells } => {
-            let (problem, settings) = (read(model)?, out.prepared(terminal.settings())?);
-            let mut pit = problem.nested_pits(*shells, &settings)?;
-            pit.elapsed = start.elapsed();
-            out.reply(&problem, &pit, display::pit(&pit), pit.status == Status::Solved)
+            let (settings, problem) = (terminal.settings().began(start), read(model)?);
+            let out = out.prepared(&problem)?;
+            let pit = problem.nested_pits(*shells, &settings)?;
+            out.reply(&pit, display::pit(&pit), pit.status == Status::Solved)
         }
         Command::Bound { model, out, effort, uncertainty } => {
-            let (settings, problem) = (terminal.settings(), uncertainty.apply(read(model)?)?);
-            let mut relaxation = problem.bound(&effort.apply(out.prepared(settings)?, start))?;
-            relaxation.elapsed = start.elapsed();
+            let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
+            let out = out.prepared(&problem)?;
+            let relaxation = problem.bound(&effort.apply(settings))?;
             let succeeded = !matches!(relaxation.status, Status::Infeasible | Status::NoSchedule);
-            out.reply(&problem, &relaxation, display::relaxation(&problem, &relaxation), succeeded)
+            out.reply(&relaxation, display::relaxation(&problem, &relaxation), succeeded)
         }
         Command::Solve { model, out, effort, uncertainty, search } => {
-            let (settings, problem) = (terminal.settings(), uncertainty.apply(read(model)?)?);
-            let settings = search.apply(settings, &problem)?;
-            let mut solution = problem.solve(&effort.apply(out.prepared(settings)?, start))?;
-            solution.elapsed = start.elapsed();
-            out.reply(&problem, &solution, display::solution(&problem, &solution), solution.best.is_some())
+            let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
+            let (settings, out) = (search.apply(settings, &problem)?, out.prepared(&problem)?);
+            let solution = problem.solve(&effort.apply(settings))?;
+            out.reply(&solution, display::solution(&problem, &solution), solution.best.is_some())
         }
         Command::Study { model, sweep, bound_only, out, effort, uncertainty, search } => {
-            let (settings, problem) = (terminal.settings(), uncertainty.apply(read(model)?)?);
-            let settings = effort.apply(out.prepared(search.apply(settings, &problem)?)?, Instant::now());
-            let mut study = problem.study(&sweep.clone().bound_only(*bound_only), &settings)?;
-            study.elapsed = start.elapsed();
-            out.reply(&problem, &study, display::study(&study), true)
+            let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
+            let settings = effort.apply(search.apply(settings, &problem)?);
+            let out = out.prepared(&problem, WriteOptions::default())?;
+            let study = problem.study(&sweep.clone().bound_only(*bound_only), &settings)?;
+            out.reply(&study, display::study(&study), true)
         }
         Command::Verify { model, schedule, uncertainty } => {
             let problem = uncertainty.apply(read(model)?)?;
@@ -67,13 +69,14 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
         }
         Command::Evaluate { model, schedule, out, confidence, paths, seed } => {
             let problem = read(model)?;
+            let out = out.prepared(&problem, WriteOptions::default())?;
             let sampling = Sampling::default().confidences(confidence.iter().copied()).paths(*paths).seed(*seed);
             let mut evaluation = problem.evaluate(&problem.read_schedule(schedule)?, &sampling)?;
             if let Some(violation) = evaluation.violations.first() {
                 tracing::warn!("this is not a feasible schedule of whole blocks: {violation}");
             }
             evaluation.elapsed = start.elapsed();
-            out.reply(&problem, &evaluation, display::evaluation(&evaluation), true)
+            out.reply(&evaluation, display::evaluation(&evaluation), true)
         }
         Command::Fit { prices, process, period_months, spacing_months, column, decimal, metal } => {
             let options = FitOptions::default().log(*process == Process::Log).period_months(*period_months);
@@ -104,12 +107,19 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
         }
         Command::Generate { out, size, shape, seed, variances, realisations } => {
             let deposit = match size[..] {
-                [blocks] => Deposit::with_blocks(blocks, *shape, *seed),
-                [x, y, z] => Deposit::with_cells([x, y, z], *shape, *seed),
+                [blocks] => Deposit::with_blocks(blocks, (*shape).into(), *seed),
+                [x, y, z] => Deposit::with_cells([x, y, z], (*shape).into(), *seed),
                 _ => return Err(Error::Setting("--size takes a number of blocks, or three for x, y and z".into())),
             };
             let deposit = deposit.variances(*variances).realisations(*realisations);
             Ok(wrote(&deposit.write(out)?, &format!(" and its table of {} blocks", deposit.blocks()), start))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "orebound", &mut script);
+            let text = String::from_utf8_lossy(&script).into_owned();
+            let json = json!({"status": Status::Solved, "seconds": start.elapsed().as_secs_f64(), "script": text});
+            Ok(Reply { json: json.to_string(), text, succeeded: true })
         }
     }
 }
@@ -145,21 +155,37 @@ impl Search {
 }
 
 impl Effort {
-    /// The time limit counts from the start of the command.
-    fn apply(&self, settings: Settings, start: Instant) -> Settings {
-        let left = self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-        left.into_iter().fold(settings.tolerance(self.tolerance), Settings::time_limit)
+    fn apply(&self, settings: Settings) -> Settings {
+        self.time_limit.into_iter().fold(settings.tolerance(self.tolerance), Settings::time_limit)
     }
 }
 
-impl Out {
-    /// Passes `settings` on once the folder is known to take files.
-    fn prepared(&self, settings: Settings) -> Result<Settings, Error> {
-        self.folder.iter().try_for_each(orebound::prepare_folder).map(|()| settings)
-    }
+/// Where a problem's result goes, once that is known to take it.
+struct Sink<'a> {
+    problem: &'a Problem,
+    folder: Option<&'a Path>,
+    options: WriteOptions,
+}
 
-    fn reply(&self, problem: &Problem, outcome: &impl Outcome, text: String, succeeded: bool) -> Result<Reply, Error> {
-        self.folder.iter().try_for_each(|folder| outcome.write(problem, folder))?;
+impl Out {
+    fn prepared<'a>(&'a self, problem: &'a Problem, options: WriteOptions) -> Result<Sink<'a>, Error> {
+        self.folder.iter().try_for_each(|folder| options.prepare(problem, folder))?;
+        Ok(Sink { problem, folder: self.folder.as_deref(), options })
+    }
+}
+
+impl BlocksOut {
+    fn prepared<'a>(&'a self, problem: &'a Problem) -> Result<Sink<'a>, Error> {
+        self.out.prepared(problem, WriteOptions::default().vtk(self.vtk))
+    }
+}
+
+impl Sink<'_> {
+    fn reply(&self, outcome: &impl Outcome, mut text: String, succeeded: bool) -> Result<Reply, Error> {
+        if let Some(folder) = self.folder {
+            outcome.write_with(self.problem, folder, &self.options)?;
+            text += &display::report(&folder.join("report.html"));
+        }
         Ok(Reply { json: outcome.to_json(), text, succeeded })
     }
 }

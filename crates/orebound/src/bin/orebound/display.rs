@@ -34,6 +34,10 @@ pub fn study(study: &Study) -> String {
     table(&study.table) + &ending(study.status, study.elapsed)
 }
 
+pub fn report(path: &std::path::Path) -> String {
+    facts(&[("Report", path.display().to_string())])
+}
+
 fn values(npv: f64, objective: f64) -> String {
     let lines = [("NPV", figure(npv)), ("Objective", figure(objective))];
     facts(&lines[..if lines[0].1 == lines[1].1 { 1 } else { 2 }])
@@ -87,10 +91,12 @@ pub fn evaluation(evaluation: &Evaluation) -> String {
 
 /// The table by period, without the columns that only fit in `periods.csv`.
 fn periods(problem: &Problem, schedule: &Schedule) -> String {
-    let mut sheet = problem.by_period(schedule, None);
-    sheet
-        .columns
-        .retain(|(name, _)| !["head grade (", "cut-off (", "recovered ("].iter().any(|part| name.contains(part)));
+    let mut sheet = Sheet::default();
+    for (name, cells) in problem.by_period(schedule, None).columns() {
+        if !["head grade (", "cut-off (", "recovered ("].iter().any(|part| name.contains(part)) {
+            sheet.push(name, cells.iter().cloned());
+        }
+    }
     table(&sheet)
 }
 
@@ -119,51 +125,11 @@ fn facts(lines: &[(&str, String)]) -> String {
     lines.iter().map(|(name, value)| format!("{name:<12} {value}\n")).collect()
 }
 
-/// Columns aligned on the right, with a blank line after them.
+/// With a blank line after it.
 fn table(sheet: &Sheet) -> String {
-    let spell = |(name, cells): &(String, Vec<Cell>)| {
-        let number = |cell: &Cell| if let Cell::Number(number) = cell { Some(*number) } else { None };
-        let largest = cells.iter().filter_map(number).fold(0.0, |largest: f64, number| largest.max(number.abs()));
-        let is_whole =
-            cells.iter().filter_map(number).all(|number| (number - number.round()).abs() < 1e-9 * largest.min(1.0));
-        let text = |cell: &Cell| match cell {
-            Cell::Number(number) if is_whole => grouped(*number, 0),
-            Cell::Number(number) => to_scale(*number, largest),
-            Cell::Text(text) => text.clone(),
-            _ => "-".into(),
-        };
-        std::iter::once(name.clone()).chain(cells.iter().map(text)).collect::<Vec<String>>()
-    };
-    let columns: Vec<Vec<String>> = sheet.columns.iter().map(spell).collect();
-    let widths: Vec<usize> =
-        columns.iter().map(|texts| texts.iter().map(|t| t.chars().count()).max().unwrap_or(0)).collect();
-    let line = |row: usize| {
-        let cells = columns.iter().zip(&widths).map(|(texts, &width)| format!("{:>width$}", texts[row]));
-        cells.collect::<Vec<_>>().join("  ") + "\n"
-    };
-    (0..=sheet.rows()).map(line).collect::<String>() + "\n"
+    format!("{sheet}\n")
 }
 
-/// A number with at least seven digits, unless it is whole.
 pub fn figure(number: f64) -> String {
-    if number.fract() == 0.0 { grouped(number, 0) } else { to_scale(number, number.abs() / 1000.0) }
-}
-
-/// A number with the decimals that give `largest` four digits.
-fn to_scale(number: f64, largest: f64) -> String {
-    grouped(number, if largest > 0.0 { (3.0 - largest.log10().floor()).clamp(0.0, 15.0) as usize } else { 0 })
-}
-
-fn grouped(number: f64, decimals: usize) -> String {
-    let digits = format!("{:.decimals$}", number.abs());
-    let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
-    let is_negative = number < 0.0 && digits.bytes().any(|digit| (b'1'..=b'9').contains(&digit));
-    let mut text = String::from(if is_negative { "-" } else { "" });
-    for (at, digit) in whole.chars().enumerate() {
-        if at > 0 && (whole.len() - at).is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    text + fraction
+    Cell::Number(number).to_string()
 }

@@ -1,0 +1,107 @@
+//! Scheduled blocks with their places and figures, for pictures of the pit.
+
+use orebound_model::mine::{Direction, Geometry, Mine};
+use orebound_model::{Block, Extraction, Schedule};
+
+/// How cells along one axis map to the mine's own coordinate.
+#[derive(Debug, Clone)]
+pub struct Axis {
+    /// The coordinate's column.
+    pub name: String,
+    /// Its value at cell 0.
+    pub first: f64,
+    /// Its change from one cell to the next.
+    pub step: f64,
+    /// What turns it into a length that grows with the cells.
+    pub scale: f64,
+}
+
+/// Where blocks go.
+#[derive(Debug, Clone)]
+pub struct Routes {
+    /// The scenario's destinations.
+    pub names: Vec<String>,
+    /// For each block, a position in `names`.
+    pub destinations: Vec<f64>,
+    /// The share of the block that goes there in its period.
+    pub fractions: Vec<f64>,
+}
+
+/// Some blocks of a mine that has coordinates. Each list has an item for each of them.
+#[derive(Debug, Clone)]
+#[allow(missing_docs)]
+pub struct Placed<'a> {
+    pub geometry: &'a Geometry,
+    pub axes: [Axis; 3],
+    /// Whether the coordinates count blocks, and are not lengths.
+    pub has_indices: bool,
+    pub blocks: Vec<usize>,
+    pub ids: Vec<f64>,
+    /// What `stages` count: periods or shells.
+    pub stage_name: &'static str,
+    pub stages: Vec<f64>,
+    pub routes: Option<Routes>,
+    pub tonnes: Vec<f64>,
+    /// Each metal's name with its unit, and its grades.
+    pub grades: Vec<(String, Vec<f64>)>,
+}
+
+impl<'a> Placed<'a> {
+    /// Each block of a schedule or a fractional plan, under its largest share.
+    pub fn by_period(mine: &'a Mine, schedule: &Schedule) -> Option<Self> {
+        let largest = |shares: &[Extraction]| shares.iter().copied().max_by(|a, b| a.fraction.total_cmp(&b.fraction));
+        let shares: Vec<Extraction> =
+            schedule.extractions().chunk_by(|a, b| a.block == b.block).filter_map(largest).collect();
+        let routes = Routes {
+            names: mine.scenario.destinations.keys().cloned().collect(),
+            destinations: shares
+                .iter()
+                .map(|share| mine.route(share.block.index(), share.destination.index()) as f64)
+                .collect(),
+            fractions: shares.iter().map(|share| share.fraction).collect(),
+        };
+        Some(Self {
+            routes: Some(routes),
+            ..Self::new(mine, "period", shares.iter().map(|share| (share.block, share.period.0)))?
+        })
+    }
+
+    /// Blocks, each with the number of its stage.
+    pub fn new(mine: &'a Mine, stage_name: &'static str, staged: impl Iterator<Item = (Block, u16)>) -> Option<Self> {
+        let geometry = mine.geometry.as_deref()?;
+        let (blocks, stages): (Vec<usize>, Vec<f64>) =
+            staged.map(|(block, stage)| (block.index(), f64::from(stage))).unzip();
+        let pick = |column: &[f64]| blocks.iter().map(|&block| column[block]).collect();
+        let grades = mine
+            .scenario
+            .metals
+            .iter()
+            .map(|(name, metal)| (format!("{name} ({})", metal.unit.symbol()), pick(mine.grades(metal))));
+        Some(Self {
+            geometry,
+            axes: [0, 1, 2].map(|axis| Axis::new(mine, geometry, axis)),
+            has_indices: mine.scenario.blocks.indices.is_some(),
+            ids: blocks.iter().map(|&block| mine.id(block)).collect(),
+            tonnes: pick(&mine.tonnes),
+            grades: grades.collect(),
+            blocks,
+            stage_name,
+            stages,
+            routes: None,
+        })
+    }
+}
+
+impl Axis {
+    fn new(mine: &Mine, geometry: &Geometry, axis: usize) -> Self {
+        let (keys, size) = (&mine.scenario.blocks, geometry.size[axis]);
+        let name = match (keys.coordinates(), axis) {
+            ([_, _], 1) => return Self { name: "y".into(), first: 0.0, step: 1.0, scale: size },
+            (names, _) => &names[axis.min(names.len() - 1)],
+        };
+        let sign = if axis == 2 && keys.z_counts == Direction::Down { -1.0 } else { 1.0 };
+        let step = sign * if keys.centroids.is_some() { size } else { 1.0 };
+        let first = mine.table.numbers(name)[0] - step * f64::from(geometry.cells[0][axis]);
+        Self { name: name.clone(), first, step, scale: size / step }
+    }
+}

@@ -1,0 +1,54 @@
+//! Blocks as an unstructured grid in VTK's XML format, which ParaView opens.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use crate::Placed;
+
+/// VTK's number for a box along the axes. Its corners go with x changing fastest, then y, then z.
+const VOXEL: u8 = 11;
+
+/// Writes a cell for each block, with z upward.
+pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
+    let (mut numbers, mut corners, mut links) = (HashMap::new(), Vec::new(), Vec::new());
+    for cell in placed.blocks.iter().map(|&block| placed.geometry.cells[block]) {
+        for corner in (0..8).map(|bits: u32| [0, 1, 2].map(|axis| cell[axis] + (bits >> axis & 1))) {
+            links.push(*numbers.entry(corner).or_insert_with(|| {
+                corners.push(corner);
+                corners.len() - 1
+            }));
+        }
+    }
+    let lengths = corners.iter().flat_map(|corner| {
+        placed.axes.iter().zip(corner).map(|(axis, &at)| (axis.first + axis.step * (f64::from(at) - 0.5)) * axis.scale)
+    });
+    let cells = placed.blocks.len();
+    writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\"><UnstructuredGrid>")?;
+    writeln!(out, "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<Points>", corners.len())?;
+    array(out, "points", "type=\"Float64\" NumberOfComponents=\"3\"", lengths)?;
+    writeln!(out, "</Points>\n<Cells>")?;
+    array(out, "connectivity", "type=\"Int64\"", links)?;
+    array(out, "offsets", "type=\"Int64\"", (1..=cells).map(|cell| 8 * cell))?;
+    array(out, "types", "type=\"UInt8\"", std::iter::repeat_n(VOXEL, cells))?;
+    writeln!(out, "</Cells>\n<CellData Scalars=\"{}\">", placed.stage_name)?;
+    let own = [("block", &placed.ids), (placed.stage_name, &placed.stages), ("tonnes", &placed.tonnes)];
+    let routes = placed
+        .routes
+        .iter()
+        .flat_map(|routes| [("destination", &routes.destinations), ("fraction", &routes.fractions)]);
+    for (name, values) in
+        own.into_iter().chain(routes).chain(placed.grades.iter().map(|(name, grades)| (&name[..], grades)))
+    {
+        array(out, name, "type=\"Float64\"", values)?;
+    }
+    writeln!(out, "</CellData>\n</Piece>\n</UnstructuredGrid></VTKFile>")
+}
+
+fn array(out: &mut dyn Write, name: &str, kind: &str, items: impl IntoIterator<Item = impl Display>) -> io::Result<()> {
+    write!(out, "<DataArray Name=\"{}\" {kind} format=\"ascii\">", crate::escape(name).replace(char::is_control, " "))?;
+    for (at, item) in items.into_iter().enumerate() {
+        write!(out, "{}{item}", if at % 24 == 0 { '\n' } else { ' ' })?;
+    }
+    writeln!(out, "\n</DataArray>")
+}

@@ -1,0 +1,48 @@
+// Draws each chart of `src/chart.rs` with Chart.js.
+
+/** @typedef {{name: string, mark: string, colour: number, values: (number | null)[]}} Series */
+/** @typedef {{x_label: string, y_label: string, x: number[], is_scale: boolean, series: Series[]}} ChartData */
+
+/** @type {(chart: ChartData, series: Series, at: number) => object} */
+function dataset(chart, { name, mark, colour, values }, at) {
+  const ink = paletteColour(colour);
+  // A stack of its own keeps a line from being piled on the bars.
+  const line = { type: "line", stack: `line ${at}`, borderColor: ink, backgroundColor: ink, borderWidth: 2, pointRadius: 0, clip: false };
+  const limit = { ...line, stepped: "middle", borderColor: INK, backgroundColor: "#fff", borderWidth: 1.5, pointStyle: "line", pointRadius: values.length > 1 ? 0 : 30 };
+  const band = { ...line, borderWidth: 0, backgroundColor: `${ink}44`, order: 2 };
+  const styles = {
+    bars: { type: "bar", stack: "bars", backgroundColor: ink, order: 1, categoryPercentage: 0.92 },
+    line: { ...line, pointRadius: values.length > 30 ? 0 : 3, pointStyle: ["circle", "rect", "triangle"][at % 3] },
+    steps: { ...line, stepped: true, pointRadius: values.length > 1 ? 0 : 3 },
+    maximum: { ...limit, borderDash: [7, 4] },
+    minimum: { ...limit, borderDash: [2, 3] },
+    band_from: { ...band, isUnlisted: true },
+    band_to: { ...band, fill: "-1" },
+  };
+  return { label: name, data: chart.is_scale ? values.map((y, point) => ({ x: chart.x[point], y })) : values, ...styles[mark] };
+}
+
+for (const data of document.querySelectorAll(".chart-data")) {
+  /** @type {ChartData} */
+  const chart = JSON.parse(data.textContent);
+  const title = (text) => ({ display: true, text });
+  const ticks = { callback: brief, maxTicksLimit: 7 };
+  const slots = { type: "category", offset: true, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 10 } };
+  Chart.defaults.color = "#434b55";
+  new Chart(data.parentElement.querySelector("canvas"), {
+    type: "line",
+    data: { labels: chart.is_scale ? [] : chart.x.map(brief), datasets: chart.series.map((series, at) => dataset(chart, series, at)) },
+    options: {
+      animation: false,
+      maintainAspectRatio: false,
+      interaction: { mode: "index", intersect: false },
+      scales: {
+        x: { title: title(chart.x_label), ...(chart.is_scale ? { type: "linear", ticks } : slots) },
+        y: { title: title(chart.y_label), ticks, beginAtZero: chart.series.some(({ mark }) => mark === "bars") },
+      },
+      plugins: {
+        legend: { labels: { boxWidth: 18, boxHeight: 8, filter: (item, all) => !all.datasets[item.datasetIndex].isUnlisted } },
+      },
+    },
+  });
+}

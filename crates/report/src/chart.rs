@@ -1,0 +1,71 @@
+//! A chart, as `assets/charts.js` reads it.
+
+use serde::Serialize;
+
+/// How a series is drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mark {
+    /// Bars, stacked on those of earlier series.
+    Bars,
+    /// A line through points.
+    Line,
+    /// A line that holds each value until the next.
+    Steps,
+    /// A dashed line that marks a maximum.
+    Maximum,
+    /// A dotted line that marks a minimum.
+    Minimum,
+    /// The lower edge of a band, whose upper edge is the next series.
+    BandFrom,
+    /// That upper edge.
+    BandTo,
+}
+
+#[derive(Debug, Clone, Serialize)]
+struct Series {
+    name: String,
+    mark: Mark,
+    colour: usize,
+    /// Numbers that are not finite become `null`, which leaves a gap.
+    values: Vec<f64>,
+}
+
+/// Series over one horizontal axis.
+#[derive(Debug, Clone, Serialize)]
+#[must_use]
+pub struct Chart {
+    pub(crate) title: String,
+    x_label: String,
+    y_label: String,
+    x: Vec<f64>,
+    /// Whether `x` is a scale, and not a row of slots such as periods.
+    is_scale: bool,
+    series: Vec<Series>,
+}
+
+impl Chart {
+    /// A chart with a slot for each of `x`. The labels name the axes, with their units.
+    pub fn new(title: impl Into<String>, [x_label, y_label]: [&str; 2], x: impl IntoIterator<Item = f64>) -> Self {
+        let (title, x) = (title.into(), x.into_iter().collect());
+        Self { title, x_label: x_label.into(), y_label: y_label.into(), x, is_scale: false, series: Vec::new() }
+    }
+
+    /// Spaces the points by their `x`.
+    pub fn to_scale(self) -> Self {
+        Self { is_scale: true, ..self }
+    }
+
+    /// Adds a series in the numbered `colour`, unless it has no number to show.
+    pub fn with(mut self, name: &str, mark: Mark, colour: usize, values: impl IntoIterator<Item = f64>) -> Self {
+        let values: Vec<f64> = values.into_iter().collect();
+        if values.iter().any(|value| value.is_finite()) {
+            self.series.push(Series { name: name.into(), mark, colour, values });
+        }
+        self
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.series.is_empty()
+    }
+}

@@ -1,0 +1,31 @@
+"""Open-pit mine scheduling with a proved bound.
+
+>>> solution = orebound.Problem.read("instances/demo.toml").solve()
+>>> solution.npv, solution.gap, solution.periods
+"""
+
+from . import _native
+from ._functions import fit, max_closure
+from ._problem import Problem
+from ._results import Evaluation, Pit, Relaxation, Result, Solution, Study, Verification
+from ._settings import Progress
+from .errors import Error, FileError, ModelError, SettingError
+
+__version__ = _native.VERSION
+__all__ = [
+    "Error",
+    "Evaluation",
+    "FileError",
+    "ModelError",
+    "Pit",
+    "Problem",
+    "Progress",
+    "Relaxation",
+    "Result",
+    "SettingError",
+    "Solution",
+    "Study",
+    "Verification",
+    "fit",
+    "max_closure",
+]

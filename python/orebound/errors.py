@@ -1,0 +1,24 @@
+"""What can go wrong. An infeasible problem is no error, but a result's `status`."""
+
+
+class Error(Exception):
+    """The base of Orebound's exceptions."""
+
+
+class FileError(Error):
+    """A file is missing, malformed or cannot be written."""
+
+    def __init__(self, path: str, line: int | None, cause: str) -> None:
+        super().__init__(path, line, cause)
+        self.path, self.line, self.cause = path, line, cause
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.cause}" if self.line is None else f"{self.path}, line {self.line}: {self.cause}"
+
+
+class ModelError(Error, ValueError):
+    """The data does not make a problem, or not the kind that was asked for."""
+
+
+class SettingError(Error, ValueError):
+    """A setting is out of range."""
