@@ -48,7 +48,7 @@ def test_files_give_what_the_command_gives(demo, command, tmp_path):
     assert relaxation.bound == command("bound", demo, "--periods", 3, "--box", 0.5, "--out", "theirs")["bound"]
     relaxation.write(tmp_path / "ours", vtk=True)
     assert (tmp_path / "ours/schedule.csv").read_bytes() == (tmp_path / "theirs/schedule.csv").read_bytes()
-    table = pd.read_csv(demo.with_suffix(".csv"), float_precision="round_trip")
+    table = pd.read_csv(demo.with_suffix(".csv"))
     assert Problem.from_table(table, demo.read_text()).pit().value == command("pit", demo)["value"]
 
 

@@ -39,8 +39,10 @@ def test_cells_lie_at_their_blocks_on_a_grid_with_three_different_sides(kind, co
     assert np.allclose(grid.compute_cell_sizes()["Volume"], 1000)
     assert np.allclose(grid["<cu> (%)"], table["cu"][rows]) and set(grid["destination"]) == {1}
     assert grid["period"].tolist() == schedule.set_index("block")["period"][rows].tolist()
-    # The top bench goes first.
-    assert centres[grid["period"] == 0, 2].mean() > centres[grid["period"] == 2, 2].mean()
+    # Whatever lies above a block in the picture is mined no later.
+    periods = dict(zip(map(tuple, centres), grid["period"], strict=True))
+    lags = [period - periods[x, y, z + 5] for (x, y, z), period in periods.items() if (x, y, z + 5) in periods]
+    assert len(lags) == 15 and min(lags) >= 0 and max(lags) > 0
 
 
 def test_a_model_without_coordinates_is_refused(table, scenario, tmp_path):
