@@ -5,11 +5,11 @@
 """
 
 from . import _native
+from ._errors import Error, FileError, ModelError, SettingError
 from ._functions import fit, max_closure
 from ._problem import Problem
-from ._results import Evaluation, Pit, Relaxation, Result, Solution, Study, Verification
+from ._results import Evaluation, Pit, Plan, Relaxation, Result, Solution, Study, Verification
 from ._settings import Progress
-from .errors import Error, FileError, ModelError, SettingError
 
 __version__ = _native.VERSION
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "FileError",
     "ModelError",
     "Pit",
+    "Plan",
     "Problem",
     "Progress",
     "Relaxation",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .errors import ModelError
+from ._errors import ModelError
 
 
 def max_closure(weights: ArrayLike, predecessors: Iterable[Iterable[int]]) -> NDArray[np.int64]:
@@ -31,7 +31,8 @@ def fit(
     period_months: float = 12,
     spacing_months: float | None = None,
     column: str | None = None,
+    decimal_comma: bool | None = None,
 ) -> dict[str, str | float]:
     """The most likely price process for a table of dates and prices, as a metal's `process` in a scenario."""
-    kind, figures = _native.fit(path, log, period_months, spacing_months, column)
+    kind, figures = _native.fit(path, log, period_months, spacing_months, column, decimal_comma)
     return {"kind": kind, **dict(zip(["start", "mean", "reversion", "volatility"], figures, strict=True))}

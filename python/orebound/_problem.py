@@ -4,7 +4,6 @@ import tempfile
 import time
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,10 @@ from typing import Any
 import pandas as pd
 
 from . import _native
+from ._errors import FileError, ModelError, SettingError
 from ._results import Evaluation, Pit, Plan, Relaxation, Solution, Study, Verification
-from ._settings import Observer, check_counts, relay
+from ._settings import Observer, Settings, check_counts
 from ._tables import columns_of, toml_of
-from .errors import FileError, ModelError, SettingError
 
 AnyPath = str | PathLike[str]
 Schedule = Any
@@ -32,7 +31,7 @@ class Problem:
     def __init__(self, native: _native.Problem) -> None:
         """Use `read` or `from_table`."""
         self._native = native
-        self.name, self.blocks, self.periods, self.destinations = native.about()
+        self.name, self.blocks, self.periods = native.about()
 
     @staticmethod
     def read(
@@ -84,7 +83,7 @@ class Problem:
     def pit(self, shells: int = 1, *, threads: int | None = None) -> Pit:
         """The ultimate pit, with nested pits at the revenue factors 1 / `shells`, 2 / `shells` and so on."""
         check_counts(shells=shells)
-        return Pit(self, self._native.pit(shells, Settings(threads=threads).native(self)))
+        return Pit(self, self._native.pit(shells, Settings(threads=threads).native()))
 
     def bound(
         self,
@@ -95,7 +94,7 @@ class Problem:
         progress: Observer | None = None,
     ) -> Relaxation:
         """Bounds the value of every schedule."""
-        return Relaxation(self, self._native.bound(Settings(tolerance, time_limit, threads).native(self, progress)))
+        return Relaxation(self, self._native.bound(Settings(tolerance, time_limit, threads).native(progress)))
 
     def solve(
         self,
@@ -109,12 +108,13 @@ class Problem:
         progress: Observer | None = None,
     ) -> Solution:
         """Finds a schedule, verifies it, and bounds how far it can be from the best. It may continue from `start`."""
-        settings = Settings(tolerance, time_limit, threads, seed, split).native(self, progress, start)
+        settings = Settings(tolerance, time_limit, threads, seed, split).native(progress, self._start(start))
         return Solution(self, self._native.solve(settings))
 
     def verify(self, schedule: Schedule) -> Verification:
         """Checks and values any schedule."""
-        return Verification(*self._native.verify(self._schedule(schedule)))
+        npv, objective, violations = self._native.verify(self._schedule(schedule))
+        return Verification(npv=npv, objective=objective, violations=violations)
 
     def evaluate(
         self, schedule: Schedule, *, confidences: Iterable[float] = (0.01, 0.5, 0.9), paths: int = 10_000, seed: int = 0
@@ -135,6 +135,7 @@ class Problem:
         threads: int | None = None,
         seed: int = 0,
         split: bool = True,
+        start: Schedule = None,
         progress: Observer | None = None,
     ) -> Study:
         """Solves at each value of a model's level, such as `box`, or of a scenario's dotted key.
@@ -143,17 +144,23 @@ class Problem:
         `threads` then counts for each run, and `progress` is not called.
         """
         terms, settings = (key, list(values), bound_only), Settings(tolerance, time_limit, threads, seed, split)
-        sweep, native = _native.Sweep(*terms), settings.native(self, progress)
+        sweep, native = _native.Sweep(*terms), settings.native(progress, self._start(start))
         if executor is None:
             return Study(self, self._native.study(sweep, native))
-        start, runs, stored = time.perf_counter(), self._native.check_sweep(sweep), self.__reduce__()[1]
-        futures = [executor.submit(_study_point, stored, terms, run, settings) for run in range(runs)]
+        if isinstance(start, str | PathLike):
+            raise SettingError("workers have no files, so give start as a result or a frame")
+        began, runs, stored = time.perf_counter(), self._native.check_sweep(sweep), self.__reduce__()[1]
+        frame = start.schedule if isinstance(start, Plan) else start
+        futures = [executor.submit(_study_point, stored, terms, run, settings, frame) for run in range(runs)]
         try:
             points = [future.result() for future in futures]
         finally:
             for future in futures:
                 future.cancel()
-        return Study(self, sweep.gather(points, native, time.perf_counter() - start))
+        return Study(self, sweep.gather(points, native, time.perf_counter() - began))
+
+    def _start(self, start: Schedule) -> _native.Schedule | None:
+        return None if start is None else self._schedule(start, is_start=True)
 
     def _schedule(self, schedule: Schedule, is_start: bool = False) -> _native.Schedule:
         if isinstance(schedule, str | PathLike):
@@ -173,29 +180,13 @@ class Problem:
                 raise ModelError(f"{row}the schedule: {error.cause}") from None
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The settings of a run, in a form that pickles."""
-
-    tolerance: float = 1e-6
-    time_limit: float | None = None
-    threads: int | None = None
-    seed: int = 0
-    split: bool = True
-
-    def native(self, problem: Problem, progress: Observer | None = None, start: Schedule = None) -> _native.Settings:
-        check_counts(threads=self.threads, seed=self.seed)
-        own = None if start is None else problem._schedule(start, is_start=True)
-        return _native.Settings(
-            self.tolerance, self.time_limit, self.threads, self.seed, self.split, own, relay(progress)
-        )
-
-
 def _restored(model: bytes, uncertainty: tuple[str, float] | None) -> Problem:
     nominal = _native.Problem.from_bytes(model)
     return Problem(nominal if uncertainty is None else nominal.under(*uncertainty))
 
 
-def _study_point(stored: tuple[Any, ...], terms: tuple[str, list[float], bool], run: int, settings: Settings) -> str:
+def _study_point(
+    stored: tuple[Any, ...], terms: tuple[str, list[float], bool], run: int, settings: Settings, start: Schedule
+) -> str:
     problem = _restored(*stored)
-    return problem._native.study_point(_native.Sweep(*terms), run, settings.native(problem))
+    return problem._native.study_point(_native.Sweep(*terms), run, settings.native(start=problem._start(start)))

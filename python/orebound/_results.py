@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import _native
+from ._errors import ModelError
 from ._tables import frame_of
-from .errors import ModelError
 
 if TYPE_CHECKING:
     from ._problem import Problem
@@ -150,7 +150,7 @@ class Study(Result):
         return self._table("study")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Verification:
     """What a schedule is worth, and what is wrong with it."""
 

@@ -1,13 +1,14 @@
 """How a run is steered and watched."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
-from .errors import SettingError
+from . import _native
+from ._errors import SettingError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     """The state of a run, as told to its `progress` callback."""
 
@@ -25,9 +26,23 @@ class Progress:
 Observer = Callable[[Progress], object]
 
 
-def relay(progress: Observer | None) -> Callable[..., Any] | None:
-    """The callback in the form that the native module calls."""
-    return None if progress is None else lambda *fields: progress(Progress(*fields))
+@dataclass(frozen=True)
+class Settings:
+    """The settings of a run, in a form that pickles."""
+
+    tolerance: float = 1e-6
+    time_limit: float | None = None
+    threads: int | None = None
+    seed: int = 0
+    split: bool = True
+
+    def native(self, progress: Observer | None = None, start: _native.Schedule | None = None) -> _native.Settings:
+        def relay(*values: Any) -> None:
+            if progress is not None:
+                progress(Progress(**{field.name: value for field, value in zip(fields(Progress), values, strict=True)}))
+
+        check_counts(threads=self.threads, seed=self.seed)
+        return _native.Settings(self.tolerance, self.time_limit, self.threads, self.seed, self.split, start, relay)
 
 
 def check_counts(**counts: int | None) -> None:

@@ -33,7 +33,7 @@ def client(tmp_path):
 def test_any_executor_gives_the_local_table(table, scenario):
     problem = Problem.from_table(table, scenario)
     with ThreadPoolExecutor(2) as pool:
-        study = problem.study("box", [0.5, 1], executor=pool)
+        study = problem.study("box", [0.5, 1], executor=pool, start=problem.solve())
     assert_frame_equal(study.table, problem.study("box", [0.5, 1]).table, check_exact=True)
     assert study.table["objective over nominal"].tolist() == [0.75, 0.5]
 

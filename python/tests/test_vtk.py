@@ -16,7 +16,9 @@ SIZE = np.array([10, 20, 5])
 def test_cells_lie_at_their_blocks_on_a_grid_with_three_different_sides(kind, counts, command, tmp_path):
     cells = np.array(list(itertools.product(range(5), range(3), range(2))))[np.random.default_rng(1).permutation(30)]
     places = cells * SIZE + [1005, -290, 42.5] if kind == "centroids" else cells + [1, 4, 2]
-    table = pd.DataFrame(places, columns=["east", "north", "level"]).assign(cu=1 + cells @ [0.01, 0.1, 1])
+    table = pd.DataFrame(places, columns=["east", "north", "level"]).assign(
+        cu=3 + cells @ [0.01, 0.1, 1 if counts == "up" else -1]
+    )
     table.to_csv(tmp_path / "b.csv", index=False)
     (tmp_path / "m.toml").write_text(f"""
         blocks.file = 'b.csv'

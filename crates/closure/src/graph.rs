@@ -43,9 +43,11 @@ pub enum GraphError {
     #[error("the graph has too many nodes, arcs or cells")]
     TooLarge,
     /// Two nodes of a lattice share a cell.
+    #[doc(hidden)]
     #[error("{0} and {1} lie in the same cell")]
     SameCell(Node, Node),
     /// A lattice has too many patterns, or an offset that does not lead up.
+    #[doc(hidden)]
     #[error("there may be 64 patterns, and every offset must lead up")]
     Pattern,
 }
@@ -107,6 +109,7 @@ impl Precedence {
     }
 
     /// Builds a graph that takes memory for its cells and none for its arcs.
+    #[doc(hidden)]
     pub fn from_lattice(lattice: Lattice) -> Result<Self, GraphError> {
         let grid = Grid::new(lattice)?;
         Ok(Self { order: grid.order(), storage: Storage::Grid(grid) })
@@ -117,19 +120,14 @@ impl Precedence {
         self.order.len()
     }
 
-    /// Counts the arcs.
-    pub fn arcs(&self) -> usize {
-        let mut count = 0;
-        self.order.iter().for_each(|&node| self.predecessors().for_each(node, |_| count += 1));
-        count
-    }
-
     /// Every node, each after all of its predecessors.
+    #[doc(hidden)]
     pub fn order(&self) -> &[Node] {
         &self.order
     }
 
     /// The arcs from each node to the nodes that it requires.
+    #[doc(hidden)]
     #[inline]
     pub fn predecessors(&self) -> impl Arcs + Copy + '_ {
         match &self.storage {
@@ -139,6 +137,7 @@ impl Precedence {
     }
 
     /// The arcs from each node to the nodes that require it.
+    #[doc(hidden)]
     #[inline]
     pub fn successors(&self) -> impl Arcs + Copy + '_ {
         match &self.storage {
@@ -150,6 +149,7 @@ impl Precedence {
     }
 
     /// The graph induced by distinct `nodes`, in which `nodes[i]` becomes node `i`.
+    #[doc(hidden)]
     pub fn restrict(&self, nodes: &[Node]) -> Self {
         /// Up to this many arcs, part of a grid is stored as lists, which skip its empty cells.
         const LISTED: usize = 8_000_000;

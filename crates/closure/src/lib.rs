@@ -21,11 +21,12 @@ mod periods;
 mod pseudoflow;
 mod real;
 
-pub use graph::{Arcs, GraphError, Precedence};
+pub use graph::{GraphError, Precedence};
 pub use real::max_closure;
 // What follows serves Orebound's other crates, and may change with them.
 #[doc(hidden)]
 pub use {
+    graph::Arcs,
     grid::{Lattice, Offset},
     nested::nested_closures,
     periods::{PeriodSolver, Ranges},

@@ -1,12 +1,4 @@
-//! The binary model: everything in one file that is quick to read.
-//!
-//! | Bytes | Content |
-//! |---|---|
-//! | 8 | [`MAGIC`] |
-//! | 4 | The format's version, little-endian |
-//! | 8 | The length of the body, little-endian |
-//! | 4 | The CRC-32 of the body, little-endian |
-//! | | The body, in bincode's standard encoding |
+//! The binary model: everything in one file that is quick to read. `docs/binary.md` gives its header.
 //!
 //! Stored files must open in every later release. So the types here are the format and must not change: a new layout
 //! gets a new version and types of its own. A scenario is stored as its text, so new keys need neither.

@@ -3,16 +3,21 @@
 use std::path::Path;
 
 use orebound_model::ModelError;
-use orebound_model::mine::{Scenario, suggestion};
+use orebound_model::mine::{MineError, Scenario, suggestion};
 use toml::{Table, Value};
 
 use crate::Model;
 use crate::scenario::ScenarioFile;
 
 impl Model {
-    /// Checks what [`with_key`](Self::with_key) can without building the model.
-    pub fn check_key(&self, key: &str, value: f64) -> Result<(), ModelError> {
-        self.edited(key, value).map(drop)
+    /// Checks what [`with_key`](Self::with_key) can without building the model. A value that puts a minimum above its
+    /// maximum is no error here: the conflict is returned.
+    pub fn check_key(&self, key: &str, value: f64) -> Result<Option<String>, ModelError> {
+        match self.edited(key, value)?.1.validate() {
+            Ok(()) => Ok(None),
+            Err(conflict @ MineError::Crossed { .. }) => Ok(Some(conflict.to_string())),
+            Err(error) => Err(ModelError(format!("with {key} = {value}: {error}"))),
+        }
     }
 
     /// The same blocks under the scenario with the dotted `key` set to `value`.
@@ -29,6 +34,7 @@ impl Model {
         let fault = |cause: &str| ModelError(format!("with {key} = {value}: {cause}"));
         let (origin, words) = (self.origin.as_ref().ok_or_else(no_scenario)?, words(key)?);
         let mut document: Table = origin.text.parse().map_err(|error: toml::de::Error| fault(error.message()))?;
+        forget_twin(&mut document, &words);
         let mut table = &mut document;
         for (at, word) in words[..words.len() - 1].iter().enumerate() {
             let is_name = matches!((at, &words[0][..]), (1, "metals" | "destinations") | (2, "slopes"));
@@ -45,9 +51,20 @@ impl Model {
 
         let file = ScenarioFile { path: Path::new(""), text: document.to_string() };
         let periods = (words != ["schedule", "periods"]).then_some(self.problem.periods.into());
-        let mut scenario = file.parse(periods).map_err(|error| fault(&error.cause))?;
+        let mut scenario = file.keys(periods).map_err(|error| fault(&error.cause))?;
         scenario.name = Some(self.problem.name.clone());
         Ok((file, scenario))
+    }
+}
+
+/// A metal's first price may be stated twice, as `price` and as `process.start`. Setting either drops the other.
+fn forget_twin(document: &mut Table, words: &[String]) -> Option<Value> {
+    let [table, name, rest @ ..] = words else { return None };
+    let metal = document.get_mut(table).filter(|_| table == "metals")?.get_mut(name)?.as_table_mut()?;
+    match rest {
+        _ if rest == ["price"] => metal.get_mut("process")?.as_table_mut()?.remove("start"),
+        _ if rest == ["process", "start"] => metal.remove("price"),
+        _ => None,
     }
 }
 

@@ -66,6 +66,12 @@ pub(crate) struct ScenarioFile<'a> {
 
 impl ScenarioFile<'_> {
     pub fn parse(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
+        let scenario = self.keys(periods)?;
+        scenario.validate().map(|()| scenario).map_err(|error| self.fault(error))
+    }
+
+    /// The keys, before their ranges are checked.
+    pub fn keys(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
         let mut scenario: Scenario = toml::from_str(&self.text).map_err(|error| {
             let span = error.span().unwrap_or(0..0);
             at_line(self.path, self.line_at(span.start), explain(error.message(), self.text.get(span).unwrap_or("")))
@@ -75,7 +81,6 @@ impl ScenarioFile<'_> {
             scenario.schedule.periods = periods;
         }
         scenario.name.get_or_insert_with(|| self.path.file_stem().unwrap_or_default().to_string_lossy().into());
-        scenario.validate().map_err(|error| self.fault(error))?;
         Ok(scenario)
     }
 
@@ -92,7 +97,9 @@ impl ScenarioFile<'_> {
 
     /// Places a fault at the line of its key, or of the nearest table around it.
     pub fn fault(&self, error: MineError) -> FileError {
-        let (MineError::Key { key, .. }, Ok(document)) = (&error, DeTable::parse(&self.text)) else {
+        let (MineError::Key { key, .. } | MineError::Crossed { key, .. }, Ok(document)) =
+            (&error, DeTable::parse(&self.text))
+        else {
             return in_file(self.path, error);
         };
         let (mut table, mut start) = (document.get_ref(), 0);

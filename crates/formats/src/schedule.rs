@@ -28,16 +28,19 @@ pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
 
 /// A row for each extraction.
 pub fn sheet(model: &Model, schedule: &Schedule) -> Sheet {
-    let (names, shares) = (destinations(model), schedule.extractions());
-    let name = |share: &Extraction| {
-        let (block, destination) = (share.block.index(), share.destination.index());
-        names[model.mine().map_or(destination, |mine| mine.route(block, destination))]
-    };
+    let shares = schedule.extractions();
     let mut sheet = places(model, shares.iter().map(|share| share.block));
     sheet.push("period", shares.iter().map(|share| f64::from(share.period.0)));
-    sheet.push("destination", shares.iter().map(name));
+    sheet.push("destination", shares.iter().map(|share| destination(model, share)));
     sheet.push("fraction", shares.iter().map(|share| share.fraction));
     sheet
+}
+
+/// The name of the destination of a share that the model has a place for.
+pub fn destination<'a>(model: &'a Model, share: &Extraction) -> &'a str {
+    let (block, destination) = (share.block.index(), share.destination.index());
+    let routed = model.mine().and_then(|mine| mine.scenario.destinations.get_index(mine.route(block, destination)));
+    routed.map_or(&model.problem.destinations[destination], |(name, _)| name)
 }
 
 /// Each block's id and coordinates.

@@ -49,6 +49,7 @@ pub struct Sheet {
 
 impl Sheet {
     /// Each column's name and cells. All have the same length.
+    #[doc(hidden)]
     pub fn columns(&self) -> &[(String, Vec<Cell>)] {
         &self.columns
     }
@@ -64,6 +65,11 @@ impl Sheet {
     #[doc(hidden)]
     pub fn push(&mut self, name: impl Into<String>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
         self.columns.push((name.into(), cells.into_iter().map(Into::into).collect()));
+    }
+
+    /// The columns' names, from the left.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|(name, _)| &name[..])
     }
 
     /// The cells of the column with this name.

@@ -1,8 +1,6 @@
 //! The objective and the side rows. Both see a schedule only through its *flows*: the total of each quantity in each
 //! period.
 
-use serde::{Deserialize, Serialize};
-
 /// A number for each period and quantity: the flows of a schedule, or the prices put on them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Table {
@@ -42,7 +40,7 @@ impl Table {
 }
 
 /// A weight on the flow of one quantity in one period.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Term {
     /// A position in [`Problem::quantities`](crate::Problem::quantities).
     pub quantity: usize,
@@ -53,7 +51,7 @@ pub struct Term {
 }
 
 /// A linear function of the flows.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Form(pub Vec<Term>);
 
 impl Form {
@@ -80,7 +78,7 @@ impl Form {
 }
 
 /// Which side of its limit a row must stay on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sense {
     /// The limit is a maximum.
     AtMost,
@@ -102,7 +100,7 @@ impl Sense {
 ///
 /// Without a spread the row is linear, and with one it is a second-order cone. A row with nothing but a spread and a
 /// penalty of 1 subtracts that length from the objective, which is how risk is priced.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Row {
     /// What users call it, such as "resource 1 in period 3".
     pub name: String,
@@ -154,7 +152,7 @@ impl Row {
 }
 
 /// What to maximise, and under which limits.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Goal {
     /// The objective before penalties.
     pub objective: Form,

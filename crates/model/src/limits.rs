@@ -24,7 +24,7 @@ pub const PERIODS: usize = 1_000;
 pub const BLOCK_PERIODS: usize = 2_000_000_000;
 /// Destinations.
 pub const DESTINATIONS: usize = 256;
-/// Resources and general rows together.
+/// Resources, and likewise general rows.
 pub const RESOURCES: usize = 10_000;
 /// Numbers stored per block and destination, over the whole model.
 pub const AMOUNTS: usize = 2_000_000_000;

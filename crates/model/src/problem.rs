@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use orebound_closure::Precedence;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::{Extraction, Form, Goal, Table, limits};
 
@@ -17,7 +16,7 @@ pub struct ModelError(pub String);
 pub type Column = Arc<Vec<f64>>;
 
 /// An amount that a block yields only at one destination in one period.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Dated {
     /// The period in which it counts.
     pub period: u16,

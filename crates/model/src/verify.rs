@@ -15,29 +15,83 @@ const FRACTION_TOLERANCE: f64 = 2e-5;
 const NEVER: u16 = u16::MAX;
 
 /// A way in which a schedule breaks its model.
-#[derive(Debug, Clone, PartialEq, thiserror::Error, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum Violation {
     /// The extraction names something that the model does not have.
-    #[error("the model has no block {} with destination {} in period {}", .0.block, .0.destination, .0.period)]
     Unknown(Extraction),
     /// The block may not go to that destination.
-    #[error("block {} may not go to destination {}", .0.block, .0.destination)]
     Forbidden(Extraction),
-    /// The block is listed in two periods, or twice for one destination.
-    #[error("block {block} is mined in more than one period, or listed twice")]
-    Repeated { block: Block },
-    /// The block's fractions do not add up to 1, or one of them is negative.
-    #[error("block {block} is not mined whole: its fractions must not be negative, and add up to {total}")]
-    Partial { block: Block, total: f64 },
-    /// The block is mined before one that it requires.
-    #[error("block {block} is mined in period {period}, before its predecessor {predecessor}")]
-    Precedence { block: Block, period: Period, predecessor: Block },
+    /// A block is listed in two periods, or twice for one destination.
+    #[non_exhaustive]
+    Repeated {
+        /// The block.
+        block: Block,
+    },
+    /// A block's fractions do not add up to 1, or one of them is negative.
+    #[non_exhaustive]
+    Partial {
+        /// The block.
+        block: Block,
+        /// The sum of its fractions.
+        total: f64,
+    },
+    /// A block is mined before one that it requires.
+    #[non_exhaustive]
+    Precedence {
+        /// The block.
+        block: Block,
+        /// When it is mined.
+        period: Period,
+        /// The one that is mined later, or never.
+        predecessor: Block,
+    },
     /// A hard limit is broken.
-    #[error("{limit}, but the schedule has {total}")]
-    Limit { limit: String, total: f64 },
+    #[non_exhaustive]
+    Limit {
+        /// The limit, in words.
+        limit: String,
+        /// What the schedule has against it.
+        total: f64,
+    },
 }
+
+impl Violation {
+    /// The violation in words, with each block under the name that `id` gives it.
+    #[doc(hidden)]
+    pub fn words(&self, id: impl Fn(Block) -> String) -> String {
+        match self {
+            &Self::Unknown(Extraction { block, destination, period, .. }) => {
+                format!("the model has no block {} with destination {destination} in period {period}", id(block))
+            }
+            Self::Forbidden(share) => {
+                format!("block {} may not go to destination {}", id(share.block), share.destination)
+            }
+            Self::Repeated { block } => {
+                format!("block {} is mined in more than one period, or listed twice", id(*block))
+            }
+            Self::Partial { block, total } => {
+                format!(
+                    "block {} is not mined whole: its fractions must not be negative, and add up to {total}",
+                    id(*block)
+                )
+            }
+            &Self::Precedence { block, period, predecessor } => {
+                format!("block {} is mined in period {period}, before its predecessor {}", id(block), id(predecessor))
+            }
+            Self::Limit { limit, total } => format!("{limit}, but the schedule has {total}"),
+        }
+    }
+}
+
+/// Blocks go by their numbers, which need not be a table's ids.
+impl std::fmt::Display for Violation {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.words(|block| block.to_string()))
+    }
+}
+
+impl std::error::Error for Violation {}
 
 /// What a schedule is worth, and what is wrong with it.
 #[derive(Debug, Clone, PartialEq)]

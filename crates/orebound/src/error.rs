@@ -18,6 +18,7 @@ pub enum Error {
     Setting(String),
 }
 
+#[doc(hidden)]
 impl From<ModelError> for Error {
     fn from(error: ModelError) -> Self {
         Self::Model(error.0)

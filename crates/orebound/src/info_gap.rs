@@ -105,11 +105,19 @@ impl<'a> Curve<'a> {
     }
 
     /// Sets the target, and finds the fractional plan of the largest horizon, if any meets the target.
-    fn descend(&mut self, settings: &Settings, clock: &Clock) -> (Relaxation, Option<f64>) {
+    ///
+    /// The target takes the time that it needs, and the steps `share` of the rest.
+    fn descend(&mut self, settings: &Settings, clock: &Clock, share: f64) -> (Relaxation, Option<f64>) {
         let finer = settings.clone().tolerance(settings.tolerance / 4.0);
         let mut best = self.relax(0.0, &finer, clock);
         let Some((value, bound)) = best.value.zip(best.bound) else { return (best, None) };
         self.target = (1.0 - self.loss) * if best.status == Status::Solved { value } else { bound };
+        if best.status != Status::Solved {
+            tracing::warn!(
+                "the nominal optimum was not reached, so the target is set from its bound and may be too high"
+            );
+        }
+        let clock = &clock.part(share);
         let Some(mut horizon) = self.horizon(&best.plan) else { return (best, None) };
         // Each step goes a little past the plan's horizon, so that the last one proves that nothing lies beyond.
         let mut margin = settings.tolerance / 2.0 * self.target.abs();
@@ -201,7 +209,7 @@ impl Problem {
 
     pub(crate) fn bound_info_gap(&self, loss: f64, settings: &Settings, clock: &Clock) -> Result<Relaxation, Error> {
         let mut curve = Curve::new(self, loss)?;
-        let (mut relaxation, horizon) = curve.descend(settings, clock);
+        let (mut relaxation, horizon) = curve.descend(settings, clock, 1.0);
         if relaxation.value.is_some() {
             relaxation.findings = curve.findings(horizon, clock);
         }
@@ -214,7 +222,7 @@ impl Problem {
     pub(crate) fn solve_info_gap(&self, loss: f64, settings: &Settings, clock: &Clock) -> Result<Solution, Error> {
         let mut curve = Curve::new(self, loss)?;
         let began = Instant::now();
-        let (relaxation, fall) = curve.descend(settings, &clock.part(0.4));
+        let (relaxation, fall) = curve.descend(settings, clock, 0.3);
         if relaxation.value.is_none() {
             let status = if relaxation.bound.is_some() { Status::NoSchedule } else { Status::Infeasible };
             return Ok(Solution::new(status, None, relaxation, clock));

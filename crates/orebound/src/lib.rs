@@ -22,6 +22,7 @@
 //! A [`Problem`] comes from arrays or from files. [`Problem::solve`] returns a verified schedule with an upper bound
 //! on every schedule, and [`Settings`] carries the time limit, a progress observer and cancellation.
 //! [`Problem::under`] poses it under [`Uncertainty`], and every result is an [`Outcome`] that can be saved with its report.
+//! Results also implement serde's traits, to pass between processes. That form may change from one version to the next.
 
 mod builder;
 mod deposit;
@@ -38,6 +39,7 @@ mod report;
 mod results;
 mod settings;
 mod solution;
+mod starter;
 mod study;
 mod tables;
 mod two_stage;
@@ -54,10 +56,11 @@ pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Verif
 pub use outcome::{Outcome, WriteOptions};
 pub use pit::Pit;
 pub use prices::{Evaluation, Sampling, WorstCase};
-pub use problem::{Problem, ReadOptions, write_starter};
+pub use problem::{Problem, ReadOptions};
 pub use relaxation::{Dual, Relaxation};
 pub use settings::{Cancel, Progress, Settings, Stage, Status};
 pub use solution::{Best, Solution};
+pub use starter::write_starter;
 pub use study::{Point, Study, Sweep};
 pub use two_stage::Gain;
 pub use uncertainty::{Findings, Uncertainty};

@@ -90,9 +90,13 @@ pub(crate) mod sealed {
     use crate::{Pit, Schedule};
 
     pub trait Contents {
+        #[doc(hidden)]
         fn summary(&self) -> serde_json::Value;
+        #[doc(hidden)]
         fn sheets(&self, problem: &Problem) -> Vec<(&'static str, Sheet)>;
+        #[doc(hidden)]
         fn report(&self, problem: &Problem) -> orebound_report::Page;
+        #[doc(hidden)]
         fn blocks(&self) -> Option<Blocks<'_>> {
             None
         }

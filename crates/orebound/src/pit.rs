@@ -29,9 +29,6 @@ pub struct Pit {
 }
 
 impl Problem {
-    /// The most shells of [`nested_pits`](Self::nested_pits).
-    pub const MOST_SHELLS: usize = limits::SHELLS;
-
     /// Finds the ultimate pit, with each block at its best value over destinations and periods.
     pub fn pit(&self, settings: &Settings) -> Result<Pit, Error> {
         self.nested_pits(1, settings)
@@ -41,8 +38,8 @@ impl Problem {
     ///
     /// The factor scales the prices of metals. Where values do not come from prices, it scales those above zero.
     pub fn nested_pits(&self, shells: usize, settings: &Settings) -> Result<Pit, Error> {
-        if !(1..=Self::MOST_SHELLS).contains(&shells) {
-            return Err(Error::Setting(format!("{shells} shells is not from 1 to {}", Self::MOST_SHELLS)));
+        if !(1..=limits::SHELLS).contains(&shells) {
+            return Err(Error::Setting(format!("{shells} shells is not from 1 to {}", limits::SHELLS)));
         }
         settings.run(|clock| Ok(self.shells(shells, 1.0, clock)))
     }

@@ -100,6 +100,7 @@ impl Problem {
         paths.push("metal", rows.iter().map(|row| row.1));
         paths.push("radius", rows.iter().map(|row| row.2.radius));
         (0..self.periods()).for_each(|t| paths.push(format!("period {t}"), rows.iter().map(|row| row.2.prices[t])));
+        let confidences: Vec<String> = sampling.confidences.iter().map(f64::to_string).collect();
         let check = orebound_model::verify(model, schedule);
         Ok(Evaluation {
             elapsed: start.elapsed(),
@@ -108,7 +109,12 @@ impl Problem {
             distribution,
             paths,
             violations: check.violations,
-            flags: format!(" SCHEDULE --paths {} --seed {}", sampling.paths, sampling.seed),
+            flags: format!(
+                " SCHEDULE --confidence {} --paths {} --seed {}",
+                confidences.join(","),
+                sampling.paths,
+                sampling.seed
+            ),
         })
     }
 

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orebound_formats::minelib::{self, Kind};
-use orebound_formats::{Model, Outputs, Overrides, binary, schedule, starter};
+use orebound_formats::{Model, Outputs, Overrides, binary, schedule};
 
 use crate::uncertainty::Variant;
-use crate::{Column, Error, ProblemBuilder, Schedule, Verification};
+use crate::{Block, Column, Error, Extraction, ProblemBuilder, Schedule, Verification, Violation};
 
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -74,12 +74,14 @@ impl Problem {
     }
 
     /// Reads a binary model from memory.
+    #[doc(hidden)]
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let model = binary::decode(Path::new(""), bytes, &Overrides::default());
         model.map(Self::new).map_err(|error| Error::Model(error.cause))
     }
 
     /// The binary model of the nominal problem, without the model of uncertainty that this one may be under.
+    #[doc(hidden)]
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
         binary::write(&mut bytes, &self.model).map(|()| bytes).map_err(|error| Error::Model(error.to_string()))
@@ -144,6 +146,11 @@ impl Problem {
         &self.model.problem.destinations
     }
 
+    /// The name of the destination that a share goes to, also where routes are fixed, if the problem has it.
+    pub fn destination_of(&self, share: &Extraction) -> Option<&str> {
+        self.model.problem.has_place_for(share).then(|| schedule::destination(&self.model, share))
+    }
+
     /// Checks and values any schedule, with code that shares nothing with the search.
     pub fn verify(&self, schedule: &Schedule) -> Verification {
         let mut check = orebound_model::verify(self.posed(), &self.as_posed(schedule));
@@ -151,6 +158,12 @@ impl Problem {
             check.npv = self.npv(schedule);
         }
         check
+    }
+
+    /// A violation in words, with blocks under the ids of the scenario's table if it has any.
+    pub fn explain(&self, violation: &Violation) -> String {
+        let mine = |block: Block| self.model.mine().filter(|_| block.index() < self.blocks());
+        violation.words(|block| mine(block).map_or(block.0.into(), |mine| mine.id(block.index())).to_string())
     }
 
     /// The same blocks under the scenario with one dotted key, such as `metals.cu.price`, set to `value`.
@@ -171,17 +184,4 @@ impl Problem {
 pub(crate) fn shell_word(text: &str) -> String {
     let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-=,:".contains(c));
     if is_plain { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
-}
-
-/// Writes a commented starter scenario for the table `blocks` to `scenario`, which must not exist yet.
-pub fn write_starter(blocks: impl AsRef<Path>, scenario: impl AsRef<Path>) -> Result<(), Error> {
-    let (blocks, scenario) = (blocks.as_ref(), scenario.as_ref());
-    if scenario.exists() {
-        return Err(Error::Setting(format!("{} exists already; remove it or choose another name", scenario.display())));
-    }
-    // Paths in a scenario start at its folder.
-    let [table, mut folder] = [blocks, scenario].map(|path| std::path::absolute(path).unwrap_or_else(|_| path.into()));
-    folder.pop();
-    let text = starter::scenario(blocks, &table.strip_prefix(folder).unwrap_or(&table).to_string_lossy())?;
-    Ok(Outputs::single(scenario, |out| out.write_all(text.as_bytes()))?)
 }

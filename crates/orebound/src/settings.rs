@@ -126,6 +126,7 @@ impl fmt::Debug for Settings {
 
 impl Settings {
     /// The most threads that a run may be given.
+    #[doc(hidden)]
     pub const MOST_THREADS: usize = 1024;
 
     /// The relative gap between the bound and the relaxation at which to stop, above 0 and below 1. Default: 1e-6.
@@ -142,6 +143,7 @@ impl Settings {
 
     /// The moment from which the time limit and the time taken count, so that they can include reading. Default: the
     /// start of the run.
+    #[doc(hidden)]
     #[must_use]
     pub fn began(self, began: Instant) -> Self {
         Self { began: Some(began), ..self }

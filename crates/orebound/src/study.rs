@@ -9,7 +9,7 @@ use crate::problem::shell_word;
 use crate::{Cell, Error, Problem, Settings, Sheet, Status, Uncertainty};
 
 /// The number to sweep, and its values.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Sweep {
     key: String,
     values: Vec<f64>,
@@ -17,6 +17,7 @@ pub struct Sweep {
 }
 
 /// The figures of one run, which [`Sweep::gather`] turns into a row. It can be serialised, to travel between processes.
+#[doc(hidden)]
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     status: Status,
@@ -41,6 +42,7 @@ pub struct Study {
 
 impl Sweep {
     /// The most values of one sweep.
+    #[doc(hidden)]
     pub const MOST_VALUES: usize = 10_000;
 
     /// Sweeps the level of the model [named](Uncertainty::name) `key`, or a scenario's key such as `metals.cu.price`.
@@ -60,6 +62,7 @@ impl Sweep {
     }
 
     /// The number of runs: one for each value, and perhaps a nominal one to compare them with.
+    #[doc(hidden)]
     pub fn runs(&self) -> usize {
         self.values.len().max(self.nominal_run().map_or(0, |run| run + 1))
     }
@@ -76,6 +79,7 @@ impl Sweep {
     }
 
     /// The study, from the point that each [run](Self::runs) gave under `settings`, in order. Its time is left at zero.
+    #[doc(hidden)]
     pub fn gather(&self, points: &[Point], settings: &Settings) -> Result<Study, Error> {
         if points.len() != self.runs() {
             return Err(Error::Setting(format!("the sweep has {} runs, and not {}", self.runs(), points.len())));
@@ -144,6 +148,7 @@ impl Problem {
     }
 
     /// Refuses a sweep that does not fit this problem, before any run. [`study`](Self::study) starts with this.
+    #[doc(hidden)]
     pub fn check_sweep(&self, sweep: &Sweep) -> Result<(), Error> {
         if let Some(model) = sweep.model(sweep.values.iter().copied().fold(0.0, f64::max)) {
             return self.under(model).map(drop);
@@ -154,17 +159,23 @@ impl Problem {
             return Err(Error::Setting(format!("{} has no effect without --{table}", sweep.key)));
         }
         self.mine_for("a study of a key")?;
-        sweep.values.iter().try_for_each(|&value| Ok(self.model.check_key(&sweep.key, value)?))
+        sweep.values.iter().try_for_each(|&value| Ok(self.model.check_key(&sweep.key, value).map(drop)?))
     }
 
     /// Carries out one of the [runs](Sweep::runs) of `sweep`, for callers who spread them over machines.
+    #[doc(hidden)]
     pub fn study_point(&self, sweep: &Sweep, run: usize, settings: &Settings) -> Result<Point, Error> {
         if settings.cancel.is_cancelled() {
             return Ok(Point { status: Status::Cancelled, figures: Vec::new(), conflict: Vec::new() });
         }
         let problem = match sweep.values.get(run).map(|&value| (value, sweep.model(value))) {
             Some((_, Some(model))) => self.under(model)?,
-            Some((value, None)) => self.with_key(&sweep.key, value)?,
+            Some((value, None)) => match self.model.check_key(&sweep.key, value)? {
+                Some(conflict) => {
+                    return Ok(Point { status: Status::Infeasible, figures: Vec::new(), conflict: vec![conflict] });
+                }
+                None => self.with_key(&sweep.key, value)?,
+            },
             None => self.clone(),
         };
         let (status, findings, relaxation, [npv, objective, gap]) = if sweep.is_bound_only {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::settings::Clock;
 use crate::tables::{cutoff, plants};
-use crate::{Distribution, Error, Problem, Schedule, Settings, Sheet, Solution};
+use crate::{Distribution, Error, Problem, Schedule, Settings, Sheet, Solution, Status};
 
 /// Turns the seed of the sample into that of the fresh paths.
 const FRESH: u64 = 1 << 63;
@@ -24,6 +24,8 @@ pub struct Gain {
     pub own: Distribution,
     /// What the one for the expected path earns.
     pub expected_path: Distribution,
+    /// That one's gap on its own path. The gain is only as sound as this is small.
+    pub expected_path_gap: f64,
 }
 
 impl Problem {
@@ -52,13 +54,32 @@ impl Problem {
             Ok::<_, Error>(Distribution::new(values))
         };
         let started = clock.start.elapsed();
-        let expected_path = rival.map(|rival| judge(&rival.schedule)).transpose()?;
+        let expected_path = rival.as_ref().map(|rival| judge(&rival.schedule)).transpose()?;
         // Judging the second schedule will take as long as the first did.
         let mut solution = self.search(settings, &clock.less(clock.start.elapsed() - started));
+        // The hard limits are the same for both, and a search that was cut short may have found less.
+        let fallback = rival
+            .clone()
+            .zip(solution.relaxation.bound)
+            .and_then(|(rival, bound)| self.verified(rival.schedule, bound));
+        if fallback.as_ref().map(|best| best.objective) > solution.best.as_ref().map(|best| best.objective) {
+            let status = if clock.halt.deadline.is_some() || clock.halt.is_due() {
+                clock.interruption()
+            } else {
+                Status::Solved
+            };
+            solution = Solution::new(status, fallback, solution.relaxation, clock);
+        }
         if let Some(best) = &solution.best {
             solution.findings = self.findings(&best.schedule)?;
-            if let Some(expected_path) = expected_path {
-                solution.findings.gain = Some(Gain::new(judge(&best.schedule)?, expected_path));
+            if let Some((rival, expected_path)) = rival.zip(expected_path) {
+                if rival.gap > best.gap + 0.01 {
+                    tracing::warn!(
+                        "the gain may be overstated: the schedule for the expected path has a gap of {:.1} %",
+                        100.0 * rival.gap
+                    );
+                }
+                solution.findings.gain = Some(Gain::new(judge(&best.schedule)?, expected_path, rival.gap));
             }
         }
         Ok(Solution { elapsed: clock.start.elapsed(), ..solution })
@@ -92,10 +113,10 @@ impl Problem {
 }
 
 impl Gain {
-    fn new(own: Distribution, expected_path: Distribution) -> Self {
+    fn new(own: Distribution, expected_path: Distribution, expected_path_gap: f64) -> Self {
         let gains =
             Distribution::new(own.npvs.iter().zip(&expected_path.npvs).map(|(own, other)| own - other).collect());
         let standard_error = gains.standard_deviation / (gains.npvs.len() as f64).sqrt();
-        Self { mean: gains.mean, standard_error, own, expected_path }
+        Self { mean: gains.mean, standard_error, own, expected_path, expected_path_gap }
     }
 }

@@ -49,6 +49,7 @@ impl Uncertainty {
     }
 
     /// The model of this [`name`](Self::name), if there is one, at a level that must be in its range.
+    #[doc(hidden)]
     pub fn named(name: &str, level: f64) -> Result<Option<Self>, Error> {
         let (uncertainty, fits, what, allowed) = match name {
             "robust" => {
@@ -100,9 +101,9 @@ impl Findings {
         if let Some(InfoGap { target, horizon, horizon_bound, .. }) = self.info_gap {
             figures.extend([("target", Some(target)), ("horizon", horizon), ("horizon_bound", Some(horizon_bound))]);
         }
-        if let Some(Gain { mean, standard_error, own, .. }) = &self.gain {
-            let keys = ["fresh_mean", "gain", "gain_standard_error"];
-            figures.extend(keys.into_iter().zip([own.mean, *mean, *standard_error].map(Some)));
+        if let Some(Gain { mean, standard_error, own, expected_path_gap, .. }) = &self.gain {
+            let keys = ["fresh_mean", "gain", "gain_standard_error", "expected_path_gap"];
+            figures.extend(keys.into_iter().zip([own.mean, *mean, *standard_error, *expected_path_gap].map(Some)));
         }
         figures
     }

@@ -12,9 +12,9 @@ use pyo3::prelude::*;
 
 use crate::problem::Schedule;
 
-import_exception!(orebound.errors, FileError);
-import_exception!(orebound.errors, ModelError);
-import_exception!(orebound.errors, SettingError);
+import_exception!(orebound, FileError);
+import_exception!(orebound, ModelError);
+import_exception!(orebound, SettingError);
 
 /// How long Ctrl-C may go unnoticed.
 const PATIENCE: Duration = Duration::from_millis(50);

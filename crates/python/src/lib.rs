@@ -29,9 +29,11 @@ fn fit(
     period_months: f64,
     spacing_months: Option<f64>,
     column: Option<String>,
+    comma: Option<bool>,
 ) -> PyResult<(&'static str, [f64; 4])> {
     let options = orebound::FitOptions::default().log(log).period_months(period_months);
     let options = spacing_months.into_iter().fold(options, orebound::FitOptions::spacing_months);
+    let options = comma.into_iter().fold(options, orebound::FitOptions::decimal_comma);
     let fit = call(py, || orebound::Fit::of(path, &column.into_iter().fold(options, orebound::FitOptions::column)))?;
     Ok((fit.kind(), [fit.start, fit.mean, fit.reversion, fit.volatility]))
 }

@@ -64,9 +64,9 @@ impl Problem {
         call(py, || self.0.write(path))
     }
 
-    /// The name, the numbers of blocks and periods, and the destinations.
-    fn about(&self) -> (&str, usize, usize, Vec<String>) {
-        (self.0.name(), self.0.blocks(), self.0.periods(), self.0.destinations().to_vec())
+    /// The name, and the numbers of blocks and periods.
+    fn about(&self) -> (&str, usize, usize) {
+        (self.0.name(), self.0.blocks(), self.0.periods())
     }
 
     fn uncertainty(&self) -> Option<(&'static str, f64)> {
@@ -101,7 +101,7 @@ impl Problem {
     /// The NPV, the objective and the violations.
     fn verify(&self, py: Python, schedule: &Schedule) -> (f64, f64, Vec<String>) {
         let check = py.detach(|| self.0.verify(&schedule.0));
-        (check.npv, check.objective, check.violations.iter().map(ToString::to_string).collect())
+        (check.npv, check.objective, check.violations.iter().map(|violation| self.0.explain(violation)).collect())
     }
 
     fn evaluate(

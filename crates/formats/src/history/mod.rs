@@ -97,19 +97,31 @@ fn entries(path: &Path, reading: &Reading, numbers: &mut Numbers) -> Result<(Vec
         sample.iter().filter(|fields| fields.get(at).is_some_and(|field| holds(field))).count()
     };
     let is_mostly = |at: usize, holds: &dyn Fn(&[u8]) -> bool| 2 * count(at, holds) > sample.len();
+    if names.len() == 1
+        && !records.is_named()
+        && reading.decimal.is_none()
+        && count(0, &|field| field.contains(&b',')) > 0
+    {
+        return Err(in_file(path, "its commas could part columns or mark decimals; add a header, or give --decimal"));
+    }
+    let chosen = reading.column.as_ref().map(|name| records.column(name)).transpose()?;
+    let is_called_so = |at: &usize| {
+        let name = names[*at].split(['(', '[']).next().unwrap_or_default().trim();
+        ["price", "close"].iter().any(|word| name.eq_ignore_ascii_case(word))
+    };
     // A price can look like a year, so dates that are no numbers come first.
-    let dates = (0..names.len()).filter(|&at| names.len() > 1 && is_mostly(at, &is_date));
+    let dates = (0..names.len())
+        .filter(|&at| names.len() > 1 && Some(at) != chosen && !is_called_so(&at) && is_mostly(at, &is_date));
     let date = dates.min_by_key(|&at| is_mostly(at, &is_price));
     if date.is_none() && reading.spacing.is_none() {
         return Err(in_file(path, none));
     }
     let mut prices: Vec<usize> = (0..names.len()).filter(|&at| Some(at) != date && count(at, &is_price) > 0).collect();
-    let is_called_so = |at: &usize| ["price", "close"].iter().any(|word| names[*at].to_lowercase().starts_with(word));
     if prices.iter().filter(|at| is_called_so(at)).count() == 1 {
         prices.retain(is_called_so);
     }
-    let price = match (&reading.column, &prices[..]) {
-        (Some(name), _) => records.column(name)?,
+    let price = match (chosen, &prices[..]) {
+        (Some(at), _) => at,
         (None, &[at]) => at,
         (None, []) => return Err(in_file(path, none)),
         (None, _) => {
@@ -164,10 +176,11 @@ fn by_dates(path: &Path, entries: &[Entry], order: Order) -> Result<History, Fil
     // Markets shut for weekends and holidays, so the next day of trading may be up to five days on.
     let is_even = |pair: &&[(i64, f64)]| (gap(pair) - usual).abs() <= if usual == 1.0 { 4.0 } else { usual / 4.0 };
     let pairs: Vec<&[(i64, f64)]> = prices.windows(2).filter(is_even).collect();
-    if 3 * pairs.len() < 2 * gaps.len() {
+    let days: f64 = pairs.iter().map(|pair| gap(pair)).sum();
+    if 3 * pairs.len() < 2 * gaps.len() || 5.0 * days < gaps.iter().sum() {
         return Err(in_file(path, "the dates are not evenly spaced; keep one price for each month, say"));
     }
-    let months = pairs.iter().map(|pair| gap(pair)).sum::<f64>() / pairs.len().max(1) as f64 / DAYS_PER_MONTH;
+    let months = days / pairs.len().max(1) as f64 / DAYS_PER_MONTH;
     Ok(History {
         steps: pairs.iter().map(|pair| [pair[0].1, pair[1].1]).collect(),
         latest: prices.last().map_or(0.0, |(_, price)| *price),

@@ -43,6 +43,12 @@ impl Heading {
         };
         let pairs = 0..lines.len().saturating_sub(1);
         let (first, delimiter) = pairs.flat_map(|at| Delimiter::ALL.map(|delimiter| (at, delimiter))).find(is_first)?;
+        // 1982,9000 is one number or two, and the header tells which.
+        let comma = Delimiter::Byte(b',');
+        let is_parted = fields(first, delimiter).len() == 1
+            && first > 0
+            && fields(first - 1, comma).len() == fields(first, comma).len();
+        let delimiter = if is_parted { comma } else { delimiter };
         // A line just above with a number in it is a record, however damaged, and must not pass as a header.
         let width = fields(first, delimiter).len();
         let is_record =

@@ -31,6 +31,9 @@ pub enum MineError {
     /// A key of the scenario is at fault. It is given with the tables that lead to it.
     #[error("{}: {cause}", .key.join("."))]
     Key { key: Vec<String>, cause: String },
+    /// A minimum lies above its maximum, so that no plan is feasible.
+    #[error("{}: {cause}", .key.join("."))]
+    Crossed { key: Vec<String>, cause: String },
     /// A row of the table is at fault.
     #[error("block {row}: {cause}")]
     Row { row: usize, cause: String },

@@ -42,7 +42,8 @@ fn interval(key: &[&str], at: usize, [min, max]: [Option<&ByPeriod>; 2]) -> Chec
     by_period(&max_key, max, 0.0..=f64::INFINITY)?;
     let Some((min, max)) = min.zip(max) else { return Ok(()) };
     let crossed = (0..limits::PERIODS as u16).find(|&t| min.at(t) > max.at(t));
-    crossed.map_or(Ok(()), |t| require(false, &min_key, format!("it is above {max_word} in period {t}")))
+    let key = min_key.into_iter().map(String::from).collect();
+    crossed.map_or(Ok(()), |t| Err(MineError::Crossed { key, cause: format!("it is above {max_word} in period {t}") }))
 }
 
 impl Scenario {

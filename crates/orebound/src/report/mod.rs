@@ -190,8 +190,10 @@ impl Pit {
 impl Evaluation {
     pub(crate) fn page(&self, problem: &Problem) -> Page {
         let sample = &self.distribution;
+        let worst = self.worst.iter().map(|case| figure(&format!("Worst NPV at {}", case.confidence), case.npv));
+        let figures = [figure("Expected NPV", self.npv), figure("P10", sample.p10), figure("P90", sample.p90)];
         Page {
-            figures: vec![figure("Expected NPV", self.npv), figure("P10", sample.p10), figure("P90", sample.p90)],
+            figures: figures.into_iter().chain(worst).collect(),
             lead: "The schedule stays as it is, whatever the prices. A tenth of the sampled paths earn less than P10, \
                    and a tenth more than P90."
                 .into(),

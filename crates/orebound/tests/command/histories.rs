@@ -61,6 +61,7 @@ fn a_spreadsheets_spellings_give_the_same_fit() {
         (history("", |y, m, p| format!("1/{m}/{:02},{p}", y % 100)), ""),
         (history("USD/t\tmonth\n", |y, m, p| format!("{p}\t{}-{:02}", NAMES[m - 1], y % 100)), ""),
         (history(",gold,copper\n,$/oz,$/t\n", |y, m, p| format!("{y}M{m:02},400,{p}")), "--column copper"),
+        (history("Date,Price change,Price (USD)\n", |y, m, p| format!("{y}-{m},3,{p}")), ""),
         (history("price\n", |_, _, p| p.to_string()), "--spacing-months 1"),
     ] {
         assert_eq!(fit(&text, flags), expected, "{}", &text[..60]);
@@ -110,4 +111,20 @@ fn grouped_whole_prices_go_by_the_delimiter_with_a_warning() {
         assert!(run.stderr.contains("--decimal") && run.json(0, "solved")["start"] == last, "{run:?}");
         assert_eq!(mine.solved(&format!("fit p.csv --decimal {other}"))["start"], last / 1000.0);
     }
+}
+
+#[test]
+fn whole_prices_are_taken_neither_for_dates_nor_for_decimals() {
+    let last = (6000.0 * deviations(60)[59].exp()).floor();
+    let fit = |header: &str, row: &dyn Fn(usize, f64) -> String, flags: &str| {
+        let text = history(header, |y, m, p| row(12 * (y - 1998) + m, p.floor()));
+        Mine::empty().with("p.csv", text).run(&format!("fit p.csv --json {flags}"))
+    };
+    let by_year = |at: usize, price: f64| format!("{},{price}", 1950 + at);
+    assert_eq!(fit("Year,Price\n", &by_year, "--spacing-months 12").json(0, "solved")["start"], last);
+    fit("", &by_year, "--spacing-months 12").assert_refused(&["--decimal"]);
+    assert_eq!(
+        fit("Price,Date\n", &|at, price| format!("{price},{}", 40_000 + 7 * at), "").json(0, "solved")["start"],
+        last
+    );
 }

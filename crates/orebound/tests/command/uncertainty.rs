@@ -161,3 +161,14 @@ fn generated_realisations_give_a_higher_bound_than_the_linear_form() {
     assert!(bounds.is_sorted_by(|a, b| number(&a["bound"]) < number(&b["bound"])));
     assert!(mine.read("blocks.csv").starts_with("x,y,z,density,rock,cu,au,cu_variance,au_variance,cu_1,"));
 }
+
+#[test]
+fn a_study_passes_a_minimum_above_its_maximum_and_a_price_stated_twice() {
+    let mine = mine(&edit(SCENARIO, "reversion = 0,", "start = 12, reversion = 0,"));
+    let points = &mine.solved("study m.toml --sweep mining.min_tonnes=2,1")["points"];
+    assert!(points[0]["status"] == "infeasible" && points[0]["conflict"].to_string().contains("above max_tonnes"));
+    assert_near(&points[1]["npv"], 18.0);
+    for key in ["price", "process.start"] {
+        assert_near(&mine.solved(&format!("study m.toml --sweep metals.au.{key}=20"))["points"][0]["npv"], 38.0);
+    }
+}

@@ -101,3 +101,14 @@ fn a_malformed_schedule_is_bad_input() {
         mine.run("verify mine.model given.sol --json").assert_refused(&["given.sol, line 2:", cause]);
     }
 }
+
+#[test]
+fn violations_name_blocks_by_their_ids() {
+    let scenario = "blocks = { file = 'b.csv', id = 'id', indices = ['x', 'z'], size = [1, 1, 1], tonnes = 1 }\n\
+        slopes = { angle = 45, benches = 1 }\ndestinations.mill.value = 'v'\n";
+    let mine = Mine::empty().with("m.toml", scenario).with("b.csv", "id,x,z,v\n700,0,0,5\n500,0,1,-1\n");
+    let mine = mine.with("s.csv", "block,period,destination,fraction\n700,0,mill,1\n");
+    let violation = "block 700 is mined in period 0, before its predecessor 500";
+    assert_eq!(mine.json("verify m.toml s.csv", 1, "infeasible")["violations"][0], violation);
+    assert!(mine.run("verify m.toml s.csv").stdout.contains(violation));
+}

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orebound::{Cancel, Problem, ReadOptions, Settings, Solution, Uncertainty};
+use orebound::{Cancel, Outcome, Problem, ReadOptions, Settings, Solution, Uncertainty};
 
 use crate::direct::assert_encloses;
 
@@ -116,8 +116,10 @@ fn a_planners_export_is_read_untouched() {
 #[test]
 #[ignore = "needs OREBOUND_MINELIB"]
 fn the_full_mclaughlin() {
-    let solution = solve_until(&scenario("mclaughlin", "mclaughlin.blocks.gz", 20), |npv, _| npv > 1_073_327_197.0);
+    let problem = scenario("mclaughlin", "mclaughlin.blocks.gz", 20);
+    let solution = solve_until(&problem, |npv, _| npv > 1_073_327_197.0);
     assert_encloses(&solution.relaxation, 1_079_036_066.0, 30.0, "mclaughlin");
+    assert!((2_000_000..15_000_000).contains(&solution.to_html(&problem).len()));
     assert!(solution.best.unwrap().npv > 1_073_327_197.0);
 }
 

@@ -63,7 +63,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 "seconds": start.elapsed().as_secs_f64(),
                 "npv": check.npv,
                 "objective": check.objective,
-                "violations": check.violations.iter().map(ToString::to_string).collect::<Vec<_>>(),
+                "violations": check.violations.iter().map(|violation| problem.explain(violation)).collect::<Vec<_>>(),
             });
             Ok(Reply { json: json.to_string(), text: display::verification(&problem, &schedule, &check), succeeded })
         }
@@ -73,7 +73,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             let sampling = Sampling::default().confidences(confidence.iter().copied()).paths(*paths).seed(*seed);
             let mut evaluation = problem.evaluate(&problem.read_schedule(schedule)?, &sampling)?;
             if let Some(violation) = evaluation.violations.first() {
-                tracing::warn!("this is not a feasible schedule of whole blocks: {violation}");
+                tracing::warn!("this is not a feasible schedule of whole blocks: {}", problem.explain(violation));
             }
             evaluation.elapsed = start.elapsed();
             out.reply(&evaluation, display::evaluation(&evaluation), true)

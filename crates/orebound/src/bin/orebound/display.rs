@@ -63,7 +63,7 @@ pub fn verification(problem: &Problem, schedule: &Schedule, check: &Verification
     const SHOWN: usize = 20;
     let mut text = periods(problem, schedule) + &values(check.npv, check.objective);
     text += if check.violations.is_empty() { "The schedule is feasible.\n" } else { "The schedule is not feasible:\n" };
-    text.extend(check.violations.iter().take(SHOWN).map(|violation| format!("  {violation}\n")));
+    text.extend(check.violations.iter().take(SHOWN).map(|violation| format!("  {}\n", problem.explain(violation))));
     if check.violations.len() > SHOWN {
         text += &format!("  and {} more\n", check.violations.len() - SHOWN);
     }
@@ -115,7 +115,7 @@ fn ending(status: Status, elapsed: Duration) -> String {
         Status::TimeLimit => "stopped at the time limit",
         Status::Cancelled => "cancelled",
         Status::Infeasible => "infeasible",
-        Status::NoSchedule => "no schedule found that meets the limits",
+        Status::NoSchedule => "no schedule found that meets the limits and any target",
         _ => "solved",
     };
     facts(&[("Status", format!("{words}, after {:.2} s", elapsed.as_secs_f64()))])
