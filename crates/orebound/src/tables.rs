@@ -1,7 +1,7 @@
 //! The tables that planners read: by period and by shell.
 
 use orebound_formats::Sheet;
-use orebound_model::mine::{Mine, Prices};
+use orebound_model::mine::{Mine, Prices, best_destination};
 use orebound_model::{self as model, Sense, Table};
 
 use crate::{Extraction, Problem, Relaxation, Schedule};
@@ -82,12 +82,13 @@ fn push_flow(sheet: &mut Sheet, model: &model::Problem, flows: &Table, quantity:
 
 /// Whether each block is worth more at a plant than as waste, at the first period's `prices`.
 fn is_ore(model: &model::Problem, mine: &Mine, prices: &Table) -> Vec<bool> {
-    let is_plant: Vec<bool> = mine.scenario.destinations.iter().map(|(name, plant)| !plant.is_waste(name)).collect();
     let values = Vec::from_iter((0..model.destinations.len()).map(|d| model.values(prices.period(0), d, 0)));
-    let rank = |block: usize, d: usize| (values[d][block], !is_plant[mine.route(block, d)]);
-    let best =
-        |b: usize| (1..model.destinations.len()).fold(0, |best, d| if rank(b, d) > rank(b, best) { d } else { best });
-    (0..model.blocks).map(|block| is_plant[mine.route(block, best(block))]).collect()
+    let waste = mine.scenario.waste();
+    let is_ore = |block: usize| {
+        let is_waste = |destination: usize| waste[mine.route(block, destination)];
+        !is_waste(best_destination(values.len(), |d| (values[d][block], is_waste(d))).0)
+    };
+    (0..model.blocks).map(is_ore).collect()
 }
 
 /// Adds tonnes, strip ratio, head grades, cut-offs and metal.

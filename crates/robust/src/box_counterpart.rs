@@ -20,7 +20,7 @@ pub fn box_counterpart(nominal: &Problem, mine: &Mine, level: f64) -> Result<Pro
             )));
         }
     }
-    let is_ore = mine.scenario.destinations.iter().map(|(name, plant)| !plant.is_waste(name)).collect();
+    let is_ore = mine.scenario.waste().iter().map(|is_waste| !is_waste).collect();
     let (corner, mut problem) = (Corner { nominal, mine, keys, level, is_ore }, nominal.clone());
     corner.lower_values(&mut problem)?;
     mine.layout.series().into_iter().try_for_each(|rows| corner.tighten(&mut problem, &rows))?;

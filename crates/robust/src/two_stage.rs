@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use orebound_model::mine::{Limit, Mine, Prices};
+use orebound_model::mine::{Limit, Mine, Prices, best_destination};
 use orebound_model::{Dated, Destination, Extraction, Form, Goal, ModelError, Problem, Quantity, Row, Schedule, Sense};
 use rayon::prelude::*;
 
@@ -131,17 +131,11 @@ impl<'a> Recourse<'a> {
         totals.into_iter().map(|dated| Quantity::dated("a target's total in one path", 1, dated)).collect()
     }
 
-    /// Finds where a block pays best at one period's prices, and what it pays. A tie goes to waste, then to the first.
+    /// Finds where a block pays best at one period's prices, and what it pays.
     fn chooser(&self) -> impl Fn(usize, &[f64]) -> (usize, f64) + Sync {
-        let value = self.mine.valuer(self.nominal);
-        let is_waste = Vec::from_iter(self.mine.scenario.destinations.iter().map(|(name, plant)| plant.is_waste(name)));
+        let (value, is_waste) = (self.mine.valuer(self.nominal), self.mine.scenario.waste());
         move |block, prices| {
-            let better = |best: (usize, f64), other: (usize, f64)| {
-                if (other.1, is_waste[other.0]) > (best.1, is_waste[best.0]) { other } else { best }
-            };
-            (1..self.nominal.destinations.len())
-                .map(|d| (d, value(block, d, prices)))
-                .fold((0, value(block, 0, prices)), better)
+            best_destination(self.nominal.destinations.len(), |d| (value(block, d, prices), is_waste[d]))
         }
     }
 

@@ -15,6 +15,17 @@ fn column(rows: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> 
     (0..rows).into_par_iter().map(number).collect()
 }
 
+/// Of `count` destinations, each with a value and whether it is waste, the best and its value.
+///
+/// A tie goes to waste, which takes up no plant's capacity, and then to the first.
+#[inline]
+pub fn best_destination(count: usize, rank: impl Fn(usize) -> (f64, bool)) -> (usize, f64) {
+    let others = (1..count).map(|destination| (destination, rank(destination)));
+    let (destination, (value, _)) =
+        others.fold((0, rank(0)), |best, other| if other.1 > best.1 { other } else { best });
+    (destination, value)
+}
+
 pub(super) fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
     let volume: f64 = blocks.size.iter().flatten().product();
     match (&blocks.tonnes, &blocks.density) {
@@ -151,12 +162,8 @@ impl Mine {
     fn fixed_routes(&self, values: &[Vec<f64>]) -> Result<Option<Vec<u16>>, MineError> {
         let (schedule, destinations) = (&self.scenario.schedule, &self.scenario.destinations);
         if schedule.routing == Routing::BestValue {
-            // Where values are equal, waste takes up no plant's capacity.
-            let is_waste: Vec<bool> = destinations.iter().map(|(name, plant)| plant.is_waste(name)).collect();
-            let best = |block: usize| {
-                let rank = |d: usize| (values[d][block], is_waste[d]);
-                (1..values.len()).fold(0, |best, d| if rank(d) > rank(best) { d } else { best }) as u16
-            };
+            let is_waste = self.scenario.waste();
+            let best = |block: usize| best_destination(values.len(), |d| (values[d][block], is_waste[d])).0 as u16;
             return Ok(Some((0..self.table.rows).into_par_iter().map(best).collect()));
         }
         let Some(name) = &schedule.routing_column else { return Ok(None) };

@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use orebound_closure::Precedence;
 
+pub use economics::best_destination;
 pub use geometry::Geometry;
 pub use layout::{Layout, Limit, Prices};
 pub use scenario::*;

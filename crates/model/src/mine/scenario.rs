@@ -194,6 +194,11 @@ impl Default for Horizon {
 }
 
 impl Scenario {
+    /// For each destination, whether what goes there counts as waste.
+    pub fn waste(&self) -> Vec<bool> {
+        self.destinations.iter().map(|(name, plant)| plant.is_waste(name)).collect()
+    }
+
     /// The columns of the table that it uses.
     pub fn columns(&self) -> Vec<(&str, Role)> {
         fn named(source: &Option<Source>) -> Option<&String> {
