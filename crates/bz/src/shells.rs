@@ -134,11 +134,8 @@ impl Splitter<'_> {
             even = if total.load > 0.0 { total.value / total.load } else { even };
         }
         let weight = |block: Node| self.best(block, even).1.charged(even);
-        let factor = 1e18 / ring.iter().map(|&block| weight(block).abs()).sum::<f64>().max(1e-250);
-        let (arcs, weight) = (self.mine.graph.predecessors(), |block: Node| (weight(block) * factor) as i64);
-        let members = self.workspaces.with(|solver| solver.solve(&arcs, &ring, weight, self.stop))?;
-        let side = |wanted: bool| ring.iter().zip(&members).filter(move |(_, member)| **member == wanted);
-        let [inner, outer] = [true, false].map(|wanted| side(wanted).map(|(&block, _)| block).collect::<Vec<Node>>());
+        let arcs = self.mine.graph.predecessors();
+        let [inner, outer] = self.workspaces.with(|solver| solver.divide(&arcs, &ring, weight, self.stop))?;
         if inner.is_empty() || outer.is_empty() {
             return Ok(vec![Shell { blocks: ring, charge: even }]);
         }

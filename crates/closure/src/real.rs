@@ -49,6 +49,22 @@ impl Scale {
     }
 }
 
+impl Pseudoflow {
+    /// Divides `candidates` into a best closure and the rest. Weights are rounded, so this may only guide a search.
+    pub fn divide(
+        &mut self,
+        arcs: &impl Arcs,
+        candidates: &[Node],
+        weight: impl Fn(Node) -> f64,
+        stop: Stop,
+    ) -> Result<[Vec<Node>; 2], Stopped> {
+        let factor = 1e18 / candidates.iter().map(|&node| weight(node).abs()).sum::<f64>().max(1e-250);
+        let members = self.solve(arcs, candidates, |node| (weight(node) * factor) as i64, stop)?;
+        let side = |wanted: bool| candidates.iter().zip(&members).filter(move |(_, member)| **member == wanted);
+        Ok([true, false].map(|wanted| side(wanted).map(|(&node, _)| node).collect()))
+    }
+}
+
 /// The `candidates` that gain, and those that these require. The smallest best closure has no others.
 fn worth_trying(graph: &Precedence, candidates: &[Node], weights: &[f64]) -> Vec<Node> {
     let mut is_unseen = vec![false; graph.nodes()];

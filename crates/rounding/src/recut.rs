@@ -3,6 +3,9 @@
 //! At the relaxation's prices, the best closures for rising charges on capacity are nested. A period ends somewhere
 //! inside one shell between two of them, and the relaxation takes an even fraction of that shell. A dive picks a real
 //! part instead: it forces a cone of the shell in or out, lets the rest fall into finer shells, and repeats.
+//!
+//! Each step moves the charge, often far, so the shells on either side stay open too: the best real pit may give up some
+//! of the inner one to reach more of the shell, or leave most of the shell for the outer one.
 
 use orebound_bz::{Halt, Submine};
 use orebound_closure::{Arcs, Node, Pseudoflow, Stopped};
@@ -10,6 +13,9 @@ use rand::Rng;
 
 use crate::Random;
 use crate::terrain::{Terrain, advance};
+
+/// What annealing is taken to lose in making up for a cut that misses its room, as a share of the miss.
+const MENDING: f64 = 0.03;
 
 /// What a block gains by the earlier period, and the rent that it pays there.
 #[derive(Debug, Clone, Copy, Default)]
@@ -21,13 +27,17 @@ struct Worth {
 /// A stage of a dive.
 #[derive(Debug, Clone, Default)]
 struct Bracket {
-    /// Blocks that this stage put in the earlier period.
+    /// Blocks that this stage settled in the earlier period.
     taken: Vec<Node>,
-    /// Blocks still open. Everything else is in the later period.
+    /// Blocks that go to the earlier period at present charges, but are still open.
+    inner: Vec<Node>,
+    /// Blocks that the earlier period takes a fraction of.
     shell: Vec<Node>,
-    /// The load that the earlier period still wants.
+    /// Blocks that stay in the later period at present charges, but are still open.
+    outer: Vec<Node>,
+    /// The load that the earlier period wants of the shell.
     room: f64,
-    /// What `taken` gains, plus the right fraction of the shell.
+    /// What `taken` and `inner` gain, plus the right fraction of the shell.
     promise: f64,
     /// How much load the fraction spreads out; 0 once the cut is whole.
     blur: f64,
@@ -78,7 +88,8 @@ impl<'a> Cutter<'a> {
             let taken = self.dive(root.clone(), breadth, random)?;
             // Missing the room by a little costs about the shell's own ratio.
             let Worth { gain, load } = self.total(&taken);
-            let merit = gain + if shell.load > 0.0 { (room - load) * shell.gain / shell.load } else { 0.0 };
+            let ratio = if shell.load > 0.0 { shell.gain / shell.load } else { 0.0 };
+            let merit = gain + (room - load) * ratio - MENDING * (room - load).abs();
             if merit > best.0 {
                 best = (merit, taken);
             }
@@ -93,8 +104,14 @@ impl<'a> Cutter<'a> {
             bracket.promise -= self.total(&bracket.taken).gain;
             taken.append(&mut bracket.taken);
             let mut best: Option<(f64, Bracket)> = None;
-            for _ in 0..breadth {
-                let Some(child) = self.branch(&bracket, random)? else { continue };
+            let mut inward = random.random::<bool>();
+            // Where no cone fits one way, one more try goes the other.
+            for tried in 0..=breadth {
+                if tried == breadth && best.is_some() {
+                    break;
+                }
+                inward = !inward;
+                let Some(child) = self.branch(&bracket, inward, random)? else { continue };
                 let cost = (bracket.promise - child.promise) / (bracket.blur - child.blur).max(1e-6 * bracket.blur);
                 if best.as_ref().is_none_or(|(least, _)| cost < *least) {
                     best = Some((cost, child));
@@ -103,9 +120,9 @@ impl<'a> Cutter<'a> {
             match best {
                 Some((_, child)) => bracket = child,
                 None if bracket.room > self.total(&bracket.shell).load / 2.0 => {
-                    return Ok([taken, bracket.shell].concat());
+                    return Ok([taken, bracket.inner, bracket.shell].concat());
                 }
-                None => return Ok(taken),
+                None => return Ok([taken, bracket.inner].concat()),
             }
         }
     }
@@ -120,41 +137,44 @@ impl<'a> Cutter<'a> {
     /// Finds the shell of `ring` in which `room` runs out, once `taken` has had its part.
     fn narrow(&mut self, mut taken: Vec<Node>, mut ring: Vec<Node>, room: f64) -> Result<Bracket, Stopped> {
         let mut left = room - self.total(&taken).load;
+        // What has fallen to either side, the nearest to the shell last.
+        let (mut inners, mut outers) = (Vec::new(), Vec::new());
         loop {
             let total = self.total(&ring);
             let charge = if total.load > left.max(0.0) { total.gain / total.load } else { 0.0 };
             let weight = |block: Node| self.worths[block as usize].gain - charge * self.worths[block as usize].load;
-            let factor = 1e18 / ring.iter().map(|&block| weight(block).abs()).sum::<f64>().max(1e-250);
-            let weight = |block: Node| (weight(block) * factor) as i64;
-            let members = self.solver.solve(&self.mine.graph.predecessors(), &ring, weight, &|| self.halt.is_due())?;
+            let [inner, outer] =
+                self.solver.divide(&self.mine.graph.predecessors(), &ring, weight, &|| self.halt.is_due())?;
             self.work += ring.len() as u64;
-            let side = |wanted: bool| ring.iter().zip(&members).filter(move |(_, member)| **member == wanted);
-            let [inner, outer] = [true, false].map(|wanted| side(wanted).map(|(&block, _)| block).collect::<Vec<_>>());
             let inner_load = self.total(&inner).load;
             if total.load <= left.max(0.0) {
+                taken.extend(inners.concat());
                 taken.extend(inner);
                 return Ok(Bracket { promise: self.total(&taken).gain, taken, ..Bracket::default() });
             } else if inner.is_empty() || outer.is_empty() {
-                let (room, gain) = (left.max(0.0), self.total(&taken).gain);
+                let (inner, outer) = (nearest(&mut inners, ring.len()), nearest(&mut outers, ring.len()));
+                taken.extend(inners.concat());
+                let (room, gain) = (left.max(0.0), self.total(&taken).gain + self.total(&inner).gain);
                 let blur = room * (1.0 - room / total.load);
-                return Ok(Bracket { taken, shell: ring, room, promise: gain + charge * room, blur });
+                return Ok(Bracket { taken, inner, shell: ring, outer, room, promise: gain + charge * room, blur });
             } else if inner_load <= left {
                 left -= inner_load;
-                taken.extend(inner);
+                inners.push(inner);
                 ring = outer;
             } else {
+                outers.push(outer);
                 ring = inner;
             }
         }
     }
 
     /// Forces the largest of a few random cones into the earlier period, or out of it, as far as the room allows.
-    fn branch(&mut self, bracket: &Bracket, random: &mut Random) -> Result<Option<Bracket>, Stopped> {
+    fn branch(&mut self, bracket: &Bracket, inward: bool, random: &mut Random) -> Result<Option<Bracket>, Stopped> {
         const DRAWS: usize = 6;
         if bracket.blur <= 0.0 {
             return Ok(None);
         }
-        let (shell, inward) = (&bracket.shell, random.random::<bool>());
+        let shell = &bracket.shell;
         let spare = if inward { bracket.room } else { self.total(shell).load - bracket.room };
         let mut largest = Vec::new();
         for _ in 0..DRAWS {
@@ -163,32 +183,47 @@ impl<'a> Cutter<'a> {
             let apex =
                 std::iter::repeat_with(&mut draw).take(20).find(|&b| !inward || self.worths[b as usize].gain > 0.0);
             let Some(apex) = apex else { continue };
-            let cone = match inward {
-                true => self.cone(self.mine.graph.predecessors(), shell, apex, spare),
-                false => self.cone(self.mine.graph.successors(), shell, apex, spare),
-            };
+            let cone = self.cone(shell, apex, inward, spare);
             largest = cone.filter(|cone| cone.len() > largest.len()).unwrap_or(largest);
         }
-        if largest.is_empty() {
-            return Ok(None);
-        }
-        largest.iter().for_each(|&block| self.marks[block as usize] = true);
-        let rest = shell.iter().copied().filter(|&block| !self.marks[block as usize]).collect();
-        largest.iter().for_each(|&block| self.marks[block as usize] = false);
-        self.narrow(if inward { largest } else { Vec::new() }, rest, bracket.room).map(Some)
+        let Some(&apex) = largest.first() else { return Ok(None) };
+        let open = [&bracket.inner[..], shell, &bracket.outer].concat();
+        let forced = self.cone(&open, apex, inward, f64::INFINITY).unwrap_or_default();
+        forced.iter().for_each(|&block| self.marks[block as usize] = true);
+        let rest = open.into_iter().filter(|&block| !self.marks[block as usize]).collect();
+        forced.iter().for_each(|&block| self.marks[block as usize] = false);
+        let room = bracket.room + self.total(&bracket.inner).load;
+        self.narrow(if inward { forced } else { Vec::new() }, rest, room).map(Some)
     }
 
-    /// The blocks of `shell` that `arcs` lead to from `apex`, unless their load is over `spare`.
-    fn cone(&mut self, arcs: impl Arcs, shell: &[Node], apex: Node, mut spare: f64) -> Option<Vec<Node>> {
-        shell.iter().for_each(|&block| self.marks[block as usize] = block != apex);
+    /// `apex` and the blocks `among` that it requires, or else that require it, unless their load is over `spare`.
+    fn cone(&mut self, among: &[Node], apex: Node, inward: bool, mut spare: f64) -> Option<Vec<Node>> {
+        let graph = &self.mine.graph;
+        among.iter().for_each(|&block| self.marks[block as usize] = block != apex);
         let (mut cone, mut next) = (vec![apex], 0);
         while let Some(&block) = cone.get(next).filter(|_| spare >= 0.0) {
             spare -= self.worths[block as usize].load;
-            arcs.for_each(block, |other| cone.extend(std::mem::take(&mut self.marks[other as usize]).then_some(other)));
+            let reach = |other: Node| cone.extend(std::mem::take(&mut self.marks[other as usize]).then_some(other));
+            if inward {
+                graph.predecessors().for_each(block, reach)
+            } else {
+                graph.successors().for_each(block, reach)
+            }
             next += 1;
         }
-        shell.iter().for_each(|&block| self.marks[block as usize] = false);
+        among.iter().for_each(|&block| self.marks[block as usize] = false);
         self.work += next as u64 / 4;
         (spare >= 0.0).then_some(cone)
     }
+}
+
+/// Takes pieces from the end until they hold `count` blocks.
+fn nearest(pieces: &mut Vec<Vec<Node>>, count: usize) -> Vec<Node> {
+    let mut near = Vec::new();
+    while near.len() < count
+        && let Some(piece) = pieces.pop()
+    {
+        near.extend(piece);
+    }
+    near
 }

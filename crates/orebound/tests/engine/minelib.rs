@@ -61,6 +61,14 @@ fn bounds_are_the_optima_and_schedules_beat_minelib() {
     }
 }
 
+/// Pits that keep within the relaxation's shells leave a gap of 0.07 % here.
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn dives_reach_beyond_the_shell() {
+    let solution = solve_until(&Problem::read(file("mclaughlin_limit.cpit")).unwrap(), within(5e-4));
+    assert!(solution.best.unwrap().gap < 5e-4);
+}
+
 #[test]
 #[ignore = "needs OREBOUND_MINELIB"]
 fn blended_marvin() {
