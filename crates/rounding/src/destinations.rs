@@ -7,19 +7,20 @@ use orebound_closure::Ranges;
 use orebound_model::Goal;
 
 use crate::assignment::Assignment;
+use crate::ledger::Ledger;
 
 /// Shares below this are the solver's rounding.
 const DUST: f64 = 1e-7;
-/// Limits are drawn in by this share, so that the same rounding does not carry a total past them.
+/// Limits are drawn in by this share of their size, so that the same rounding does not carry a total past them.
 const MARGIN: f64 = 5e-9;
 
 /// The best way to divide the blocks of `assignment` among destinations, if it can meet the hard rows.
 pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: &Halt) -> Option<Plan> {
     let periods: Vec<u16> = assignment.0.iter().map(|slot| slot.period).collect();
     let ranges = Ranges { first: periods.clone(), last: periods };
-    let mut goal = goal.clone();
-    for row in goal.rows.iter_mut().filter(|row| row.penalty.is_none()) {
-        row.limit -= row.sense.sign() * MARGIN * row.limit.abs();
+    let (sizes, mut goal) = (row_sizes(mine, goal, assignment), goal.clone());
+    for (row, size) in goal.rows.iter_mut().zip(sizes).filter(|(row, _)| row.penalty.is_none()) {
+        row.limit -= row.sense.sign() * MARGIN * row.limit.abs().max(size);
     }
     let relaxation = relax_within(mine, &goal, ranges, Control::quiet(1e-8, halt));
     relaxation.value?;
@@ -33,6 +34,18 @@ pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: 
         block.iter_mut().for_each(|share| share.fraction /= total);
     }
     Some(Plan(shares))
+}
+
+/// For each row, what the blocks count in it without regard to sign. The limit of a blend is 0, and no measure of that.
+fn row_sizes(mine: &Submine, goal: &Goal, assignment: &Assignment) -> Vec<f64> {
+    let mut ledger = Ledger::new(mine, goal, &assignment.plan(mine).flows(mine));
+    let mut sizes = vec![0.0; goal.rows.len()];
+    for (block, &slot) in (0..).zip(&assignment.0) {
+        ledger.post(block, slot, 1.0);
+        ledger.pending().for_each(|(row, change, _)| sizes[row] += change.abs());
+        ledger.settle(false);
+    }
+    sizes
 }
 
 /// Leaves at most one divided block per quantity in a period, without changing any flow.

@@ -33,6 +33,21 @@ fn one_block_and_awkward_values() {
 }
 
 #[test]
+fn divided_blocks_meet_a_blend_without_the_help_of_a_tolerance() {
+    for seed in 1..=12 {
+        let numbers = |step: usize| (0..300).map(move |block| (block * step * seed % 101) as f64);
+        let surplus: Vec<f64> = numbers(37).map(|grade| grade - 70.3).collect();
+        let builder = Problem::builder(1).destination("waste", vec![1.0; 300]);
+        let builder = builder.destination("mill", numbers(11).map(|value| value + 2.0).collect());
+        let problem = builder.resource("blend", [vec![0.0; 300], surplus.clone()], [(0.0, INF)]).build().unwrap();
+        let best = problem.solve(&Settings::default()).unwrap().best.unwrap();
+        let milled = best.schedule.extractions().iter().filter(|share| share.destination.index() == 1);
+        let total: f64 = milled.map(|share| share.fraction * surplus[share.block.index()]).sum();
+        assert!(total >= 0.0 && best.gap < 2e-6, "seed {seed}: {total}, {}", best.gap);
+    }
+}
+
+#[test]
 fn a_chain_of_100_000_blocks() {
     const BLOCKS: u32 = 100_000;
     let mut values = vec![-1.0; BLOCKS as usize];
