@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::anneal::Balance;
 use crate::assignment::Assignment;
 use crate::start::first_plans;
-use crate::strategy::Strategy;
+use crate::strategy::{Focus, Strategy};
 use crate::terrain::{Score, Terrain};
 use crate::window::{Attempt, Proposal};
 
@@ -66,6 +66,7 @@ pub fn search(
         plan: Plan::default(),
         score: Score::WORST,
         multipliers: relaxation.duals.clone(),
+        peaks: relaxation.duals.clone(),
         gains: [0.0; 2],
     };
     for plan in first_plans(mine, &terrain, &relaxation.plan, options.start, split, options.halt) {
@@ -84,12 +85,15 @@ pub fn search(
         } else {
             1.0
         };
-        let is_spent = !is_timed && work >= budget(mine.blocks(), gap) && batches >= LEAST_BATCHES;
+        let budget = budget(mine.blocks(), gap);
+        let is_spent = !is_timed && work >= budget && batches >= LEAST_BATCHES;
         if is_spent || gap <= 1e-6 || options.halt.is_due() || mine.blocks() == 0 {
             break;
         }
         let assignment = Assignment::of(mine, &state.plan);
-        work += state.try_all(strategy.draw(batch, &state.plan, &assignment, work), assignment, options.halt);
+        let is_tidying = work >= budget / 4 * 3 && (!is_timed || batches % 3 == 0);
+        let focus = if is_tidying { Focus::Everywhere } else { Focus::LargestLosses };
+        work += state.try_all(strategy.draw(batch, &state.plan, &assignment, work, focus), assignment, options.halt);
         if state.score > best.score {
             best = state.clone();
         }
@@ -99,7 +103,7 @@ pub fn search(
             reported = work;
         }
         // Fresh starts are short and leave their plans rough, so the last of the effort goes to the best of them.
-        if !is_timed && is_lumpy(mine.blocks(), gap) && work >= budget(mine.blocks(), gap) / 5 * 4 {
+        if !is_timed && is_lumpy(mine.blocks(), gap) && work >= budget / 5 * 4 {
             state = best.clone();
         } else if climb.has_stalled(state.score, best.score, relaxation.bound) {
             tracing::debug!(work, reached = state.score.value, "starting again");
@@ -149,6 +153,8 @@ struct State<'a> {
     score: Score,
     /// The prices on the rows at which annealing found the plan.
     multipliers: Vec<f64>,
+    /// The highest that each has been.
+    peaks: Vec<f64>,
     /// What attempts have gained, without and with a fresh cut.
     gains: [f64; 2],
 }
@@ -169,8 +175,9 @@ impl State<'_> {
         let balance = Balance { assignment, multipliers: self.multipliers.clone() };
         // Threads take the longest first, so that they finish together.
         attempts.sort_by_key(|attempt| Reverse(attempt.cooling.moves));
-        let run =
-            |(at, attempt): (usize, &Attempt)| (at, attempt.run(self.mine, self.terrain, &self.plan, &balance, halt));
+        let run = |(at, attempt): (usize, &Attempt)| {
+            (at, attempt.run(self.mine, self.terrain, &self.plan, &balance, &self.peaks, halt))
+        };
         let mut proposals: Vec<(usize, Proposal)> = attempts.iter().enumerate().par_bridge().map(run).collect();
         proposals.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain).then(a.0.cmp(&b.0)));
         let work = proposals.iter().map(|(_, proposal)| proposal.work).sum();
@@ -181,7 +188,9 @@ impl State<'_> {
                 && self.consider(proposal.applied_to(&self.plan))
             {
                 proposal.periods.for_each(|t| changed[usize::from(t)] = true);
-                proposal.multipliers.into_iter().for_each(|(row, price)| self.multipliers[row] = price);
+                for (row, price) in proposal.multipliers {
+                    (self.multipliers[row], self.peaks[row]) = (price, self.peaks[row].max(price));
+                }
                 self.gains[usize::from(attempts[at].dives > 0)] += self.score.value - before;
             }
         }

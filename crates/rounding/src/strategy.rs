@@ -3,7 +3,7 @@
 //! No one temperature or width suits all mines, or even all periods of one. Drawing them from wide ranges costs a
 //! constant factor, and needs no tuning.
 
-use orebound_bz::{Plan, Submine};
+use orebound_bz::{Plan, Share, Submine};
 use orebound_closure::Node;
 use rand::{Rng, SeedableRng};
 
@@ -15,6 +15,15 @@ use crate::window::Attempt;
 
 /// Windows are at most about this many blocks, or else two boundaries wide.
 const WINDOW: usize = 12_000;
+
+/// Where attempts go.
+#[derive(Clone, Copy)]
+pub(crate) enum Focus {
+    /// Mostly to the boundaries that lose most, where a new shape of pit may win much.
+    LargestLosses,
+    /// Also to the many small losses, which are easier to win back but return whenever an earlier pit changes.
+    Everywhere,
+}
 
 pub(crate) struct Strategy<'a> {
     mine: &'a Submine,
@@ -40,7 +49,14 @@ impl<'a> Strategy<'a> {
     }
 
     /// Draws `count` attempts on `plan`, after `work` has been spent.
-    pub fn draw(&mut self, count: usize, plan: &Plan, assignment: &Assignment, work: u64) -> Vec<Attempt> {
+    pub fn draw(
+        &mut self,
+        count: usize,
+        plan: &Plan,
+        assignment: &Assignment,
+        work: u64,
+        focus: Focus,
+    ) -> Vec<Attempt> {
         let mut sizes = vec![0; usize::from(self.mine.periods) + 1];
         assignment.0.iter().for_each(|slot| sizes[usize::from(slot.period)] += 1);
         let mut losses = self.losses(plan, assignment);
@@ -48,9 +64,11 @@ impl<'a> Strategy<'a> {
         let total: f64 = losses.iter().map(|loss| loss.max(0.0)).sum();
         let is_alive = |t: usize| sizes[t] > 0 || losses[t] > 0.01 * total || sizes[t + 1] > 0;
         losses.truncate((0..losses.len()).rposition(is_alive).map_or(1, |last| last + 2));
-        // Small losses are mostly the price of whole blocks, which no search wins back, so large ones count squared.
-        let weight = |loss: f64| loss.max(0.0).powi(2) / total.max(1e-300) + 0.002 * total + f64::MIN_POSITIVE;
-        losses.iter_mut().for_each(|loss| *loss = weight(*loss));
+        let weight = |loss: f64| match focus {
+            Focus::LargestLosses => loss.powi(2) / total.max(1e-300),
+            Focus::Everywhere => (loss * total).sqrt() / 8.0,
+        };
+        losses.iter_mut().for_each(|loss| *loss = weight(loss.max(0.0)) + 0.002 * total + f64::MIN_POSITIVE);
         // Slower cooling finds more, so attempts lengthen as the search goes on.
         let patience = (work as f64 / 2e8).max(1.0).powf(0.4).min(10.0);
         (0..count).map(|_| self.attempt(&mut losses, &sizes, patience)).collect()
@@ -94,6 +112,7 @@ impl<'a> Strategy<'a> {
             periods: first as u16..=(first + width) as u16,
             dives: if is_recut { (self.log_uniform(1.0, 8.0 * patience) / width as f64).ceil() as usize } else { 0 },
             breadth: 1 << self.random.random_range(0..3),
+            wariness: self.log_uniform(0.05, 0.5),
             cooling: Cooling {
                 heat,
                 cold: self.log_uniform(0.01, 0.1) * (heat / 5.0).max(1.0),
@@ -131,12 +150,20 @@ impl<'a> Strategy<'a> {
             .filter(|&(_, left)| left > 1e-6)
             .for_each(|(block, left)| compare(block, mine.periods, left));
 
-        // Unused capacity loses its price, and a broken row outweighs everything else.
+        // A limit may keep a block from the destination that those prices choose.
+        for &Share { block, period, destination, fraction } in plan.0.iter().filter(|_| mine.destinations > 1) {
+            let actual = mine.value(block, destination, period, &terrain.prices);
+            losses[usize::from(period)] += fraction * (mine.best(block, period, &terrain.prices).1 - actual);
+        }
+
+        // Unused capacity loses its price, a missed target its penalty, and a broken row outweighs everything else.
         let (flows, total) = (plan.flows(mine), losses.iter().map(|loss| loss.abs()).sum::<f64>());
-        for (row, scale) in terrain.goal.rows.iter().zip(&terrain.rows).filter(|(row, _)| row.penalty.is_none()) {
+        for (row, scale) in terrain.goal.rows.iter().zip(&terrain.rows) {
             let excess = row.excess(&flows);
-            let loss =
-                if scale.is_broken(row, excess) { total + terrain.periods[0].worth } else { -excess * scale.dual };
+            let loss = match scale.is_broken(row, excess) {
+                true => total + terrain.periods[0].worth,
+                false => row.penalty.unwrap_or(0.0) * excess.max(0.0) - excess * scale.dual,
+            };
             let count = row.periods().count() as f64;
             row.periods().for_each(|t| losses[usize::from(t)] += loss / count);
         }

@@ -105,6 +105,18 @@ impl Terrain {
         }
     }
 
+    /// The same, with `price(row)` on each hard row that the relaxation leaves free. Whole blocks may still run into it.
+    pub fn wary(&self, price: impl Fn(usize) -> f64) -> Self {
+        let mut wary = self.clone();
+        for (row, scale) in self.goal.rows.iter().zip(&mut wary.rows) {
+            if row.penalty.is_none() && scale.dual == 0.0 {
+                scale.dual = price(scale.row);
+                wary.prices.add(-row.sense.sign() * scale.dual, &row.form);
+            }
+        }
+        wary
+    }
+
     pub fn score(&self, flows: &Table) -> Score {
         let broken = |(row, scale): (&Row, &RowScale)| {
             let excess = row.excess(flows);

@@ -29,6 +29,8 @@ pub(crate) struct Attempt {
     pub dives: usize,
     /// The cones that each step of a dive chooses from.
     pub breadth: usize,
+    /// What the dives charge for a row that the relaxation leaves free, as a share of its highest price so far.
+    pub wariness: f64,
     pub cooling: Cooling,
     /// A result that falls short by less than this is polished, for the plan that it must beat has been.
     pub near: f64,
@@ -57,8 +59,16 @@ impl Proposal {
 }
 
 impl Attempt {
-    /// Carries it out on `plan`, of which `balance` is the whole-block form.
-    pub fn run(&self, whole: &Submine, terrain: &Terrain, plan: &Plan, balance: &Balance, halt: &Halt) -> Proposal {
+    /// Carries it out on `plan`, of which `balance` is the whole-block form. `peaks` are the rows' highest prices.
+    pub fn run(
+        &self,
+        whole: &Submine,
+        terrain: &Terrain,
+        plan: &Plan,
+        balance: &Balance,
+        peaks: &[f64],
+        halt: &Halt,
+    ) -> Proposal {
         let inside = (0..).zip(&balance.assignment.0).filter(|(_, slot)| self.periods.contains(&slot.period));
         let (blocks, slots): (Vec<Node>, Vec<Slot>) = inside.map(|(block, slot)| (block, *slot)).unzip();
         let (old, kept): (Vec<Share>, _) = plan.0.iter().partition(|share| self.periods.contains(&share.period));
@@ -72,6 +82,7 @@ impl Attempt {
         let multipliers = terrain.rows.iter().map(|scale| balance.multipliers[scale.row]).collect();
         let mut start = Balance { assignment: Assignment(slots), multipliers };
         if self.dives > 0 {
+            let terrain = terrain.wary(|row| self.wariness * peaks[row]);
             let mut cutter = Cutter::new(&mine, &terrain, halt);
             let assignment = self.recut(&mine, &terrain, &mut cutter, &start.assignment, &mut random);
             let multipliers = terrain.rows.iter().map(|scale| scale.dual).collect();
