@@ -178,9 +178,13 @@ impl<'a> Curve<'a> {
             let solution = self.at(fall).search(&settings, &clock.part(if is_last { 1.0 } else { 0.4 }));
             self.note(fall, &solution.relaxation);
             status = if solution.best.is_some() { solution.status } else { status };
-            if let Some(Best { schedule, .. }) = solution.best {
-                let is_better = |horizon: &f64| best.as_ref().is_none_or(|(_, old)| horizon > old);
-                best = self.horizon(&schedule).filter(is_better).map(|horizon| (schedule.clone(), horizon)).or(best);
+            // A schedule that misses the target is no start, so that the next search is that of a plain `solve`.
+            if let Some(Best { schedule, .. }) = solution.best
+                && let Some(horizon) = self.horizon(&schedule)
+            {
+                if best.as_ref().is_none_or(|(_, old)| horizon > *old) {
+                    best = Some((schedule.clone(), horizon));
+                }
                 settings = settings.start(schedule);
             }
             let reached = best.as_ref().map(|(_, horizon)| *horizon);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::settings::Clock;
 use crate::tables::{cutoff, plants};
-use crate::{Distribution, Error, Problem, Schedule, Settings, Sheet, Solution, Status};
+use crate::{Distribution, Error, Problem, Schedule, Settings, Sheet, Solution};
 
 /// Turns the seed of the sample into that of the fresh paths.
 const FRESH: u64 = 1 << 63;
@@ -56,20 +56,10 @@ impl Problem {
         let started = clock.start.elapsed();
         let expected_path = rival.as_ref().map(|rival| judge(&rival.schedule)).transpose()?;
         // Judging the second schedule will take as long as the first did.
-        let mut solution = self.search(settings, &clock.less(clock.start.elapsed() - started));
-        // The hard limits are the same for both, and a search that was cut short may have found less.
-        let fallback = rival
-            .clone()
-            .zip(solution.relaxation.bound)
-            .and_then(|(rival, bound)| self.verified(rival.schedule, bound));
-        if fallback.as_ref().map(|best| best.objective) > solution.best.as_ref().map(|best| best.objective) {
-            let status = if clock.halt.deadline.is_some() || clock.halt.is_due() {
-                clock.interruption()
-            } else {
-                Status::Solved
-            };
-            solution = Solution::new(status, fallback, solution.relaxation, clock);
-        }
+        let clock_left = clock.less(clock.start.elapsed() - started);
+        // The hard limits are the same for both, and moves on one path cost a fraction of those on many.
+        let start = settings.start.clone().or_else(|| Some(rival.as_ref()?.schedule.clone().into()));
+        let mut solution = self.search(&Settings { start, ..settings.clone() }, &clock_left);
         if let Some(best) = &solution.best {
             solution.findings = self.findings(&best.schedule)?;
             if let Some((rival, expected_path)) = rival.zip(expected_path) {
