@@ -34,10 +34,13 @@ pub struct Options<'a> {
 }
 
 /// The default effort, in annealing moves. It grows quickly with small mines and slowly with large ones.
-fn budget(blocks: usize, gap: f64) -> u64 {
+///
+/// Where the first rounding `is_broken`, the relaxation is a poor guide to the limits, and large mines get more.
+fn budget(blocks: usize, gap: f64, is_broken: bool) -> u64 {
     let size = blocks as f64;
     let small = if is_lumpy(blocks, gap) { if gap < WIDE { 1e8 } else { 2e8 } } else { 3e7 };
     let large = 2.7e8 * f64::min((size / 8e3).powi(2), (size / 8e3).powf(0.1));
+    let large = if is_broken { 3.0 * large } else { large };
     large.max(small * (size / 150.0).powi(3).min(1.0)) as u64
 }
 
@@ -76,6 +79,7 @@ pub fn search(
     let (first, mut best) = (state.clone(), state.clone());
 
     let mut strategy = Strategy::new(mine, &terrain, &relaxation.plan, split, options.seed);
+    let is_broken = !first.score.is_feasible();
     let is_timed = options.halt.deadline.is_some();
     let batch = if is_timed { BATCH.max(2 * rayon::current_num_threads()) } else { BATCH };
     let (mut work, mut reported, mut climb) = (0, 0, Climb::default());
@@ -85,7 +89,7 @@ pub fn search(
         } else {
             1.0
         };
-        let budget = budget(mine.blocks(), gap);
+        let budget = budget(mine.blocks(), gap, is_broken);
         let is_spent = !is_timed && work >= budget && batches >= LEAST_BATCHES;
         if is_spent || gap <= 1e-6 || options.halt.is_due() || mine.blocks() == 0 {
             break;
@@ -103,7 +107,7 @@ pub fn search(
             reported = work;
         }
         // Fresh starts are short and leave their plans rough, so the last of the effort goes to the best of them.
-        if !is_timed && is_lumpy(mine.blocks(), gap) && work >= budget / 5 * 4 {
+        if !is_timed && (is_broken || is_lumpy(mine.blocks(), gap)) && work >= budget / 5 * 4 {
             state = best.clone();
         } else if climb.has_stalled(state.score, best.score, relaxation.bound) {
             tracing::debug!(work, reached = state.score.value, "starting again");
