@@ -17,9 +17,6 @@ const CLOSURE_WORK: u64 = 7;
 /// A block in the choice of destinations, or the overhead of its master, likewise.
 const SPLIT_WORK: (u64, u64) = (10, 30_000);
 
-/// The most times that a result is polished.
-const POLISHES: u8 = 3;
-
 /// What to try on a window.
 #[derive(Debug, Clone)]
 pub(crate) struct Attempt {
@@ -32,7 +29,7 @@ pub(crate) struct Attempt {
     /// What the dives charge for a row that the relaxation leaves free, as a share of its highest price so far.
     pub wariness: f64,
     pub cooling: Cooling,
-    /// A result that falls short by less than this is polished, for the plan that it must beat has been.
+    /// A result that falls short by less than this has its blocks divided, as those of the plan to beat have been.
     pub near: f64,
     /// Whether blocks may be divided among destinations.
     pub split: bool,
@@ -89,30 +86,18 @@ impl Attempt {
             start = assignment.map_or(start, |assignment| Balance { assignment, multipliers });
             work += CLOSURE_WORK * cutter.work;
         }
-        let (mut cooling, mut best, mut gain) = (self.cooling, Plan::default(), Score::WORST);
-        for polish in 0..=POLISHES {
-            let boundaries = *self.periods.start()..*self.periods.end();
-            let (result, spent) = anneal(&mine, &terrain, start.clone(), boundaries, cooling, &mut random, halt);
-            let judged = |plan: Plan| (terrain.score(&plan.flows(&mine)).over(old), plan);
-            let mut plans = vec![judged(result.assignment.plan(&mine))];
-            work += spent;
-            if self.split && (plans[0].0.value > -self.near || !old.is_feasible()) {
-                plans.extend(destinations::split(&mine, &terrain.goal, &result.assignment, halt).map(judged));
-                work += SPLIT_WORK.0 * mine.blocks() as u64 + SPLIT_WORK.1 * self.periods.len() as u64;
-            }
-            for (new, plan) in plans {
-                if new > gain {
-                    (best, gain, start) = (plan, new, result.clone());
-                }
-            }
-            let is_near = gain.compliance >= 0.0 && (-self.near / f64::from(1 << polish)..0.0).contains(&gain.value);
-            if !is_near || self.dives == 0 && self.cooling.heat < 1.0 || halt.is_due() {
-                break;
-            }
-            cooling.heat = cooling.heat.min(random.random_range(0.2..0.8));
+        let boundaries = *self.periods.start()..*self.periods.end();
+        let (result, spent) = anneal(&mine, &terrain, start, boundaries, self.cooling, &mut random, halt);
+        work += spent;
+        let judged = |plan: Plan| (terrain.score(&plan.flows(&mine)).over(old), plan);
+        let (mut gain, mut best) = judged(result.assignment.plan(&mine));
+        if self.split && (gain.value > -self.near || !old.is_feasible()) {
+            let divided = destinations::split(&mine, &terrain.goal, &result.assignment, halt).map(judged);
+            (gain, best) = divided.filter(|(new, _)| *new > gain).unwrap_or((gain, best));
+            work += SPLIT_WORK.0 * mine.blocks() as u64 + SPLIT_WORK.1 * self.periods.len() as u64;
         }
         let renumber = |share: &Share| Share { block: mine.origins[share.block as usize], ..*share };
-        let multipliers = terrain.rows.iter().map(|scale| scale.row).zip(start.multipliers).collect();
+        let multipliers = terrain.rows.iter().map(|scale| scale.row).zip(result.multipliers).collect();
         Proposal {
             periods: self.periods.clone(),
             shares: best.0.iter().map(renumber).collect(),
