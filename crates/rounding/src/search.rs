@@ -1,6 +1,7 @@
 //! The search: a first schedule, then large moves on windows of periods for as long as the effort lasts.
 
 use std::cmp::Reverse;
+use std::time::Instant;
 
 use orebound_bz::{Halt, Plan, Relaxation, Submine};
 use orebound_model::Goal;
@@ -81,6 +82,7 @@ pub fn search(
     let mut strategy = Strategy::new(mine, &terrain, &relaxation.plan, split, options.seed);
     let is_broken = !first.score.is_feasible();
     let is_timed = options.halt.deadline.is_some();
+    let last_fifth = options.halt.deadline.map(|end| end - end.saturating_duration_since(Instant::now()) / 5);
     let batch = if is_timed { BATCH.max(2 * rayon::current_num_threads()) } else { BATCH };
     let (mut work, mut reported, mut climb) = (0, 0, Climb::default());
     for batches in 0.. {
@@ -107,9 +109,15 @@ pub fn search(
             reported = work;
         }
         // Fresh starts are short and leave their plans rough, so the last of the effort goes to the best of them.
-        if !is_timed && (is_broken || is_lumpy(mine.blocks(), gap)) && work >= budget / 5 * 4 {
+        let is_late = match last_fifth {
+            Some(from) => Instant::now() >= from,
+            None => (is_broken || is_lumpy(mine.blocks(), gap)) && work >= budget / 5 * 4,
+        };
+        // With time to spare, another start is worth more than the last small gains of this one.
+        let little = if work < budget { 0.003 } else { 0.02 };
+        if is_late {
             state = best.clone();
-        } else if climb.has_stalled(state.score, best.score, relaxation.bound) {
+        } else if climb.has_stalled(state.score, best.score, relaxation.bound, little) {
             tracing::debug!(work, reached = state.score.value, "starting again");
             (state, climb) = (first.clone(), Climb::default());
             strategy.start_again();
@@ -126,11 +134,11 @@ pub fn search(
 struct Climb(Vec<Score>);
 
 impl Climb {
-    /// Whether the latter half of the climb gained little of the gap, or too little ever to catch up with `best`.
-    fn has_stalled(&mut self, score: Score, best: Score, bound: f64) -> bool {
+    /// Whether the latter half of the climb gained a `little` share of the gap, or too little ever to catch up with `best`.
+    fn has_stalled(&mut self, score: Score, best: Score, bound: f64, little: f64) -> bool {
         self.0.push(score);
         let lately = score.over(self.0[self.0.len() / 2]);
-        let needed = f64::max(0.003 * (bound - score.value), (best.value - score.value) / 3.0);
+        let needed = f64::max(little * (bound - score.value), (best.value - score.value) / 3.0);
         self.0.len() >= 8 && lately.compliance <= 0.0 && lately.value <= needed
     }
 }
