@@ -42,6 +42,15 @@ def test_a_table_and_a_dict_give_frames_and_arrays(kind, table, scenario):
     assert problem.with_key("metals.au.price", 20).solve(start=solution).npv == 38
 
 
+@pytest.mark.parametrize(
+    "grades, decimal, npv",
+    [(["2,5", "1"], None, 24), (["1.200", "1"], "comma", 14394), (["1,200", "1"], "point", 14394)],
+)
+def test_numbers_as_text_are_read_as_in_a_file(grades, decimal, npv, table, scenario):
+    scenario["blocks"]["decimal"] = decimal
+    assert Problem.from_table(table | {"au": grades}, scenario).solve().npv == approx(npv)
+
+
 def test_files_give_what_the_command_gives(demo, command, tmp_path):
     problem = Problem.read(demo, periods=3).under(box=0.5)
     relaxation = problem.bound()
@@ -77,6 +86,8 @@ def test_faults_are_typed_and_say_where(table, scenario, tmp_path):
     assert pickle.loads(pickle.dumps(caught.value)).line == 2
     for change, words in [
         ({"au": [2, None]}, "row 1 .* au is"),
+        ({"au": [2, np.inf]}, "row 1 .* au is"),
+        ({"au": ["2", "1,200"]}, "row 1 .* blocks.decimal"),
         ({"au": [-2, 1]}, "row 0 .* negative"),
         ({"id": [1, 1]}, "repeated from row 0"),
         ({"x": [0]}, "'x' has 1 rows"),

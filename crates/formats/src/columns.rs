@@ -3,12 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use orebound_model::mine::{BlockTable, Code, Labels, MineError, Role, suggestion};
-use orebound_model::{ModelError, Problem, limits};
+use orebound_model::mine::{BlockTable, Blocks, MineError, Role, suggestion};
+use orebound_model::{ModelError, Problem};
 
+use crate::error::{FileError, at_line};
 use crate::scenario::ScenarioFile;
-use crate::table::{same_name, sort_by_id};
+use crate::table::{Cells, same_name, sort_by_id, with_numbers};
 use crate::{Model, minelib};
+
+/// What messages call the columns, in place of a file.
+const SOURCE: &str = "the table";
 
 /// One column of a block table.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,7 +20,7 @@ use crate::{Model, minelib};
 pub enum Column {
     /// Numbers. NaN is an empty cell.
     Numbers(Vec<f64>),
-    /// Names, or numbers as text.
+    /// Names, or numbers as a file would spell them.
     Text(Vec<String>),
 }
 
@@ -28,16 +32,13 @@ impl Model {
         let mut table =
             BlockTable { rows: columns.first().map_or(0, |(_, column)| column.len()), ..BlockTable::default() };
         Problem::check_size(table.rows, 1, 1)?;
+        let at_row = |(row, cause): (u32, String)| ModelError(format!("row {row} of {SOURCE}: {cause}"));
         for (name, role) in scenario.columns() {
-            let column = find(columns, name, table.rows).map_err(ModelError)?;
-            let missing = if role == Role::Grade { &scenario.blocks.missing[..] } else { &[] };
-            match role {
-                Role::Label => drop(table.labels.insert(name.into(), column.labels(name).map_err(ModelError)?)),
-                _ => drop(table.numbers.insert(name.into(), column.numbers(name, missing).map_err(ModelError)?.into())),
-            }
+            let cells = find(columns, name, table.rows).map_err(ModelError)?.read(name, role, &scenario.blocks);
+            let cells = cells.map_err(|error| at_row((error.line.unwrap_or(0) as u32, error.cause)))?;
+            cells.put_into(&mut table, Path::new(SOURCE));
         }
         let mut rows: Vec<u32> = (0..table.rows as u32).collect();
-        let at_row = |(row, cause): (u32, String)| ModelError(format!("row {row} of the table: {cause}"));
         sort_by_id(&mut table, &mut rows, &scenario.blocks, "row").map_err(at_row)?;
         let graph = scenario.slopes.file.as_ref().map(|path| minelib::read_precedence(path, table.rows)).transpose();
         let graph = graph.map_err(|error| ModelError(error.to_string()))?.map(Arc::new);
@@ -82,40 +83,20 @@ impl Column {
         }
     }
 
-    fn numbers(&self, name: &str, missing: &[Code]) -> Result<Vec<f64>, String> {
-        let marks: Vec<f64> = missing.iter().filter_map(|code| code.0.parse().ok()).collect();
-        let mut marked = 0;
-        let number = |row: usize| {
-            let number =
-                if let Self::Numbers(numbers) = self { Some(numbers[row]) } else { self.text(row).parse().ok() };
-            match number.filter(|number| number.is_finite()) {
-                Some(number) if !marks.contains(&number) => Ok(number),
-                None if !missing.iter().any(|code| code.0.eq_ignore_ascii_case(&self.text(row))) => Err(format!(
-                    "row {row} of the table: {name} is {:?}, which is not a number; a grade's marks for a missing value \
-                     go in blocks.missing",
-                    self.text(row)
-                )),
-                _ => {
-                    marked += 1;
-                    Ok(0.0)
+    /// An error's line is the row.
+    fn read<'a>(&self, name: &'a str, role: Role, blocks: &'a Blocks) -> Result<Cells<'a>, FileError> {
+        let source = Path::new(SOURCE);
+        with_numbers(source, blocks.decimal, |numbers| {
+            let mut cells = Cells::new(name, role, &blocks.missing);
+            for row in 0..self.len() {
+                match self {
+                    Self::Numbers(own) if role != Role::Label && own[row].is_finite() => cells.take_number(own[row]),
+                    _ => {
+                        cells.take(self.text(row).as_bytes(), row, numbers).map_err(|why| at_line(source, row, why))?
+                    }
                 }
             }
-        };
-        let numbers = (0..self.len()).map(number).collect();
-        if marked > 0 {
-            tracing::warn!("missing values of {name} that count as grade 0: {marked}");
-        }
-        numbers
-    }
-
-    fn labels(&self, name: &str) -> Result<Labels, String> {
-        let (mut names, mut codes) = (indexmap::IndexSet::new(), Vec::new());
-        for row in 0..self.len() {
-            codes.push(names.insert_full(self.text(row)).0 as u16);
-            if names.len() > limits::LABELS {
-                return Err(format!("{name} has more than the limit of {} names", limits::LABELS));
-            }
-        }
-        Ok(Labels { names: names.into_iter().collect(), codes })
+            Ok((cells, false))
+        })
     }
 }

@@ -1,16 +1,14 @@
 //! Reads the columns of a block table.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use orebound_model::limits;
-use orebound_model::mine::{BlockTable, Blocks, Code, Decimal, Labels, Role, Scenario};
+use orebound_model::mine::{BlockTable, Blocks, Code, Decimal, Role, Scenario};
 
-use super::numbers::Numbers;
-use super::{Records, label, with_numbers};
+use super::{Cells, Records, with_numbers};
 use crate::error::{FileError, at_line, in_file};
-use crate::text::{Text, quote};
+use crate::text::Text;
 
 /// A table, and the line of each row.
 type Rows = (BlockTable, Vec<u32>);
@@ -62,31 +60,23 @@ pub(crate) fn read_columns(
     missing: &[Code],
     decimal: Option<Decimal>,
 ) -> Result<Rows, FileError> {
-    let (readers, lines) = with_numbers(path, decimal, |numbers| {
+    let (columns, lines) = with_numbers(path, decimal, |numbers| {
         let records = Records::open(path, &wanted.iter().map(|(name, _)| *name).collect::<Vec<_>>(), names)?;
-        let reader = |&(name, role)| Ok(Reader::new(name, role, records.column(name)?, missing));
-        let mut readers: Vec<Reader> = wanted.iter().map(reader).collect::<Result<_, _>>()?;
+        let column = |&(name, role)| Ok((records.column(name)?, Cells::new(name, role, missing)));
+        let mut columns: Vec<(usize, Cells)> = wanted.iter().map(column).collect::<Result<_, _>>()?;
         let (has_semicolons, mut lines) = (records.has_semicolons(), Vec::new());
         records.for_each(|record| {
             check_count(path, lines.len())?;
             lines.push(record.line as u32);
-            readers.iter_mut().try_for_each(|reader| reader.take(record.field(reader.at), record.line, numbers))
+            columns.iter_mut().try_for_each(|(at, cells)| cells.take(record.field(*at), record.line, numbers))
         })?;
-        Ok(((readers, lines), has_semicolons))
+        Ok(((columns, lines), has_semicolons))
     })?;
     if lines.is_empty() {
         return Err(in_file(path, "the table has no blocks"));
     }
     let mut table = BlockTable { rows: lines.len(), ..BlockTable::default() };
-    for Reader { name, role, numbers, labels, marked, .. } in readers {
-        if marked > 0 {
-            tracing::warn!("{}: missing values of {name} that count as grade 0: {marked}", path.display());
-        }
-        match role {
-            Role::Label => drop(table.labels.insert(name.to_owned(), labels)),
-            _ => drop(table.numbers.insert(name.to_owned(), numbers.into())),
-        }
-    }
+    columns.into_iter().for_each(|(_, cells)| cells.put_into(&mut table, path));
     Ok((table, lines))
 }
 
@@ -103,64 +93,5 @@ fn check_count(path: &Path, rows: usize) -> Result<(), String> {
     match rows >= limits::BLOCKS || rows == LONG && path.is_file() && is_too_long().map_err(unreadable)? {
         true => Err(format!("the table goes on past the limit of {} blocks", limits::BLOCKS)),
         false => Ok(()),
-    }
-}
-
-/// Collects one column.
-struct Reader<'a> {
-    name: &'a str,
-    role: Role,
-    at: usize,
-    numbers: Vec<f64>,
-    labels: Labels,
-    known: HashMap<Vec<u8>, u16>,
-    missing: &'a [Code],
-    missing_numbers: Vec<f64>,
-    /// The cells that held one of those.
-    marked: usize,
-}
-
-impl<'a> Reader<'a> {
-    fn new(name: &'a str, role: Role, at: usize, missing: &'a [Code]) -> Self {
-        let missing = if role == Role::Grade { missing } else { &[] };
-        let missing_numbers = missing.iter().filter_map(|code| code.0.parse().ok()).collect();
-        let (numbers, labels, known) = Default::default();
-        Self { name, role, at, numbers, labels, known, missing, missing_numbers, marked: 0 }
-    }
-
-    #[inline]
-    fn take(&mut self, field: &[u8], line: usize, numbers: &mut Numbers) -> Result<(), String> {
-        if self.role == Role::Label {
-            return self.take_label(field);
-        }
-        match numbers.parse(field, line) {
-            Ok(number) if !self.missing_numbers.contains(&number) => self.numbers.push(number),
-            Err(why) if !self.missing.iter().any(|code| code.0.eq_ignore_ascii_case(&label(field))) => {
-                let what = if field.is_empty() { "empty".into() } else { format!("{}, {why}", quote(field)) };
-                let way_out = match self.role {
-                    Role::Grade => format!("if that marks a missing value, list {:?} in blocks.missing", label(field)),
-                    _ => "mend the cell or drop the row".into(),
-                };
-                return Err(format!("{} is {what}; {way_out}", self.name));
-            }
-            _ => {
-                self.marked += 1;
-                self.numbers.push(0.0);
-            }
-        }
-        Ok(())
-    }
-
-    fn take_label(&mut self, field: &[u8]) -> Result<(), String> {
-        let code = match self.known.get(field) {
-            Some(&code) => code,
-            None if self.known.len() < limits::LABELS => {
-                self.labels.names.push(label(field));
-                *self.known.entry(field.to_vec()).or_insert(self.labels.names.len() as u16 - 1)
-            }
-            None => return Err(format!("{} has more than the limit of {} names", self.name, limits::LABELS)),
-        };
-        self.labels.codes.push(code);
-        Ok(())
     }
 }
