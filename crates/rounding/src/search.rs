@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::anneal::Balance;
 use crate::assignment::Assignment;
 use crate::start::first_plans;
-use crate::strategy::{Focus, Strategy};
+use crate::strategy::{Focus, Strategy, TINY};
 use crate::terrain::{Score, Terrain};
 use crate::window::{Attempt, Proposal};
 
@@ -48,7 +48,7 @@ fn budget(blocks: usize, gap: f64, is_broken: bool) -> u64 {
 /// Whether the mine is so small, or its `gap` stays so wide, that single blocks matter and only many fresh starts find
 /// the best.
 fn is_lumpy(blocks: usize, gap: f64) -> bool {
-    blocks < 500 || gap >= WIDE
+    blocks < TINY || gap >= WIDE
 }
 
 /// Looks for good schedules of whole blocks. Now and then, and at the end, it passes the best so far to `found`, which
@@ -84,7 +84,7 @@ pub fn search(
     let is_timed = options.halt.deadline.is_some();
     let last_fifth = options.halt.deadline.map(|end| end - end.saturating_duration_since(Instant::now()) / 5);
     let batch = if is_timed { BATCH.max(2 * rayon::current_num_threads()) } else { BATCH };
-    let (mut work, mut reported, mut climb) = (0, 0, Climb::default());
+    let (mut work, mut reported, mut climb) = (0, 0, Climb::on(mine));
     for batches in 0.. {
         let gap = if best.score.is_feasible() {
             (relaxation.bound - best.score.value) / relaxation.bound.abs().max(1e-300)
@@ -119,7 +119,7 @@ pub fn search(
             state = best.clone();
         } else if climb.has_stalled(state.score, best.score, relaxation.bound, little) {
             tracing::debug!(work, reached = state.score.value, "starting again");
-            (state, climb) = (first.clone(), Climb::default());
+            (state, climb) = (first.clone(), Climb::on(mine));
             strategy.start_again();
         }
     }
@@ -130,16 +130,24 @@ pub fn search(
 /// The score after each batch since the search last started from its first plan.
 ///
 /// The shape of the early pit decides much, and windows rarely change it once the later periods have settled around it.
-#[derive(Default)]
-struct Climb(Vec<Score>);
+struct Climb {
+    scores: Vec<Score>,
+    /// The batches that it gets in any case.
+    least: usize,
+}
 
 impl Climb {
+    /// A tiny mine gains in rare steps, so a pause there says less.
+    fn on(mine: &Submine) -> Self {
+        Self { scores: Vec::new(), least: if mine.blocks() < TINY { 16 } else { 8 } }
+    }
+
     /// Whether the latter half of the climb gained a `little` share of the gap, or too little ever to catch up with `best`.
     fn has_stalled(&mut self, score: Score, best: Score, bound: f64, little: f64) -> bool {
-        self.0.push(score);
-        let lately = score.over(self.0[self.0.len() / 2]);
+        self.scores.push(score);
+        let lately = score.over(self.scores[self.scores.len() / 2]);
         let needed = f64::max(little * (bound - score.value), (best.value - score.value) / 3.0);
-        self.0.len() >= 8 && lately.compliance <= 0.0 && lately.value <= needed
+        self.scores.len() >= self.least && lately.compliance <= 0.0 && lately.value <= needed
     }
 }
 

@@ -15,6 +15,8 @@ use crate::window::Attempt;
 
 /// Windows are at most about this many blocks, or else two boundaries wide.
 const WINDOW: usize = 12_000;
+/// In a mine of fewer blocks than this, single blocks decide.
+pub(crate) const TINY: usize = 500;
 
 /// Where attempts go.
 #[derive(Clone, Copy)]
@@ -108,6 +110,8 @@ impl<'a> Strategy<'a> {
             * heat.clamp(0.3, 4.0).sqrt();
         // Where one block is a large share of a limit, rows do better to harden while the schedule is still hot.
         let is_firm = self.random.random_bool((100.0 / blocks).min(0.6));
+        // In a tiny mine one rich block outweighs a low wall, and the attempt would end beyond a limit.
+        let height = if is_firm && self.mine.blocks() < TINY { 8.0 } else { 1.0 };
         Attempt {
             periods: first as u16..=(first + width) as u16,
             dives: if is_recut { (self.log_uniform(1.0, 8.0 * patience) / width as f64).ceil() as usize } else { 0 },
@@ -119,7 +123,7 @@ impl<'a> Strategy<'a> {
                 stiffness: self.log_uniform(0.02, 1.0),
                 elastic: if is_firm { self.random.random_range(0.0..0.3) } else { self.random.random_range(0.2..0.8) },
                 hardening: if is_firm { self.random.random_range(0.1..0.5) } else { 1.0 },
-                wall: self.log_uniform(0.1, 3.0),
+                wall: height * self.log_uniform(0.1, 3.0),
                 leave_flexible: self.split && self.random.random::<bool>(),
                 moves: effort as u64 + 1000,
             },

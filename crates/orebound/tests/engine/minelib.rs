@@ -174,3 +174,12 @@ fn the_section_has_its_box_optima() {
         assert!((solution.best.unwrap().objective - whole).abs() < 1e-4, "{level}");
     }
 }
+
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn the_section_reaches_its_optimum() {
+    let is_optimal = |objective: f64| (objective - 43_789.404_5).abs() < 1e-4;
+    let section = Problem::read(file("../cases/section.cpit")).unwrap();
+    let objective = solve_until(&section, move |objective, _| is_optimal(objective)).best.unwrap().objective;
+    assert!(is_optimal(objective), "{objective}");
+}
