@@ -3,7 +3,7 @@
 use orebound_formats::FileError;
 use orebound_model::ModelError;
 
-/// Input that cannot be used, or output that cannot be written.
+/// Input that cannot be used, output that cannot be written, or a fault in the engine.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -16,6 +16,12 @@ pub enum Error {
     /// A setting is out of range.
     #[error("{0}")]
     Setting(String),
+    /// The model cannot fit in this machine's memory.
+    #[error("{0}")]
+    Memory(String),
+    /// The engine contradicted itself, as by finding a schedule above its own bound. Nothing is wrong with the input.
+    #[error("internal error: {0}. No result is given, for it could be wrong. Please report this, with the model")]
+    Internal(String),
 }
 
 #[doc(hidden)]
