@@ -4,19 +4,33 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+/// Tells the time in place of the system's clock, so that a test can stop a run at any step.
+pub type TimeSource = Arc<dyn Fn() -> Instant + Send + Sync>;
+
 /// The reasons to stop at once.
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub struct Halt {
     /// Set from any thread.
     pub cancelled: Arc<AtomicBool>,
     /// The end of the time allowed.
     pub deadline: Option<Instant>,
+    /// The clock, if it is not the system's.
+    pub time_source: Option<TimeSource>,
 }
 
 impl Halt {
+    /// The time. Every decision that depends on it asks here.
+    pub fn now(&self) -> Instant {
+        match &self.time_source {
+            Some(source) => source(),
+            None => Instant::now(),
+        }
+    }
+
     /// Whether the run should stop.
     pub fn is_due(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        let now = self.now();
+        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| now >= deadline)
     }
 }
 

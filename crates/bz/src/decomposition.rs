@@ -2,21 +2,23 @@
 
 use std::borrow::Cow;
 use std::convert::Infallible;
-use std::time::Instant;
 
 use orebound_closure::{PeriodSolver, Ranges, Stopped, enclose};
 use orebound_model::{Goal, Problem, Table};
 
 use crate::conic::Unsolved;
 use crate::duals::{Lagrangian, RowDual};
-use crate::master::{self, Solution, Units};
+use crate::master::{self, FEASIBLE, Solution};
 use crate::partition::Partition;
 use crate::plan::widen;
 use crate::pricing::{self, Priced};
+use crate::units::Units;
 use crate::{Control, Plan, Round, Submine, conflict, shells};
 
 /// Differences below this many units of money are the master's rounding.
 const NOISE: f64 = 1e-9;
+/// A sum of up to 50 million positive numbers is off by less than this share.
+const SUMMATION_ERROR: f64 = 1e-8;
 /// The partition is coarsened once the master has this many variables for each period.
 const VARIABLES_PER_PERIOD: usize = 60;
 /// The latest pricings that survive coarsening.
@@ -46,7 +48,9 @@ pub struct Relaxation {
     pub ending: Ending,
     /// No schedule is worth more.
     pub bound: f64,
-    /// The value of `plan`, if that is feasible.
+    /// The dual of each row at which pricing gave `bound`. All are zero for the bound of the ultimate pit.
+    pub proof: Vec<f64>,
+    /// The value of `plan`, if that is feasible. It is above `bound` only through a fault in the engine.
     pub value: Option<f64>,
     /// The best fractional plan, or the one that came closest to being feasible.
     pub plan: Plan,
@@ -61,15 +65,19 @@ pub struct Relaxation {
 /// Solves the relaxation of `problem`. Also returns the blocks that the plan is numbered by.
 pub fn relax(problem: &Problem, control: Control) -> (Submine, Relaxation) {
     let values = problem.best_values(&problem.prices(&problem.goal.objective));
-    let (blocks, bound) = match enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) {
-        Ok(pit) => (pit.nodes, pit.bound),
-        Err(Stopped) => (Vec::new(), values.iter().map(|value| value.max(0.0)).sum::<f64>() * (1.0 + 1e-9)),
+    let Ok(pit) = enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) else {
+        // Pricing relies on having the whole ultimate pit, so without it only this crude bound holds.
+        let mine = Submine::new(problem, Vec::new());
+        let mut run = Run::new(Cow::Borrowed(&mine), &problem.goal, Ranges::free(0, mine.periods), control);
+        run.bound = values.iter().map(|value| value.max(0.0)).sum::<f64>() * (1.0 + SUMMATION_ERROR);
+        let relaxation = run.result(Ending::Stopped);
+        return (mine, relaxation);
     };
-    let mine = Submine::new(problem, blocks);
-    tracing::debug!(blocks = mine.blocks(), bound, "ultimate pit");
+    let mine = Submine::new(problem, pit.nodes);
+    tracing::debug!(blocks = mine.blocks(), pit.bound, "ultimate pit");
     let within = Ranges::free(mine.blocks(), mine.periods);
     let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, control);
-    (run.whole, run.bound) = (Some(problem), bound);
+    (run.whole, run.bound) = (Some(problem), pit.bound);
     let relaxation = run.solve();
     (run.mine.into_owned(), relaxation)
 }
@@ -132,7 +140,18 @@ impl<'a> Run<'a> {
 
     fn solve(&mut self) -> Relaxation {
         let Err(ending) = self.iterate();
-        let value = self.value().map(|value| value.min(self.bound));
+        self.result(ending)
+    }
+
+    fn result(&self, ending: Ending) -> Relaxation {
+        let proof: Vec<f64> = match &self.proof {
+            Some(duals) => duals.iter().map(|dual| dual.limit).collect(),
+            None => vec![0.0; self.goal.rows.len()],
+        };
+        let value = self.value().map(|value| {
+            let is_rounding = value <= self.bound + self.leeway(&proof);
+            if is_rounding { value.min(self.bound) } else { value }
+        });
         (self.control.observer)(Round { count: self.rounds, value, bound: self.bound });
         let none = vec![RowDual::default(); self.goal.rows.len()];
         let last = self.best.as_ref().map(|(_, solution)| &solution.duals);
@@ -143,12 +162,19 @@ impl<'a> Run<'a> {
         Relaxation {
             ending,
             bound: self.bound,
+            proof,
             value,
             plan: self.best.as_ref().map(|(partition, solution)| partition.plan(&solution.values)).unwrap_or_default(),
             prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
             duals: duals.iter().zip(&self.units.rows).map(significant).collect(),
             rounds: self.rounds,
         }
+    }
+
+    /// How far a plan may pass the bound because the master meets its rows only to a tolerance.
+    fn leeway(&self, proof: &[f64]) -> f64 {
+        let rows: f64 = proof.iter().zip(&self.units.rows).map(|(dual, unit)| dual * unit).sum();
+        FEASIBLE * (rows + self.units.money)
     }
 
     /// Runs until there is a reason to end.
@@ -234,7 +260,7 @@ impl<'a> Run<'a> {
     }
 
     fn must_wrap_up(&self) -> bool {
-        self.value().is_some() && self.control.wrap_up.is_some_and(|time| Instant::now() >= time)
+        self.value().is_some() && self.control.wrap_up.is_some_and(|time| self.control.halt.now() >= time)
     }
 
     fn check_progress(&self) -> Result<(), Ending> {
@@ -255,7 +281,9 @@ impl<'a> Run<'a> {
 
     fn price_window(&mut self, window: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
-        let priced = pricing::price(&self.mine, window, lagrangian, &mut self.solver, &|| self.control.halt.is_due())?;
+        let priced = pricing::price(&self.mine, window, lagrangian, self.units.money, &mut self.solver, &|| {
+            self.control.halt.is_due()
+        })?;
         tracing::debug!(gain = priced.bound - solution.merit(), "window pricing");
         Ok(priced)
     }
@@ -287,7 +315,7 @@ impl<'a> Run<'a> {
                 }
             }
         }
-        pricing::price(&self.mine, &self.within, lagrangian, &mut self.solver, &stop)
+        pricing::price(&self.mine, &self.within, lagrangian, self.units.money, &mut self.solver, &stop)
     }
 
     /// The best plan at this steepness breaks hard rows. Either the duals prove that all do, or the price is too low.

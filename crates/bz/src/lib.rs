@@ -15,8 +15,9 @@ mod plan;
 mod pricing;
 mod shells;
 mod submine;
+mod units;
 
-pub use control::{Control, Halt, Round};
+pub use control::{Control, Halt, Round, TimeSource};
 pub use decomposition::{Ending, Relaxation, relax, relax_within};
 pub use plan::{Plan, Share};
 pub use submine::{Amount, Submine};

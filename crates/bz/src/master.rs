@@ -4,44 +4,19 @@
 //! finds the first feasible plan.
 
 use fixedbitset::FixedBitSet;
-use orebound_closure::Node;
-use orebound_model::{Form, Goal, Row, Table};
+use orebound_model::{Form, Goal, Table};
 use rayon::prelude::*;
 
 use crate::conic::{Affine, Program, Unsolved};
 use crate::duals::RowDual;
 use crate::partition::{LayerValues, Partition, Signature};
+use crate::units::Units;
 use crate::{Halt, Submine};
 
 /// A plan is feasible if no hard row is off by more than this share of its unit.
-const FEASIBLE: f64 = 2e-8;
-
-/// Typical sizes, in which the master's numbers are all near 1.
-#[derive(Debug, Clone)]
-pub(crate) struct Units {
-    pub money: f64,
-    /// Of each quantity's flow in one period.
-    flows: Vec<f64>,
-    pub rows: Vec<f64>,
-}
-
-impl Units {
-    pub fn new(mine: &Submine, goal: &Goal) -> Self {
-        let or_one = |size: f64| if size > 0.0 { size } else { 1.0 };
-        let flows: Vec<f64> = mine.magnitudes().iter().map(|total| total / f64::from(mine.periods)).collect();
-        let size = |form: &Form| form.0.iter().map(|term| term.weight.abs() * flows[term.quantity]).sum::<f64>();
-        let row_unit = |row: &Row| {
-            let size = size(&row.form) + row.spread.iter().fold(0.0, |length: f64, form| length.hypot(size(form)));
-            or_one(row.limit.abs().max(size * if row.limit == 0.0 { 0.3 } else { 0.01 }))
-        };
-        let rows = goal.rows.iter().map(row_unit).collect();
-        let mut prices = mine.table();
-        prices.add(1.0, &goal.objective);
-        let first = goal.objective.0.iter().map(|term| term.period).min().unwrap_or(0);
-        let gross: f64 = (0..mine.blocks() as Node).map(|block| mine.best(block, first, &prices).1.abs()).sum();
-        Self { money: or_one(gross / 4.0), flows: flows.into_iter().map(or_one).collect(), rows }
-    }
-}
+pub(crate) const FEASIBLE: f64 = 2e-8;
+/// A choice that does more harm than this, in units of a row or of money, can only be taken in traces.
+const OUTSIZED: f64 = 1e5;
 
 /// The master's optimum.
 #[derive(Debug, Clone)]
@@ -76,7 +51,7 @@ pub(crate) fn solve(
     let totals: Vec<_> =
         partition.layers.par_iter().enumerate().map(|(t, layer)| layer.totals(mine, t as u16)).collect();
     for (t, totals) in totals.iter().enumerate() {
-        let stage = Stage::new(&mut program, partition, t, stages.last(), totals, mine.base.period(t as u16));
+        let stage = Stage::new(&mut program, partition, t, stages.last(), totals, mine.base.period(t as u16), units);
         stages.push(stage);
     }
 
@@ -138,6 +113,8 @@ struct Stage {
     floors: Vec<Vec<usize>>,
     /// For each cell, the fraction that goes to each of its destinations.
     shares: Vec<Vec<Affine>>,
+    /// For each cell, whether any of its destinations is outsized.
+    is_outsized: Vec<bool>,
     /// The flow of each quantity.
     flows: Vec<Affine>,
 }
@@ -150,6 +127,7 @@ impl Stage {
         previous: Option<&Self>,
         totals: &[Vec<f64>],
         base: &[f64],
+        units: &Units,
     ) -> Self {
         let cells = &partition.layers[t].cells;
         let mut parts: Vec<Signature> = cells.iter().map(|cell| cell.by).collect();
@@ -161,6 +139,7 @@ impl Stage {
             parts,
             first_variable: program.variables(),
             shares: Vec::new(),
+            is_outsized: Vec::new(),
             flows: base.iter().copied().map(Affine::constant).collect(),
         };
         stage.order_parts(program);
@@ -170,17 +149,10 @@ impl Stage {
             let (before, by) =
                 (previous.map_or(Affine::default(), |stage| stage.part(cell.before)), stage.part(cell.by));
             let link = before.terms.first().zip(by.terms.first()).map(|(before, by)| (before.0, by.0));
-            // The first destination takes what the others leave.
-            let mut shares = vec![by.plus(-1.0, &before)];
-            for _ in 1..cell.destinations.len() {
-                let share = program.amount();
-                shares[0].add(-1.0, &share);
-                shares.push(share);
-            }
             let is_new = link.is_some_and(|link| !linked.contains(&link));
-            if is_new || shares.len() > 1 {
-                program.at_least(shares[0].clone(), []);
-            }
+            let harms: Vec<f64> = totals.chunks(base.len()).map(|totals| units.harm(totals, t as u16)).collect();
+            stage.is_outsized.push(harms.iter().any(|&harm| harm > OUTSIZED));
+            let shares = divide(program, by.plus(-1.0, &before), &harms, is_new);
             if let Some((before, by)) = link.filter(|_| is_new) {
                 linked.push((before, by));
                 stage.floors[by - stage.first_variable].push(before);
@@ -236,11 +208,38 @@ impl Stage {
             primal[variable] = floors.iter().fold(primal[variable].clamp(0.0, 1.0), |x, &floor| x.max(primal[floor]));
             values.parts.push((part, primal[variable]));
         }
-        for shares in &self.shares {
+        for (shares, is_outsized) in self.shares.iter().zip(&self.is_outsized) {
             let sizes = shares.iter().map(|share| share.at(primal).max(f64::MIN_POSITIVE));
             let total: f64 = sizes.clone().sum();
+            values.exact.push(is_outsized.then_some(total));
             values.splits.push(sizes.map(|size| size / total).collect());
         }
         values
     }
+}
+
+/// Divides the `mined` fraction of a cell among destinations, given the harm that the whole cell would do at each.
+///
+/// The share of an outsized destination is counted in units of its harm. As a difference of two variables near 1, it
+/// would carry the solver's error times that harm into the rows. `needs_floor` says that nothing yet keeps `mined` from
+/// being negative.
+fn divide(program: &mut Program, mined: Affine, harms: &[f64], needs_floor: bool) -> Vec<Affine> {
+    // The first ordinary destination takes what the others leave.
+    let taker = harms.iter().position(|&harm| harm <= OUTSIZED);
+    let mut shares = vec![Affine::default(); harms.len()];
+    let mut rest = mined;
+    for (at, &harm) in harms.iter().enumerate().filter(|&(at, _)| Some(at) != taker) {
+        shares[at].add(if harm > OUTSIZED { 1.0 / harm } else { 1.0 }, &program.amount());
+        rest.add(-1.0, &shares[at]);
+    }
+    match taker {
+        Some(taker) => {
+            if needs_floor || harms.len() > 1 {
+                program.at_least(rest.clone(), []);
+            }
+            shares[taker] = rest;
+        }
+        None => program.zero(rest),
+    }
+    shares
 }

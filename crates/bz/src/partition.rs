@@ -16,6 +16,8 @@ use crate::{Plan, Share, Submine};
 
 /// The master's solutions are interior, so values this close are taken as equal.
 const SAME: f64 = 1e-7;
+/// Less than this of the largest amount that is accepted counts for nothing.
+const TRACE: f64 = 1e-40;
 
 /// Names a part within its period. The derived order puts a part after all that it covers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,6 +75,8 @@ pub(crate) struct LayerValues {
     pub parts: Vec<(Signature, f64)>,
     /// For each cell, how its mined fraction divides among its destinations. The weights add up to 1.
     pub splits: Vec<Vec<f64>>,
+    /// For each cell of which even a trace counts, its mined fraction, which the parts' values give too roughly.
+    pub exact: Vec<Option<f64>>,
 }
 
 impl LayerValues {
@@ -201,7 +205,7 @@ impl Partition {
                 let cell = cell as usize;
                 for (&destination, split) in layer.cells[cell].destinations.iter().zip(&values[t].splits[cell]) {
                     let fraction = mined[cell] * split;
-                    if fraction > SAME / 100.0 {
+                    if fraction > SAME / 100.0 || values[t].exact[cell].is_some() && fraction > TRACE {
                         shares.push(Share { block, period: t as u16, destination, fraction });
                     }
                 }
@@ -213,7 +217,8 @@ impl Partition {
     /// The fraction of each cell that period `t` mines.
     fn mined(layer: &Layer, values: &[LayerValues], t: usize) -> Vec<f64> {
         let before = |cell: &Cell| t.checked_sub(1).map_or(0.0, |t| values[t].of(cell.before));
-        layer.cells.iter().map(|cell| values[t].of(cell.by) - before(cell)).collect()
+        let cells = layer.cells.iter().zip(&values[t].exact);
+        cells.map(|(cell, exact)| exact.unwrap_or_else(|| values[t].of(cell.by) - before(cell))).collect()
     }
 }
 

@@ -16,14 +16,17 @@ pub(crate) struct Priced {
     pub bound: f64,
 }
 
+/// Finds the best schedule within `ranges`. `money` is the size of a typical objective.
 pub(crate) fn price(
     mine: &Submine,
     ranges: &Ranges,
     lagrangian: Lagrangian,
+    money: f64,
     solver: &mut PeriodSolver,
     stop: Stop,
 ) -> Result<Priced, Stopped> {
-    let gains = Gains::new(mine, ranges, &lagrangian.prices);
+    let mut gains = Gains::new(mine, ranges, &lagrangian.prices);
+    gains.soften_losses(money);
     // Gains are rounded up, so the integer optimum bounds the real one.
     let factor = WEIGHT_BUDGET as f64 / 4.0 / gains.size.max(1e-250);
     let gain = |block: Node, period: u16| (gains.of(block, period) * factor) as i64 + 1;
@@ -74,6 +77,20 @@ impl<'a> Gains<'a> {
         // Summed in order, so that the scale does not depend on the threads.
         let sizes: Vec<f64> = batches.into_par_iter().map(fill).collect();
         Self { first: &ranges.first, starts, values, size: sizes.iter().sum() }
+    }
+
+    /// Raises losses that are too large ever to be taken, which would use up the precision. Any rise keeps the bound.
+    fn soften_losses(&mut self, money: f64) {
+        /// Gains add up to this many times the typical objective only if some are outliers.
+        const OUTLYING: f64 = 1e5;
+        if self.size <= OUTLYING * money {
+            return;
+        }
+        let floor = -2.0 * self.values.iter().map(|value| value.max(0.0)).sum::<f64>() - OUTLYING * money;
+        for value in &mut self.values {
+            *value = value.max(floor);
+        }
+        self.size = self.values.iter().map(|value| value.abs()).sum();
     }
 
     #[inline]

@@ -1,9 +1,7 @@
 //! The blocks that matter, renumbered and laid out for the hot loops.
 
-use orebound_closure::{Node, Precedence, enclose};
+use orebound_closure::{Node, Precedence};
 use orebound_model::{Problem, Table};
-
-use crate::Halt;
 
 /// How much of one quantity a block yields.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,22 +119,13 @@ impl Submine {
         Self { graph, origins, periods, destinations, quantities: used.len(), discounts, base, allowed, steady, dated }
     }
 
-    /// This submine followed by the `wanted` blocks of `problem` that can be mined, and what they require, if any is new.
-    pub fn widened(&self, problem: &Problem, wanted: impl Fn(usize) -> bool, halt: &Halt) -> Option<Self> {
-        let has_destination = |node: usize| (0..self.destinations).any(|d| problem.allows(node, d));
-        let weight = |node: usize| if has_destination(node) { f64::from(wanted(node)) } else { f64::NEG_INFINITY };
-        let weights: Vec<f64> = (0..problem.graph.nodes()).map(weight).collect();
-        let rest = enclose(&problem.graph, &self.outside(problem), &weights, &|| halt.is_due()).ok()?.nodes;
-        (!rest.is_empty()).then(|| self.extended(problem, &rest))
-    }
-
     /// This submine followed by `more` nodes of `problem`. Its blocks keep their numbers.
-    pub(crate) fn extended(&self, problem: &Problem, more: &[Node]) -> Self {
+    pub fn extended(&self, problem: &Problem, more: &[Node]) -> Self {
         Self::new(problem, [&self.origins, more].concat())
     }
 
     /// The nodes of `problem` that this submine lacks.
-    pub(crate) fn outside(&self, problem: &Problem) -> Vec<Node> {
+    pub fn outside(&self, problem: &Problem) -> Vec<Node> {
         let mut outside = vec![true; problem.graph.nodes()];
         self.origins.iter().for_each(|&origin| outside[origin as usize] = false);
         problem.graph.order().iter().copied().filter(|&node| outside[node as usize]).collect()
@@ -215,15 +204,23 @@ impl Submine {
         best
     }
 
-    /// For each quantity, roughly the size of its flow if all blocks were mined in one period.
-    pub fn magnitudes(&self) -> Vec<f64> {
-        let mut totals = vec![0.0; self.quantities];
-        let spread = [(Some(&self.steady), 1.0), (self.dated.as_ref(), 1.0 / f64::from(self.periods))];
-        for (lists, share) in spread {
-            for entry in lists.iter().flat_map(|lists| &lists.amounts) {
-                totals[entry.quantity as usize] += share * entry.amount.abs() / self.destinations as f64;
-            }
+    /// Visits every `step`-th amount, with the share of the periods in which it counts.
+    pub(crate) fn for_every_amount(&self, step: usize, mut visit: impl FnMut(Amount, f64)) {
+        for &entry in self.steady.amounts.iter().step_by(step) {
+            visit(entry, 1.0);
         }
-        totals
+        for &entry in self.dated.iter().flat_map(|dated| dated.amounts.iter().step_by(step)) {
+            visit(entry, 1.0 / f64::from(self.periods));
+        }
+    }
+
+    /// The number of amounts that it stores.
+    pub(crate) fn amounts(&self) -> usize {
+        self.steady.amounts.len() + self.dated.as_ref().map_or(0, |dated| dated.amounts.len())
+    }
+
+    /// Whether any amount depends on the period.
+    pub fn is_dated(&self) -> bool {
+        self.dated.is_some()
     }
 }

@@ -11,5 +11,5 @@ mod verify;
 pub use goal::{Form, Goal, Row, Sense, Table, Term};
 pub use ids::{Block, Destination, Period};
 pub use problem::{Column, Dated, ModelError, Problem, Quantity};
-pub use schedule::{Extraction, Schedule};
-pub use verify::{Verification, Violation, flows, verify};
+pub use schedule::{Extraction, Schedule, made_whole};
+pub use verify::{Check, Violation, flows, leeway, verify};

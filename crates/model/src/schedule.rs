@@ -37,6 +37,22 @@ impl Schedule {
     }
 }
 
+/// `schedule` with each block's fractions scaled to add up to 1, if they add up to anything.
+pub fn made_whole(schedule: &Schedule) -> Schedule {
+    /// Fractions that miss 1 by less than this are as close as floating point gets, and stay as they are.
+    const EXACT: f64 = 1e-14;
+    let mut whole = schedule.clone();
+    for shares in whole.0.chunk_by_mut(|a, b| a.block == b.block) {
+        let total: f64 = shares.iter().map(|share| share.fraction).sum();
+        if total > 0.0 && (total - 1.0).abs() > EXACT {
+            for share in shares {
+                share.fraction /= total;
+            }
+        }
+    }
+    whole
+}
+
 impl From<Vec<Extraction>> for Schedule {
     fn from(mut extractions: Vec<Extraction>) -> Self {
         extractions.sort_by_key(|share| (share.block, share.period, share.destination));

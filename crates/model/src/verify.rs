@@ -57,6 +57,12 @@ pub enum Violation {
 }
 
 impl Violation {
+    /// A broken limit, given in words, and what the schedule has against it.
+    #[doc(hidden)]
+    pub fn of_limit(limit: String, total: f64) -> Self {
+        Self::Limit { limit, total }
+    }
+
     /// The violation in words, with each block under the name that `id` gives it.
     #[doc(hidden)]
     pub fn words(&self, id: impl Fn(Block) -> String) -> String {
@@ -95,8 +101,7 @@ impl std::error::Error for Violation {}
 
 /// What a schedule is worth, and what is wrong with it.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Verification {
+pub struct Check {
     /// The net present value at nominal figures.
     pub npv: f64,
     /// The value in the model's own objective.
@@ -106,7 +111,7 @@ pub struct Verification {
 }
 
 /// Checks whole blocks, destinations, precedence and every hard row, and values the schedule.
-pub fn verify(problem: &Problem, schedule: &Schedule) -> Verification {
+pub fn verify(problem: &Problem, schedule: &Schedule) -> Check {
     let (shares, unknown) = sort_out(problem, schedule);
     let mut violations: Vec<Violation> = unknown.into_iter().map(Violation::Unknown).collect();
     let periods = check_blocks(problem, &shares, &mut violations);
@@ -123,7 +128,24 @@ pub fn verify(problem: &Problem, schedule: &Schedule) -> Verification {
             None => violations.push(Violation::Limit { limit: row.describe(), total }),
         }
     }
-    Verification { npv: totals.of(&problem.npv).sum, objective, violations }
+    Check { npv: totals.of(&problem.npv).sum, objective, violations }
+}
+
+/// How far `schedule` may pass a bound that was proved at `duals`, one for each row.
+///
+/// It is what the schedule's oversteps of hard rows are worth at those prices, plus the share `rounding` of the sizes of
+/// all the terms that its value is made of.
+pub fn leeway(problem: &Problem, schedule: &Schedule, duals: &[f64], rounding: f64) -> f64 {
+    let totals = Totals::new(problem, &sort_out(problem, schedule).0);
+    let mut leeway = rounding * totals.of(&problem.goal.objective).size;
+    for (row, dual) in problem.goal.rows.iter().zip(duals) {
+        let total = totals.with_margin(row);
+        leeway += rounding * row.penalty.unwrap_or(*dual) * total.size;
+        if row.penalty.is_none() {
+            leeway += dual * (row.sense.sign() * (total.sum - row.limit)).max(0.0);
+        }
+    }
+    leeway
 }
 
 /// The total of each quantity in each period, under a schedule that need not be whole or feasible.

@@ -3,22 +3,24 @@
 //! A plan's NPV falls along a line as prices do, and the optimum, which is the highest of those lines, is convex. So
 //! Newton's method, which steps to where the latest plan meets the target, closes in on the largest fall from below.
 
-use std::time::Instant;
-
 use orebound_model::mine::Mine;
-use orebound_model::{Form, flows};
+use orebound_model::{Form, flows, leeway};
 use serde::{Deserialize, Serialize};
 
+use crate::relaxation::above_bound;
 use crate::settings::Clock;
 use crate::uncertainty::Variant;
 use crate::{
     Best, Error, Findings, Pit, Problem, Relaxation, Schedule, Settings, Sheet, Solution, Status, Uncertainty,
+    Verification, Violation,
 };
 
 /// Newton's method needs about five steps.
 const MOST_STEPS: usize = 40;
 /// A schedule that misses the target by this share is within the rounding of the optimum that set it.
 const ROUNDING: f64 = 1e-8;
+/// A fractional plan leaves out its smallest shares, so its value is trusted to this share of its terms' sizes.
+const PLAN_ROUNDING: f64 = 1e-6;
 /// A schedule whose horizon is this far from the fall that it was made for is made again.
 const ASTRAY: f64 = 0.01;
 
@@ -47,6 +49,8 @@ struct Curve<'a> {
     target: f64,
     /// Falls, each with a bound on the optimum there.
     bounds: Vec<(f64, f64)>,
+    /// The highest dual of each row behind those bounds, and so behind any chord between them.
+    proof: Vec<f64>,
     rounds: usize,
 }
 
@@ -54,7 +58,8 @@ impl<'a> Curve<'a> {
     fn new(problem: &'a Problem, loss: f64) -> Result<Self, Error> {
         let mine = problem.mine_for("info-gap")?;
         let revenue = mine.revenue(&problem.model.problem);
-        Ok(Self { problem, mine, loss, revenue, target: 0.0, bounds: Vec::new(), rounds: 0 })
+        let proof = vec![0.0; problem.model.problem.goal.rows.len()];
+        Ok(Self { problem, mine, loss, revenue, target: 0.0, bounds: Vec::new(), proof, rounds: 0 })
     }
 
     /// The nominal problem after a `fall`.
@@ -66,15 +71,34 @@ impl<'a> Curve<'a> {
         self.problem.posing(Variant::new(Uncertainty::InfoGap(self.loss), fallen, nominal))
     }
 
-    fn relax(&mut self, fall: f64, settings: &Settings, clock: &Clock) -> Relaxation {
-        let relaxation = self.at(fall).relax(settings, clock, clock.after(0.7)).2;
+    fn relax(&mut self, fall: f64, settings: &Settings, clock: &Clock) -> Result<Relaxation, Error> {
+        let relaxation = self.at(fall).relax(settings, clock, clock.after(0.7))?.2;
         self.note(fall, &relaxation);
-        relaxation
+        Ok(relaxation)
     }
 
     fn note(&mut self, fall: f64, relaxation: &Relaxation) {
         self.bounds.extend(relaxation.bound.map(|bound| (fall, bound)));
+        for (highest, &dual) in self.proof.iter_mut().zip(&relaxation.proof) {
+            *highest = highest.max(dual);
+        }
         self.rounds += relaxation.rounds;
+    }
+
+    /// Solves the nominal relaxation, and sets the target from it if it has a plan.
+    fn set_target(&mut self, settings: &Settings, clock: &Clock) -> Result<Relaxation, Error> {
+        let nominal = self.relax(0.0, &finer(settings), clock)?;
+        let Some((value, bound)) = nominal.value.zip(nominal.bound) else { return Ok(nominal) };
+        let optimum = if nominal.status == Status::Solved {
+            value
+        } else {
+            tracing::warn!(
+                "the nominal optimum was not reached, so the target is set from its bound and may be too high"
+            );
+            bound
+        };
+        self.target = optimum - self.loss * optimum.abs();
+        Ok(nominal)
     }
 
     /// The NPV of `plan` at nominal prices, and how fast it falls.
@@ -107,26 +131,21 @@ impl<'a> Curve<'a> {
     /// Sets the target, and finds the fractional plan of the largest horizon, if any meets the target.
     ///
     /// The target takes the time that it needs, and the steps `share` of the rest.
-    fn descend(&mut self, settings: &Settings, clock: &Clock, share: f64) -> (Relaxation, Option<f64>) {
-        let finer = settings.clone().tolerance(settings.tolerance / 4.0);
-        let mut best = self.relax(0.0, &finer, clock);
-        let Some((value, bound)) = best.value.zip(best.bound) else { return (best, None) };
-        self.target = (1.0 - self.loss) * if best.status == Status::Solved { value } else { bound };
-        if best.status != Status::Solved {
-            tracing::warn!(
-                "the nominal optimum was not reached, so the target is set from its bound and may be too high"
-            );
+    fn descend(&mut self, settings: &Settings, clock: &Clock, share: f64) -> Result<(Relaxation, Option<f64>), Error> {
+        let mut best = self.set_target(settings, clock)?;
+        if best.value.is_none() {
+            return Ok((best, None));
         }
         let clock = &clock.part(share);
-        let Some(mut horizon) = self.horizon(&best.plan) else { return (best, None) };
+        let Some(mut horizon) = self.horizon(&best.plan) else { return Ok((best, None)) };
         // Each step goes a little past the plan's horizon, so that the last one proves that nothing lies beyond.
         let mut margin = settings.tolerance / 2.0 * self.target.abs();
         for _ in 0..MOST_STEPS {
-            if horizon == 1.0 || best.status != Status::Solved {
+            if horizon == 1.0 || !matches!(best.status, Status::Solved | Status::Stalled) {
                 break;
             }
             let fall = f64::min(horizon + margin / self.line(&best.plan).1, 1.0);
-            let next = self.relax(fall, &finer, clock);
+            let next = self.relax(fall, &finer(settings), clock)?;
             best.status = if next.value.is_some() || clock.halt.is_due() { next.status } else { best.status };
             match next.value.and_then(|_| self.horizon(&next.plan)) {
                 Some(further) if further > horizon => (best, horizon) = (next, further),
@@ -136,15 +155,26 @@ impl<'a> Curve<'a> {
                 break;
             }
         }
-        (best, Some(horizon))
+        Ok((best, Some(horizon)))
     }
 
     /// Restates `relaxation` for the prices after `fall`.
-    fn restate(&self, relaxation: Relaxation, fall: f64, clock: &Clock) -> Relaxation {
-        let ((npv, revenue), bound) = (self.line(&relaxation.plan), self.bound(fall));
-        let value = relaxation.value.map(|_| bound.min(npv - fall * revenue));
-        let (bound, elapsed) = (relaxation.bound.and(Some(bound)), clock.start.elapsed());
-        Relaxation { bound, value, elapsed, rounds: self.rounds, ..relaxation }
+    fn restate(&self, relaxation: Relaxation, fall: f64, clock: &Clock) -> Result<Relaxation, Error> {
+        let (npv, revenue) = self.line(&relaxation.plan);
+        let bound = self.bound(fall);
+        let value = relaxation.value.map(|_| npv - fall * revenue);
+        if let Some(value) = value.filter(|&value| value > bound)
+            && value > bound + leeway(self.at(fall).posed(), &relaxation.plan, &self.proof, PLAN_ROUNDING)
+        {
+            return Err(above_bound("a fractional plan", value, bound));
+        }
+        Ok(Relaxation {
+            bound: relaxation.bound.and(Some(bound)),
+            value: value.map(|value| value.min(bound)),
+            elapsed: clock.elapsed(),
+            rounds: self.rounds,
+            ..relaxation
+        })
     }
 
     fn findings(&self, horizon: Option<f64>, clock: &Clock) -> Findings {
@@ -170,12 +200,17 @@ impl<'a> Curve<'a> {
     }
 
     /// The schedule of the largest horizon among the user's start and those made for `fall` and for their own horizon.
-    fn search(&mut self, mut fall: f64, settings: &Settings, clock: &Clock) -> (Option<(Schedule, f64)>, Status) {
+    fn search(
+        &mut self,
+        mut fall: f64,
+        settings: &Settings,
+        clock: &Clock,
+    ) -> Result<(Option<(Schedule, f64)>, Status), Error> {
         let own = self.problem.feasible_start(settings);
         let mut best = own.and_then(|start| self.horizon(&start).map(|horizon| (start, horizon)));
         let (mut settings, mut status) = (settings.clone(), Status::Solved);
         for is_last in [fall == 0.0, true] {
-            let solution = self.at(fall).search(&settings, &clock.part(if is_last { 1.0 } else { 0.4 }));
+            let solution = self.at(fall).search(&settings, &clock.part(if is_last { 1.0 } else { 0.4 }))?;
             self.note(fall, &solution.relaxation);
             status = if solution.best.is_some() { solution.status } else { status };
             // A schedule that misses the target is no start, so that the next search is that of a plain `solve`.
@@ -194,8 +229,13 @@ impl<'a> Curve<'a> {
             }
             fall = reached.unwrap_or(0.0);
         }
-        (best, status)
+        Ok((best, status))
     }
+}
+
+/// The errors of the target and of each step add up, so each bound is taken more finely than the result is asked for.
+fn finer(settings: &Settings) -> Settings {
+    settings.clone().tolerance(settings.tolerance / 4.0)
 }
 
 impl Problem {
@@ -213,33 +253,63 @@ impl Problem {
 
     pub(crate) fn bound_info_gap(&self, loss: f64, settings: &Settings, clock: &Clock) -> Result<Relaxation, Error> {
         let mut curve = Curve::new(self, loss)?;
-        let (mut relaxation, horizon) = curve.descend(settings, clock, 1.0);
+        let (mut relaxation, horizon) = curve.descend(settings, clock, 1.0)?;
         if relaxation.value.is_some() {
             relaxation.findings = curve.findings(horizon, clock);
         }
-        if horizon.is_none() && relaxation.status == Status::Solved {
+        if horizon.is_none() && matches!(relaxation.status, Status::Solved | Status::Stalled) {
             relaxation.status = Status::NoSchedule;
         }
-        Ok(Relaxation { flags: settings.flags(false), ..curve.restate(relaxation, horizon.unwrap_or(0.0), clock) })
+        Ok(Relaxation { flags: settings.flags(false), ..curve.restate(relaxation, horizon.unwrap_or(0.0), clock)? })
     }
 
     pub(crate) fn solve_info_gap(&self, loss: f64, settings: &Settings, clock: &Clock) -> Result<Solution, Error> {
         let mut curve = Curve::new(self, loss)?;
-        let began = Instant::now();
-        let (relaxation, fall) = curve.descend(settings, clock, 0.3);
+        let began = clock.elapsed();
+        let (relaxation, fall) = curve.descend(settings, clock, 0.3)?;
         if relaxation.value.is_none() {
             let status = if relaxation.bound.is_some() { Status::NoSchedule } else { Status::Infeasible };
             return Ok(Solution::new(status, None, relaxation, clock));
         }
         // The last bound takes about as long as one of the steps.
-        let reserve = 2 * began.elapsed() / curve.bounds.len() as u32;
-        let (found, status) = curve.search(fall.unwrap_or(0.0), settings, &clock.less(reserve));
+        let reserve = 2 * (clock.elapsed() - began) / curve.bounds.len() as u32;
+        let (found, status) = curve.search(fall.unwrap_or(0.0), settings, &clock.less(reserve))?;
         let horizon = found.as_ref().map(|(_, horizon)| *horizon);
         let critical = horizon.unwrap_or(0.0);
-        let last = Some(curve.relax(critical, settings, clock)).filter(|last| last.status == Status::Solved);
-        let relaxation = curve.restate(last.unwrap_or(relaxation), critical, clock);
-        let best = found.and_then(|(schedule, _)| curve.at(critical).verified(schedule, curve.bound(critical)));
+        let last = Some(curve.relax(critical, settings, clock)?).filter(|last| last.status == Status::Solved);
+        let relaxation = curve.restate(last.unwrap_or(relaxation), critical, clock)?;
+        let best = match found {
+            Some((schedule, _)) => curve.at(critical).verified(schedule, curve.bound(critical), &curve.proof)?,
+            None => None,
+        };
         let findings = curve.findings(horizon, clock);
         Ok(Solution { findings, ..Solution::new(status, best, relaxation, clock) })
+    }
+
+    /// Adds the target and the schedule's horizon to `verification`, and values the schedule at its critical prices.
+    pub(crate) fn verify_target(&self, loss: f64, schedule: &Schedule, verification: &mut Verification) {
+        let settings = Settings::default();
+        let found = settings.run(|clock| {
+            let mut curve = Curve::new(self, loss)?;
+            let nominal = curve.set_target(&settings, clock)?;
+            Ok(nominal.value.map(|_| curve))
+        });
+        let curve = match found {
+            Ok(Some(curve)) => curve,
+            other => {
+                let cause = other.err().map_or("no plan meets the limits".into(), |error| error.to_string());
+                let limit = format!("NPV at nominal prices: at least a target that cannot be set ({cause})");
+                return verification.violations.push(Violation::of_limit(limit, verification.npv));
+            }
+        };
+        verification.target = Some(curve.target);
+        verification.horizon = curve.horizon(schedule);
+        match verification.horizon {
+            Some(horizon) => verification.objective = curve.at(horizon).check(schedule).objective,
+            None => {
+                let limit = format!("NPV at nominal prices: at least the target of {}", curve.target);
+                verification.violations.push(Violation::of_limit(limit, verification.npv));
+            }
+        }
     }
 }

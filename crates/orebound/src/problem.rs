@@ -7,7 +7,7 @@ use orebound_formats::minelib::{self, Kind};
 use orebound_formats::{Model, Outputs, Overrides, binary, schedule};
 
 use crate::uncertainty::Variant;
-use crate::{Block, Column, Error, Extraction, ProblemBuilder, Schedule, Verification, Violation};
+use crate::{Block, Column, Error, Extraction, ProblemBuilder, Schedule, Violation};
 
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -149,15 +149,6 @@ impl Problem {
     /// The name of the destination that a share goes to, also where routes are fixed, if the problem has it.
     pub fn destination_of(&self, share: &Extraction) -> Option<&str> {
         self.model.problem.has_place_for(share).then(|| schedule::destination(&self.model, share))
-    }
-
-    /// Checks and values any schedule, with code that shares nothing with the search.
-    pub fn verify(&self, schedule: &Schedule) -> Verification {
-        let mut check = orebound_model::verify(self.posed(), &self.as_posed(schedule));
-        if self.variant.is_some() {
-            check.npv = self.npv(schedule);
-        }
-        check
     }
 
     /// A violation in words, with blocks under the ids of the scenario's table if it has any.

@@ -41,6 +41,8 @@ pub struct Relaxation {
     pub duals: Vec<Dual>,
     /// Of an infeasible problem, limits that cannot be met together.
     pub conflict: Vec<String>,
+    /// The dual of each posed row at which the bound was proved.
+    pub(crate) proof: Vec<f64>,
     /// What the observer was told of this problem, any search included.
     pub(crate) history: Vec<Progress>,
     /// The flags that repeat the run.
@@ -54,7 +56,7 @@ impl Problem {
             if let Some(Uncertainty::InfoGap(loss)) = self.uncertainty() {
                 return self.bound_info_gap(loss, settings, clock);
             }
-            let mut relaxation = self.relax(settings, clock, clock.after(0.7)).2;
+            let mut relaxation = self.relax(settings, clock, clock.after(0.7))?.2;
             if relaxation.value.is_some() {
                 relaxation.findings = self.findings(&relaxation.plan)?;
             }
@@ -68,16 +70,19 @@ impl Problem {
         settings: &Settings,
         clock: &Clock,
         wrap_up: Option<Instant>,
-    ) -> (Submine, bz::Relaxation, Relaxation) {
+    ) -> Result<(Submine, bz::Relaxation, Relaxation), Error> {
         let history = Mutex::new(Vec::new());
         let observer = |Round { count: rounds, value: relaxation, bound }| {
-            let elapsed = clock.start.elapsed();
+            let elapsed = clock.elapsed();
             let progress = Progress { stage: Stage::Bound, elapsed, rounds, bound, relaxation, objective: None };
             history.lock().iter_mut().for_each(|history| history.push(progress));
             (settings.observer)(&progress);
         };
         let control = Control { tolerance: settings.tolerance, halt: &clock.halt, wrap_up, observer: &observer };
         let (mine, found) = bz::relax(self.posed(), control);
+        if let Some(value) = found.value.filter(|&value| value > found.bound) {
+            return Err(above_bound("a fractional plan", value, found.bound));
+        }
 
         let rows = &self.posed().goal.rows;
         let mut relaxation = Relaxation {
@@ -90,6 +95,7 @@ impl Problem {
             findings: Findings::default(),
             duals: Vec::new(),
             conflict: Vec::new(),
+            proof: found.proof.clone(),
             history: history.into_inner().unwrap_or_default(),
             flags: settings.flags(false),
         };
@@ -98,6 +104,7 @@ impl Problem {
             (Ending::Stopped, _) => relaxation.status = clock.interruption(),
             (Ending::Stalled, None) => relaxation.status = Status::NoSchedule,
             (Ending::Stalled, Some(value)) => {
+                relaxation.status = Status::Stalled;
                 tracing::warn!("rounding errors keep the relaxation {:.1e} below its bound", found.bound - value);
             }
             (Ending::Infeasible(conflict), _) => {
@@ -109,8 +116,8 @@ impl Problem {
             relaxation.plan = self.as_shown(found.plan.to_schedule(&mine, self.posed()));
             relaxation.duals = self.duals(&found.duals);
         }
-        relaxation.elapsed = clock.start.elapsed();
-        (mine, found, relaxation)
+        relaxation.elapsed = clock.elapsed();
+        Ok((mine, found, relaxation))
     }
 
     /// For each nominal limit, the sum of the duals of the rows that stand for it.
@@ -123,4 +130,9 @@ impl Problem {
         }
         duals
     }
+}
+
+/// The error for a result that disproves its own bound.
+pub(crate) fn above_bound(what: &str, value: f64, bound: f64) -> Error {
+    Error::Internal(format!("{what} is worth {value}, which is more than the upper bound of {bound}"))
 }

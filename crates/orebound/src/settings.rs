@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use orebound_bz::Halt;
+use orebound_bz::{Halt, TimeSource};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Schedule};
@@ -25,6 +25,8 @@ pub enum Status {
     Infeasible,
     /// It found no schedule, though there may be one.
     NoSchedule,
+    /// Rounding errors kept the relaxation from coming within the tolerance of the bound. What it returns is valid.
+    Stalled,
 }
 
 impl Status {
@@ -36,6 +38,7 @@ impl Status {
             Self::Cancelled => "cancelled",
             Self::Infeasible => "infeasible",
             Self::NoSchedule => "no_schedule",
+            Self::Stalled => "stalled",
         }
     }
 }
@@ -98,6 +101,9 @@ pub struct Settings {
     pub(crate) threads: Option<usize>,
     pub(crate) cancel: Cancel,
     pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
+    /// Told of each better verified schedule, as users get it.
+    pub(crate) keeper: Arc<dyn Fn(&Schedule) + Send + Sync>,
+    pub(crate) time_source: Option<TimeSource>,
 }
 
 impl Default for Settings {
@@ -112,6 +118,8 @@ impl Default for Settings {
             threads: None,
             cancel: Cancel::default(),
             observer: Arc::new(|_| ()),
+            keeper: Arc::new(|_| ()),
+            time_source: None,
         }
     }
 }
@@ -185,6 +193,13 @@ impl Settings {
         Self { observer: Arc::new(observer), ..self }
     }
 
+    /// Tells the time by `source`, so that a test can stop a run at any step.
+    #[cfg(feature = "test-clock")]
+    #[must_use]
+    pub fn time_source(self, source: impl Fn() -> Instant + Send + Sync + 'static) -> Self {
+        Self { time_source: Some(Arc::new(source)), ..self }
+    }
+
     /// The command's flags for these settings, with or without those of the search.
     pub(crate) fn flags(&self, is_search: bool) -> String {
         let flags = [
@@ -205,9 +220,10 @@ impl Settings {
                 self.tolerance
             )));
         }
-        let start = self.began.unwrap_or_else(Instant::now);
+        let halt = Halt { cancelled: self.cancel.0.clone(), deadline: None, time_source: self.time_source.clone() };
+        let start = self.began.unwrap_or_else(|| halt.now());
         let deadline = self.time_limit.and_then(|limit| start.checked_add(limit));
-        let clock = Clock { start, halt: Halt { cancelled: self.cancel.0.clone(), deadline } };
+        let clock = Clock { start, halt: Halt { deadline, ..halt } };
         match self.threads {
             None => work(&clock),
             Some(threads @ 1..=Self::MOST_THREADS) => {
@@ -226,9 +242,14 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
+    /// The time since the run began.
+    pub fn elapsed(&self) -> Duration {
+        self.halt.now().saturating_duration_since(self.start)
+    }
+
     /// The moment at which `share` of the time that is left will have passed.
     pub fn after(&self, share: f64) -> Option<Instant> {
-        let now = Instant::now();
+        let now = self.halt.now();
         self.halt.deadline.map(|deadline| now + deadline.saturating_duration_since(now).mul_f64(share))
     }
 

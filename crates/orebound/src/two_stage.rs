@@ -41,8 +41,8 @@ impl Problem {
 
     pub(crate) fn solve_two_stage(&self, settings: &Settings, clock: &Clock) -> Result<Solution, Error> {
         let mine = self.mine_for("scenarios")?;
-        let quiet = Settings { start: None, ..settings.clone().observer(|_| ()) };
-        let rival = self.over_paths(&[mine.expected_prices()])?.search(&quiet, &clock.part(0.15)).best;
+        let quiet = Settings { start: None, keeper: Settings::default().keeper, ..settings.clone().observer(|_| ()) };
+        let rival = self.over_paths(&[mine.expected_prices()])?.search(&quiet, &clock.part(0.15))?.best;
         let (recourse, keys) = (self.recourse()?, &mine.scenario.scenarios);
         let judge = |schedule: &Schedule| {
             let (market, count, mut values) = (self.market()?, keys.fresh_paths, Vec::new());
@@ -53,13 +53,13 @@ impl Problem {
             }
             Ok::<_, Error>(Distribution::new(values))
         };
-        let started = clock.start.elapsed();
+        let started = clock.elapsed();
         let expected_path = rival.as_ref().map(|rival| judge(&rival.schedule)).transpose()?;
         // Judging the second schedule will take as long as the first did.
-        let clock_left = clock.less(clock.start.elapsed() - started);
+        let clock_left = clock.less(clock.elapsed() - started);
         // The hard limits are the same for both, and moves on one path cost a fraction of those on many.
         let start = settings.start.clone().or_else(|| Some(rival.as_ref()?.schedule.clone().into()));
-        let mut solution = self.search(&Settings { start, ..settings.clone() }, &clock_left);
+        let mut solution = self.search(&Settings { start, ..settings.clone() }, &clock_left)?;
         if let Some(best) = &solution.best {
             solution.findings = self.findings(&best.schedule)?;
             if let Some((rival, expected_path)) = rival.zip(expected_path) {
@@ -72,7 +72,7 @@ impl Problem {
                 solution.findings.gain = Some(Gain::new(judge(&best.schedule)?, expected_path, rival.gap));
             }
         }
-        Ok(Solution { elapsed: clock.start.elapsed(), ..solution })
+        Ok(Solution { elapsed: clock.elapsed(), ..solution })
     }
 
     /// For each of the first `count` paths and each period: the prices, and each plant's tonnes and cut-off.

@@ -4,7 +4,9 @@ mod anneal;
 mod assignment;
 mod destinations;
 mod frontier;
+mod idle;
 mod ledger;
+mod pool;
 mod recut;
 mod search;
 mod start;
@@ -13,6 +15,7 @@ mod terrain;
 mod toposort;
 mod window;
 
+pub use pool::Pool;
 pub use search::{Options, search};
 
 /// The generator behind every random choice. Its stream is fixed by its name, whatever the version of its crate.

@@ -1,7 +1,6 @@
 //! The search: a first schedule, then large moves on windows of periods for as long as the effort lasts.
 
 use std::cmp::Reverse;
-use std::time::Instant;
 
 use orebound_bz::{Halt, Plan, Relaxation, Submine};
 use orebound_model::Goal;
@@ -9,6 +8,8 @@ use rayon::prelude::*;
 
 use crate::anneal::Balance;
 use crate::assignment::Assignment;
+use crate::idle::{best_merger, without_idle_period};
+use crate::pool::Pool;
 use crate::start::first_plans;
 use crate::strategy::{Focus, Strategy, TINY};
 use crate::terrain::{Score, Terrain};
@@ -18,6 +19,8 @@ use crate::window::{Attempt, Proposal};
 const BATCH: usize = 6;
 /// Even the smallest problem gets this many batches.
 const LEAST_BATCHES: usize = 6;
+/// Refilling an idle period costs a rounding of the whole mine, so it is tried once in this many batches.
+const REFILL_EVERY: usize = 16;
 /// A gap from this share on is wide.
 const WIDE: f64 = 0.02;
 
@@ -53,17 +56,18 @@ fn is_lumpy(blocks: usize, gap: f64) -> bool {
 
 /// Looks for good schedules of whole blocks. Now and then, and at the end, it passes the best so far to `found`, which
 /// says whether it accepts it.
-pub fn search(
-    mine: &Submine,
+pub fn search<E>(
+    pool: &Pool,
     goal: &Goal,
     relaxation: &Relaxation,
     options: Options,
-    found: &mut dyn FnMut(&Plan) -> bool,
-) {
-    let terrain = Terrain::new(mine, goal, relaxation);
+    found: &mut dyn FnMut(&Plan) -> Result<bool, E>,
+) -> Result<(), E> {
+    let mine = &pool.mine;
+    let terrain = Terrain::new(pool, goal, relaxation);
     let split = options.split && mine.destinations > 1;
     let mut reporter = Reporter { found, best: f64::NEG_INFINITY };
-    reporter.offer(&Plan::default(), terrain.score(&mine.base));
+    reporter.offer(&Plan::default(), terrain.score(&mine.base))?;
     let mut state = State {
         mine,
         terrain: &terrain,
@@ -75,23 +79,23 @@ pub fn search(
     };
     for plan in first_plans(mine, &terrain, &relaxation.plan, options.start, split, options.halt) {
         state.consider(plan);
-        reporter.offer(&state.plan, state.score);
+        reporter.offer(&state.plan, state.score)?;
     }
     let (first, mut best) = (state.clone(), state.clone());
 
     let mut strategy = Strategy::new(mine, &terrain, &relaxation.plan, split, options.seed);
     let is_broken = !first.score.is_feasible();
     let is_timed = options.halt.deadline.is_some();
-    let last_fifth = options.halt.deadline.map(|end| end - end.saturating_duration_since(Instant::now()) / 5);
+    let last_fifth = options.halt.deadline.map(|end| end - end.saturating_duration_since(options.halt.now()) / 5);
     let batch = if is_timed { BATCH.max(2 * rayon::current_num_threads()) } else { BATCH };
-    let (mut work, mut reported, mut climb) = (0, 0, Climb::on(mine));
+    let (mut work, mut reported, mut climb) = (0, 0, Climb::on(&terrain));
     for batches in 0.. {
         let gap = if best.score.is_feasible() {
             (relaxation.bound - best.score.value) / relaxation.bound.abs().max(1e-300)
         } else {
             1.0
         };
-        let budget = budget(mine.blocks(), gap, is_broken);
+        let budget = budget(terrain.size, gap, is_broken);
         let is_spent = !is_timed && work >= budget && batches >= LEAST_BATCHES;
         if is_spent || gap <= 1e-6 || options.halt.is_due() || mine.blocks() == 0 {
             break;
@@ -100,18 +104,22 @@ pub fn search(
         let is_tidying = work >= budget / 4 * 3 && (!is_timed || batches % 3 == 0);
         let focus = if is_tidying { Focus::Everywhere } else { Focus::LargestLosses };
         work += state.try_all(strategy.draw(batch, &state.plan, &assignment, work, focus), assignment, options.halt);
+        state.close_up(false);
+        if batches % REFILL_EVERY == REFILL_EVERY - 1 {
+            state.refill(split, options.halt);
+        }
         if state.score > best.score {
             best = state.clone();
         }
         // Verifying takes a pass over the whole mine, so it is kept to a small share of the effort.
         if work > reported + reported / 50 + 20 * mine.blocks() as u64 {
-            reporter.offer(&best.plan, best.score);
+            reporter.offer(&best.plan, best.score)?;
             reported = work;
         }
         // Fresh starts are short and leave their plans rough, so the last of the effort goes to the best of them.
         let is_late = match last_fifth {
-            Some(from) => Instant::now() >= from,
-            None => (is_broken || is_lumpy(mine.blocks(), gap)) && work >= budget / 5 * 4,
+            Some(from) => options.halt.now() >= from,
+            None => (is_broken || is_lumpy(terrain.size, gap)) && work >= budget / 5 * 4,
         };
         // With time to spare, another start is worth more than the last small gains of this one.
         let little = if work < budget { 0.003 } else { 0.02 };
@@ -119,12 +127,15 @@ pub fn search(
             state = best.clone();
         } else if climb.has_stalled(state.score, best.score, relaxation.bound, little) {
             tracing::debug!(work, reached = state.score.value, "starting again");
-            (state, climb) = (first.clone(), Climb::on(mine));
+            (state, climb) = (first.clone(), Climb::on(&terrain));
             strategy.start_again();
         }
     }
-    reporter.offer(&best.plan, best.score);
+    best.refill(split, options.halt);
+    best.close_up(!options.halt.is_due());
+    reporter.offer(&best.plan, best.score)?;
     tracing::debug!(work, first = first.score.value, annealing = best.gains[0], recutting = best.gains[1], "search");
+    Ok(())
 }
 
 /// The score after each batch since the search last started from its first plan.
@@ -138,8 +149,8 @@ struct Climb {
 
 impl Climb {
     /// A tiny mine gains in rare steps, so a pause there says less.
-    fn on(mine: &Submine) -> Self {
-        Self { scores: Vec::new(), least: if mine.blocks() < TINY { 16 } else { 8 } }
+    fn on(terrain: &Terrain) -> Self {
+        Self { scores: Vec::new(), least: if terrain.size < TINY { 16 } else { 8 } }
     }
 
     /// Whether the latter half of the climb gained a `little` share of the gap, or too little ever to catch up with `best`.
@@ -151,16 +162,17 @@ impl Climb {
     }
 }
 
-struct Reporter<'a> {
-    found: &'a mut dyn FnMut(&Plan) -> bool,
+struct Reporter<'a, E> {
+    found: &'a mut dyn FnMut(&Plan) -> Result<bool, E>,
     best: f64,
 }
 
-impl Reporter<'_> {
-    fn offer(&mut self, plan: &Plan, score: Score) {
-        if score.is_feasible() && score.value > self.best && (self.found)(plan) {
+impl<E> Reporter<'_, E> {
+    fn offer(&mut self, plan: &Plan, score: Score) -> Result<(), E> {
+        if score.is_feasible() && score.value > self.best && (self.found)(plan)? {
             self.best = score.value;
         }
+        Ok(())
     }
 }
 
@@ -187,6 +199,26 @@ impl State<'_> {
             (self.plan, self.score) = (plan, score);
         }
         is_better
+    }
+
+    /// Merges periods for as long as that pays.
+    fn close_up(&mut self, is_thorough: bool) {
+        while let Some(plan) = best_merger(self.mine, self.terrain, &self.plan, self.score, is_thorough) {
+            if !self.consider(plan) {
+                break;
+            }
+        }
+    }
+
+    /// Tries the plan without an idle period, letting what then does not fit wait.
+    fn refill(&mut self, split: bool, halt: &Halt) {
+        if !halt.is_due()
+            && let Some(crowded) = without_idle_period(self.mine, &self.plan)
+        {
+            for plan in first_plans(self.mine, self.terrain, &crowded, None, split, halt) {
+                self.consider(plan);
+            }
+        }
     }
 
     /// Runs the attempts side by side, and takes the best of their proposals whose windows do not overlap. Returns the

@@ -15,6 +15,8 @@ use crate::window::Attempt;
 
 /// Windows are at most about this many blocks, or else two boundaries wide.
 const WINDOW: usize = 12_000;
+/// An attempt usually looks past the relaxation's blocks by about this share of their number.
+const USUAL_REACH: f64 = 0.02;
 /// In a mine of fewer blocks than this, single blocks decide.
 pub(crate) const TINY: usize = 500;
 
@@ -60,7 +62,11 @@ impl<'a> Strategy<'a> {
         focus: Focus,
     ) -> Vec<Attempt> {
         let mut sizes = vec![0; usize::from(self.mine.periods) + 1];
-        assignment.0.iter().for_each(|slot| sizes[usize::from(slot.period)] += 1);
+        for (block, slot) in assignment.0.iter().enumerate() {
+            if block < self.terrain.size || slot.period < self.mine.periods {
+                sizes[usize::from(slot.period)] += 1;
+            }
+        }
         let mut losses = self.losses(plan, assignment);
         // Boundaries past the mine's end can be left alone, unless it should end later.
         let total: f64 = losses.iter().map(|loss| loss.max(0.0)).sum();
@@ -83,6 +89,17 @@ impl<'a> Strategy<'a> {
 
     fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
         low * (high / low).powf(self.random.random::<f64>())
+    }
+
+    /// How many of the pool's blocks an attempt may take from the ground. Any number can come up, the larger the rarer.
+    fn reach(&mut self) -> usize {
+        let (size, all) = (self.terrain.size, self.mine.blocks());
+        if size == all {
+            return all;
+        }
+        // The chance of reaching k times as far as usual is 1 / k, which keeps the mean cost within a few times the usual.
+        let usual = (size as f64 * USUAL_REACH).max(1.0);
+        size.saturating_add((usual / self.random.random::<f64>()) as usize).min(all)
     }
 
     fn attempt(&mut self, losses: &mut [f64], sizes: &[usize], patience: f64) -> Attempt {
@@ -111,8 +128,9 @@ impl<'a> Strategy<'a> {
         // Where one block is a large share of a limit, rows do better to harden while the schedule is still hot.
         let is_firm = self.random.random_bool((100.0 / blocks).min(0.6));
         // In a tiny mine one rich block outweighs a low wall, and the attempt would end beyond a limit.
-        let height = if is_firm && self.mine.blocks() < TINY { 8.0 } else { 1.0 };
+        let height = if is_firm && self.terrain.size < TINY { 8.0 } else { 1.0 };
         Attempt {
+            reach: self.reach(),
             periods: first as u16..=(first + width) as u16,
             dives: if is_recut { (self.log_uniform(1.0, 8.0 * patience) / width as f64).ceil() as usize } else { 0 },
             breadth: 1 << self.random.random_range(0..3),

@@ -9,6 +9,10 @@ use orebound_model::{Goal, Row, Table};
 
 use crate::assignment::Slot;
 use crate::ledger::Ledger;
+use crate::pool::Pool;
+
+/// Up to this many blocks cost so little that every attempt may as well have them all.
+const FEW: usize = 150;
 
 /// The scale of one row.
 #[derive(Debug, Clone, Copy, Default)]
@@ -41,6 +45,8 @@ pub(crate) struct PeriodScale {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Terrain {
+    /// The blocks that count for the size of the mine: the relaxation's, and a few of any others.
+    pub size: usize,
     pub goal: Goal,
     pub rows: Vec<RowScale>,
     pub periods: Vec<PeriodScale>,
@@ -76,8 +82,10 @@ impl Score {
 }
 
 impl Terrain {
-    pub fn new(mine: &Submine, goal: &Goal, relaxation: &Relaxation) -> Self {
-        let mut rows = row_scales(mine, goal, &relaxation.plan);
+    pub fn new(pool: &Pool, goal: &Goal, relaxation: &Relaxation) -> Self {
+        let mine = &pool.mine;
+        let size = pool.core.max(mine.blocks().min(FEW));
+        let mut rows = row_scales(mine, size, goal, &relaxation.plan);
         rows.iter_mut().zip(&relaxation.duals).for_each(|(row, &dual)| row.dual = dual);
         let (mut objective, mut rents) = (mine.table(), mine.table());
         objective.add(1.0, &goal.objective);
@@ -87,8 +95,9 @@ impl Terrain {
             }
         }
         let prices = relaxation.prices.clone();
-        let periods = (0..mine.periods).map(|t| period_scale(mine, &relaxation.plan, t, &prices, &objective)).collect();
-        Self { goal: goal.clone(), rows, periods, prices, rents }
+        let periods =
+            (0..mine.periods).map(|t| period_scale(mine, size, &relaxation.plan, t, &prices, &objective)).collect();
+        Self { size, goal: goal.clone(), rows, periods, prices, rents }
     }
 
     /// The same with only the rows that count something in `periods`.
@@ -97,6 +106,7 @@ impl Terrain {
         let kept = self.goal.rows.iter().zip(&self.rows).filter(counts);
         let (rows, scales) = kept.map(|(row, scale)| (row.clone(), *scale)).unzip();
         Self {
+            size: self.size,
             goal: Goal { objective: self.goal.objective.clone(), rows },
             rows: scales,
             periods: self.periods.clone(),
@@ -133,8 +143,8 @@ pub(crate) fn advance(mine: &Submine, block: Node, period: u16, prices: &Table) 
     worth(period) - worth(period + 1)
 }
 
-fn sample(mine: &Submine) -> impl Iterator<Item = Node> + use<> {
-    (0..mine.blocks() as Node).step_by(mine.blocks() / 500 + 1)
+fn sample(size: usize) -> impl Iterator<Item = Node> {
+    (0..size as Node).step_by(size / 500 + 1)
 }
 
 /// The mean size of some numbers, unless all are zero.
@@ -143,19 +153,19 @@ fn typical(numbers: impl Iterator<Item = f64>) -> Option<f64> {
     (sum > 0.0).then(|| sum / count)
 }
 
-fn period_scale(mine: &Submine, plan: &Plan, t: u16, prices: &Table, objective: &Table) -> PeriodScale {
-    let worth = typical(sample(mine).map(|block| mine.best(block, t, objective).1)).unwrap_or(1.0);
+fn period_scale(mine: &Submine, size: usize, plan: &Plan, t: u16, prices: &Table, objective: &Table) -> PeriodScale {
+    let worth = typical(sample(size).map(|block| mine.best(block, t, objective).1)).unwrap_or(1.0);
     let near = plan.0.iter().filter(|share| share.period == t || share.period == t + 1);
     let stake = typical(near.step_by(plan.0.len() / 20_000 + 1).map(|share| advance(mine, share.block, t, prices)));
     // Without discounting a move gains nothing, but the search still needs a temperature.
     PeriodScale { stake: stake.unwrap_or(0.0).max(worth * 0.02), worth }
 }
 
-fn row_scales(mine: &Submine, goal: &Goal, plan: &Plan) -> Vec<RowScale> {
+fn row_scales(mine: &Submine, size: usize, goal: &Goal, plan: &Plan) -> Vec<RowScale> {
     let mut ledger = Ledger::new(mine, goal, &plan.flows(mine));
     let mut scales = Vec::from_iter((0..goal.rows.len()).map(|row| RowScale { row, ..RowScale::default() }));
     let mut counts = vec![0.0; goal.rows.len()];
-    for (block, period) in sample(mine).flat_map(|block| (0..mine.periods).map(move |period| (block, period))) {
+    for (block, period) in sample(size).flat_map(|block| (0..mine.periods).map(move |period| (block, period))) {
         let slots = || mine.choices(block).map(|destination| Slot { period, destination });
         for slot in slots() {
             ledger.post(block, slot, 1.0);

@@ -22,6 +22,8 @@ const SPLIT_WORK: (u64, u64) = (10, 30_000);
 pub(crate) struct Attempt {
     /// The window. One past the final period stands for the blocks left in the ground.
     pub periods: RangeInclusive<u16>,
+    /// Of the blocks left in the ground, only those numbered below this take part.
+    pub reach: usize,
     /// The dives that first cut each of its boundaries afresh; 0 to keep them.
     pub dives: usize,
     /// The cones that each step of a dive chooses from.
@@ -66,7 +68,10 @@ impl Attempt {
         peaks: &[f64],
         halt: &Halt,
     ) -> Proposal {
-        let inside = (0..).zip(&balance.assignment.0).filter(|(_, slot)| self.periods.contains(&slot.period));
+        let takes_part = |&(block, slot): &(Node, &Slot)| {
+            self.periods.contains(&slot.period) && (slot.period < whole.periods || (block as usize) < self.reach)
+        };
+        let inside = (0..).zip(&balance.assignment.0).filter(takes_part);
         let (blocks, slots): (Vec<Node>, Vec<Slot>) = inside.map(|(block, slot)| (block, *slot)).unzip();
         let (old, kept): (Vec<Share>, _) = plan.0.iter().partition(|share| self.periods.contains(&share.period));
         let mine = whole.restrict(blocks, Plan(kept).flows(whole));
@@ -74,7 +79,7 @@ impl Attempt {
         let renumber =
             |share: &Share| Share { block: mine.origins.partition_point(|&b| b < share.block) as Node, ..*share };
         let old = terrain.score(&Plan(old.iter().map(renumber).collect()).flows(&mine));
-        let mut work = whole.blocks() as u64 / 4 + 3 * mine.blocks() as u64;
+        let mut work = terrain.size as u64 / 4 + 3 * mine.blocks() as u64;
 
         let multipliers = terrain.rows.iter().map(|scale| balance.multipliers[scale.row]).collect();
         let mut start = Balance { assignment: Assignment(slots), multipliers };

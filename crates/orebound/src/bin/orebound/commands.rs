@@ -58,13 +58,17 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             let schedule = problem.read_schedule(schedule)?;
             let check = problem.verify(&schedule);
             let succeeded = check.violations.is_empty();
-            let json = json!({
+            let mut json = json!({
                 "status": if succeeded { Status::Solved } else { Status::Infeasible },
                 "seconds": start.elapsed().as_secs_f64(),
                 "npv": check.npv,
                 "objective": check.objective,
                 "violations": check.violations.iter().map(|violation| problem.explain(violation)).collect::<Vec<_>>(),
             });
+            if check.target.is_some() {
+                json["target"] = json!(check.target);
+                json["horizon"] = json!(check.horizon);
+            }
             Ok(Reply { json: json.to_string(), text: display::verification(&problem, &schedule, &check), succeeded })
         }
         Command::Evaluate { model, schedule, out, confidence, paths, seed } => {

@@ -62,6 +62,12 @@ fn findings(findings: &Findings) -> String {
 pub fn verification(problem: &Problem, schedule: &Schedule, check: &Verification) -> String {
     const SHOWN: usize = 20;
     let mut text = periods(problem, schedule) + &values(check.npv, check.objective);
+    if let Some(target) = check.target {
+        text += &facts(&[("Target", figure(target))]);
+    }
+    if let Some(horizon) = check.horizon {
+        text += &facts(&[("Horizon", format!("prices may fall by {:.2} %", 100.0 * horizon))]);
+    }
     text += if check.violations.is_empty() { "The schedule is feasible.\n" } else { "The schedule is not feasible:\n" };
     text.extend(check.violations.iter().take(SHOWN).map(|violation| format!("  {}\n", problem.explain(violation))));
     if check.violations.len() > SHOWN {
@@ -116,6 +122,7 @@ fn ending(status: Status, elapsed: Duration) -> String {
         Status::Cancelled => "cancelled",
         Status::Infeasible => "infeasible",
         Status::NoSchedule => "no schedule found that meets the limits and any target",
+        Status::Stalled => "stalled: rounding errors keep the relaxation below the bound",
         _ => "solved",
     };
     facts(&[("Status", format!("{words}, after {:.2} s", elapsed.as_secs_f64()))])
