@@ -5,7 +5,7 @@
 """
 
 from . import _native
-from ._errors import Error, FileError, ModelError, SettingError
+from ._errors import Error, FileError, InternalError, ModelError, OutOfMemoryError, SettingError
 from ._functions import fit, max_closure
 from ._problem import Problem
 from ._results import Evaluation, Pit, Plan, Relaxation, Result, Solution, Study, Verification
@@ -16,7 +16,9 @@ __all__ = [
     "Error",
     "Evaluation",
     "FileError",
+    "InternalError",
     "ModelError",
+    "OutOfMemoryError",
     "Pit",
     "Plan",
     "Problem",

@@ -22,3 +22,11 @@ class ModelError(Error, ValueError):
 
 class SettingError(Error, ValueError):
     """A setting is out of range."""
+
+
+class OutOfMemoryError(Error, MemoryError):
+    """The model cannot fit in this machine's memory."""
+
+
+class InternalError(Error, RuntimeError):
+    """The engine contradicted itself, and gives no result. Nothing is wrong with the input."""

@@ -25,7 +25,8 @@ class Problem:
     """A mine with its economics and limits. It never changes, and it pickles with all its data.
 
     Runs release the GIL. Ctrl-C stops one and raises `KeyboardInterrupt`. `progress` is called on the calling thread,
-    and an exception from it stops the run too. Without a `time_limit` in seconds, a `seed` repeats on any `threads`.
+    and an exception from it stops the run too. Without a `time_limit` in seconds, a `seed` repeats on any `threads`,
+    for the same version on the same kind of machine.
     """
 
     def __init__(self, native: _native.Problem) -> None:
@@ -106,9 +107,17 @@ class Problem:
         split: bool = True,
         start: Schedule = None,
         progress: Observer | None = None,
+        checkpoint: AnyPath | None = None,
+        checkpoint_interval: float = 60,
     ) -> Solution:
-        """Finds a schedule, verifies it, and bounds how far it can be from the best. It may continue from `start`."""
+        """Finds a schedule, verifies it, and bounds how far it can be from the best. It may continue from `start`.
+
+        The best schedule so far is saved in the file `checkpoint` every `checkpoint_interval` seconds and at the end,
+        also after Ctrl-C. `start` takes that file.
+        """
         settings = Settings(tolerance, time_limit, threads, seed, split).native(progress, self._start(start))
+        if checkpoint is not None:
+            settings = settings.with_checkpoint(checkpoint, checkpoint_interval)
         return Solution(self, self._native.solve(settings))
 
     def verify(self, schedule: Schedule) -> Verification:

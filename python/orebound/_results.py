@@ -36,7 +36,7 @@ class Result:
     """What all results have. They pickle, and show their report in a notebook."""
 
     status = Figure[str]()
-    """`solved`, `time_limit`, `infeasible` or `no_schedule`."""
+    """`solved`, `time_limit`, `stalled`, `infeasible` or `no_schedule`."""
     seconds = Figure[float]()
 
     def __init__(self, problem: "Problem", native: _native.Outcome) -> None:
@@ -56,7 +56,10 @@ class Result:
         return {name: frame_of(columns) for name, columns in self._native.tables(self.problem._native)}
 
     def write(self, folder: str | PathLike[str], *, vtk: bool = False) -> None:
-        """Writes the files of the command's `--out`, all of them or none."""
+        """Writes the files of the command's `--out`, all of them or none.
+
+        If one cannot be replaced, the `FileError` names a subfolder that holds the new files.
+        """
         self._native.write(self.problem._native, folder, vtk)
 
     def to_html(self) -> str:

@@ -1,5 +1,6 @@
 //! The files that Orebound reads and writes.
 
+mod backslash;
 pub mod binary;
 mod columns;
 mod edit;
@@ -13,6 +14,7 @@ mod print;
 mod scenario;
 pub mod schedule;
 mod sheet;
+mod staging;
 pub mod starter;
 mod table;
 mod text;

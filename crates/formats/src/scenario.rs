@@ -1,6 +1,7 @@
 //! Reads scenarios, and places their faults at a line.
 
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orebound_closure::Precedence;
@@ -10,7 +11,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{FileError, at_line, in_file};
 use crate::text::{Text, decode};
-use crate::{Model, Origin, Overrides, minelib, table};
+use crate::{Model, Origin, Overrides, backslash, minelib, table};
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;
@@ -24,12 +25,18 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
     let file = ScenarioFile { path, text: text.trim_end_matches(['\u{1a}', '\n']).to_owned() + "\n" };
     let scenario = file.parse(overrides.periods)?;
 
-    // A scenario saved on Windows may have backslashes in its paths.
-    let beside = |name: &Path| path.parent().unwrap_or(Path::new("")).join(name.to_string_lossy().replace('\\', "/"));
-    let no_table = || file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks"));
-    let blocks = overrides.blocks.clone().or(scenario.blocks.file.as_deref().map(beside)).ok_or_else(no_table)?;
+    let blocks = match (&overrides.blocks, &scenario.blocks.file) {
+        (Some(path), _) => path.clone(),
+        (None, Some(name)) => file.locate("blocks", name)?,
+        (None, None) => {
+            return Err(file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks")));
+        }
+    };
     let (table, lines) = table::read_blocks(&blocks, &scenario)?;
-    let precedence = overrides.precedence.clone().or(scenario.slopes.file.as_deref().map(beside));
+    let precedence = match (&overrides.precedence, &scenario.slopes.file) {
+        (None, Some(name)) => Some(file.locate("slopes", name)?),
+        (path, _) => path.clone(),
+    };
     let graph = precedence.map(|path| minelib::read_precedence(&path, table.rows)).transpose()?;
     let line = |row: usize| lines[row] as usize;
     let is_listed = graph.is_some();
@@ -74,7 +81,11 @@ impl ScenarioFile<'_> {
     pub fn keys(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
         let mut scenario: Scenario = toml::from_str(&self.text).map_err(|error| {
             let span = error.span().unwrap_or(0..0);
-            at_line(self.path, self.line_at(span.start), explain(error.message(), self.text.get(span).unwrap_or("")))
+            let line = self.line_at(span.start);
+            if backslash::spoil_line(&self.text, line) {
+                return at_line(self.path, line, backslash::ADVICE);
+            }
+            at_line(self.path, line, explain(error.message(), self.text.get(span).unwrap_or("")))
         })?;
         if let Some(periods) = periods {
             Problem::check_size(1, periods, 1).map_err(|error| in_file(self.path, format!("--periods: {error}")))?;
@@ -93,6 +104,28 @@ impl ScenarioFile<'_> {
     ) -> Result<Model, MineError> {
         let (mine, problem) = Mine::build(scenario, table, graph)?;
         Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed })) })
+    }
+
+    /// The path that `name`, the key `file` of `table`, stands for.
+    fn locate(&self, table: &str, name: &Path) -> Result<PathBuf, FileError> {
+        // A scenario saved on Windows may have backslashes in its paths.
+        let path = self.path.parent().unwrap_or(Path::new("")).join(name.to_string_lossy().replace('\\', "/"));
+        // An escape that leads to a file was meant.
+        if !path.exists()
+            && let Some(span) = self.span_of_file(table)
+            && let Some(written) = self.text.get(span.clone())
+            && backslash::has_escape(written)
+        {
+            let cause = format!("there is no file {written}: {}", backslash::ADVICE);
+            return Err(at_line(self.path, self.line_at(span.start), cause));
+        }
+        Ok(path)
+    }
+
+    /// Where the text has the value of the key `file` of `table`.
+    fn span_of_file(&self, table: &str) -> Option<Range<usize>> {
+        let document = DeTable::parse(&self.text).ok()?;
+        Some(document.get_ref().get(table)?.get_ref().get("file")?.span())
     }
 
     /// Places a fault at the line of its key, or of the nearest table around it.
@@ -132,7 +165,7 @@ fn explain(message: &str, found: &str) -> String {
         _ if message.starts_with("invalid type: string") && found.trim_matches(['"', '\'']).parse::<f64>().is_ok() => {
             "; write numbers without quotes"
         }
-        _ if message.contains("escape") => "; write paths with / or in single quotes",
+        _ if message.contains("escape") => return backslash::ADVICE.into(),
         _ if message.contains("expected newline") => "; write numbers like 1_000_000 or 0.5, without commas or units",
         _ => "",
     };

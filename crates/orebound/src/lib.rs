@@ -25,6 +25,7 @@
 //! Results also implement serde's traits, to pass between processes. That form may change from one version to the next.
 
 mod builder;
+mod checkpoint;
 mod deposit;
 mod distribution;
 mod error;
@@ -38,6 +39,7 @@ mod relaxation;
 mod report;
 mod results;
 mod settings;
+mod shell;
 mod solution;
 mod starter;
 mod study;

@@ -50,7 +50,8 @@ pub trait Outcome: sealed::Contents {
 
     /// Writes `summary.json`, `report.html` and the result's other files into `folder`, all of them or none.
     ///
-    /// The summary's `files` lists those that belong to this result.
+    /// The summary's `files` lists those that belong to this result. If a file cannot be replaced, the earlier files
+    /// stay as they were, and the error names a subfolder that holds the new ones.
     fn write(&self, problem: &Problem, folder: &Path) -> Result<(), Error> {
         self.write_with(problem, folder, &WriteOptions::default())
     }
@@ -77,7 +78,7 @@ pub trait Outcome: sealed::Contents {
         let mut summary = self.summary();
         summary["files"] = json!(names);
         outputs.add(&folder.join("summary.json"), |out| writeln!(out, "{summary:#}"))?;
-        Ok(outputs.commit()?)
+        Ok(outputs.commit_or_keep()?)
     }
 }
 

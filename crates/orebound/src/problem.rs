@@ -6,6 +6,7 @@ use std::sync::Arc;
 use orebound_formats::minelib::{self, Kind};
 use orebound_formats::{Model, Outputs, Overrides, binary, schedule};
 
+use crate::shell::shell_word;
 use crate::uncertainty::Variant;
 use crate::{Block, Column, Error, Extraction, ProblemBuilder, Schedule, Violation};
 
@@ -169,10 +170,4 @@ impl Problem {
     pub(crate) fn npv(&self, schedule: &Schedule) -> f64 {
         self.model.problem.npv.at(&orebound_model::flows(&self.model.problem, schedule))
     }
-}
-
-/// `text` as one word of a command line.
-pub(crate) fn shell_word(text: &str) -> String {
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-=,:".contains(c));
-    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
 }

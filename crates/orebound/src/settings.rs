@@ -1,6 +1,7 @@
 //! How a run is steered and watched.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -9,6 +10,9 @@ use orebound_bz::{Halt, TimeSource};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Schedule};
+
+/// The usual time between checkpoints: little work to lose, and long next to the time that a save takes.
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
 
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,7 +93,8 @@ impl Cancel {
 
 /// The settings of a run.
 ///
-/// Unless a time limit or cancellation ends it, the same settings give the same result on any number of threads.
+/// Unless a time limit or cancellation ends it, the same settings give the same result on any number of threads, for
+/// the same version on the same kind of machine.
 #[derive(Clone)]
 pub struct Settings {
     pub(crate) tolerance: f64,
@@ -103,6 +108,8 @@ pub struct Settings {
     pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
     /// Told of each better verified schedule, as users get it.
     pub(crate) keeper: Arc<dyn Fn(&Schedule) + Send + Sync>,
+    pub(crate) checkpoint: Option<PathBuf>,
+    pub(crate) checkpoint_interval: Duration,
     pub(crate) time_source: Option<TimeSource>,
 }
 
@@ -119,6 +126,8 @@ impl Default for Settings {
             cancel: Cancel::default(),
             observer: Arc::new(|_| ()),
             keeper: Arc::new(|_| ()),
+            checkpoint: None,
+            checkpoint_interval: CHECKPOINT_INTERVAL,
             time_source: None,
         }
     }
@@ -173,6 +182,23 @@ impl Settings {
     #[must_use]
     pub fn start(self, schedule: Schedule) -> Self {
         Self { start: Some(Arc::new(schedule)), ..self }
+    }
+
+    /// A file in which [`Problem::solve`](crate::Problem::solve) saves its best schedule so far, whole, at
+    /// [intervals](Self::checkpoint_interval) and at its end. Default: none. A study saves none either.
+    ///
+    /// [`Problem::read_start`](crate::Problem::read_start) reads it. A better feasible schedule that is in the file
+    /// stays until the run passes it, and anything that the run cannot rank is given a numbered name. Either gives a
+    /// warning, as does a save that fails.
+    #[must_use]
+    pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(path.into()), ..self }
+    }
+
+    /// The time between saves of the [checkpoint](Self::checkpoint), above 0. Default: a minute.
+    #[must_use]
+    pub fn checkpoint_interval(self, interval: Duration) -> Self {
+        Self { checkpoint_interval: interval, ..self }
     }
 
     /// The number of threads. Default: those of the current rayon pool.

@@ -57,6 +57,10 @@ impl Solution {
 impl Problem {
     /// Finds a schedule, verifies it, and bounds how far it can be from the best.
     pub fn solve(&self, settings: &Settings) -> Result<Solution, Error> {
+        self.checkpointed(settings, |settings| self.solve_unsaved(settings))
+    }
+
+    fn solve_unsaved(&self, settings: &Settings) -> Result<Solution, Error> {
         let solution = settings.run(|clock| match self.uncertainty() {
             Some(Uncertainty::InfoGap(loss)) => self.solve_info_gap(loss, settings, clock),
             Some(Uncertainty::Scenarios(_)) => self.solve_two_stage(settings, clock),

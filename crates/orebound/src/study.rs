@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::shell_word;
+use crate::shell::shell_word;
 use crate::{Cell, Error, Problem, Settings, Sheet, Status, Uncertainty};
 
 /// The number to sweep, and its values.
@@ -183,7 +183,8 @@ impl Problem {
             let figures = [relaxation.value.map(|_| problem.npv(&relaxation.plan)), relaxation.value, None];
             (relaxation.status, relaxation.findings.clone(), relaxation, figures)
         } else {
-            let solution = problem.solve(settings)?;
+            // The runs are of different problems, so no schedule is the best of them all.
+            let solution = problem.solve(&Settings { checkpoint: None, ..settings.clone() })?;
             let figures = solution.best.map_or([None; 3], |best| [best.npv, best.objective, best.gap].map(Some));
             (solution.status, solution.findings, solution.relaxation, figures)
         };

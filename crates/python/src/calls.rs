@@ -2,6 +2,7 @@
 
 use std::ffi::CString;
 use std::io;
+use std::path::PathBuf;
 use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
@@ -13,7 +14,9 @@ use pyo3::prelude::*;
 use crate::problem::Schedule;
 
 import_exception!(orebound, FileError);
+import_exception!(orebound, InternalError);
 import_exception!(orebound, ModelError);
+import_exception!(orebound, OutOfMemoryError);
 import_exception!(orebound, SettingError);
 
 /// How long Ctrl-C may go unnoticed.
@@ -59,6 +62,8 @@ pub fn call<T: Send>(py: Python, work: impl FnOnce() -> Result<T, Error> + Send)
     result.map_err(|error| match error {
         Error::File(error) => FileError::new_err((error.path.into_os_string(), error.line, error.cause)),
         Error::Setting(cause) => SettingError::new_err(cause),
+        Error::Memory(cause) => OutOfMemoryError::new_err(cause),
+        Error::Internal(_) => InternalError::new_err(error.to_string()),
         error => ModelError::new_err(error.to_string()),
     })
 }
@@ -90,6 +95,16 @@ impl Settings {
         Ok(Self {
             settings: start.map(|start| start.0.clone()).into_iter().fold(settings, orebound::Settings::start),
             observer,
+        })
+    }
+
+    /// The same settings, with a file for the best schedule and the seconds between saves.
+    fn with_checkpoint(&self, py: Python, path: PathBuf, seconds: f64) -> PyResult<Self> {
+        let interval = Duration::try_from_secs_f64(seconds)
+            .map_err(|_| SettingError::new_err("the time between checkpoints is in seconds, above 0"))?;
+        Ok(Self {
+            settings: self.settings.clone().checkpoint(path).checkpoint_interval(interval),
+            observer: self.observer.as_ref().map(|observer| observer.clone_ref(py)),
         })
     }
 }

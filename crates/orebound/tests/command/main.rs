@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod bad_tables;
+mod checkpoints;
 mod conversion;
 mod economics;
 mod encodings;

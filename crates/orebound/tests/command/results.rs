@@ -111,8 +111,35 @@ fn files_are_written_all_or_none() {
     let mine = Mine::new(CPIT, CPIT_PREC);
     // This puts a folder where the second run wants its summary.
     mine.solved("pit mine.model --out out/summary.json");
-    mine.run("solve mine.model --out out").assert_refused(&["summary.json", "cannot write"]);
-    assert_eq!(mine.list("out"), ["summary.json"]);
+    let mine = mine.with("out/schedule.sol", "old");
+    let run = mine.run("solve mine.model --out out --json");
+    assert_near(&run.json(2, "solved")["npv"], 13.0);
+    assert!(["summary.json", "cannot write", "unplaced-1"].iter().all(|part| run.stderr.contains(part)), "{run:?}");
+    assert_eq!(mine.list("out"), ["checkpoint.sol", "schedule.sol", "summary.json", "unplaced-1"]);
+    assert_eq!(mine.read("out/schedule.sol"), "old");
+    assert_eq!(
+        mine.list("out/unplaced-1"),
+        ["periods.csv", "report.html", "schedule.csv", "schedule.sol", "summary.json"]
+    );
+    assert_eq!(mine.read("out/unplaced-1/schedule.sol"), CPIT_BEST);
+}
+
+#[test]
+fn people_get_the_result_even_if_it_cannot_be_written() {
+    let mine = Mine::new(CPIT, CPIT_PREC).with("out/report.html/note", "mine");
+    for (command, line) in [("pit", "Pit value"), ("bound", "Upper bound"), ("solve", "NPV")] {
+        let run = mine.run(&format!("{command} mine.model --out out"));
+        assert_eq!(run.code, Some(2));
+        assert!(run.stdout.contains(line) && !run.stdout.contains("Report"), "{run:?}");
+    }
+    assert_eq!(mine.read("out/report.html/note"), "mine");
+}
+
+#[test]
+fn the_report_quotes_a_name_as_cmd_and_sh_both_do() {
+    let mine = Mine::empty().with("my mine.model", CPIT).with("my mine.prec", CPIT_PREC);
+    assert!(mine.command("solve --out out").arg("my mine.model").output().unwrap().status.success());
+    assert!(mine.read("out/report.html").contains("orebound solve &quot;my mine.model&quot; --seed 0"));
 }
 
 #[test]

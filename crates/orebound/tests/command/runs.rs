@@ -67,24 +67,56 @@ fn a_closed_pipe_changes_neither_the_exit_code_nor_the_files() {
     assert_eq!(mine.read("out/schedule.sol"), CPIT_BEST);
 }
 
+/// Sends `signals` to a `solve` that `launcher` starts, while it reads its model. Checks the status and the result.
 #[cfg(unix)]
-#[test]
-fn an_interrupt_returns_a_verified_schedule_and_a_valid_bound() {
+#[track_caller]
+fn assert_signalled(launcher: &str, signals: &[&str], status: &str) {
     use std::io::Write;
     use std::process::{Command, Stdio};
 
-    let (model, precedence) = section(120, 20);
+    let (model, precedence) = section(if status == "cancelled" { 120 } else { 12 }, 20);
     let mine = Mine::new(&model, precedence);
-    let mut command = mine.command("solve /dev/stdin --prec mine.prec --json --out out");
+    let solve = mine.command("solve /dev/stdin --prec mine.prec --json --out out");
+    let mut command = Command::new("env");
+    command.args(launcher.split_whitespace()).arg(solve.get_program()).args(solve.get_args());
+    command.current_dir(solve.get_current_dir().unwrap());
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    // More than a pipe holds: once it is written, the command is reading, and it cannot end before the model follows.
     let mut input = child.stdin.take().unwrap();
-    input.write_all("% padding\n".repeat(200_000).as_bytes()).unwrap();
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    for signal in signals {
+        // More than a pipe holds: once it is written, the command is reading, and it cannot end before the model follows.
+        input.write_all("% padding\n".repeat(200_000).as_bytes()).unwrap();
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
     input.write_all(model.as_bytes()).unwrap();
     drop(input);
 
-    let solution = Run::from(child.wait_with_output().unwrap()).json(0, "cancelled");
+    let solution = Run::from(child.wait_with_output().unwrap()).json(0, status);
     assert!(number(&solution["bound"]) >= number(&mine.solved("bound mine.model")["relaxation"]));
     assert_near(&mine.solved("verify mine.model out/schedule.sol")["npv"], number(&solution["npv"]));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_returns_a_verified_schedule_and_a_valid_bound() {
+    assert_signalled("", &["INT"], "cancelled");
+}
+
+#[cfg(unix)]
+#[test]
+fn so_does_a_request_to_terminate_however_often_it_comes() {
+    assert_signalled("", &["TERM", "TERM"], "cancelled");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn so_does_a_hangup() {
+    // The tests themselves may be running under `nohup`.
+    assert_signalled("--default-signal=HUP", &["HUP", "HUP"], "cancelled");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_run_under_nohup_outlives_a_hangup() {
+    assert_signalled("nohup", &["HUP"], "solved");
 }

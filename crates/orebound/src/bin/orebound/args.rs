@@ -16,7 +16,8 @@ pub struct Arguments {
     pub common: Common,
 }
 
-const EXIT_CODES: &str = "Exit codes: 0 success; 1 infeasible, no schedule or a failed verify; 2 bad input.";
+const EXIT_CODES: &str = "Exit codes: 0 success; 1 infeasible, no schedule or a failed verify; 2 bad input, too little \
+                          memory or output that cannot be written; 3 an internal error.";
 
 #[derive(Args)]
 #[command(next_help_heading = "Options of every command")]

@@ -1,5 +1,6 @@
 //! What each command asks of the library.
 
+use std::fs;
 use std::path::Path;
 use std::time::Instant;
 
@@ -13,11 +14,22 @@ use crate::args::{Arguments, BlocksOut, Command, Effort, Model, Out, Process, Se
 use crate::display;
 use crate::terminal::Terminal;
 
+/// The file, in the folder of `--out`, that holds the best schedule while `solve` runs.
+const CHECKPOINT: &str = "checkpoint.sol";
+
 /// What a command has to say, to scripts and to people.
 pub struct Reply {
     pub json: String,
     pub text: String,
     pub succeeded: bool,
+    /// Why the result's files are not in place.
+    pub unwritten: Option<Error>,
+}
+
+impl Reply {
+    fn new(json: String, text: String, succeeded: bool) -> Self {
+        Self { json, text, succeeded, unwritten: None }
+    }
 }
 
 pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
@@ -31,27 +43,29 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             let (settings, problem) = (terminal.settings().began(start), read(model)?);
             let out = out.prepared(&problem)?;
             let pit = problem.nested_pits(*shells, &settings)?;
-            out.reply(&pit, display::pit(&pit), pit.status == Status::Solved)
+            Ok(out.reply(&pit, display::pit(&pit), pit.status == Status::Solved))
         }
         Command::Bound { model, out, effort, uncertainty } => {
             let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
             let out = out.prepared(&problem)?;
             let relaxation = problem.bound(&effort.apply(settings))?;
             let succeeded = !matches!(relaxation.status, Status::Infeasible | Status::NoSchedule);
-            out.reply(&relaxation, display::relaxation(&problem, &relaxation), succeeded)
+            Ok(out.reply(&relaxation, display::relaxation(&problem, &relaxation), succeeded))
         }
         Command::Solve { model, out, effort, uncertainty, search } => {
             let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
             let (settings, out) = (search.apply(settings, &problem)?, out.prepared(&problem)?);
-            let solution = problem.solve(&effort.apply(settings))?;
-            out.reply(&solution, display::solution(&problem, &solution), solution.best.is_some())
+            let solution = problem.solve(&out.with_checkpoint(effort.apply(settings)))?;
+            let reply = out.reply(&solution, display::solution(&problem, &solution), solution.best.is_some());
+            out.remove_spare_checkpoint();
+            Ok(reply)
         }
         Command::Study { model, sweep, bound_only, out, effort, uncertainty, search } => {
             let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
             let settings = effort.apply(search.apply(settings, &problem)?);
             let out = out.prepared(&problem, WriteOptions::default())?;
             let study = problem.study(&sweep.clone().bound_only(*bound_only), &settings)?;
-            out.reply(&study, display::study(&study), true)
+            Ok(out.reply(&study, display::study(&study), true))
         }
         Command::Verify { model, schedule, uncertainty } => {
             let problem = uncertainty.apply(read(model)?)?;
@@ -69,7 +83,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 json["target"] = json!(check.target);
                 json["horizon"] = json!(check.horizon);
             }
-            Ok(Reply { json: json.to_string(), text: display::verification(&problem, &schedule, &check), succeeded })
+            Ok(Reply::new(json.to_string(), display::verification(&problem, &schedule, &check), succeeded))
         }
         Command::Evaluate { model, schedule, out, confidence, paths, seed } => {
             let problem = read(model)?;
@@ -80,7 +94,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 tracing::warn!("this is not a feasible schedule of whole blocks: {}", problem.explain(violation));
             }
             evaluation.elapsed = start.elapsed();
-            out.reply(&evaluation, display::evaluation(&evaluation), true)
+            Ok(out.reply(&evaluation, display::evaluation(&evaluation), true))
         }
         Command::Fit { prices, process, period_months, spacing_months, column, decimal, metal } => {
             let options = FitOptions::default().log(*process == Process::Log).period_months(*period_months);
@@ -98,7 +112,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 "steps": fit.steps,
                 "spacing_months": fit.spacing_months,
             });
-            Ok(Reply { json: json.to_string(), text: fit.to_toml(metal), succeeded: true })
+            Ok(Reply::new(json.to_string(), fit.to_toml(metal), true))
         }
         Command::Convert { model, output } => {
             let problem = read(model)?;
@@ -123,7 +137,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             clap_complete::generate(*shell, &mut Arguments::command(), "orebound", &mut script);
             let text = String::from_utf8_lossy(&script).into_owned();
             let json = json!({"status": Status::Solved, "seconds": start.elapsed().as_secs_f64(), "script": text});
-            Ok(Reply { json: json.to_string(), text, succeeded: true })
+            Ok(Reply::new(json.to_string(), text, true))
         }
     }
 }
@@ -131,7 +145,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
 fn wrote(file: &Path, more: &str, start: Instant) -> Reply {
     let json =
         json!({"status": Status::Solved, "seconds": start.elapsed().as_secs_f64(), "file": file.to_string_lossy()});
-    Reply { json: json.to_string(), text: format!("Wrote {}{more}.\n", file.display()), succeeded: true }
+    Reply::new(json.to_string(), format!("Wrote {}{more}.\n", file.display()), true)
 }
 
 fn read(model: &Model) -> Result<Problem, Error> {
@@ -185,11 +199,34 @@ impl BlocksOut {
 }
 
 impl Sink<'_> {
-    fn reply(&self, outcome: &impl Outcome, mut text: String, succeeded: bool) -> Result<Reply, Error> {
+    /// Writes the result's files. The reply holds the result even if that fails.
+    fn reply(&self, outcome: &impl Outcome, text: String, succeeded: bool) -> Reply {
+        let mut reply = Reply::new(outcome.to_json(), text, succeeded);
         if let Some(folder) = self.folder {
-            outcome.write_with(self.problem, folder, &self.options)?;
-            text += &display::report(&folder.join("report.html"));
+            match outcome.write_with(self.problem, folder, &self.options) {
+                Ok(()) => reply.text += &display::report(&folder.join("report.html")),
+                Err(error) => reply.unwritten = Some(error),
+            }
         }
-        Ok(Reply { json: outcome.to_json(), text, succeeded })
+        reply
+    }
+
+    fn with_checkpoint(&self, settings: Settings) -> Settings {
+        match self.folder {
+            Some(folder) => settings.checkpoint(folder.join(CHECKPOINT)),
+            None => settings,
+        }
+    }
+
+    /// Removes the checkpoint if the results hold the same schedule. Any other may be better, or another run's.
+    fn remove_spare_checkpoint(&self) {
+        let Some(folder) = self.folder else { return };
+        let checkpoint = folder.join(CHECKPOINT);
+        if let (Ok(saved), Ok(written)) = (fs::read(&checkpoint), fs::read(folder.join("schedule.sol")))
+            && saved == written
+            && let Err(error) = fs::remove_file(&checkpoint)
+        {
+            tracing::warn!("{} is no longer needed, but cannot be removed: {error}", checkpoint.display());
+        }
     }
 }

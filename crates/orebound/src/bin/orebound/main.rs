@@ -3,31 +3,77 @@
 mod args;
 mod commands;
 mod display;
+mod signals;
 mod terminal;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
+use orebound::Error;
 
-/// The exit code for input that cannot be used. clap has the same for flags.
+const SUCCESS: u8 = 0;
+
+/// The exit code for a result that is a no: no schedule, or one that fails.
+const NEGATIVE: u8 = 1;
+
+/// The exit code for input that cannot be used and output that cannot be written. clap has the same for flags.
 const BAD_INPUT: u8 = 2;
+
+/// The exit code for a fault in the engine.
+const INTERNAL: u8 = 3;
 
 fn main() -> ExitCode {
     let arguments = args::Arguments::parse();
     let terminal = terminal::Terminal::new(&arguments.common);
     let reply = commands::run(&arguments, &terminal);
     terminal.finish();
-    let failure = match reply {
-        Ok(reply) => {
-            let text = if arguments.common.json { reply.json + "\n" } else { reply.text };
-            match std::io::stdout().write_all(text.as_bytes()) {
-                Err(error) if error.kind() != ErrorKind::BrokenPipe => format!("cannot print the result: {error}"),
-                _ => return ExitCode::from(u8::from(!reply.succeeded)),
-            }
+    match reply {
+        Ok(reply) => print(reply, arguments.common.json).into(),
+        Err(error) => {
+            complain(&error);
+            exit_code(&error).into()
         }
-        Err(error) => error.to_string(),
-    };
+    }
+}
+
+/// Prints a result, then anything that went wrong with it. Returns the exit code.
+fn print(reply: commands::Reply, is_json: bool) -> u8 {
+    let mut code = if reply.succeeded { SUCCESS } else { NEGATIVE };
+    let text = if is_json { reply.json + "\n" } else { reply.text };
+    if let Err(error) = std::io::stdout().write_all(text.as_bytes())
+        && error.kind() != ErrorKind::BrokenPipe
+    {
+        complain(format!("cannot print the result: {error}"));
+        code = BAD_INPUT;
+    }
+    if let Some(error) = reply.unwritten {
+        complain(&error);
+        code = exit_code(&error);
+    }
+    code
+}
+
+fn complain(failure: impl std::fmt::Display) {
+    // If standard error is gone too, the exit code is all that is left.
     let _ = writeln!(std::io::stderr(), "error: {failure}");
-    ExitCode::from(BAD_INPUT)
+}
+
+fn exit_code(error: &Error) -> u8 {
+    match error {
+        Error::Internal(_) => INTERNAL,
+        _ => BAD_INPUT,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No input is known to cause an internal error, so no run of the command can test this.
+    #[test]
+    fn only_an_internal_error_has_exit_code_3() {
+        let errors = [Error::Internal, Error::Memory, Error::Model, Error::Setting];
+        assert_eq!(errors.map(|error| exit_code(&error("cause".into()))), [3, 2, 2, 2]);
+    }
 }

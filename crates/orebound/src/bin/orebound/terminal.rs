@@ -9,6 +9,7 @@ use tracing::Level;
 
 use crate::args::Common;
 use crate::display::figure;
+use crate::signals;
 
 pub struct Terminal {
     bar: ProgressBar,
@@ -39,20 +40,14 @@ impl Terminal {
         Self { bar }
     }
 
-    /// Settings that report here, and that the first Ctrl-C cancels. A second one ends the process.
+    /// Settings that report here, and that Ctrl-C or another request to stop cancels.
     pub fn settings(&self) -> Settings {
         let (cancel, bar) = (Cancel::default(), self.bar.clone());
         let settings = Settings::default().cancel(&cancel).observer(move |progress| {
             tracing::info!(progress.bound, progress.relaxation, progress.objective);
             bar.set_message(describe(progress));
         });
-        let handled = ctrlc::set_handler(move || match cancel.is_cancelled() {
-            false => cancel.cancel(),
-            true => std::process::exit(130),
-        });
-        if let Err(error) = handled {
-            tracing::warn!("Ctrl-C will end the run without a result: {error}");
-        }
+        signals::cancel_on_request(&cancel);
         settings
     }
 
