@@ -22,6 +22,8 @@ MINES = "newman1 zuck_small kd zuck_medium p4hd marvin w23 zuck_large sm2 mclaug
 EXTENSIONS = ("blocks", "prec", "upit", "cpit", "pcpsp")
 # A mine need not have a model with destinations.
 OPTIONAL = ("pcpsp",)
+# Some servers turn away Python's own name, so this one has the form of a browser's.
+USER_AGENT = "Mozilla/5.0 (compatible; Orebound)"
 
 
 class FetchError(Exception):
@@ -34,8 +36,9 @@ class NotFoundError(FetchError):
 
 def download(url: str, target: Path, timeout: float) -> bool:
     """Save `url` as `target`. Return whether the server marked the end, so that a cut would have shown."""
+    request = urllib.request.Request(url, headers={"User-Agent": USER_AGENT})
     try:
-        with urllib.request.urlopen(url, timeout=timeout) as response, target.open("wb") as out:
+        with urllib.request.urlopen(request, timeout=timeout) as response, target.open("wb") as out:
             if response.headers.get_content_type() in ("text/html", "application/xhtml+xml"):
                 raise FetchError("the server sent a web page instead of the file")
             promised, chunked = response.length, response.chunked
@@ -60,7 +63,7 @@ def unpack(archive: Path, target: Path) -> None:
         with zipfile.ZipFile(archive) as members:
             member = next((name for name in members.namelist() if PurePosixPath(name).name == target.name), None)
             if member is None:
-                raise FetchError(f"the archive does not hold {target.name}")
+                raise NotFoundError(f"the archive does not hold {target.name}")
             with members.open(member) as source, target.open("wb") as out:
                 shutil.copyfileobj(source, out)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
@@ -81,40 +84,60 @@ def check_content(path: Path, *, known_whole: bool) -> None:
         raise FetchError("the download was cut short in the middle of a line")
 
 
-def fetch(base_url: str, target: Path, timeout: float) -> None:
-    """Download the file with the name of `target`, or else its zip archive, and put it in place once checked."""
-    url = f"{base_url.rstrip('/')}/{target.name}"
-    with tempfile.TemporaryDirectory(prefix=".fetch-", dir=target.parent) as scratch:
-        draft, archive = Path(scratch, target.name), Path(scratch, "archive")
-        try:
-            known_whole = download(url, draft, timeout)
-        except NotFoundError:
-            download(f"{url}.zip", archive, timeout)
-            unpack(archive, draft)
-            known_whole = True
-        check_content(draft, known_whole=known_whole)
-        if not known_whole:
-            print(f"warning: {target.name}: the server gave no length, so check that it is whole", file=sys.stderr)
-        os.replace(draft, target)
+class Archive:
+    """The zip archive of all the files of a mine, which is asked for at most once, when first needed."""
+
+    def __init__(self, url: str, path: Path, timeout: float) -> None:
+        self.url, self.path, self.timeout = url, path, timeout
+        self.is_asked = False
+        self.failure: FetchError | None = None
+
+    def extract(self, target: Path) -> None:
+        if not self.is_asked:
+            self.is_asked = True
+            try:
+                download(self.url, self.path, self.timeout)
+            except FetchError as error:
+                self.failure = error
+        if self.failure is not None:
+            raise self.failure
+        unpack(self.path, target)
+
+
+def fetch(url: str, archive: Archive, target: Path, timeout: float) -> None:
+    """Download `url`, or else take the file from `archive`, and put it in place as `target` once checked."""
+    draft = archive.path.with_name(target.name)
+    try:
+        known_whole = download(url, draft, timeout)
+    except NotFoundError:
+        archive.extract(draft)
+        known_whole = True
+    check_content(draft, known_whole=known_whole)
+    if not known_whole:
+        print(f"warning: {target.name}: the server gave no length, so check that it is whole", file=sys.stderr)
+    os.replace(draft, target)
 
 
 def fetch_mine(mine: str, base_url: str, folder: Path, timeout: float) -> bool:
     """Fetch the files of `mine` that `folder` lacks, and return whether it is now complete."""
     complete = True
-    for extension in EXTENSIONS:
-        target = folder / f"{mine}.{extension}"
-        if target.is_file() or Path(f"{target}.gz").is_file():
-            print(f"{target}: already present", flush=True)
-            continue
-        try:
-            fetch(base_url, target, timeout)
-            print(f"{target}: {target.stat().st_size:,} bytes", flush=True)
-        except FetchError as error:
-            if isinstance(error, NotFoundError) and extension in OPTIONAL:
-                print(f"{target}: not on the server", flush=True)
-            else:
-                print(f"error: {target.name}: {error}", file=sys.stderr)
-                complete = False
+    stem = f"{base_url.rstrip('/')}/{mine}"
+    with tempfile.TemporaryDirectory(prefix=".fetch-", dir=folder) as scratch:
+        archive = Archive(f"{stem}.files.zip", Path(scratch, "archive"), timeout)
+        for extension in EXTENSIONS:
+            target = folder / f"{mine}.{extension}"
+            if target.is_file() or Path(f"{target}.gz").is_file():
+                print(f"{target}: already present", flush=True)
+                continue
+            try:
+                fetch(f"{stem}.{extension}", archive, target, timeout)
+                print(f"{target}: {target.stat().st_size:,} bytes", flush=True)
+            except FetchError as error:
+                if isinstance(error, NotFoundError) and extension in OPTIONAL:
+                    print(f"{target}: not on the server", flush=True)
+                else:
+                    print(f"error: {target.name}: {error}", file=sys.stderr)
+                    complete = False
     return complete
 
 

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::{env, fs};
 
-use orebound_formats::{Model, Overrides, binary, schedule, starter};
+use orebound_formats::{Model, Overrides, binary, history, schedule, starter};
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| env::var_os("FUZZ_FOLDER").expect("set FUZZ_FOLDER").into());
 static TARGET: LazyLock<String> = LazyLock::new(|| env::var("FUZZ_TARGET").expect("set FUZZ_TARGET"));
@@ -38,6 +38,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             // The content tells CSV from MineLib's format.
             let path = save("input.sol", data);
             MODELS.iter().for_each(|model| drop(schedule::read(&path, model)));
+        }
+        "history" => {
+            let path = save("input.csv", data);
+            for (column, spacing) in [(None, None), (None, Some(1.0)), (Some("price".into()), None)] {
+                let _ = history::read(&path, &history::Reading { column, spacing, decimal: None });
+            }
         }
         other => panic!("unknown target {other}"),
     }

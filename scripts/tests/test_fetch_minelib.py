@@ -38,6 +38,8 @@ class Handler(BaseHTTPRequestHandler):
         name = self.path.removeprefix("/data/")
         self.server.asked.append(name)
         reply = self.server.replies.get(name, whole(b"", status="404 Not Found"))
+        if not self.headers["User-Agent"].startswith("Mozilla/5.0"):
+            reply = whole(b"", status="403 Forbidden")
         if reply is SILENCE:
             self.server.closing.wait()
         else:
@@ -101,10 +103,22 @@ def test_files_that_are_present_are_kept(fetch, site, folder):
 @pytest.mark.parametrize("member", ["tiny.prec", "inner/tiny.prec", "../tiny.prec"])
 def test_a_zip_archive_stands_in_for_a_file(fetch, site, folder, member):
     del site.replies["tiny.prec"]
-    site.replies["tiny.prec.zip"] = whole(zipped(member))
+    site.replies["tiny.files.zip"] = whole(zipped(member))
     assert fetch("tiny").returncode == 0
     assert contents(folder) == dict.fromkeys(NAMES, BODY)
     assert list(folder.parent.iterdir()) == [folder]
+
+
+def test_one_archive_serves_the_whole_mine(fetch, site, folder):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as members:
+        for name, body in all_but("tiny.pcpsp").items():
+            members.writestr(name, body)
+    site.replies = {"tiny.files.zip": whole(archive.getvalue())}
+    result = fetch("tiny")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert contents(folder) == all_but("tiny.pcpsp")
+    assert sorted(site.asked) == sorted([*NAMES, "tiny.files.zip"])
 
 
 @pytest.mark.parametrize(
@@ -118,7 +132,7 @@ def test_a_zip_archive_stands_in_for_a_file(fetch, site, folder, member):
 )
 def test_a_bad_archive_is_refused(fetch, site, folder, archive, cause):
     del site.replies["tiny.prec"]
-    site.replies["tiny.prec.zip"] = whole(archive)
+    site.replies["tiny.files.zip"] = whole(archive)
     result = fetch("tiny")
     assert result.returncode == 1 and cause in result.stderr
     assert contents(folder) == all_but("tiny.prec")

@@ -8,11 +8,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use orebound_closure::{Node, Precedence};
-use orebound_model::mine::{BlockTable, Labels};
+use orebound_model::memory;
+use orebound_model::mine::{BlockTable, Labels, MineError};
 use orebound_model::{Dated, Form, Goal, Problem, Quantity, Row, Sense, Term};
 use serde::{Deserialize, Serialize};
 
-use crate::error::{FileError, in_file};
+use crate::error::{FileError, in_file, too_large};
 use crate::scenario::ScenarioFile;
 use crate::{Model, Overrides, minelib};
 
@@ -123,6 +124,9 @@ pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
 }
 
 pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
+    if let Ok(about) = std::fs::metadata(path) {
+        memory::check(about.len(), "the file").map_err(|shortage| too_large(path, &shortage))?;
+    }
     let bytes = std::fs::read(path).map_err(|error| in_file(path, format!("cannot read it: {error}")))?;
     decode(path, bytes, overrides)
 }
@@ -157,7 +161,10 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
             Problem::check_size(table.rows, 1, 1).map_err(|error| damaged(&error))?;
             let graph = graph(table.rows)?;
             let is_listed = graph.is_some();
-            file.build(scenario, table.into(), graph, is_listed).map_err(|error| damaged(&error))
+            file.build(scenario, table.into(), graph, is_listed).map_err(|error| match error {
+                MineError::Memory(shortage) => too_large(path, &shortage),
+                error => damaged(&error),
+            })
         }
         Content::Linear { destinations, rate, forbidden, quantities, npv, rows } => {
             overrides.need_no_scenario(path)?;

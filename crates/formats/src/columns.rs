@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use orebound_model::memory::{self, Refusal};
 use orebound_model::mine::{BlockTable, Blocks, MineError, Role, suggestion};
 use orebound_model::{ModelError, Problem};
 
@@ -26,12 +27,13 @@ pub enum Column {
 
 impl Model {
     /// Builds the scenario of this `text` on `columns`. A `.prec` file that it names starts at the working directory.
-    pub fn from_columns(text: &str, columns: &[(String, Column)]) -> Result<Self, ModelError> {
+    pub fn from_columns(text: &str, columns: &[(String, Column)]) -> Result<Self, Refusal> {
         let file = ScenarioFile { path: Path::new("mine"), text: text.to_owned() };
         let scenario = file.parse(None).map_err(|error| ModelError(format!("the scenario: {}", error.cause)))?;
         let mut table =
             BlockTable { rows: columns.first().map_or(0, |(_, column)| column.len()), ..BlockTable::default() };
         Problem::check_size(table.rows, 1, 1)?;
+        memory::check(table.rows as u64 * scenario.least_bytes_per_block(), &format!("{} blocks", table.rows))?;
         let at_row = |(row, cause): (u32, String)| ModelError(format!("row {row} of {SOURCE}: {cause}"));
         for (name, role) in scenario.columns() {
             let cells = find(columns, name, table.rows).map_err(ModelError)?.read(name, role, &scenario.blocks);
@@ -43,13 +45,16 @@ impl Model {
         let graph = scenario.slopes.file.as_ref().map(|path| minelib::read_precedence(path, table.rows)).transpose();
         let graph = graph.map_err(|error| ModelError(error.to_string()))?.map(Arc::new);
         let is_listed = graph.is_some();
-        file.build(scenario, table.into(), graph, is_listed).map_err(|error| match error {
-            MineError::Row { row, cause } => at_row((rows[row], cause)),
+        let model = file.build(scenario, table.into(), graph, is_listed).map_err(|error| match error {
+            MineError::Memory(shortage) => Refusal::Memory(shortage),
+            MineError::Row { row, cause } => at_row((rows[row], cause)).into(),
             MineError::Repeated(first, second) => {
-                at_row((rows[second], format!("row {} has the same place", rows[first])))
+                at_row((rows[second], format!("row {} has the same place", rows[first]))).into()
             }
-            error => ModelError(format!("the scenario: {error}")),
-        })
+            error => ModelError(format!("the scenario: {error}")).into(),
+        })?;
+        model.warn_of_idle_keys(Path::new("the scenario"));
+        Ok(model)
     }
 }
 

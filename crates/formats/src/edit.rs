@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use orebound_model::ModelError;
+use orebound_model::memory::Refusal;
 use orebound_model::mine::{MineError, Scenario, suggestion};
 use toml::{Table, Value};
 
@@ -20,14 +21,37 @@ impl Model {
         }
     }
 
-    /// The same blocks under the scenario with the dotted `key` set to `value`.
-    pub fn with_key(&self, key: &str, value: f64) -> Result<Self, ModelError> {
+    /// The same blocks under the scenario with the dotted `key` set to `value`. Warns if that key has no effect.
+    pub fn with_key(&self, key: &str, value: f64) -> Result<Self, Refusal> {
+        let model = self.with_key_quietly(key, value)?;
+        self.warn_if_idle(key, value)?;
+        Ok(model)
+    }
+
+    /// Warns if setting the dotted `key` to a number such as `value` has no effect.
+    pub fn warn_if_idle(&self, key: &str, value: f64) -> Result<(), ModelError> {
+        let (_, scenario) = self.edited(key, value)?;
+        let words = words(key)?;
+        let words: Vec<&str> = words.iter().map(String::as_str).collect();
+        if let Some(cause) = scenario.why_change_is_idle(&words) {
+            tracing::warn!("changing {key} has no effect, for {cause}");
+        } else if words[0] == "slopes" && self.origin.as_ref().is_some_and(|origin| origin.is_listed) {
+            tracing::warn!("changing {key} has no effect, for a file lists the precedences; read the model without it");
+        }
+        Ok(())
+    }
+
+    /// [`with_key`](Self::with_key) without its warning, for a sweep, which gives that once.
+    pub fn with_key_quietly(&self, key: &str, value: f64) -> Result<Self, Refusal> {
         let (file, scenario) = self.edited(key, value)?;
         let origin = self.origin.as_ref().ok_or_else(no_scenario)?;
         let moves_walls = !origin.is_listed && matches!(words(key)?[0].as_str(), "slopes" | "blocks");
         let graph = (!moves_walls).then(|| self.problem.graph.clone());
         let built = file.build(scenario, origin.mine.table.clone(), graph, origin.is_listed);
-        built.map_err(|error| ModelError(format!("with {key} = {value}: {error}")))
+        built.map_err(|error| match error {
+            MineError::Memory(shortage) => Refusal::Memory(shortage),
+            error => ModelError(format!("with {key} = {value}: {error}")).into(),
+        })
     }
 
     fn edited(&self, key: &str, value: f64) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use orebound_model::memory::Shortage;
+
 /// A file that cannot be read or written: which, where and why.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -13,11 +15,19 @@ pub struct FileError {
     pub line: Option<usize>,
     /// What is wrong, and where possible the way out.
     pub cause: String,
+    /// Whether the file may be sound, but its model cannot fit in memory.
+    #[doc(hidden)]
+    pub lacks_memory: bool,
 }
 
 /// An error about a file as a whole.
 pub(crate) fn in_file(path: &Path, cause: impl fmt::Display) -> FileError {
-    FileError { path: path.to_owned(), line: None, cause: cause.to_string() }
+    FileError { path: path.to_owned(), line: None, cause: cause.to_string(), lacks_memory: false }
+}
+
+/// An error about a file whose model cannot fit in memory.
+pub(crate) fn too_large(path: &Path, shortage: &Shortage) -> FileError {
+    FileError { lacks_memory: true, ..in_file(path, shortage) }
 }
 
 /// An error about one line.

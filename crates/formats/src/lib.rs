@@ -2,10 +2,13 @@
 
 mod backslash;
 pub mod binary;
+mod budget;
 mod columns;
 mod edit;
 mod error;
+mod gzip;
 pub mod history;
+mod idle;
 pub mod minelib;
 mod model;
 mod output;

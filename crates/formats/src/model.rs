@@ -44,6 +44,12 @@ pub struct Overrides {
 impl Model {
     /// Reads a scenario, a binary model or a MineLib model.
     pub fn read(path: &Path, overrides: &Overrides) -> Result<Self, FileError> {
+        let model = Self::read_by_kind(path, overrides)?;
+        model.warn_of_idle_keys(path);
+        Ok(model)
+    }
+
+    fn read_by_kind(path: &Path, overrides: &Overrides) -> Result<Self, FileError> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let ends = |endings: &[&str]| endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
         if ends(&[".toml"]) {

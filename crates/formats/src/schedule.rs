@@ -7,9 +7,15 @@ use orebound_model::mine::{Mine, suggestion};
 use orebound_model::{Block, Destination, Extraction, Period, Schedule};
 
 use crate::error::{FileError, at_line};
-use crate::table::{Records, label, with_numbers};
+use crate::sheet::distinct;
+use crate::table::{Records, label, same_name, with_numbers};
 use crate::text::{Text, quote};
 use crate::{Model, Sheet, minelib};
+
+/// The columns of a schedule besides the coordinates, which stand after the first.
+const SCHEDULE_COLUMNS: [&str; 4] = ["block", "period", "destination", "fraction"];
+/// The same for a pit.
+const PIT_COLUMNS: [&str; 2] = ["block", "shell"];
 
 /// Reads a schedule, as CSV if it has a header and otherwise in MineLib's format.
 pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
@@ -29,7 +35,7 @@ pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
 /// A row for each extraction.
 pub fn sheet(model: &Model, schedule: &Schedule) -> Sheet {
     let shares = schedule.extractions();
-    let mut sheet = places(model, shares.iter().map(|share| share.block));
+    let mut sheet = places_among(&SCHEDULE_COLUMNS, model, shares.iter().map(|share| share.block));
     sheet.push("period", shares.iter().map(|share| f64::from(share.period.0)));
     sheet.push("destination", shares.iter().map(|share| destination(model, share)));
     sheet.push("fraction", shares.iter().map(|share| share.fraction));
@@ -43,15 +49,53 @@ pub fn destination<'a>(model: &'a Model, share: &Extraction) -> &'a str {
     routed.map_or(&model.problem.destinations[destination], |(name, _)| name)
 }
 
-/// Each block's id and coordinates.
+/// Each block's id and coordinates, to start the table of a pit.
 pub fn places(model: &Model, blocks: impl Iterator<Item = Block> + Clone) -> Sheet {
+    places_among(&PIT_COLUMNS, model, blocks)
+}
+
+/// The same for a table with these columns of its `own`.
+fn places_among(own: &[&str], model: &Model, blocks: impl Iterator<Item = Block> + Clone) -> Sheet {
     let mut sheet = Sheet::default();
     sheet.push("block", blocks.clone().map(|block| model.mine().map_or(block.0.into(), |mine| mine.id(block.index()))));
     let (names, columns) = model.mine().map(coordinates).unwrap_or_default();
-    for (name, column) in names.into_iter().zip(columns) {
-        sheet.push(name, blocks.clone().map(|block| column[block.index()]));
+    for (name, column) in names.iter().zip(columns) {
+        sheet.push(coordinate_title(name, &names, own), blocks.clone().map(|block| column[block.index()]));
     }
     sheet
+}
+
+/// The title of the column of `name`, one of the `coordinates`, in a table with these columns of its `own`.
+fn coordinate_title(name: &str, coordinates: &[&str], own: &[&str]) -> String {
+    if !own.iter().any(|own| same_name(own, name)) {
+        return name.to_owned();
+    }
+    distinct(&format!("{name} coordinate"), |title| coordinates.iter().any(|other| same_name(other, title)))
+}
+
+/// The column of `name`, one of the `coordinates`, in a schedule.
+///
+/// Version 0.1.0 kept a coordinate's name even if it clashed. Its place then tells it from the schedule's own column.
+fn coordinate_column(records: &Records, name: &str, coordinates: &[&str]) -> Option<usize> {
+    let title = coordinate_title(name, coordinates, &SCHEDULE_COLUMNS);
+    if let Ok(at) = records.column(&title) {
+        return Some(at);
+    }
+    match *SCHEDULE_COLUMNS.iter().find(|own| same_name(own, name))? {
+        "block" => records.columns(name).pop(),
+        own => {
+            let taken = own_column(records, own, coordinates).ok()?;
+            records.columns(name).into_iter().find(|&at| at != taken)
+        }
+    }
+}
+
+/// The column of the period, destination or fraction. It follows any of the `coordinates` that has the same name.
+fn own_column(records: &Records, name: &str, coordinates: &[&str]) -> Result<usize, FileError> {
+    match records.columns(name)[..] {
+        [_, last] if coordinates.iter().any(|coordinate| same_name(coordinate, name)) => Ok(last),
+        _ => records.column(name),
+    }
 }
 
 fn ids(mine: &Mine) -> Option<&[f64]> {
@@ -83,9 +127,9 @@ impl<'a> Locator<'a> {
     fn new(model: &'a Model, records: &Records) -> Result<Self, FileError> {
         let mut locator = Self { columns: vec![], steps: vec![], places: HashMap::new(), origin: vec![], model };
         let (names, values) = model.mine().map(coordinates).unwrap_or_default();
-        let columns: Result<Vec<usize>, _> = names.iter().map(|name| records.column(name)).collect();
+        let columns: Option<Vec<usize>> = names.iter().map(|name| coordinate_column(records, name, &names)).collect();
         match (model.mine(), columns) {
-            (Some(mine), Ok(columns)) if !columns.is_empty() => {
+            (Some(mine), Some(columns)) if !columns.is_empty() => {
                 let blocks = &mine.scenario.blocks;
                 let [x, y, z] = blocks.size.filter(|_| blocks.centroids.is_some()).unwrap_or([1.0; 3]);
                 locator.steps = if columns.len() == 2 { vec![x, z] } else { vec![x, y, z] };
@@ -131,7 +175,8 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
         let records = Records::open(path, &COLUMNS, &[])?;
         let (locator, titles, has_semicolons) =
             (Locator::new(model, &records)?, records.names().to_vec(), records.has_semicolons());
-        let [period, destination, fraction] = COLUMNS.map(|name| records.column(name));
+        let (axes, _) = model.mine().map(coordinates).unwrap_or_default();
+        let [period, destination, fraction] = COLUMNS.map(|name| own_column(&records, name, &axes));
         let (period, destination, fraction) = (period?, destination?, fraction?);
         let (mut extractions, mut is_warned) = (Vec::new(), false);
         records.for_each(|record| {

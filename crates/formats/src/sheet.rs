@@ -1,5 +1,6 @@
 //! Tables of results, as CSV that is safe to open in a spreadsheet.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
@@ -41,10 +42,12 @@ impl From<&str> for Cell {
     }
 }
 
-/// A table of results with named columns.
+/// A table of results with named columns. No two have the same name.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sheet {
     columns: Vec<(String, Vec<Cell>)>,
+    /// For each column's name, the one that it was pushed with.
+    given_names: BTreeMap<String, String>,
 }
 
 impl Sheet {
@@ -54,6 +57,12 @@ impl Sheet {
         &self.columns
     }
 
+    /// The same with the names that the columns were pushed with, which may repeat.
+    #[doc(hidden)]
+    pub fn columns_as_given(&self) -> impl Iterator<Item = (&String, &[Cell])> {
+        self.columns.iter().map(|(name, cells)| (self.given_names.get(name).unwrap_or(name), &cells[..]))
+    }
+
     /// Adds the rows of a table that has the same columns.
     #[doc(hidden)]
     pub fn append(mut self, more: Self) -> Self {
@@ -61,10 +70,13 @@ impl Sheet {
         self
     }
 
-    /// Adds a column on the right.
+    /// Adds a column on the right. A name that is taken gets a number, as in `period (2)`.
     #[doc(hidden)]
     pub fn push(&mut self, name: impl Into<String>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
-        self.columns.push((name.into(), cells.into_iter().map(Into::into).collect()));
+        let given = name.into();
+        let name = distinct(&given, |name| self.given_names.contains_key(name));
+        self.given_names.insert(name.clone(), given);
+        self.columns.push((name, cells.into_iter().map(Into::into).collect()));
     }
 
     /// The columns' names, from the left.
@@ -99,6 +111,17 @@ impl Sheet {
         }
         Ok(())
     }
+}
+
+/// `name`, or if that is taken the first of `name (2)`, `name (3)` and so on that is not.
+pub(crate) fn distinct(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut candidate = name.to_owned();
+    let mut number = 1;
+    while is_taken(&candidate) {
+        number += 1;
+        candidate = format!("{name} ({number})");
+    }
+    candidate
 }
 
 /// Text as one CSV field that stays text.

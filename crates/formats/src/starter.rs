@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use orebound_model::memory;
 use orebound_model::mine::{BlockTable, Code, Role};
 
 use crate::error::FileError;
@@ -89,8 +90,9 @@ impl Guess {
         let mut guess = Self { names, is_named, numeric, table: BlockTable::default() };
         let mut wanted: Vec<_> = guess.axes().into_iter().flatten().map(|name| (name, Role::Number)).collect();
         wanted.extend(guess.weight().map(|(_, name)| (name, Role::Grade)));
-        guess.table =
-            read_columns(path, wanted, if is_named { &[] } else { &guess.names }, &[Code(String::new())], None)?.0;
+        let stand_ins = if is_named { &[] } else { &guess.names[..] };
+        let bytes_per_row = wanted.len() as u64 * memory::NUMBER;
+        guess.table = read_columns(path, wanted, stand_ins, &[Code(String::new())], None, bytes_per_row)?.0;
         Ok(guess)
     }
 
@@ -157,6 +159,8 @@ impl Guess {
     fn describe_economics(&self, text: &mut String, tonnes: f64) {
         let is_value = |name: &&String| words(name).iter().any(|word| word == "value" || word == "profit");
         let values: Vec<&String> = self.numeric.iter().filter(is_value).collect();
+        let (dumped, treated): (Vec<&String>, Vec<&String>) =
+            values.iter().partition(|name| words(name).contains(&"waste".into()));
         let mut recoveries = Vec::new();
         for (symbol, name, unit, mass, price) in METALS {
             let Some(column) =
@@ -168,7 +172,7 @@ impl Guess {
                 "\n[metals.{symbol}]\ngrade = {}\nunit = \"{unit}\" # CHECK: %, g/t or oz/ton\n",
                 quoted(column)
             );
-            if values.is_empty() {
+            if treated.is_empty() {
                 *text += &format!(
                     "price = {price} # CHECK: or a list by period\nprice_per = \"{mass}\"\nselling_cost = 0 # CHECK\n"
                 );
@@ -176,12 +180,13 @@ impl Guess {
             recoveries.push(format!("{symbol} = 0.85"));
         }
         let share = |part: f64| format!("{:.1e}", tonnes * part);
-        *text += &format!(
-            "\n[mining]\ncost = 2.5 # CHECK: per tonne\nmax_tonnes = {} # CHECK: or a list by period\n",
-            share(0.03)
-        );
-        let (dumped, treated): (Vec<&String>, Vec<&String>) =
-            values.iter().partition(|name| words(name).contains(&"waste".into()));
+        *text += "\n[mining]\n";
+        *text += match (dumped.is_empty(), treated.is_empty()) {
+            (true, true) => "cost = 2.5 # CHECK: per tonne\n",
+            (false, false) => "",
+            _ => "cost = 2.5 # CHECK: per tonne, at the destination that has no value column\n",
+        };
+        *text += &format!("max_tonnes = {} # CHECK: or a list by period\n", share(0.03));
         *text += "\n[destinations.waste]\n";
         text.extend(dumped.first().map(|name| format!("value = {}\n", quoted(name))));
         *text += "\n[destinations.mill]\n";

@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
 use rayon::prelude::*;
 
 use crate::error::{FileError, at_line, in_file};
+use crate::gzip::Members;
 
 /// The longest line, in bytes.
 pub(crate) const LINE_LIMIT: usize = 1 << 20;
@@ -74,7 +74,7 @@ impl Text {
             let size = if about.is_file() { about.len() } else { u64::MAX / 2 / EXPANSION_LIMIT };
             let mut file = BufReader::new(Metered(file, taken.clone()));
             Ok(match file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-                true => (as_utf8(MultiGzDecoder::new(file))?, EXPANSION_ALLOWANCE.max(size * EXPANSION_LIMIT)),
+                true => (as_utf8(Members::new(file))?, EXPANSION_ALLOWANCE.max(size * EXPANSION_LIMIT)),
                 false => (as_utf8(file)?, 2 * size + CHUNK as u64),
             })
         };

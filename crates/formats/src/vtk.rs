@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use crate::Placed;
+use crate::sheet::distinct;
 
 /// VTK's number for a box along the axes. Its corners go with x changing fastest, then y, then z.
 const VOXEL: u8 = 11;
@@ -37,16 +38,19 @@ pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
         .routes
         .iter()
         .flat_map(|routes| [("destination", &routes.destinations), ("fraction", &routes.fractions)]);
+    let mut names: Vec<String> = Vec::new();
     for (name, values) in
         own.into_iter().chain(routes).chain(placed.grades.iter().map(|(name, grades)| (&name[..], grades)))
     {
-        array(out, name, "type=\"Float64\"", values)?;
+        let name = distinct(&name.replace(char::is_control, " "), |name| names.iter().any(|taken| taken == name));
+        array(out, &name, "type=\"Float64\"", values)?;
+        names.push(name);
     }
     writeln!(out, "</CellData>\n</Piece>\n</UnstructuredGrid></VTKFile>")
 }
 
 fn array(out: &mut dyn Write, name: &str, kind: &str, items: impl IntoIterator<Item = impl Display>) -> io::Result<()> {
-    write!(out, "<DataArray Name=\"{}\" {kind} format=\"ascii\">", crate::escape(name).replace(char::is_control, " "))?;
+    write!(out, "<DataArray Name=\"{}\" {kind} format=\"ascii\">", crate::escape(name))?;
     for (at, item) in items.into_iter().enumerate() {
         write!(out, "{}{item}", if at % 24 == 0 { '\n' } else { ' ' })?;
     }

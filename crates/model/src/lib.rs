@@ -3,6 +3,7 @@
 mod goal;
 mod ids;
 pub mod limits;
+pub mod memory;
 pub mod mine;
 mod problem;
 mod schedule;

@@ -36,7 +36,7 @@ pub enum Shape {
     Even,
 }
 
-/// An invented deposit. The same seed always gives the same one.
+/// An invented deposit. With one build of Orebound on one machine, the same seed gives the same one.
 #[derive(Debug, Clone)]
 pub struct Deposit {
     cells: [usize; 3],
@@ -176,7 +176,8 @@ impl Deposit {
                 if self.has_variances { format!("variance = \"{metal}_variance\"\n") } else { String::new() };
             match self.realisations {
                 0 => variance,
-                count => format!("{variance}realisations = {{ prefix = \"{metal}_\", count = {count} }}\n"),
+                // Realisations would leave the variance without effect.
+                count => format!("realisations = {{ prefix = \"{metal}_\", count = {count} }}\n"),
             }
         });
         let (head, chance) = match cu.is_empty() {

@@ -2,6 +2,7 @@
 
 use orebound_formats::FileError;
 use orebound_model::ModelError;
+use orebound_model::memory::{Refusal, Shortage};
 
 /// Input that cannot be used, output that cannot be written, or a fault in the engine.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -9,7 +10,7 @@ use orebound_model::ModelError;
 pub enum Error {
     /// A file is missing, malformed or cannot be written.
     #[error(transparent)]
-    File(#[from] FileError),
+    File(FileError),
     /// The data does not make a problem, or not the kind that was asked for.
     #[error("{0}")]
     Model(String),
@@ -22,6 +23,29 @@ pub enum Error {
     /// The engine contradicted itself, as by finding a schedule above its own bound. Nothing is wrong with the input.
     #[error("internal error: {0}. No result is given, for it could be wrong. Please report this, with the model")]
     Internal(String),
+}
+
+impl From<FileError> for Error {
+    fn from(error: FileError) -> Self {
+        if error.lacks_memory { Self::Memory(error.to_string()) } else { Self::File(error) }
+    }
+}
+
+#[doc(hidden)]
+impl From<Shortage> for Error {
+    fn from(shortage: Shortage) -> Self {
+        Self::Memory(shortage.to_string())
+    }
+}
+
+#[doc(hidden)]
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Model(error) => error.into(),
+            Refusal::Memory(shortage) => shortage.into(),
+        }
+    }
 }
 
 #[doc(hidden)]

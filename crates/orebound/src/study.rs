@@ -78,6 +78,18 @@ impl Sweep {
         self.model(*self.values.first()?).is_some_and(is_protection).then(|| zero.unwrap_or(self.values.len()))
     }
 
+    /// Catches what the scenario alone does not show, such as a limit that never binds, or a key of another model.
+    fn warn_if_flat(&self, rows: &[Point]) {
+        let has_range = self.values.iter().any(|&value| value != self.values[0]);
+        let is_same = |point: &Point| point.figure("objective").is_some() && point.figures == rows[0].figures;
+        if has_range && rows.iter().all(is_same) {
+            tracing::warn!(
+                "every value of {} gives the same figures; try a wider range, or check that this run uses it",
+                self.key
+            );
+        }
+    }
+
     /// The study, from the point that each [run](Self::runs) gave under `settings`, in order. Its time is left at zero.
     #[doc(hidden)]
     pub fn gather(&self, points: &[Point], settings: &Settings) -> Result<Study, Error> {
@@ -85,6 +97,7 @@ impl Sweep {
             return Err(Error::Setting(format!("the sweep has {} runs, and not {}", self.runs(), points.len())));
         }
         let (rows, mut sheet) = (&points[..self.values.len()], Sheet::default());
+        self.warn_if_flat(rows);
         sheet.push(&self.key, self.values.iter().copied());
         sheet.push("status", rows.iter().map(|point| point.status.name()));
         for (name, _) in rows.iter().flat_map(|point| &point.figures) {
@@ -159,7 +172,19 @@ impl Problem {
             return Err(Error::Setting(format!("{} has no effect without --{table}", sweep.key)));
         }
         self.mine_for("a study of a key")?;
-        sweep.values.iter().try_for_each(|&value| Ok(self.model.check_key(&sweep.key, value).map(drop)?))
+        for &value in &sweep.values {
+            self.model.check_key(&sweep.key, value)?;
+        }
+        Ok(self.model.warn_if_idle(&sweep.key, sweep.values[0])?)
+    }
+
+    /// [`with_key`](Self::with_key) without the warning, which [`check_sweep`](Self::check_sweep) has given.
+    fn at_point(&self, key: &str, value: f64) -> Result<Self, Error> {
+        let nominal = Self::new(self.model.with_key_quietly(key, value)?);
+        match self.uncertainty() {
+            Some(uncertainty) => nominal.under(uncertainty),
+            None => Ok(nominal),
+        }
     }
 
     /// Carries out one of the [runs](Sweep::runs) of `sweep`, for callers who spread them over machines.
@@ -174,7 +199,7 @@ impl Problem {
                 Some(conflict) => {
                     return Ok(Point { status: Status::Infeasible, figures: Vec::new(), conflict: vec![conflict] });
                 }
-                None => self.with_key(&sweep.key, value)?,
+                None => self.at_point(&sweep.key, value)?,
             },
             None => self.clone(),
         };

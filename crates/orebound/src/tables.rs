@@ -77,7 +77,12 @@ impl Problem {
 }
 
 fn push_flow(sheet: &mut Sheet, model: &model::Problem, flows: &Table, quantity: usize) {
-    sheet.push(&model.quantities[quantity].name, (0..model.periods).map(|t| flows.period(t)[quantity]));
+    // The table's own columns keep their names, though these two come later.
+    let name = match &model.quantities[quantity].name[..] {
+        taken @ ("cash flow" | "present value") => format!("{taken} (2)"),
+        name => name.to_owned(),
+    };
+    sheet.push(name, (0..model.periods).map(|t| flows.period(t)[quantity]));
 }
 
 /// Whether each block is worth more at a plant than as waste, at the first period's `prices`.

@@ -1,5 +1,6 @@
 //! New quantities from a formula.
 
+use orebound_model::memory::{self, Refusal, Shortage};
 use orebound_model::{Dated, ModelError, Problem, Quantity, limits};
 use rayon::prelude::*;
 
@@ -11,7 +12,7 @@ pub(crate) fn add_amounts(
     name: String,
     is_steady: bool,
     amount: impl Fn(usize, usize, u16) -> f64 + Sync,
-) -> Result<usize, ModelError> {
+) -> Result<usize, Refusal> {
     let (blocks, destinations) = (problem.blocks, problem.destinations.len());
     let column = |d: usize, t: u16| (0..blocks).into_par_iter().map(|block| amount(block, d, t)).collect::<Vec<f64>>();
     if is_steady {
@@ -20,12 +21,24 @@ pub(crate) fn add_amounts(
         return Ok(problem.add_quantity(Quantity::steady(name, columns.collect())));
     }
     check_dated(blocks * destinations * usize::from(problem.periods))?;
+    let places = (0..problem.periods).flat_map(|t| (0..destinations).map(move |d| (t, d)));
+    // Zeros are not stored. They are only worth counting if the amounts would not fit with them.
+    if check_room(problem, blocks * destinations * usize::from(problem.periods)).is_err() {
+        let stored = |(period, d)| column(d, period).into_iter().filter(|&amount| amount != 0.0).count();
+        check_room(problem, places.clone().map(stored).sum())?;
+    }
     let mut dated = Vec::new();
-    for (period, d) in (0..problem.periods).flat_map(|t| (0..destinations).map(move |d| (t, d))) {
+    for (period, d) in places {
         let entry = |(block, amount)| Dated { period, destination: d as u16, block, amount };
         dated.extend((0..).zip(column(d, period)).filter(|&(_, amount)| amount != 0.0).map(entry));
     }
     Ok(problem.add_quantity(Quantity::dated(name, destinations, dated)))
+}
+
+/// Refuses this many amounts by period if they cannot fit in memory beside `problem`.
+pub(crate) fn check_room(problem: &Problem, count: usize) -> Result<(), Shortage> {
+    let bytes = memory::held_by(problem) + count as u64 * memory::DATED;
+    memory::check(bytes, &format!("{count} amounts that change by period"))
 }
 
 /// Refuses a model that would store this many amounts period by period.

@@ -3,13 +3,14 @@
 //! Every figure moves by its own fraction, times the level, in its harmful direction. That keeps the problem linear. The
 //! moved figures replace the nominal ones in the goal, so the search has no more to add up than before.
 
+use orebound_model::memory::Refusal;
 use orebound_model::mine::{BoxKeys, Deviation, Mine};
 use orebound_model::{Form, ModelError, Problem};
 
 use crate::amounts::add_amounts;
 
 /// The problem of the best NPV at the worst corner of the box, under limits that hold at every corner.
-pub fn box_counterpart(nominal: &Problem, mine: &Mine, level: f64) -> Result<Problem, ModelError> {
+pub fn box_counterpart(nominal: &Problem, mine: &Mine, level: f64) -> Result<Problem, Refusal> {
     let lack = || ModelError("the box needs deviations; add a [box] table to the scenario".into());
     let keys = mine.scenario.r#box.as_ref().ok_or_else(lack)?;
     for (key, deviation) in keys.all() {
@@ -17,7 +18,8 @@ pub fn box_counterpart(nominal: &Problem, mine: &Mine, level: f64) -> Result<Pro
             return Err(ModelError(format!(
                 "at level {level}, the fraction {fraction} of box.{key} moves a figure by more than its size; \
                  level 1 is the whole box"
-            )));
+            ))
+            .into());
         }
     }
     let is_ore = mine.scenario.waste().iter().map(|is_waste| !is_waste).collect();
@@ -47,7 +49,7 @@ impl Corner<'_> {
         self.level * deviation.at(self.is_ore[self.mine.route(block, destination)], bench, period) * figure.abs()
     }
 
-    fn lower_values(&self, problem: &mut Problem) -> Result<(), ModelError> {
+    fn lower_values(&self, problem: &mut Problem) -> Result<(), Refusal> {
         let (nominal, mine, deviation) = (self.nominal, self.mine, &self.keys.value);
         if !self.moves(deviation) {
             return Ok(());
@@ -63,7 +65,7 @@ impl Corner<'_> {
     }
 
     /// Tightens the `rows` of one limit, which has at most one in each period.
-    fn tighten(&self, problem: &mut Problem, rows: &[usize]) -> Result<(), ModelError> {
+    fn tighten(&self, problem: &mut Problem, rows: &[usize]) -> Result<(), Refusal> {
         let (mine, keys, limits) = (self.mine, self.keys, &self.mine.layout.limits);
         let (first, sign) = (limits[rows[0]], limits[rows[0]].sense.sign());
         let (tonnes, capacity, is_ore) = match first.destination {

@@ -4,6 +4,7 @@
 //! standard deviations. With realisations, that deviation is the length of the total's errors over them: a cone. The
 //! paper's linear form adds up the blocks' own deviations, which by the triangle inequality is never less.
 
+use orebound_model::memory::{self, Refusal, Shortage};
 use orebound_model::mine::{ChanceForm, Metal, Mine};
 use orebound_model::{Column, Form, ModelError, Problem, Row, Sense, Term};
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -60,15 +61,16 @@ impl Errors {
 /// The problem in which each head-grade limit holds with `probability`, and the NPV's standard deviation has its price.
 ///
 /// Also returns a row whose excess is that standard deviation.
-pub fn chance_constrained(nominal: &Problem, mine: &Mine, probability: f64) -> Result<(Problem, Row), ModelError> {
+pub fn chance_constrained(nominal: &Problem, mine: &Mine, probability: f64) -> Result<(Problem, Row), Refusal> {
     let metals = &mine.scenario.metals;
     if metals.values().all(|metal| metal.variance.is_none() && metal.realisations.is_none()) {
         let cause = "chance constraints need uncertain grades; give a metal its variance or its realisations";
-        return Err(ModelError(cause.into()));
+        return Err(ModelError(cause.into()).into());
     }
     let (mut problem, margin) = (nominal.clone(), Normal::standard().inverse_cdf(probability));
     let mut risk = Row::new("the standard deviation of the NPV".into(), Form::default(), Sense::AtMost, 0.0);
     for (at, (name, metal)) in metals.iter().enumerate() {
+        check_room_for_factors(&problem, mine, metal)?;
         let Some(errors) = Errors::of(mine, metal) else { continue };
         if errors.columns().iter().all(|column| column.iter().all(|&error| error == 0.0)) {
             continue;
@@ -94,6 +96,18 @@ pub fn chance_constrained(nominal: &Problem, mine: &Mine, probability: f64) -> R
         problem.goal.rows.extend((!cone.spread.is_empty()).then_some(cone));
     }
     Ok((problem, risk))
+}
+
+/// Refuses the conic form if a factor for each realisation cannot fit beside the realisation itself.
+fn check_room_for_factors(problem: &Problem, mine: &Mine, metal: &Metal) -> Result<(), Shortage> {
+    match &metal.realisations {
+        Some(realisations) if mine.scenario.chance.form != Some(ChanceForm::Linear) => {
+            let count = realisations.0.len() as u64;
+            let bytes = memory::held_by(problem) + 2 * count * problem.blocks as u64 * memory::NUMBER;
+            memory::check(bytes, &format!("{count} realisations of {} blocks", problem.blocks))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Makes each head-grade limit on `metal` hold by `margin` standard deviations.

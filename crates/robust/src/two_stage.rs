@@ -5,11 +5,12 @@
 
 use std::sync::Arc;
 
+use orebound_model::memory::{Refusal, Shortage};
 use orebound_model::mine::{Limit, Mine, Prices, best_destination};
 use orebound_model::{Dated, Destination, Extraction, Form, Goal, ModelError, Problem, Quantity, Row, Schedule, Sense};
 use rayon::prelude::*;
 
-use crate::amounts::check_dated;
+use crate::amounts::{check_dated, check_room};
 
 /// A destination's limit in one period, which a path may miss at a price.
 struct Target<'a> {
@@ -52,10 +53,12 @@ impl<'a> Recourse<'a> {
     }
 
     /// The problem of the best mean over `paths`, and for each of its rows the nominal one that it stands for.
-    pub fn problem(&self, paths: &[Prices]) -> Result<(Problem, Vec<usize>), ModelError> {
+    pub fn problem(&self, paths: &[Prices]) -> Result<(Problem, Vec<usize>), Refusal> {
         let (nominal, mine) = (self.nominal, self.mine);
         let outlooks: Vec<Vec<Outlook>> = (0..self.targets.len()).map(|t| outlooks(paths, t)).collect();
         let slots = outlooks.iter().map(Vec::len).max().unwrap_or(0);
+        check_dated(nominal.blocks * outlooks.len())?;
+        self.check_memory(&outlooks)?;
         let value = self.mean_values(&outlooks)?;
         let rock = Quantity::steady("mined tonnes", vec![Some(mine.tonnes.clone())]);
         let totals: Vec<Quantity> =
@@ -85,6 +88,23 @@ impl<'a> Recourse<'a> {
             ..nominal.clone()
         };
         Ok((problem, stands_for))
+    }
+
+    /// Refuses a problem whose mean values and totals cannot fit in memory.
+    fn check_memory(&self, outlooks: &[Vec<Outlook>]) -> Result<(), Shortage> {
+        let blocks = self.nominal.blocks;
+        let mut stored = blocks * outlooks.len();
+        check_room(self.nominal, stored)?;
+        // Counting takes about as long as building, so it is skipped if all would fit with no amount zero.
+        let most = stored + blocks * self.totals * outlooks.iter().map(Vec::len).sum::<usize>();
+        if check_room(self.nominal, most).is_ok() {
+            return Ok(());
+        }
+        for slot in 0..outlooks.iter().map(Vec::len).max().unwrap_or(0) {
+            stored += self.totals(outlooks, slot).iter().map(|total| total.dated.len()).sum::<usize>();
+            check_room(self.nominal, stored)?;
+        }
+        Ok(())
     }
 
     /// Each block's mean value in each period. Refuses a problem whose totals would be too many to store.

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orebound_closure::Precedence;
+use orebound_model::memory::{NODE, NUMBER};
 use orebound_model::{Dated, Form, Problem, Quantity, Row, limits};
 
 use super::FORBIDDEN;
 use super::header::{Header, Keyword, Kind, Shape};
 use super::precedence::PrecedenceFile;
 use super::words::{Words, within_range};
+use crate::budget::Budget;
 use crate::error::{FileError, at_line, in_file};
 use crate::text::{Text, decode, quote};
 
@@ -46,6 +48,7 @@ struct ModelFile {
     header: Header,
     body: Option<Body>,
     seen: Vec<Keyword>,
+    budget: Budget,
 }
 
 impl ModelFile {
@@ -53,7 +56,9 @@ impl ModelFile {
         let mut text = Text::open(path)?;
         let room = text.room_for_lines();
         let mut file = Self::default();
-        text.for_each_line(|number, line| Words::of(line).map_or(Ok(()), |words| file.take(number, words, room)))?;
+        let read =
+            text.for_each_line(|number, line| Words::of(line).map_or(Ok(()), |words| file.take(number, words, room)));
+        read.map_err(|error| file.budget.mark(error))?;
 
         let at_end = |cause: String| at_line(path, text.last_line(), cause);
         let shape = file.header.shape().map_err(at_end)?;
@@ -92,7 +97,7 @@ impl ModelFile {
         }
         if !words.rest()[0].is_ascii_alphabetic() {
             return match (&mut self.body, self.seen.last()) {
-                (Some(body), Some(&section)) => body.take(section, number, words),
+                (Some(body), Some(&section)) => body.take(section, number, words, &mut self.budget),
                 _ => Err(format!("{} is not in a section; is this a MineLib model?", quote(words.rest()))),
             };
         }
@@ -112,10 +117,16 @@ impl ModelFile {
             if (shape.blocks * shape.destinations).max(shape.resources * shape.periods) as u64 > room {
                 return Err(format!("the file is too short for its header (NBLOCKS is {})", shape.blocks));
             }
+            self.budget.check(least_bytes(shape, 0), &format!("{} blocks", shape.blocks))?;
             self.body = Some(Body::new(shape));
         }
         words.end("the keyword alone")
     }
+}
+
+/// The least memory that a model of this shape takes, with this many amounts of resources.
+fn least_bytes(shape: Shape, amounts: usize) -> u64 {
+    shape.blocks as u64 * (shape.destinations as u64 * NUMBER + NODE) + amounts as u64 * NUMBER
 }
 
 type Interval = (f64, f64);
@@ -146,7 +157,7 @@ impl Body {
         }
     }
 
-    fn take(&mut self, section: Keyword, number: usize, mut words: Words) -> Result<(), String> {
+    fn take(&mut self, section: Keyword, number: usize, mut words: Words, budget: &mut Budget) -> Result<(), String> {
         let Shape { kind, blocks, periods, destinations, resources, general_rows } = self.shape;
         match section {
             Keyword::Objective => {
@@ -170,6 +181,7 @@ impl Body {
                     if self.stored > limits::AMOUNTS {
                         return Err(format!("the resources need more than the limit of {} amounts", limits::AMOUNTS));
                     }
+                    budget.check(least_bytes(self.shape, self.stored), "the resources up to this line")?;
                     column.resize(blocks, f64::NAN);
                 }
                 if !std::mem::replace(&mut column[block], words.number("amount")?).is_nan() {

@@ -7,6 +7,7 @@ use orebound_model::limits;
 use orebound_model::mine::{BlockTable, Blocks, Code, Decimal, Role, Scenario};
 
 use super::{Cells, Records, with_numbers};
+use crate::budget::Budget;
 use crate::error::{FileError, at_line, in_file};
 use crate::text::Text;
 
@@ -16,8 +17,14 @@ type Rows = (BlockTable, Vec<u32>);
 /// Reads what `scenario` uses, with the rows in the order of their ids.
 pub(crate) fn read_blocks(path: &Path, scenario: &Scenario) -> Result<Rows, FileError> {
     let blocks = &scenario.blocks;
-    let (mut table, mut lines) =
-        read_columns(path, scenario.columns(), &blocks.columns, &blocks.missing, blocks.decimal)?;
+    let (mut table, mut lines) = read_columns(
+        path,
+        scenario.columns(),
+        &blocks.columns,
+        &blocks.missing,
+        blocks.decimal,
+        scenario.least_bytes_per_block(),
+    )?;
     sort_by_id(&mut table, &mut lines, blocks, "line").map_err(|(line, cause)| at_line(path, line as usize, cause))?;
     Ok((table, lines))
 }
@@ -53,25 +60,35 @@ pub(crate) fn sort_by_id(
 }
 
 /// Reads the `wanted` columns. A table without a header has the columns `names`.
+///
+/// Stops once the rows so far cannot fit in memory, if each will take `bytes_per_row`.
 pub(crate) fn read_columns(
     path: &Path,
     wanted: Vec<(&str, Role)>,
     names: &[String],
     missing: &[Code],
     decimal: Option<Decimal>,
+    bytes_per_row: u64,
 ) -> Result<Rows, FileError> {
-    let (columns, lines) = with_numbers(path, decimal, |numbers| {
+    /// The rows between two looks at the limits on memory, each of which reads a few files.
+    const STRIDE: usize = 1 << 14;
+    let mut budget = Budget::default();
+    let read = with_numbers(path, decimal, |numbers| {
         let records = Records::open(path, &wanted.iter().map(|(name, _)| *name).collect::<Vec<_>>(), names)?;
         let column = |&(name, role)| Ok((records.column(name)?, Cells::new(name, role, missing)));
         let mut columns: Vec<(usize, Cells)> = wanted.iter().map(column).collect::<Result<_, _>>()?;
         let (has_semicolons, mut lines) = (records.has_semicolons(), Vec::new());
         records.for_each(|record| {
             check_count(path, lines.len())?;
+            if lines.len() % STRIDE == 0 {
+                budget.check(lines.len() as u64 * bytes_per_row, "the blocks up to this line")?;
+            }
             lines.push(record.line as u32);
             columns.iter_mut().try_for_each(|(at, cells)| cells.take(record.field(*at), record.line, numbers))
         })?;
         Ok(((columns, lines), has_semicolons))
-    })?;
+    });
+    let (columns, lines) = read.map_err(|error| budget.mark(error))?;
     if lines.is_empty() {
         return Err(in_file(path, "the table has no blocks"));
     }

@@ -78,8 +78,9 @@ impl Heading {
         let (names, rest) = lines[at + 1..].split_at_checked(count)?;
         let is_name =
             |&(_, line): &Line| Delimiter::Blanks.fields(line).first().is_some_and(|first| !is_numeric(first));
-        (names.iter().all(is_name) && Delimiter::Blanks.fields(rest.first()?.1).len() == count).then(|| Self {
-            delimiter: Delimiter::Blanks,
+        let delimiter = gslib_delimiter(rest.first()?.1, count)?;
+        names.iter().all(is_name).then(|| Self {
+            delimiter,
             names: names.iter().map(|(_, line)| label(line)).collect(),
             line: names[0].0,
             is_named: true,
@@ -127,6 +128,22 @@ impl Heading {
         let names = delimiter.fields(text).into_iter().map(label).collect();
         Self { delimiter, names, line, is_named: true, end: units.map_or(line, |(number, _)| *number) }
     }
+}
+
+/// What parts the first `record` of a GSLIB table into its `count` fields. Blanks are the rule.
+fn gslib_delimiter(record: &[u8], count: usize) -> Option<Delimiter> {
+    let words = Delimiter::Blanks.fields(record);
+    let is_bare = |word: &&[u8]| !b",;|".iter().any(|mark| word.first() == Some(mark) || word.last() == Some(mark));
+    if words.len() == count && words.iter().all(is_bare) {
+        return Some(Delimiter::Blanks);
+    }
+    // A decimal comma may also start a word, as in ",5". The other delimiter then cuts words together.
+    let is_one_word = |field: &&[u8]| !field.contains(&b' ');
+    Delimiter::ALL.into_iter().find(|delimiter| {
+        let fields = delimiter.fields(record);
+        let fits = fields.len() >= count && fields[count..].iter().all(|field| field.is_empty());
+        fits && (*delimiter == Delimiter::Blanks || words.len() != count || fields.iter().all(is_one_word))
+    })
 }
 
 /// Whether no field starts like a number. Units such as t/m3 may have digits further in.

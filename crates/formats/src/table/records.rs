@@ -90,14 +90,20 @@ impl Records {
         self.heading.delimiter == Delimiter::Byte(b';')
     }
 
-    /// The position of a column. Letter case only matters between columns that differ in nothing else.
-    pub fn column(&self, name: &str) -> Result<usize, FileError> {
+    /// The positions of the columns of this name. Letter case only matters between columns that differ in nothing else.
+    pub fn columns(&self, name: &str) -> Vec<usize> {
         let names = self.names();
         let mut found: Vec<usize> = (0..names.len()).filter(|&at| same_name(&names[at], name)).collect();
         if found.len() > 1 && found.iter().any(|&at| names[at] == name) {
             found.retain(|&at| names[at] == name);
         }
-        let cause = match found[..] {
+        found
+    }
+
+    /// The position of the one column of this name.
+    pub fn column(&self, name: &str) -> Result<usize, FileError> {
+        let names = self.names();
+        let cause = match self.columns(name)[..] {
             [at] => return Ok(at),
             [] if self.is_named() => {
                 format!("there is no column '{name}'; {}", suggestion(name, names.iter().map(|n| &n[..])))

@@ -67,7 +67,9 @@ impl Mine {
         let mining = [&scenario.mining.min_tonnes, &scenario.mining.max_tonnes];
         layout.limits.extend(limit_tonnes(&mut problem, layout.rock, None, mining));
         for (destination, (name, plant)) in destinations.iter().enumerate() {
-            let fed = problem.add_quantity(self.only_at(destination, format!("{name} tonnes"), self.tonnes.clone()));
+            // The plain name would be that of all the rock, in tables and in the names of limits.
+            let title = if name == "mined" { "tonnes to mined".into() } else { format!("{name} tonnes") };
+            let fed = problem.add_quantity(self.only_at(destination, title, self.tonnes.clone()));
             let tonnes = [&plant.min_tonnes, &plant.max_tonnes];
             layout.limits.extend(limit_tonnes(&mut problem, fed, Some(destination), tonnes));
             layout.limits.extend(self.limit_grades(&mut problem, destination, fed));

@@ -2,9 +2,11 @@
 
 mod economics;
 mod geometry;
+mod idle;
 mod layout;
 mod ranges;
 mod scenario;
+mod size;
 mod slopes;
 mod table;
 mod uncertainty;
@@ -23,6 +25,7 @@ pub use table::{BlockTable, Labels, Role};
 pub use uncertainty::*;
 pub use values::{ByPeriod, ByRock, Code, Source};
 
+use crate::memory::Shortage;
 use crate::{Column, Problem};
 
 /// Why a scenario and its table do not make a problem.
@@ -41,6 +44,9 @@ pub enum MineError {
     /// Two rows describe the same place.
     #[error("blocks {0} and {1} lie in the same place")]
     Repeated(usize, usize),
+    /// The problem would not fit.
+    #[error(transparent)]
+    Memory(#[from] Shortage),
 }
 
 impl MineError {
@@ -87,10 +93,14 @@ impl Mine {
     ) -> Result<(Self, Problem), MineError> {
         scenario.validate()?;
         table.validate(&scenario)?;
+        scenario.check_memory(table.rows, None)?;
         let geometry = Geometry::new(&scenario.blocks, &table)?.map(Arc::new);
         let graph = match (graph, &geometry) {
             (Some(graph), _) => graph,
-            (None, Some(geometry)) => Arc::new(slopes::precedence(&scenario, &table, geometry)?),
+            (None, Some(geometry)) => {
+                scenario.check_memory(table.rows, Some(geometry.shape))?;
+                Arc::new(slopes::precedence(&scenario, &table, geometry)?)
+            }
             (None, None) => return Err(MineError::key(&["blocks"], "slopes need either indices or centroids")),
         };
         let tonnes = economics::tonnes(&scenario.blocks, &table);

@@ -16,7 +16,11 @@ const MONEY: &str = "Money, in the model's currency";
 
 /// A column's numbers, with NaN for the gaps. A missing column has none.
 fn numbers(sheet: &Sheet, name: &str) -> Vec<f64> {
-    sheet.column(name).unwrap_or_default().iter().map(|cell| cell.number().unwrap_or(f64::NAN)).collect()
+    plotted(sheet.column(name).unwrap_or_default())
+}
+
+fn plotted(cells: &[Cell]) -> Vec<f64> {
+    cells.iter().map(|cell| cell.number().unwrap_or(f64::NAN)).collect()
 }
 
 fn figure(name: &str, number: impl Into<Cell>) -> (String, String) {

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use orebound_model::mine::{Limit, Mine};
-use orebound_model::{self as model, Row, Sense};
+use orebound_model::{self as model, Row, Sense, Table};
 use orebound_report::{Chart, Mark, Section};
 
-use super::{MONEY, numbers};
+use super::{MONEY, numbers, plotted};
 use crate::tables::plants;
 use crate::{Cell, Problem, Relaxation, Schedule, Sheet, Uncertainty};
 
@@ -17,7 +17,8 @@ const MOST_CHARTS: usize = 24;
 
 pub(super) fn section(problem: &Problem, plan: &Schedule, relaxation: &Relaxation) -> Section {
     let table = problem.by_period(plan, None);
-    let charts = Charts { model: &problem.model.problem, table: &table };
+    let model = &problem.model.problem;
+    let charts = Charts { model, table: &table, flows: model::flows(model, plan) };
     let mut all = problem.model.mine().map_or_else(|| charts.resources(), |mine| charts.production(mine));
     all.truncate(MOST_CHARTS);
     let cumulative = numbers(&table, "present value").into_iter().scan(0.0, |total, value| {
@@ -46,6 +47,7 @@ pub(super) fn section(problem: &Problem, plan: &Schedule, relaxation: &Relaxatio
 struct Charts<'a> {
     model: &'a model::Problem,
     table: &'a Sheet,
+    flows: Table,
 }
 
 impl Charts<'_> {
@@ -71,7 +73,17 @@ impl Charts<'_> {
     }
 
     fn flow(&self, quantity: usize) -> Vec<f64> {
-        numbers(self.table, &self.model.quantities[quantity].name)
+        (0..self.model.periods).map(|t| self.flows.period(t)[quantity]).collect()
+    }
+
+    /// The head grades of the metal at position `metal`, at the plant that is `rank`th among plants.
+    ///
+    /// Users' names can run together, so this goes by place: after the strip ratio, each plant has a column for each
+    /// metal and one for its cut-off.
+    fn head_grades(&self, mine: &Mine, rank: usize, metal: usize) -> Vec<f64> {
+        let mut after = self.table.columns().iter().skip_while(|(name, _)| name != "strip ratio").skip(1);
+        let column = after.nth(rank * (mine.scenario.metals.len() + 1) + metal);
+        column.map(|(_, cells)| plotted(cells)).unwrap_or_default()
     }
 
     fn resources(&self) -> Vec<Chart> {
@@ -95,7 +107,7 @@ impl Charts<'_> {
             let chart = fed(self.chart(&format!("Tonnes to {place}"), "Tonnes"), (at, place));
             charts.push(self.limited(chart, self.limits_on(mine.layout.fed[at])));
         }
-        for (at, place) in plants(mine) {
+        for (rank, (at, place)) in plants(mine).enumerate() {
             for (metal, (name, about)) in mine.scenario.metals.iter().enumerate() {
                 let is_own = |limit: &&Limit| limit.destination == Some(at) && limit.metal() == Some(metal);
                 let limits = || {
@@ -108,7 +120,7 @@ impl Charts<'_> {
                 let recovery = &mine.scenario.destinations[at].recovery;
                 if limits().next().is_some() || recovery.contains_key(name) || recovery.is_empty() {
                     let unit = about.unit.symbol();
-                    let heads = numbers(self.table, &format!("{place} {name} head grade ({unit})"));
+                    let heads = self.head_grades(mine, rank, metal);
                     let chart = self.chart(&format!("Head grade of {name} at {place}"), &format!("Grade ({unit})"));
                     charts.push(self.limited(chart.with("head grade", Mark::Line, at, heads), limits()));
                 }

@@ -4,7 +4,7 @@ use orebound_model::mine::Mine;
 use orebound_report::{Chart, Mark, Section};
 
 use super::periods::cutoff_column;
-use super::{MONEY, figure, numbers, percent};
+use super::{MONEY, figure, numbers, percent, plotted};
 use crate::tables::plants;
 use crate::{Distribution, Findings, Problem, Sampling, Schedule, Sheet};
 
@@ -62,7 +62,7 @@ fn price_axis(name: &str, mine: &Mine) -> String {
 
 /// For each metal in `prices`, its path beside the forecast.
 fn against_forecast(mine: &Mine, prices: &Sheet, kind: &str) -> Vec<Chart> {
-    let chart = |(name, _): &(String, _)| {
+    let chart = |(name, cells): (&String, _)| {
         let forecast = (0..prices.rows()).map(|t| mine.scenario.metals[name].price(t as u16));
         Chart::new(
             format!("The {kind} price of {name}"),
@@ -70,9 +70,9 @@ fn against_forecast(mine: &Mine, prices: &Sheet, kind: &str) -> Vec<Chart> {
             (0..prices.rows()).map(|t| t as f64),
         )
         .with("expected", Mark::Line, 1, forecast)
-        .with(kind, Mark::Line, 6, numbers(prices, name))
+        .with(kind, Mark::Line, 6, plotted(cells))
     };
-    prices.columns().iter().skip(1).map(chart).collect()
+    prices.columns_as_given().skip(1).map(chart).collect()
 }
 
 /// The share of each sample in even slots. One sample gets bars, and several get lines.
