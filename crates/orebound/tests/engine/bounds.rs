@@ -1,6 +1,6 @@
 //! Bounds against the direct LP, and schedules against enumeration.
 
-use orebound::{Block, Destination, Extraction, Period, Problem, Schedule, Settings, Status};
+use orebound::{Settings, Status};
 
 use crate::direct::assert_encloses;
 use crate::random::Model;
@@ -24,38 +24,22 @@ fn the_bound_is_the_optimum_of_the_direct_lp_in_any_units() {
     assert!((20..240).contains(&infeasible), "{infeasible} infeasible models leave one side untested");
 }
 
-/// The best value of all schedules that split no block.
-fn enumerate(problem: &Problem) -> Option<f64> {
-    let destinations = problem.destinations().len();
-    let slots = problem.periods() * destinations + 1;
-    let schedule = |code: usize| -> Schedule {
-        let extraction = |block: u32| {
-            let slot = (code / slots.pow(block) % slots).checked_sub(1)?;
-            let (destination, period) =
-                (Destination((slot % destinations) as u16), Period((slot / destinations) as u16));
-            Some(Extraction::new(Block(block), destination, period, 1.0))
-        };
-        (0..problem.blocks() as u32).filter_map(extraction).collect()
-    };
-    let checks = (0..slots.pow(problem.blocks() as u32)).map(|code| problem.verify(&schedule(code)));
-    checks.filter(|check| check.violations.is_empty()).map(|check| check.npv).reduce(f64::max)
-}
-
 #[test]
 fn tiny_models_get_their_best_schedule_and_a_bound_above_it() {
-    let (mut feasible, mut optimal) = (0, 0);
-    for seed in 0..160 {
-        let problem = Model::new(seed, 4).problem(1.0, 1.0);
-        let solution = problem.solve(&Settings::default().split(false)).unwrap();
-        let Some(optimum) = enumerate(&problem) else {
+    let mut feasible = 0;
+    for seed in 0..400 {
+        let model = Model::new(seed, 5);
+        let solution = model.problem(1.0, 1.0).solve(&Settings::default().split(false)).unwrap();
+        let Some(optimum) = model.whole_optimum() else {
             assert!(solution.best.is_none(), "seed {seed}");
             continue;
         };
         assert!(solution.relaxation.bound.unwrap() >= optimum - 1e-12, "seed {seed}");
+        let npv = solution.best.map(|best| best.npv);
+        assert!(npv.is_some_and(|npv| (npv - optimum).abs() < 1e-9), "seed {seed}: {npv:?}, not {optimum}");
         feasible += 1;
-        optimal += usize::from(solution.best.is_some_and(|best| (best.npv - optimum).abs() < 1e-9));
     }
-    assert!(feasible >= 50 && optimal * 100 >= feasible * 95, "{optimal} of {feasible}");
+    assert!(feasible >= 150, "{feasible}");
 }
 
 #[test]

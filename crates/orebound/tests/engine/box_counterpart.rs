@@ -16,7 +16,7 @@ const KEYS: [&str; 2] = [
 ];
 
 /// The same fractions, times a level.
-struct Reach {
+pub struct Reach {
     level: f64,
     is_steady: bool,
 }
@@ -40,7 +40,7 @@ impl Reach {
     }
 }
 
-fn case(seed: u64) -> (Mine, Reach, orebound::Problem) {
+pub fn case(seed: u64) -> (Mine, Reach, orebound::Problem) {
     let (mine, reach) = (Mine::new(seed), Reach { level: 0.3 + 0.2 * (seed % 7) as f64, is_steady: seed / 4 % 2 == 1 });
     let problem = mine.problem([""; 2], KEYS[usize::from(reach.is_steady)]).under(Uncertainty::Box(reach.level));
     (mine, reach, problem.unwrap())
@@ -51,19 +51,22 @@ fn worst_value(mine: &Mine, reach: &Reach, (block, destination, t): (usize, usiz
     discount(t) * (value - reach.value(destination, t) * value.abs())
 }
 
+pub fn optimum(mine: &Mine, reach: &Reach) -> Option<f64> {
+    let mut direct = mine.direct(3);
+    direct.objective = direct.sum(|b, d, t| worst_value(mine, reach, (b, d, t)));
+    for limit in mine.limits() {
+        let count = |b, d, t| mine.count(&limit, b, d, t);
+        let terms = direct.sum(|b, d, t| count(b, d, t) + limit.sign * reach.tonnes(&limit, b) * count(b, d, t).abs());
+        limit.impose(&mut direct, terms, limit.tonnes * (1.0 - limit.sign * reach.capacity(&limit)));
+    }
+    direct.optimum()
+}
+
 #[test]
 fn the_bound_is_the_direct_optimum() {
     let is_feasible = |&seed: &u64| {
         let (mine, reach, problem) = case(seed);
-        let mut direct = mine.direct(3);
-        direct.objective = direct.sum(|b, d, t| worst_value(&mine, &reach, (b, d, t)));
-        for limit in mine.limits() {
-            let count = |b, d, t| mine.count(&limit, b, d, t);
-            let terms =
-                direct.sum(|b, d, t| count(b, d, t) + limit.sign * reach.tonnes(&limit, b) * count(b, d, t).abs());
-            limit.impose(&mut direct, terms, limit.tonnes * (1.0 - limit.sign * reach.capacity(&limit)));
-        }
-        assert_bound(&problem, direct.optimum(), &format!("seed {seed}"))
+        assert_bound(&problem, optimum(&mine, &reach), &format!("seed {seed}"))
     };
     assert!((0..60).filter(is_feasible).count() > 45);
 }

@@ -12,7 +12,7 @@ const VARIANCES: [&str; 2] = ["variance = 'va'", "variance = 'vb'"];
 const SIMULATED: [&str; 2] = ["realisations = { prefix = 'a', count = 4 }", "realisations = ['b1', 'b2', 'b3', 'b4']"];
 const AVERSE: &str = "[chance]\nrisk_aversion = 0.7\n";
 
-fn problem(mine: &Mine, is_conic: bool) -> Problem {
+pub fn problem(mine: &Mine, is_conic: bool) -> Problem {
     mine.problem(if is_conic { SIMULATED } else { VARIANCES }, AVERSE).under(Uncertainty::Chance(0.9)).unwrap()
 }
 
@@ -31,7 +31,7 @@ fn sale(mine: &Mine, error: impl Fn(usize, usize) -> f64, (block, destination, t
     discount(t) * mine.tonnes[block] * (metal(0) + metal(1))
 }
 
-fn optimum(mine: &Mine, is_conic: bool) -> Option<f64> {
+pub fn optimum(mine: &Mine, is_conic: bool) -> Option<f64> {
     let (mut direct, sources) = (mine.direct(3), sources(mine, is_conic));
     direct.objective = direct.sum(|b, d, t| discount(t) * mine.value(b, d, mine.prices(t)));
     let risk = direct.length(sources.iter().map(|error| direct.sum(|b, d, t| sale(mine, error, (b, d, t)))).collect());

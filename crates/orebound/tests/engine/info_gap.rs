@@ -8,7 +8,7 @@ fn value(mine: &Mine, fall: f64) -> impl Fn(usize, usize, usize) -> f64 {
     move |b, d, t| discount(t) * mine.value(b, d, mine.prices(t).map(|price| (1.0 - fall) * price))
 }
 
-fn optimum(mine: &Mine, fall: f64) -> Option<f64> {
+pub fn optimum(mine: &Mine, fall: f64) -> Option<f64> {
     let mut direct = mine.direct(3);
     direct.objective = direct.sum(value(mine, fall));
     for limit in mine.limits() {

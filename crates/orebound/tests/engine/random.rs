@@ -86,6 +86,42 @@ impl Model {
         builder.build().unwrap()
     }
 
+    /// The best NPV of all schedules that split no block, by trying each against this model's own numbers.
+    pub fn whole_optimum(&self) -> Option<f64> {
+        let (blocks, destinations) = (self.predecessors.len(), self.values.len());
+        let slots = self.periods * destinations + 1;
+        let decode = |code: usize| -> Vec<(usize, usize)> {
+            let slot = |block: u32| code / slots.pow(block) % slots;
+            (0..blocks as u32).map(|block| (slot(block) / destinations, slot(block) % destinations)).collect()
+        };
+        (0..slots.pow(blocks as u32)).filter_map(|code| self.npv(&decode(code))).reduce(f64::max)
+    }
+
+    /// The NPV when each block has this period and destination, if that is feasible. The period after the last is never.
+    pub fn npv(&self, slots: &[(usize, usize)]) -> Option<f64> {
+        let sum = |amount: &dyn Fn(usize, usize, usize) -> f64| -> f64 {
+            slots.iter().enumerate().filter(|(_, slot)| slot.0 < self.periods).map(|(b, &(t, d))| amount(b, d, t)).sum()
+        };
+        for (block, required) in self.predecessors.iter().enumerate() {
+            if required.iter().any(|&other| slots[other as usize].0 > slots[block].0) {
+                return None;
+            }
+        }
+        for (amounts, limits) in &self.resources {
+            for (period, &(min, max)) in limits.iter().enumerate() {
+                if !(min..=max).contains(&sum(&|b, d, t| if t == period { amounts[d][b] } else { 0.0 })) {
+                    return None;
+                }
+            }
+        }
+        for (amounts, (min, max)) in &self.rows {
+            if !(*min..=*max).contains(&sum(&|b, d, t| amounts[t][d][b])) {
+                return None;
+            }
+        }
+        Some(sum(&|b, d, t| self.values[d][b] / (1.0 + self.rate).powi(t as i32))).filter(|npv| npv.is_finite())
+    }
+
     pub fn direct(&self) -> Direct {
         let mut direct = Direct::new(&self.predecessors, self.values.len(), self.periods);
         let is_allowed = |b: usize, d: usize| self.values[d][b].is_finite();

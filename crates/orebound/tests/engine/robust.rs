@@ -14,7 +14,7 @@ const QUANTILES: [f64; 5] =
 const PRICES: [(f64, f64); 2] = [(10.0, 12.0), (7.0, 5.0)];
 
 /// Blocks of one tonne with two metals, which cost 1 to mine and 6 to mill.
-struct Mine {
+pub struct Mine {
     predecessors: Vec<Vec<u32>>,
     grades: Vec<[f64; 2]>,
     periods: usize,
@@ -23,7 +23,7 @@ struct Mine {
 }
 
 impl Mine {
-    fn new(seed: u64) -> Self {
+    pub fn new(seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let blocks = random.random_range(8..25);
         Self {
@@ -35,7 +35,7 @@ impl Mine {
         }
     }
 
-    fn problem(&self) -> Problem {
+    pub fn problem(&self) -> Problem {
         let Self { periods, reversion, volatility, .. } = self;
         let mut scenario = "[blocks]\nfile = 'b.csv'\ntonnes = 1\n[slopes]\nfile = 'b.prec'\n".to_owned();
         for (name, (start, mean)) in ["a", "b"].into_iter().zip(PRICES) {
@@ -74,7 +74,7 @@ impl Mine {
         factor
     }
 
-    fn optimum(&self) -> f64 {
+    pub fn optimum(&self) -> f64 {
         let mut direct = Direct::new(&self.predecessors, 2, self.periods);
         direct.objective = direct.sum(|b, d, t| self.value(b, d == 1, t, |metal| self.expected(metal, t)));
         for period in 0..self.periods {

@@ -32,28 +32,33 @@ fn problem(mine: &Mine, paths: usize) -> Problem {
     mine.problem(PROCESSES, KEYS).under(Uncertainty::Scenarios(paths)).unwrap()
 }
 
+/// The problem over `count` paths, and its direct optimum over the paths that it reports.
+pub fn with_optimum(mine: &Mine, count: usize) -> (Problem, Option<f64>) {
+    let problem = problem(mine, count);
+    let paths = paths(&problem.bound(&Settings::default()).unwrap().findings.cutoffs.unwrap(), mine.periods);
+    assert_eq!(paths.len(), count);
+    let mut direct = mine.direct(1);
+    let mean = |b, t: usize| {
+        paths.iter().map(|path| mine.value(b, best(mine, b, path[t]), path[t])).sum::<f64>() / count as f64
+    };
+    direct.objective = direct.sum(|b, _, t| discount(t) * mean(b, t));
+    for (limit, path) in mine.limits().iter().flat_map(|limit| paths.iter().map(move |path| (limit, path))) {
+        let mut terms = direct.sum(|b, _, t| mine.count(limit, b, best(mine, b, path[t]), t));
+        if limit.destination.is_some() {
+            let miss = direct.length(vec![vec![]]);
+            direct.objective.push((miss, -penalty(limit) / count as f64));
+            terms.push((miss, -limit.sign));
+        }
+        limit.impose(&mut direct, terms, limit.tonnes);
+    }
+    (problem, direct.optimum())
+}
+
 #[test]
 fn the_bound_is_the_direct_optimum_over_the_reported_paths() {
     for seed in 0..40 {
-        let (mine, count) = (Mine::new(seed), 1 + seed as usize % 7);
-        let problem = problem(&mine, count);
-        let paths = paths(&problem.bound(&Settings::default()).unwrap().findings.cutoffs.unwrap(), mine.periods);
-        assert_eq!(paths.len(), count);
-        let mut direct = mine.direct(1);
-        let mean = |b, t: usize| {
-            paths.iter().map(|path| mine.value(b, best(&mine, b, path[t]), path[t])).sum::<f64>() / count as f64
-        };
-        direct.objective = direct.sum(|b, _, t| discount(t) * mean(b, t));
-        for (limit, path) in mine.limits().iter().flat_map(|limit| paths.iter().map(move |path| (limit, path))) {
-            let mut terms = direct.sum(|b, _, t| mine.count(limit, b, best(&mine, b, path[t]), t));
-            if limit.destination.is_some() {
-                let miss = direct.length(vec![vec![]]);
-                direct.objective.push((miss, -penalty(limit) / count as f64));
-                terms.push((miss, -limit.sign));
-            }
-            limit.impose(&mut direct, terms, limit.tonnes);
-        }
-        assert!(assert_bound(&problem, direct.optimum(), &format!("seed {seed}")));
+        let (problem, optimum) = with_optimum(&Mine::new(seed), 1 + seed as usize % 7);
+        assert!(assert_bound(&problem, optimum, &format!("seed {seed}")));
     }
 }
 
