@@ -43,3 +43,16 @@ def test_exceptions_are_caught_either_way_and_cross_between_processes(kind, base
     assert isinstance(error, orebound.Error)
     assert isinstance(error, base)
     assert str(error) == "cause"
+
+
+def test_a_stalled_run_says_so(tmp_path):
+    values, amounts = [3e12, 2, 3, 1], [3e12, 1, 1, 1]
+    lines = ["TYPE: CPIT", "NBLOCKS: 4", "NPERIODS: 1", "NRESOURCE_SIDE_CONSTRAINTS: 1", "DISCOUNT_RATE: 0"]
+    lines += ["OBJECTIVE_FUNCTION:", *(f"{block} {value}" for block, value in enumerate(values))]
+    lines += ["RESOURCE_CONSTRAINT_LIMITS:", "0 0 L 2.5", "RESOURCE_CONSTRAINT_COEFFICIENTS:"]
+    lines += [*(f"{block} 0 {amount}" for block, amount in enumerate(amounts)), "EOF"]
+    (tmp_path / "a.cpit").write_text("\n".join(lines))
+    (tmp_path / "a.prec").write_text("0 0\n1 0\n2 0\n3 0\n")
+    with pytest.warns(UserWarning, match="rounding errors"):
+        solution = orebound.Problem.read(tmp_path / "a.cpit").solve()
+    assert (solution.status, solution.npv) == ("stalled", 5)

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::convert::Infallible;
 
 use orebound_closure::{PeriodSolver, Ranges, Stopped, enclose};
+use orebound_model::memory::{self, Shortage};
 use orebound_model::{Goal, Problem, Table};
 
 use crate::conic::Unsolved;
@@ -63,7 +64,7 @@ pub struct Relaxation {
 }
 
 /// Solves the relaxation of `problem`. Also returns the blocks that the plan is numbered by.
-pub fn relax(problem: &Problem, control: Control) -> (Submine, Relaxation) {
+pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation), Shortage> {
     let values = problem.best_values(&problem.prices(&problem.goal.objective));
     let Ok(pit) = enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) else {
         // Pricing relies on having the whole ultimate pit, so without it only this crude bound holds.
@@ -71,15 +72,16 @@ pub fn relax(problem: &Problem, control: Control) -> (Submine, Relaxation) {
         let mut run = Run::new(Cow::Borrowed(&mine), &problem.goal, Ranges::free(0, mine.periods), control);
         run.bound = values.iter().map(|value| value.max(0.0)).sum::<f64>() * (1.0 + SUMMATION_ERROR);
         let relaxation = run.result(Ending::Stopped);
-        return (mine, relaxation);
+        return Ok((mine, relaxation));
     };
+    memory::check_scheduling(problem, pit.nodes.len())?;
     let mine = Submine::new(problem, pit.nodes);
     tracing::debug!(blocks = mine.blocks(), pit.bound, "ultimate pit");
     let within = Ranges::free(mine.blocks(), mine.periods);
     let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, control);
     (run.whole, run.bound) = (Some(problem), pit.bound);
     let relaxation = run.solve();
-    (run.mine.into_owned(), relaxation)
+    Ok((run.mine.into_owned(), relaxation))
 }
 
 /// Solves the relaxation of `goal` over the plans that mine each block of `mine` within its range.
@@ -251,11 +253,15 @@ impl<'a> Run<'a> {
     }
 
     fn check_gap(&self) -> Result<(), Ending> {
-        match self.value() {
-            Some(value) if self.bound - value <= self.tolerance(value.abs().min(self.bound.abs())) => {
-                Err(Ending::Converged)
-            }
-            _ => Ok(()),
+        let Some(value) = self.value() else { return Ok(()) };
+        let gap = self.bound - value;
+        let asked = self.control.tolerance * value.abs().min(self.bound.abs());
+        if gap <= asked.max(NOISE * self.units.ordinary_money) {
+            Err(Ending::Converged)
+        } else if gap <= NOISE * self.units.money {
+            Err(Ending::Stalled)
+        } else {
+            Ok(())
         }
     }
 

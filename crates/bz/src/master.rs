@@ -89,11 +89,8 @@ pub(crate) fn solve(
         RowDual::projected(row, dual(0), (1..=row.spread.len()).map(dual).collect())
     });
     let mut primal = optimum.primal;
-    let values = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
-    let mut flows = mine.table();
-    for (t, stage) in (0..).zip(&stages) {
-        flows.period_mut(t).iter_mut().zip(&stage.flows).for_each(|(total, flow)| *total = flow.at(&primal));
-    }
+    let values: Vec<LayerValues> = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
+    let flows = partition.flows(mine, &values, &totals);
     let fine = overstep(goal, &flows, units) * steepness * units.money;
     Ok(Solution { values, duals: duals.collect(), value: goal.value(&flows), fine, variables: program.variables() })
 }

@@ -214,6 +214,22 @@ impl Partition {
         Plan(shares)
     }
 
+    /// The flows of the solution `values`, given each layer's [totals](Layer::totals).
+    pub fn flows(&self, mine: &Submine, values: &[LayerValues], totals: &[Vec<Vec<f64>>]) -> Table {
+        let mut flows = mine.base.clone();
+        for (t, layer) in self.layers.iter().enumerate() {
+            let flows = flows.period_mut(t as u16);
+            for (cell, mined) in Self::mined(layer, values, t).into_iter().enumerate() {
+                for (split, totals) in values[t].splits[cell].iter().zip(totals[t][cell].chunks(mine.quantities)) {
+                    for (flow, total) in flows.iter_mut().zip(totals) {
+                        *flow += mined * split * total;
+                    }
+                }
+            }
+        }
+        flows
+    }
+
     /// The fraction of each cell that period `t` mines.
     fn mined(layer: &Layer, values: &[LayerValues], t: usize) -> Vec<f64> {
         let before = |cell: &Cell| t.checked_sub(1).map_or(0.0, |t| values[t].of(cell.before));

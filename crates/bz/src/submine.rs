@@ -150,6 +150,16 @@ impl Submine {
         }
     }
 
+    /// This submine with `block` kept to `destination`, and with it kept from there. It must have another to go to.
+    pub fn parted(&self, block: Node, destination: u16) -> [Self; 2] {
+        let (mut only, mut never) = (self.clone(), self.clone());
+        let first = block as usize * self.destinations;
+        only.allowed[first..first + self.destinations].fill(false);
+        only.allowed[first + usize::from(destination)] = true;
+        never.allowed[first + usize::from(destination)] = false;
+        [only, never]
+    }
+
     /// The number of blocks.
     pub fn blocks(&self) -> usize {
         self.origins.len()

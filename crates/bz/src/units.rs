@@ -16,6 +16,8 @@ const SAMPLE: usize = 64;
 #[derive(Debug, Clone)]
 pub(crate) struct Units {
     pub money: f64,
+    /// The same without huge gains, which the limits may rule out.
+    pub ordinary_money: f64,
     /// Of each quantity's flow in one period.
     pub flows: Vec<f64>,
     pub rows: Vec<f64>,
@@ -28,8 +30,10 @@ pub(crate) struct Units {
 impl Units {
     pub fn new(mine: &Submine, goal: &Goal) -> Self {
         let flows = typical_flows(mine, goal);
+        let [money, ordinary_money] = typical_money(mine, goal).map(or_one);
         let mut units = Self {
-            money: or_one(typical_money(mine, goal)),
+            money,
+            ordinary_money,
             rows: goal.rows.iter().map(|row| or_one(row_size(row, &flows))).collect(),
             flows: flows.into_iter().map(or_one).collect(),
             harm_of_more: mine.table(),
@@ -98,8 +102,9 @@ fn typical_flows(mine: &Submine, goal: &Goal) -> Vec<f64> {
     totals.iter().map(|total| total / f64::from(mine.periods)).collect()
 }
 
-/// A quarter of what the blocks earn and cost, which is about what a mine is worth once discounted.
-fn typical_money(mine: &Submine, goal: &Goal) -> f64 {
+/// A quarter of what the blocks earn and cost, which is about what a mine is worth once discounted: with any huge
+/// gains, and without.
+fn typical_money(mine: &Submine, goal: &Goal) -> [f64; 2] {
     let mut prices = mine.table();
     prices.add(1.0, &goal.objective);
     let first = goal.objective.0.iter().map(|term| term.period).min().unwrap_or(0);
@@ -107,8 +112,8 @@ fn typical_money(mine: &Submine, goal: &Goal) -> f64 {
     let sample = values.iter().step_by(values.len() / SAMPLE + 1).map(|value| value.abs());
     // A huge gain will be taken, so it sets the scale. A huge cost will be avoided.
     let largest_gain = values.iter().copied().fold(0.0, f64::max);
-    let cap = largest_gain.max(OUTLIER * median(sample.filter(|&size| size > 0.0).collect()));
-    values.iter().map(|value| value.abs().min(cap)).sum::<f64>() / 4.0
+    let ordinary = OUTLIER * median(sample.filter(|&size| size > 0.0).collect());
+    [largest_gain.max(ordinary), ordinary].map(|cap| values.iter().map(|value| value.abs().min(cap)).sum::<f64>() / 4.0)
 }
 
 /// The limit, unless that is far below the row's terms, as the zero of a blend is.

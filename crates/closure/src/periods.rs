@@ -42,6 +42,26 @@ impl Ranges {
     pub fn size(&self) -> usize {
         self.first.iter().zip(&self.last).map(|(first, last)| usize::from(last - first)).sum()
     }
+
+    /// These ranges with `node` taken by `period`, and with it taken later. `period` must be in its range, and not last.
+    pub fn parted(&self, graph: &Precedence, node: Node, period: u16) -> [Self; 2] {
+        let (mut by, mut after) = (self.clone(), self.clone());
+        let mut open = vec![node];
+        while let Some(node) = open.pop() {
+            if by.last[node as usize] > period {
+                by.last[node as usize] = period;
+                graph.predecessors().for_each(node, |required| open.push(required));
+            }
+        }
+        open.push(node);
+        while let Some(node) = open.pop() {
+            if after.first[node as usize] <= period {
+                after.first[node as usize] = period + 1;
+                graph.successors().for_each(node, |next| open.push(next));
+            }
+        }
+        [by, after]
+    }
 }
 
 /// Finds best periods again and again on one graph, each time starting from the flows of the time before.

@@ -79,7 +79,7 @@ impl Problem {
             (settings.observer)(&progress);
         };
         let control = Control { tolerance: settings.tolerance, halt: &clock.halt, wrap_up, observer: &observer };
-        let (mine, found) = bz::relax(self.posed(), control);
+        let (mine, found) = bz::relax(self.posed(), control)?;
         if let Some(value) = found.value.filter(|&value| value > found.bound) {
             return Err(above_bound("a fractional plan", value, found.bound));
         }

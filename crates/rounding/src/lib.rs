@@ -3,6 +3,7 @@
 mod anneal;
 mod assignment;
 mod destinations;
+mod exhaustive;
 mod frontier;
 mod idle;
 mod ledger;
@@ -18,5 +19,5 @@ mod window;
 pub use pool::Pool;
 pub use search::{Options, search};
 
-/// The generator behind every random choice. Its stream is fixed by its name, whatever the version of its crate.
+/// The generator behind every random choice.
 type Random = rand_xoshiro::Xoshiro256PlusPlus;

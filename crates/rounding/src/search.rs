@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::anneal::Balance;
 use crate::assignment::Assignment;
+use crate::exhaustive::{self, exhaust};
 use crate::idle::{best_merger, without_idle_period};
 use crate::pool::Pool;
 use crate::start::first_plans;
@@ -80,6 +81,16 @@ pub fn search<E>(
     for plan in first_plans(mine, &terrain, &relaxation.plan, options.start, split, options.halt) {
         state.consider(plan);
         reporter.offer(&state.plan, state.score)?;
+    }
+    if mine.blocks() <= exhaustive::MOST_BLOCKS {
+        let is_best = exhaust(mine, goal, split, options.halt, |plan| {
+            state.consider(plan);
+            if state.score.is_feasible() { state.score.value } else { f64::NEG_INFINITY }
+        });
+        reporter.offer(&state.plan, state.score)?;
+        if is_best && options.halt.deadline.is_none() {
+            return Ok(());
+        }
     }
     let (first, mut best) = (state.clone(), state.clone());
 

@@ -120,3 +120,13 @@ fn so_does_a_hangup() {
 fn a_run_under_nohup_outlives_a_hangup() {
     assert_signalled("nohup", &["HUP"], "solved");
 }
+
+#[test]
+fn a_stalled_run_says_so_and_keeps_its_result() {
+    let model = "TYPE: CPIT\nNBLOCKS: 4\nNPERIODS: 1\nNRESOURCE_SIDE_CONSTRAINTS: 1\nDISCOUNT_RATE: 0\n\
+                 OBJECTIVE_FUNCTION:\n0 3e12\n1 2\n2 3\n3 1\nRESOURCE_CONSTRAINT_LIMITS:\n0 0 L 2.5\n\
+                 RESOURCE_CONSTRAINT_COEFFICIENTS:\n0 0 3e12\n1 0 1\n2 0 1\n3 0 1\nEOF\n";
+    let mine = Mine::new(model, "0 0\n1 0\n2 0\n3 0\n");
+    assert!(number(&mine.json("bound mine.model", 0, "stalled")["bound"]) >= 5.5);
+    assert_near(&mine.json("solve mine.model", 0, "stalled")["npv"], 5.0);
+}

@@ -142,47 +142,31 @@ fn every_status_comes_about_and_has_its_name_in_json() {
     }
 }
 
+/// The limit allows a trace of a huge gain, and the ordinary blocks sink below the precision that this leaves.
 fn stalling() -> Problem {
-    Model::new(0, 4).problem(1.0, 1.0)
+    let builder = Problem::builder(1).destination("mill", vec![3e12, 2.0, 3.0, 1.0]);
+    builder.resource("rock", [vec![3e12, 1.0, 1.0, 1.0]], [(0.0, 2.5)]).build().unwrap()
 }
 
 #[test]
-fn explore() {
-    use rand::{Rng, SeedableRng};
-    for kind in 0..5 {
-        let (mut n, mut st, mut ns, mut er, mut loose) = (0, 0, 0, 0, 0);
-        for seed in 0..300 {
-            let random = &mut crate::random::Random::seed_from_u64(seed);
-            let mut m = Model::new(seed, 8);
-            let (d, b) = (random.random_range(0..m.values.len()), random.random_range(0..m.predecessors.len()));
-            match kind {
-                0 => m.resources[0].0[d][b] = 3e12,
-                1 => m.resources[0].0[d][b] = -3e12,
-                2 => m.values[d][b] = 3e12,
-                3 => m.values[d][b] = -3e12,
-                _ => {
-                    m.values[d][b] = 3e12;
-                    m.resources[0].0[d][b] = 3e12
-                }
-            }
-            n += 1;
-            match m.problem(1.0, 1.0).bound(&Settings::default()) {
-                Err(e) => {
-                    er += 1;
-                    println!("{kind} {seed} {e}")
-                }
-                Ok(r) => {
-                    st += usize::from(r.status == Status::Stalled);
-                    ns += usize::from(r.status == Status::NoSchedule);
-                    if r.status == Status::Solved
-                        && r.bound.unwrap() - r.value.unwrap() > 1e-5 * r.bound.unwrap().abs() + 1e-5
-                    {
-                        loose += 1
-                    }
-                }
-            }
-        }
-        println!("kind {kind}: {n} stalled {st} none {ns} errors {er} loose {loose}");
-    }
-    panic!();
+fn a_narrow_blend_gets_its_best_schedule() {
+    // Each period mills one to three tonnes at a grade from 1 to 1.1, which no block has by itself.
+    let grades = [0.2, 1.9, 0.5, 1.6, 0.7, 1.35];
+    let (lean, rich) = (grades.map(|grade| grade - 1.0), grades.map(|grade| grade - 1.1));
+    let at_mill = |amounts: [f64; 6]| vec![vec![0.0; 6], amounts.to_vec()];
+    let model = Model {
+        predecessors: vec![vec![], vec![], vec![], vec![0, 1], vec![1, 2], vec![3, 4]],
+        periods: 2,
+        rate: 0.1,
+        values: vec![vec![-1.0; 6], grades.map(|grade| 6.0 * grade - 2.0).to_vec()],
+        resources: vec![
+            (at_mill([1.0; 6]), vec![(1.0, 3.0); 2]),
+            (at_mill(lean), vec![(0.0, INF); 2]),
+            (at_mill(rich), vec![(-INF, 0.0); 2]),
+        ],
+        rows: Vec::new(),
+    };
+    let npv = |split: bool| model.problem(1.0, 1.0).solve(&Settings::default().split(split)).unwrap().best.unwrap().npv;
+    assert!((npv(false) - model.whole_optimum().unwrap()).abs() < 1e-9);
+    assert!(npv(true) >= npv(false) - 1e-6);
 }

@@ -38,3 +38,28 @@ fn a_huge_amount_keeps_a_block_from_its_destination() {
 fn a_huge_cost_does_the_same() {
     assert_as_if_forbidden(|model, destination, block| model.values[destination][block] = -3e12);
 }
+
+#[test]
+fn any_huge_number_gives_a_status_that_is_true() {
+    for seed in 0..1000 {
+        let random = &mut Random::seed_from_u64(seed / 4);
+        let mut model = Model::new(seed / 4, 8);
+        // A number is only huge among ordinary ones.
+        if model.predecessors.len() < 4 {
+            continue;
+        }
+        let destination = random.random_range(0..model.values.len());
+        let block = random.random_range(0..model.predecessors.len());
+        let (value, amount) = (&mut model.values[destination][block], &mut model.resources[0].0[destination][block]);
+        match seed % 4 {
+            0 => *amount = -3e12,
+            1 => *value = 3e12,
+            2 => *value = -3e12,
+            _ => (*value, *amount) = (3e12, 3e12),
+        }
+        let relaxation = model.problem(1.0, 1.0).bound(&Settings::default()).unwrap();
+        if let (Status::Solved, Some(bound), Some(value)) = (relaxation.status, relaxation.bound, relaxation.value) {
+            assert!(bound - value <= 1e-6 * bound.abs() + 1e-3, "seed {seed}: {value} under {bound}");
+        }
+    }
+}
