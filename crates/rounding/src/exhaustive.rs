@@ -11,8 +11,8 @@ use crate::destinations;
 
 /// The most blocks for which branching is tried. Past this it seldom ends within [`MOST_NODES`].
 pub(crate) const MOST_BLOCKS: usize = 32;
-/// The most relaxations to solve, which take about a second together.
-const MOST_NODES: usize = 600;
+/// The most relaxations to solve, which take a second or two together.
+const MOST_NODES: usize = 1200;
 /// The relative gap to which a node is solved, and within which it cannot beat the best schedule.
 const TOLERANCE: f64 = 1e-8;
 /// A fraction this close to 0 or 1 is whole.
@@ -50,7 +50,7 @@ pub(crate) fn exhaust(
             Ending::Stalled => is_sure = false,
             Ending::Converged => {}
         }
-        if let Some((block, period)) = least_whole(mine, &found.plan) {
+        if let Some((block, period)) = pivot(mine, &branch.ranges, &found.plan) {
             for ranges in branch.ranges.parted(&mine.graph, block, period) {
                 open.push(Branch { mine: branch.mine.clone(), ranges, bound: found.bound });
             }
@@ -78,20 +78,25 @@ fn is_fractional(fraction: f64) -> bool {
     fraction > WHOLE && fraction < 1.0 - WHOLE
 }
 
-/// The block and period by which `plan` is nearest to having mined half, unless all its periods are whole.
-fn least_whole(mine: &Submine, plan: &Plan) -> Option<(Node, u16)> {
+/// The block and period at which both branches move most of `plan`, unless all its periods are whole.
+fn pivot(mine: &Submine, ranges: &Ranges, plan: &Plan) -> Option<(Node, u16)> {
     let mut mined = vec![vec![0.0; mine.periods.into()]; mine.blocks()];
     for &Share { block, period, fraction, .. } in &plan.0 {
         for by in &mut mined[block as usize][period.into()..] {
             *by += fraction;
         }
     }
-    let mut best = (WHOLE, None);
-    for (block, mined) in (0..).zip(&mined) {
-        for (period, &by) in (0..).zip(mined) {
-            let distance = f64::min(by, 1.0 - by);
-            if distance > best.0 {
-                best = (distance, Some((block, period)));
+    let mut best = (0.0, None);
+    for block in 0..mine.blocks() as Node {
+        for period in (0..mine.periods).filter(|&t| is_fractional(mined[block as usize][usize::from(t)])) {
+            let [by, after] = ranges.parted(&mine.graph, block, period);
+            let (mut added, mut removed) = (0.0, 0.0);
+            for (other, mined) in mined.iter().enumerate() {
+                added += mined[by.last[other].into()..].iter().map(|share| 1.0 - share).sum::<f64>();
+                removed += mined[..after.first[other].into()].iter().sum::<f64>();
+            }
+            if added * removed > best.0 {
+                best = (added * removed, Some((block, period)));
             }
         }
     }

@@ -44,9 +44,12 @@ fn any_huge_number_gives_a_status_that_is_true() {
     for seed in 0..1000 {
         let random = &mut Random::seed_from_u64(seed / 4);
         let mut model = Model::new(seed / 4, 8);
-        // A number is only huge among ordinary ones.
+        // A number is only huge among ordinary ones, so the pit is made to hold some.
         if model.predecessors.len() < 4 {
             continue;
+        }
+        for value in &mut model.values[0] {
+            *value = value.clamp(1.0, 8.0);
         }
         let destination = random.random_range(0..model.values.len());
         let block = random.random_range(0..model.predecessors.len());
