@@ -8,13 +8,14 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::{env, fs};
 
-use orebound_formats::{Model, Overrides, binary, history, schedule, starter};
+use orebound_formats::{Overrides, binary, history, read_model, schedule, starter};
+use orebound_mine::Model;
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| env::var_os("FUZZ_FOLDER").expect("set FUZZ_FOLDER").into());
 static TARGET: LazyLock<String> = LazyLock::new(|| env::var("FUZZ_TARGET").expect("set FUZZ_TARGET"));
 static MODELS: LazyLock<[Model; 2]> = LazyLock::new(|| {
     ["mine.toml", "mine.pcpsp"]
-        .map(|name| Model::read(&FOLDER.join(name), &Overrides::default()).expect("a sound model"))
+        .map(|name| read_model(&FOLDER.join(name), &Overrides::default()).expect("a sound model"))
 });
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -23,17 +24,17 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         "table" => {
             let path = save("input.csv", data);
             let _ = starter::scenario(&path, "input.csv");
-            let _ = Model::read(&FOLDER.join("mine.toml"), &Overrides { blocks: Some(path), ..plain });
+            let _ = read_model(&FOLDER.join("mine.toml"), &Overrides { blocks: Some(path), ..plain });
         }
-        "scenario" => drop(Model::read(&save("input.toml", data), &plain)),
+        "scenario" => drop(read_model(&save("input.toml", data), &plain)),
         "minelib" => {
             // A NUL byte parts the model from its precedences.
             let mut parts = data.splitn(2, |&byte| byte == 0);
             let model = save("input.pcpsp", parts.next().unwrap_or_default());
             save("input.prec", parts.next().unwrap_or_default());
-            let _ = Model::read(&model, &plain);
+            let _ = read_model(&model, &plain);
         }
-        "binary" => drop(Model::read(&save("input.obm", &with_header(data)), &plain)),
+        "binary" => drop(read_model(&save("input.obm", &with_header(data)), &plain)),
         "schedule" => {
             // The content tells CSV from MineLib's format.
             let path = save("input.sol", data);

@@ -8,14 +8,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use orebound_closure::{Node, Precedence};
+use orebound_mine::{BlockTable, Labels, MineError, Model};
 use orebound_model::memory;
-use orebound_model::mine::{BlockTable, Labels, MineError};
 use orebound_model::{Dated, Form, Goal, Problem, Quantity, Row, Sense, Term};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{FileError, in_file, too_large};
 use crate::scenario::ScenarioFile;
-use crate::{Model, Overrides, minelib};
+use crate::{Overrides, minelib};
 
 /// The first bytes of every binary model.
 pub const MAGIC: [u8; 8] = *b"\x89OREBND\n";

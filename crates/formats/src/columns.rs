@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use orebound_mine::{BlockTable, Blocks, MineError, Model, Role, suggestion};
 use orebound_model::memory::{self, Refusal};
-use orebound_model::mine::{BlockTable, Blocks, MineError, Role, suggestion};
 use orebound_model::{ModelError, Problem};
 
 use crate::error::{FileError, at_line};
+use crate::idle::warn_of_idle_keys;
+use crate::minelib;
 use crate::scenario::ScenarioFile;
 use crate::table::{Cells, same_name, sort_by_id, with_numbers};
-use crate::{Model, minelib};
 
 /// What messages call the columns, in place of a file.
 const SOURCE: &str = "the table";
@@ -25,37 +26,34 @@ pub enum Column {
     Text(Vec<String>),
 }
 
-impl Model {
-    /// Builds the scenario of this `text` on `columns`. A `.prec` file that it names starts at the working directory.
-    pub fn from_columns(text: &str, columns: &[(String, Column)]) -> Result<Self, Refusal> {
-        let file = ScenarioFile { path: Path::new("mine"), text: text.to_owned() };
-        let scenario = file.parse(None).map_err(|error| ModelError(format!("the scenario: {}", error.cause)))?;
-        let mut table =
-            BlockTable { rows: columns.first().map_or(0, |(_, column)| column.len()), ..BlockTable::default() };
-        Problem::check_size(table.rows, 1, 1)?;
-        memory::check(table.rows as u64 * scenario.least_bytes_per_block(), &format!("{} blocks", table.rows))?;
-        let at_row = |(row, cause): (u32, String)| ModelError(format!("row {row} of {SOURCE}: {cause}"));
-        for (name, role) in scenario.columns() {
-            let cells = find(columns, name, table.rows).map_err(ModelError)?.read(name, role, &scenario.blocks);
-            let cells = cells.map_err(|error| at_row((error.line.unwrap_or(0) as u32, error.cause)))?;
-            cells.put_into(&mut table, Path::new(SOURCE));
-        }
-        let mut rows: Vec<u32> = (0..table.rows as u32).collect();
-        sort_by_id(&mut table, &mut rows, &scenario.blocks, "row").map_err(at_row)?;
-        let graph = scenario.slopes.file.as_ref().map(|path| minelib::read_precedence(path, table.rows)).transpose();
-        let graph = graph.map_err(|error| ModelError(error.to_string()))?.map(Arc::new);
-        let is_listed = graph.is_some();
-        let model = file.build(scenario, table.into(), graph, is_listed).map_err(|error| match error {
-            MineError::Memory(shortage) => Refusal::Memory(shortage),
-            MineError::Row { row, cause } => at_row((rows[row], cause)).into(),
-            MineError::Repeated(first, second) => {
-                at_row((rows[second], format!("row {} has the same place", rows[first]))).into()
-            }
-            error => ModelError(format!("the scenario: {error}")).into(),
-        })?;
-        model.warn_of_idle_keys(Path::new("the scenario"));
-        Ok(model)
+/// Builds the scenario of this `text` on `columns`. A `.prec` file that it names starts at the working directory.
+pub fn model_from_columns(text: &str, columns: &[(String, Column)]) -> Result<Model, Refusal> {
+    let file = ScenarioFile { path: Path::new("mine"), text: text.to_owned() };
+    let scenario = file.parse(None).map_err(|error| ModelError(format!("the scenario: {}", error.cause)))?;
+    let mut table = BlockTable { rows: columns.first().map_or(0, |(_, column)| column.len()), ..BlockTable::default() };
+    Problem::check_size(table.rows, 1, 1)?;
+    memory::check(table.rows as u64 * scenario.least_bytes_per_block(), &format!("{} blocks", table.rows))?;
+    let at_row = |(row, cause): (u32, String)| ModelError(format!("row {row} of {SOURCE}: {cause}"));
+    for (name, role) in scenario.columns() {
+        let cells = find(columns, name, table.rows).map_err(ModelError)?.read(name, role, &scenario.blocks);
+        let cells = cells.map_err(|error| at_row((error.line.unwrap_or(0) as u32, error.cause)))?;
+        cells.put_into(&mut table, Path::new(SOURCE));
     }
+    let mut rows: Vec<u32> = (0..table.rows as u32).collect();
+    sort_by_id(&mut table, &mut rows, &scenario.blocks, "row").map_err(at_row)?;
+    let graph = scenario.slopes.file.as_ref().map(|path| minelib::read_precedence(path, table.rows)).transpose();
+    let graph = graph.map_err(|error| ModelError(error.to_string()))?.map(Arc::new);
+    let is_listed = graph.is_some();
+    let model = file.build(scenario, table.into(), graph, is_listed).map_err(|error| match error {
+        MineError::Memory(shortage) => Refusal::Memory(shortage),
+        MineError::Row { row, cause } => at_row((rows[row], cause)).into(),
+        MineError::Repeated(first, second) => {
+            at_row((rows[second], format!("row {} has the same place", rows[first]))).into()
+        }
+        error => ModelError(format!("the scenario: {error}")).into(),
+    })?;
+    warn_of_idle_keys(&model, Path::new("the scenario"));
+    Ok(model)
 }
 
 fn find<'a>(columns: &'a [(String, Column)], name: &str, rows: usize) -> Result<&'a Column, String> {

@@ -2,83 +2,79 @@
 
 use std::path::Path;
 
+use orebound_mine::{MineError, Model, Scenario, suggestion};
 use orebound_model::ModelError;
 use orebound_model::memory::Refusal;
-use orebound_model::mine::{MineError, Scenario, suggestion};
 use toml::{Table, Value};
 
-use crate::Model;
 use crate::scenario::ScenarioFile;
 
-impl Model {
-    /// Checks what [`with_key`](Self::with_key) can without building the model. A value that puts a minimum above its
-    /// maximum is no error here: the conflict is returned.
-    pub fn check_key(&self, key: &str, value: f64) -> Result<Option<String>, ModelError> {
-        match self.edited(key, value)?.1.validate() {
-            Ok(()) => Ok(None),
-            Err(conflict @ MineError::Crossed { .. }) => Ok(Some(conflict.to_string())),
-            Err(error) => Err(ModelError(format!("with {key} = {value}: {error}"))),
+/// Checks what [`with_key`] can without building the model. A value that puts a minimum above its
+/// maximum is no error here: the conflict is returned.
+pub fn check_key(model: &Model, key: &str, value: f64) -> Result<Option<String>, ModelError> {
+    match edited(model, key, value)?.1.validate() {
+        Ok(()) => Ok(None),
+        Err(conflict @ MineError::Crossed { .. }) => Ok(Some(conflict.to_string())),
+        Err(error) => Err(ModelError(format!("with {key} = {value}: {error}"))),
+    }
+}
+
+/// The same blocks under the scenario with the dotted `key` set to `value`. Warns if that key has no effect.
+pub fn with_key(model: &Model, key: &str, value: f64) -> Result<Model, Refusal> {
+    let changed = with_key_quietly(model, key, value)?;
+    warn_if_idle(model, key, value)?;
+    Ok(changed)
+}
+
+/// Warns if setting the dotted `key` to a number such as `value` has no effect.
+pub fn warn_if_idle(model: &Model, key: &str, value: f64) -> Result<(), ModelError> {
+    let (_, scenario) = edited(model, key, value)?;
+    let words = words(key)?;
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+    if let Some(cause) = scenario.why_change_is_idle(&words) {
+        tracing::warn!("changing {key} has no effect, for {cause}");
+    } else if words[0] == "slopes" && model.origin.as_ref().is_some_and(|origin| origin.is_listed) {
+        tracing::warn!("changing {key} has no effect, for a file lists the precedences; read the model without it");
+    }
+    Ok(())
+}
+
+/// [`with_key`] without its warning, for a sweep, which gives that once.
+pub fn with_key_quietly(model: &Model, key: &str, value: f64) -> Result<Model, Refusal> {
+    let (file, scenario) = edited(model, key, value)?;
+    let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
+    let moves_walls = !origin.is_listed && matches!(words(key)?[0].as_str(), "slopes" | "blocks");
+    let graph = (!moves_walls).then(|| model.problem.graph.clone());
+    let built = file.build(scenario, origin.mine.table.clone(), graph, origin.is_listed);
+    built.map_err(|error| match error {
+        MineError::Memory(shortage) => Refusal::Memory(shortage),
+        error => ModelError(format!("with {key} = {value}: {error}")).into(),
+    })
+}
+
+fn edited(model: &Model, key: &str, value: f64) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
+    let fault = |cause: &str| ModelError(format!("with {key} = {value}: {cause}"));
+    let (origin, words) = (model.origin.as_ref().ok_or_else(no_scenario)?, words(key)?);
+    let mut document: Table = origin.text.parse().map_err(|error: toml::de::Error| fault(error.message()))?;
+    forget_twin(&mut document, &words);
+    let mut table = &mut document;
+    for (at, word) in words[..words.len() - 1].iter().enumerate() {
+        let is_name = matches!((at, &words[0][..]), (1, "metals" | "destinations") | (2, "slopes"));
+        if is_name && !table.contains_key(word) {
+            let hint = suggestion(word, table.keys().map(String::as_str));
+            return Err(fault(&format!("the scenario has no '{word}'; {hint}")));
         }
+        let inner = table.entry(word).or_insert_with(|| Table::new().into()).as_table_mut();
+        table = inner.ok_or_else(|| fault(&format!("{word} is not a table, so sweep it as a whole")))?;
     }
+    let is_whole = value.fract() == 0.0 && value.abs() < 9e15;
+    table.insert(words[words.len() - 1].clone(), if is_whole { Value::Integer(value as i64) } else { value.into() });
 
-    /// The same blocks under the scenario with the dotted `key` set to `value`. Warns if that key has no effect.
-    pub fn with_key(&self, key: &str, value: f64) -> Result<Self, Refusal> {
-        let model = self.with_key_quietly(key, value)?;
-        self.warn_if_idle(key, value)?;
-        Ok(model)
-    }
-
-    /// Warns if setting the dotted `key` to a number such as `value` has no effect.
-    pub fn warn_if_idle(&self, key: &str, value: f64) -> Result<(), ModelError> {
-        let (_, scenario) = self.edited(key, value)?;
-        let words = words(key)?;
-        let words: Vec<&str> = words.iter().map(String::as_str).collect();
-        if let Some(cause) = scenario.why_change_is_idle(&words) {
-            tracing::warn!("changing {key} has no effect, for {cause}");
-        } else if words[0] == "slopes" && self.origin.as_ref().is_some_and(|origin| origin.is_listed) {
-            tracing::warn!("changing {key} has no effect, for a file lists the precedences; read the model without it");
-        }
-        Ok(())
-    }
-
-    /// [`with_key`](Self::with_key) without its warning, for a sweep, which gives that once.
-    pub fn with_key_quietly(&self, key: &str, value: f64) -> Result<Self, Refusal> {
-        let (file, scenario) = self.edited(key, value)?;
-        let origin = self.origin.as_ref().ok_or_else(no_scenario)?;
-        let moves_walls = !origin.is_listed && matches!(words(key)?[0].as_str(), "slopes" | "blocks");
-        let graph = (!moves_walls).then(|| self.problem.graph.clone());
-        let built = file.build(scenario, origin.mine.table.clone(), graph, origin.is_listed);
-        built.map_err(|error| match error {
-            MineError::Memory(shortage) => Refusal::Memory(shortage),
-            error => ModelError(format!("with {key} = {value}: {error}")).into(),
-        })
-    }
-
-    fn edited(&self, key: &str, value: f64) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
-        let fault = |cause: &str| ModelError(format!("with {key} = {value}: {cause}"));
-        let (origin, words) = (self.origin.as_ref().ok_or_else(no_scenario)?, words(key)?);
-        let mut document: Table = origin.text.parse().map_err(|error: toml::de::Error| fault(error.message()))?;
-        forget_twin(&mut document, &words);
-        let mut table = &mut document;
-        for (at, word) in words[..words.len() - 1].iter().enumerate() {
-            let is_name = matches!((at, &words[0][..]), (1, "metals" | "destinations") | (2, "slopes"));
-            if is_name && !table.contains_key(word) {
-                let hint = suggestion(word, table.keys().map(String::as_str));
-                return Err(fault(&format!("the scenario has no '{word}'; {hint}")));
-            }
-            let inner = table.entry(word).or_insert_with(|| Table::new().into()).as_table_mut();
-            table = inner.ok_or_else(|| fault(&format!("{word} is not a table, so sweep it as a whole")))?;
-        }
-        let is_whole = value.fract() == 0.0 && value.abs() < 9e15;
-        table
-            .insert(words[words.len() - 1].clone(), if is_whole { Value::Integer(value as i64) } else { value.into() });
-
-        let file = ScenarioFile { path: Path::new(""), text: document.to_string() };
-        let periods = (words != ["schedule", "periods"]).then_some(self.problem.periods.into());
-        let mut scenario = file.keys(periods).map_err(|error| fault(&error.cause))?;
-        scenario.name = Some(self.problem.name.clone());
-        Ok((file, scenario))
-    }
+    let file = ScenarioFile { path: Path::new(""), text: document.to_string() };
+    let periods = (words != ["schedule", "periods"]).then_some(model.problem.periods.into());
+    let mut scenario = file.keys(periods).map_err(|error| fault(&error.cause))?;
+    scenario.name = Some(model.problem.name.clone());
+    Ok((file, scenario))
 }
 
 /// A metal's first price may be stated twice, as `price` and as `process.start`. Setting either drops the other.

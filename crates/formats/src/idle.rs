@@ -2,20 +2,17 @@
 
 use std::path::Path;
 
-use orebound_model::mine::{MineError, Scenario};
+use orebound_mine::{MineError, Model, Scenario};
 use toml::Table;
 
-use crate::Model;
 use crate::scenario::ScenarioFile;
 
-impl Model {
-    /// Gives one warning for each such key. `path` is what the warnings call the scenario.
-    pub(crate) fn warn_of_idle_keys(&self, path: &Path) {
-        let Some(origin) = &self.origin else { return };
-        let Ok(document) = origin.text.parse::<Table>() else { return };
-        let file = ScenarioFile { path, text: origin.text.clone() };
-        warn_within(&file, &origin.mine.scenario, &[], &document);
-    }
+/// Gives one warning for each such key. `path` is what the warnings call the scenario.
+pub(crate) fn warn_of_idle_keys(model: &Model, path: &Path) {
+    let Some(origin) = &model.origin else { return };
+    let Ok(document) = origin.text.parse::<Table>() else { return };
+    let file = ScenarioFile { path, text: origin.text.clone() };
+    warn_within(&file, &origin.mine.scenario, &[], &document);
 }
 
 fn warn_within(file: &ScenarioFile, scenario: &Scenario, tables: &[&str], table: &Table) {

@@ -1,6 +1,6 @@
 //! Scheduled blocks with their places and figures, for pictures of the pit.
 
-use orebound_model::mine::{Direction, Geometry, Mine};
+use orebound_mine::{Direction, Geometry, Mine};
 use orebound_model::{Block, Extraction, Schedule};
 
 /// How cells along one axis map to the mine's own coordinate.

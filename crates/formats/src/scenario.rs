@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orebound_closure::Precedence;
+use orebound_mine::{BlockTable, Mine, MineError, Model, Origin, Scenario, suggestion};
 use orebound_model::Problem;
-use orebound_model::mine::{BlockTable, Mine, MineError, Scenario, suggestion};
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{FileError, at_line, in_file};
 use crate::text::{Text, decode};
-use crate::{Model, Origin, Overrides, backslash, minelib, table};
+use crate::{Overrides, backslash, minelib, table};
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use orebound_model::mine::{Mine, suggestion};
+use orebound_mine::{Mine, Model, suggestion};
 use orebound_model::{Block, Destination, Extraction, Period, Schedule};
 
 use crate::error::{FileError, at_line};
 use crate::sheet::distinct;
 use crate::table::{Records, label, same_name, with_numbers};
 use crate::text::{Text, quote};
-use crate::{Model, Sheet, minelib};
+use crate::{Sheet, minelib};
 
 /// The columns of a schedule besides the coordinates, which stand after the first.
 const SCHEDULE_COLUMNS: [&str; 4] = ["block", "period", "destination", "fraction"];

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use orebound_mine::{BlockTable, Code, Role};
 use orebound_model::memory;
-use orebound_model::mine::{BlockTable, Code, Role};
 
 use crate::error::FileError;
 use crate::table::{Records, is_numeric, read_columns};

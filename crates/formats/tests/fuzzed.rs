@@ -2,7 +2,8 @@
 
 use std::fs;
 
-use orebound_formats::{FileError, Model, Overrides};
+use orebound_formats::{FileError, Overrides, read_model};
+use orebound_mine::Model;
 
 const TABLE: &str = "x,z,grade,value\n0,0,1,10\n0,1,0,-1\n";
 const HEAD: &str = r#"
@@ -14,7 +15,7 @@ fn read(scenario: &str, table: &str) -> Result<Model, FileError> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("blocks.csv"), table).unwrap();
     fs::write(folder.path().join("mine.toml"), scenario).unwrap();
-    Model::read(&folder.path().join("mine.toml"), &Overrides::default())
+    read_model(&folder.path().join("mine.toml"), &Overrides::default())
 }
 
 #[test]

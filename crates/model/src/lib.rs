@@ -4,7 +4,6 @@ mod goal;
 mod ids;
 pub mod limits;
 pub mod memory;
-pub mod mine;
 mod problem;
 mod schedule;
 mod verify;

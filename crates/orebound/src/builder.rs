@@ -108,7 +108,7 @@ impl ProblemBuilder {
             limit(&mut model, &name, &Form::over_periods(quantity, vec![1.0; self.periods]), limits)?;
         }
         model.validate()?;
-        Ok(Problem::new(orebound_formats::Model { problem: model, origin: None }))
+        Ok(Problem::new(orebound_mine::Model { problem: model, origin: None }))
     }
 }
 

@@ -1,93 +1,43 @@
 //! Invented copper-gold deposits of any size, for trials and benchmarks.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use orebound_formats::Outputs;
+use orebound_mine::invented::{Recipe, Shape, TITLE};
 use orebound_model::limits;
-use orebound_robust::normal;
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::Error;
 
-/// How an invented deposit's scenario begins.
-const TITLE: &str = "# An invented deposit:";
-const METALS: [&str; 2] = ["cu", "au"];
-/// The side of a block, in metres.
-const SIDE: f64 = 15.0;
-/// The net prices of copper per % and of gold per g/t in a tonne of rock, and the cost of milling that tonne.
-const MILL: (f64, f64, f64) = (70.0, 40.0, 11.0);
-
-/// The form of an invented deposit.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Shape {
-    /// One rounded body
-    #[default]
-    Porphyry,
-    /// A narrow pipe that goes deep
-    Deep,
-    /// A wide, shallow blanket
-    Flat,
-    /// Four bodies far apart
-    Pods,
-    /// One body of few different grades, so that many blocks have equal values
-    Even,
-}
-
 /// An invented deposit. With one build of Orebound on one machine, the same seed gives the same one.
 #[derive(Debug, Clone)]
-pub struct Deposit {
-    cells: [usize; 3],
-    shape: Shape,
-    seed: u64,
-    has_variances: bool,
-    realisations: usize,
-}
-
-/// The rock at one block.
-struct Sample {
-    density: f64,
-    is_oxide: bool,
-    copper: f64,
-    gold: f64,
-}
+pub struct Deposit(Recipe);
 
 impl Deposit {
     /// A grid of about `blocks` blocks, in proportions that suit the shape.
     pub fn with_blocks(blocks: usize, shape: Shape, seed: u64) -> Self {
-        let slenderness = match shape {
-            Shape::Deep => 0.55,
-            Shape::Flat => 0.07,
-            Shape::Pods => 0.16,
-            Shape::Porphyry | Shape::Even => 0.3,
-        };
-        let benches = (blocks as f64 * slenderness * slenderness).cbrt().round().max(1.0);
-        let side = (blocks as f64 / benches).sqrt().round() as usize;
-        Self::with_cells([side, side, benches as usize], shape, seed)
+        Self::with_cells(shape.cells(blocks), shape, seed)
     }
 
     /// A grid with this many blocks along x, y and z.
     pub fn with_cells(cells: [usize; 3], shape: Shape, seed: u64) -> Self {
-        Self { cells, shape, seed, has_variances: false, realisations: 0 }
+        Self(Recipe { cells, shape, seed, has_variances: false, realisations: 0 })
     }
 
     /// Whether to add the variance of each grade. Default: no.
     #[must_use]
     pub fn variances(self, has_variances: bool) -> Self {
-        Self { has_variances, ..self }
+        Self(Recipe { has_variances, ..self.0 })
     }
 
     /// How many simulated grades of each metal to add: none, which is the default, or from 2 to 1,000.
     #[must_use]
     pub fn realisations(self, realisations: usize) -> Self {
-        Self { realisations, ..self }
+        Self(Recipe { realisations, ..self.0 })
     }
 
     /// The number of blocks.
     pub fn blocks(&self) -> usize {
-        self.cells.into_iter().fold(1, usize::saturating_mul)
+        self.0.cells.into_iter().fold(1, usize::saturating_mul)
     }
 
     /// Writes `blocks.csv` and `scenario.toml` into `folder`, and returns the scenario's path.
@@ -97,7 +47,7 @@ impl Deposit {
         if !(1..=limits::BLOCKS).contains(&self.blocks()) {
             return Err(Error::Setting(format!("a deposit has from 1 to {} blocks", limits::BLOCKS)));
         }
-        if self.realisations == 1 || self.realisations > limits::REALISATIONS {
+        if self.0.realisations == 1 || self.0.realisations > limits::REALISATIONS {
             return Err(Error::Setting(format!("a deposit has from 2 to {} realisations", limits::REALISATIONS)));
         }
         let (mut outputs, mut ore) = (Outputs::default(), 0.0);
@@ -107,153 +57,9 @@ impl Deposit {
         if let Some(own) = [&scenario, &table].into_iter().find(|path| path.exists() && !is_invented) {
             return Err(Error::Setting(format!("{} exists already; choose another folder", own.display())));
         }
-        outputs.add(&table, |out| self.write_blocks(out).map(|tonnes| ore = tonnes))?;
-        outputs.add(&scenario, |out| self.write_scenario(out, ore))?;
+        outputs.add(&table, |out| self.0.write_blocks(out).map(|tonnes| ore = tonnes))?;
+        outputs.add(&scenario, |out| self.0.write_scenario(out, ore))?;
         outputs.commit()?;
         Ok(scenario)
-    }
-
-    /// Returns the tonnes that would pay for milling.
-    fn write_blocks(&self, out: &mut dyn Write) -> io::Result<f64> {
-        let mut random = Random::seed_from_u64(self.seed);
-        let fields = [(); 3].map(|()| Field::new(&mut random));
-        let [nx, ny, nz] = self.cells;
-        let mut ore = 0.0;
-        let mut errors = Errors::new(self);
-        writeln!(out, "x,y,z,density,rock,cu,au{}", errors.header())?;
-        for cell in (0..nz).rev().flat_map(|z| (0..ny).flat_map(move |y| (0..nx).map(move |x| [x, y, z]))) {
-            let place = [0, 1, 2].map(|axis| (cell[axis] as f64 + 0.5) / self.cells[axis] as f64);
-            let Sample { density, is_oxide, copper, gold } = self.sample(place, &fields, &mut random);
-            let [x, y, z] = cell.map(|index| (index as f64 + 0.5) * SIDE);
-            let rock = if is_oxide { "oxide" } else { "sulphide" };
-            write!(out, "{x},{y},{z},{density},{rock},{copper},{gold}")?;
-            errors.write(out, place, [copper, gold])?;
-            ore += f64::from(copper * MILL.0 + gold * MILL.1 > MILL.2) * density * SIDE.powi(3);
-        }
-        Ok(ore)
-    }
-
-    /// The rock at `place`, given as shares of the grid's sides.
-    fn sample(&self, place: [f64; 3], fields: &[Field; 3], random: &mut Random) -> Sample {
-        let [x, y, z] = place;
-        let body = |[cx, cy, cz]: [f64; 3], width: f64, height: f64| {
-            (-((x - cx).powi(2) + (y - cy).powi(2)) / (width * width) - ((z - cz) / height).powi(2)).exp()
-        };
-        let strength = match self.shape {
-            Shape::Porphyry | Shape::Even => body([0.5, 0.5, 0.55], 0.17, 0.33),
-            Shape::Deep => 2.0 * body([0.5, 0.5, 0.45], 0.07, 0.6),
-            Shape::Flat => 0.7 * body([0.5, 0.5, 0.5], 0.3, 0.3),
-            Shape::Pods => [[0.25, 0.25, 0.6], [0.75, 0.27, 0.5], [0.24, 0.74, 0.45], [0.76, 0.76, 0.65]]
-                .map(|centre| body(centre, 0.075, 0.3))
-                .iter()
-                .sum(),
-        };
-        let is_oxide = z > 0.72 + 0.05 * fields[2].at(place);
-        if self.shape == Shape::Even {
-            let copper = (strength * 3.0).round() * 0.25;
-            return Sample { density: 2.5, is_oxide, copper, gold: copper / 2.0 };
-        }
-        let mut grade = |peak: f64, field: &Field| {
-            let scatter = 0.35 * field.at(place) + random.random_range(-0.3..0.3);
-            (peak * strength * scatter.exp() * 1000.0).round() / 1000.0
-        };
-        let (copper, gold) = (grade(0.9, &fields[0]), grade(0.5, &fields[1]));
-        Sample {
-            density: ((if is_oxide { 240.0 } else { 265.0 } + 10.0 * copper).round()) / 100.0,
-            is_oxide,
-            copper,
-            gold,
-        }
-    }
-
-    fn write_scenario(&self, out: &mut dyn Write, ore: f64) -> io::Result<()> {
-        let (shape, [nx, ny, nz]) = (format!("{:?}", self.shape).to_lowercase(), self.cells);
-        let mill = (ore / 16.0).max(3.0 * SIDE.powi(3));
-        let rock = mill * if self.shape == Shape::Deep { 8.0 } else { 3.0 };
-        writeln!(out, "{TITLE} {shape}, {nx} x {ny} x {nz} blocks, seed {}.", self.seed)?;
-        let [cu, au] = METALS.map(|metal| {
-            let variance =
-                if self.has_variances { format!("variance = \"{metal}_variance\"\n") } else { String::new() };
-            match self.realisations {
-                0 => variance,
-                // Realisations would leave the variance without effect.
-                count => format!("realisations = {{ prefix = \"{metal}_\", count = {count} }}\n"),
-            }
-        });
-        let (head, chance) = match cu.is_empty() {
-            true => ("", ""),
-            false => ("min_grade.cu = 0.35\n", "\n[chance]\nrisk_aversion = 0.5\n"),
-        };
-        write!(
-            out,
-            include_str!("deposit.toml"),
-            side = SIDE,
-            rock = rock,
-            mill = mill,
-            leach = mill / 3.0,
-            cu = cu,
-            au = au,
-            head = head,
-            chance = chance
-        )
-    }
-}
-
-/// How far the grades may be off: by more at depth, where less has been drilled, and alike in neighbouring blocks.
-struct Errors {
-    has_variances: bool,
-    /// For each metal and realisation.
-    fields: [Vec<Field>; 2],
-    random: Random,
-}
-
-impl Errors {
-    fn new(deposit: &Deposit) -> Self {
-        // A stream of its own leaves the grades as they are without it.
-        let mut random = Random::seed_from_u64(!deposit.seed);
-        let fields = [(); 2].map(|()| (0..deposit.realisations).map(|_| Field::new(&mut random)).collect());
-        Self { has_variances: deposit.has_variances, fields, random }
-    }
-
-    fn header(&self) -> String {
-        let variances = METALS.iter().filter(|_| self.has_variances).map(|metal| format!(",{metal}_variance"));
-        let numbered = |metal| (1..=self.fields[0].len()).map(move |number| format!(",{metal}_{number}"));
-        variances.chain(METALS.iter().flat_map(numbered)).collect()
-    }
-
-    /// Ends the line of the block at `place`.
-    fn write(&mut self, out: &mut dyn Write, place: [f64; 3], grades: [f64; 2]) -> io::Result<()> {
-        let deviations = grades.map(|grade| grade * (0.2 - 0.12 * place[2]));
-        for deviation in deviations.iter().filter(|_| self.has_variances) {
-            write!(out, ",{}", (deviation * deviation * 1e6).round() / 1e6)?;
-        }
-        for ((grade, deviation), fields) in grades.iter().zip(deviations).zip(&self.fields) {
-            for field in fields {
-                let error = deviation * (0.8 * field.at(place) + 0.6 * normal(&mut self.random));
-                write!(out, ",{}", ((grade + error).max(0.0) * 1e4).round() / 1e4)?;
-            }
-        }
-        writeln!(out)
-    }
-}
-
-/// Smooth noise with a variance of about 1: a sum of waves, long and short.
-struct Field(Vec<([f64; 3], f64)>);
-
-impl Field {
-    const WAVES: usize = 12;
-
-    fn new(random: &mut Random) -> Self {
-        let wave = |at: usize| {
-            let pitch = 12.0 * 1.2_f64.powi(at as i32);
-            let direction = [1.0, 1.0, 0.4].map(|stretch| stretch * pitch * random.random_range(-1.0..1.0));
-            (direction, random.random_range(0.0..std::f64::consts::TAU))
-        };
-        Self((0..Self::WAVES).map(wave).collect())
-    }
-
-    fn at(&self, [x, y, z]: [f64; 3]) -> f64 {
-        let sum: f64 = self.0.iter().map(|([a, b, c], phase)| (a * x + b * y + c * z + phase).sin()).sum();
-        sum * (2.0 / Self::WAVES as f64).sqrt()
     }
 }

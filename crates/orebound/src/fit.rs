@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use orebound_formats::history::{self, History};
-use orebound_model::mine::{Decimal, ProcessKind};
+use orebound_mine::{Decimal, ProcessKind};
 
 use crate::Error;
 

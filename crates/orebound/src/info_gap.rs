@@ -3,7 +3,7 @@
 //! A plan's NPV falls along a line as prices do, and the optimum, which is the highest of those lines, is convex. So
 //! Newton's method, which steps to where the latest plan meets the target, closes in on the largest fall from below.
 
-use orebound_model::mine::Mine;
+use orebound_mine::Mine;
 use orebound_model::{Form, flows, leeway};
 use serde::{Deserialize, Serialize};
 

@@ -49,12 +49,13 @@ mod uncertainty;
 mod verification;
 
 pub use builder::ProblemBuilder;
-pub use deposit::{Deposit, Shape};
+pub use deposit::Deposit;
 pub use distribution::Distribution;
 pub use error::Error;
 pub use fit::{Fit, FitOptions};
 pub use info_gap::InfoGap;
 pub use orebound_formats::{Cell, Column, FileError, Sheet};
+pub use orebound_mine::invented::Shape;
 pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Violation};
 pub use outcome::{Outcome, WriteOptions};
 pub use pit::Pit;

@@ -70,7 +70,7 @@ impl Problem {
 
     /// Each block's best value at a revenue factor, given its `values` at `scale` times the forecast.
     fn values_at(&self, scale: f64, factor: f64, values: &[f64]) -> Vec<f64> {
-        let is_priced = |mine: &orebound_model::mine::Mine| {
+        let is_priced = |mine: &orebound_mine::Mine| {
             mine.scenario.destinations.iter().all(|(name, plant)| plant.value.is_none() || plant.is_waste(name))
         };
         match self.model.mine().is_some_and(is_priced) {

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orebound_formats::minelib::{self, Kind};
-use orebound_formats::{Model, Outputs, Overrides, binary, schedule};
+use orebound_formats::{Outputs, Overrides, binary, edit, model_from_columns, read_model, schedule};
+use orebound_mine::Model;
 
 use crate::shell::shell_word;
 use crate::uncertainty::Variant;
@@ -66,12 +67,12 @@ impl Problem {
         source.extend(blocks.iter().map(|path| format!(" --blocks {}", quoted(path))));
         source.extend(precedence.iter().map(|path| format!(" --prec {}", quoted(path))));
         source.extend(periods.iter().map(|periods| format!(" --periods {periods}")));
-        Ok(Self { source, ..Self::new(Model::read(path.as_ref(), &options.0)?) })
+        Ok(Self { source, ..Self::new(read_model(path.as_ref(), &options.0)?) })
     }
 
     /// Builds a scenario, given as TOML text, on named columns in place of its block table's file.
     pub fn from_table(scenario: &str, columns: &[(String, Column)]) -> Result<Self, Error> {
-        Ok(Self::new(Model::from_columns(scenario, columns)?))
+        Ok(Self::new(model_from_columns(scenario, columns)?))
     }
 
     /// Reads a binary model from memory.
@@ -162,7 +163,7 @@ impl Problem {
     ///
     /// The number replaces the key's whole list by period or table by rock, if it has one.
     pub fn with_key(&self, key: &str, value: f64) -> Result<Self, Error> {
-        let nominal = Self::new(self.model.with_key(key, value)?);
+        let nominal = Self::new(edit::with_key(&self.model, key, value)?);
         self.uncertainty().map_or(Ok(nominal.clone()), |uncertainty| nominal.under(uncertainty))
     }
 

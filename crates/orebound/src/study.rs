@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
+use orebound_formats::edit;
 use serde::{Deserialize, Serialize};
 
 use crate::shell::shell_word;
@@ -173,14 +174,14 @@ impl Problem {
         }
         self.mine_for("a study of a key")?;
         for &value in &sweep.values {
-            self.model.check_key(&sweep.key, value)?;
+            edit::check_key(&self.model, &sweep.key, value)?;
         }
-        Ok(self.model.warn_if_idle(&sweep.key, sweep.values[0])?)
+        Ok(edit::warn_if_idle(&self.model, &sweep.key, sweep.values[0])?)
     }
 
     /// [`with_key`](Self::with_key) without the warning, which [`check_sweep`](Self::check_sweep) has given.
     fn at_point(&self, key: &str, value: f64) -> Result<Self, Error> {
-        let nominal = Self::new(self.model.with_key_quietly(key, value)?);
+        let nominal = Self::new(edit::with_key_quietly(&self.model, key, value)?);
         match self.uncertainty() {
             Some(uncertainty) => nominal.under(uncertainty),
             None => Ok(nominal),
@@ -195,7 +196,7 @@ impl Problem {
         }
         let problem = match sweep.values.get(run).map(|&value| (value, sweep.model(value))) {
             Some((_, Some(model))) => self.under(model)?,
-            Some((value, None)) => match self.model.check_key(&sweep.key, value)? {
+            Some((value, None)) => match edit::check_key(&self.model, &sweep.key, value)? {
                 Some(conflict) => {
                     return Ok(Point { status: Status::Infeasible, figures: Vec::new(), conflict: vec![conflict] });
                 }

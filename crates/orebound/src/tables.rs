@@ -1,7 +1,7 @@
 //! The tables that planners read: by period and by shell.
 
 use orebound_formats::Sheet;
-use orebound_model::mine::{Mine, Prices, best_destination};
+use orebound_mine::{Mine, Prices, best_destination};
 use orebound_model::{self as model, Sense, Table};
 
 use crate::{Extraction, Problem, Relaxation, Schedule};

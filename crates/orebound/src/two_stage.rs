@@ -1,7 +1,7 @@
 //! One schedule for many price paths: its cut-offs, and what it gains on paths that it was not made for.
 
+use orebound_mine::Prices;
 use orebound_model::limits;
-use orebound_model::mine::Prices;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 

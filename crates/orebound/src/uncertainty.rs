@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use orebound_model::mine::{Mine, Prices};
+use orebound_mine::{Mine, Prices};
 use orebound_model::{self as model, Row, limits};
 use orebound_robust::{Recourse, box_counterpart, chance_constrained, radius, unrouted};
 use serde::{Deserialize, Serialize};

@@ -3,8 +3,8 @@
 //! Every figure moves by its own fraction, times the level, in its harmful direction. That keeps the problem linear. The
 //! moved figures replace the nominal ones in the goal, so the search has no more to add up than before.
 
+use orebound_mine::{BoxKeys, Deviation, Mine};
 use orebound_model::memory::Refusal;
-use orebound_model::mine::{BoxKeys, Deviation, Mine};
 use orebound_model::{Form, ModelError, Problem};
 
 use crate::amounts::add_amounts;

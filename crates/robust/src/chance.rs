@@ -4,8 +4,8 @@
 //! standard deviations. With realisations, that deviation is the length of the total's errors over them: a cone. The
 //! paper's linear form adds up the blocks' own deviations, which by the triangle inequality is never less.
 
+use orebound_mine::{ChanceForm, Metal, Mine};
 use orebound_model::memory::{self, Refusal, Shortage};
-use orebound_model::mine::{ChanceForm, Metal, Mine};
 use orebound_model::{Column, Form, ModelError, Problem, Row, Sense, Term};
 use statrs::distribution::{ContinuousCDF, Normal};
 

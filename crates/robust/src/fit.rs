@@ -3,8 +3,8 @@
 //! Seen at even steps, either process is a first-order autoregression: of the price, or of its logarithm. Given each
 //! step's first price, the most likely parameters are those of least squares.
 
+use orebound_mine::{PriceProcess, ProcessKind};
 use orebound_model::ModelError;
-use orebound_model::mine::{PriceProcess, ProcessKind};
 
 /// Three parameters from fewer steps would be mostly noise.
 const LEAST_STEPS: usize = 5;

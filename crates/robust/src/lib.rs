@@ -11,5 +11,5 @@ mod two_stage;
 pub use box_counterpart::box_counterpart;
 pub use chance::chance_constrained;
 pub use fit::fit;
-pub use market::{Market, PricePath, normal, radius};
+pub use market::{Market, PricePath, radius};
 pub use two_stage::{Recourse, unrouted};

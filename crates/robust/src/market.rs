@@ -3,19 +3,12 @@
 //! Each metal's shocks lie in a ball, so its prices lie in an ellipsoid. A schedule's NPV is linear in the shocks, and
 //! its worst case is the expected NPV less the radius times the length of that linear function, for each metal.
 
-use orebound_model::mine::{Mine, Prices, ProcessKind};
+use orebound_mine::{Mine, Prices, ProcessKind, Random, normal};
 use orebound_model::{Form, ModelError, Problem, Row, Sense, Table};
-use rand::{Rng, SeedableRng};
+use rand::SeedableRng;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::process::Process;
-
-pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
-
-/// A standard normal number, by Box and Muller's method. Its last digits depend on the system's mathematical library.
-pub fn normal(random: &mut impl Rng) -> f64 {
-    (-2.0 * (1.0 - random.random::<f64>()).ln()).sqrt() * (std::f64::consts::TAU * random.random::<f64>()).cos()
-}
 
 /// The radius of the ellipsoid at `confidence`, with one degree of freedom per period as in the paper.
 pub fn radius(confidence: f64, periods: u16) -> Result<f64, ModelError> {

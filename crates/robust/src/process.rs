@@ -45,7 +45,7 @@ mod tests {
     use rand::SeedableRng;
 
     use super::*;
-    use crate::market::{Random, normal};
+    use orebound_mine::{Random, normal};
 
     /// The covariance as Espinoza et al. give it, and its limit for a random walk.
     fn covariance(reversion: f64, s: usize, t: usize) -> f64 {

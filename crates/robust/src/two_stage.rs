@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
+use orebound_mine::{Limit, Mine, Prices, best_destination};
 use orebound_model::memory::{Refusal, Shortage};
-use orebound_model::mine::{Limit, Mine, Prices, best_destination};
 use orebound_model::{Dated, Destination, Extraction, Form, Goal, ModelError, Problem, Quantity, Row, Schedule, Sense};
 use rayon::prelude::*;
 

@@ -4,7 +4,7 @@ mod dates;
 
 use std::path::Path;
 
-use orebound_model::mine::Decimal;
+use orebound_mine::Decimal;
 
 use crate::error::{FileError, at_line, in_file};
 use crate::table::{Numbers, Records, is_numeric, label, with_numbers};

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use orebound_mine::{BlockTable, Blocks, Code, Decimal, Role, Scenario};
 use orebound_model::limits;
-use orebound_model::mine::{BlockTable, Blocks, Code, Decimal, Role, Scenario};
 
 use super::{Cells, Records, with_numbers};
 use crate::budget::Budget;

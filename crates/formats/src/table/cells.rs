@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use orebound_mine::{BlockTable, Code, Labels, Role};
 use orebound_model::limits;
-use orebound_model::mine::{BlockTable, Code, Labels, Role};
 
 use super::{Numbers, label};
 use crate::text::quote;

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use orebound_model::mine::Decimal;
+use orebound_mine::Decimal;
 
 use crate::error::{FileError, at_line};
 use crate::text::{decode, quote};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use orebound_model::mine::suggestion;
+use orebound_mine::suggestion;
 
 use super::fields::Delimiter;
 use super::heading::{Heading, Line, same_name};

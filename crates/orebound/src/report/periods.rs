@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use orebound_model::mine::{Limit, Mine};
+use orebound_mine::{Limit, Mine};
 use orebound_model::{self as model, Row, Sense, Table};
 use orebound_report::{Chart, Mark, Section};
 

@@ -1,6 +1,6 @@
 //! The report's pictures of each model of uncertainty.
 
-use orebound_model::mine::Mine;
+use orebound_mine::Mine;
 use orebound_report::{Chart, Mark, Section};
 
 use super::periods::cutoff_column;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use orebound_closure::{Arcs, Lattice, Precedence};
-use orebound_model::mine::{Wall, pattern};
+use orebound_mine::{Wall, pattern};
 
 /// East, north and up, in blocks.
 type Step = [i32; 3];

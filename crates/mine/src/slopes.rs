@@ -2,11 +2,11 @@
 
 use orebound_closure::{Lattice, Offset, Precedence};
 
-use super::values::same_label;
-use super::{BlockTable, Geometry, MineError, Scenario, Wall, suggestion};
-use crate::limits;
+use crate::values::same_label;
+use crate::{BlockTable, Geometry, MineError, Scenario, Wall, suggestion};
+use orebound_model::limits;
 
-pub(super) fn precedence(
+pub(crate) fn precedence(
     scenario: &Scenario,
     table: &BlockTable,
     geometry: &Geometry,

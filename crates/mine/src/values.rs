@@ -79,7 +79,7 @@ impl<'de> Deserialize<'de> for Code {
 }
 
 /// Whether two labels are the same but for letter case, or are the same number.
-pub(super) fn same_label(a: &str, b: &str) -> bool {
+pub(crate) fn same_label(a: &str, b: &str) -> bool {
     let number = |text: &str| text.trim().replace(',', ".").parse::<f64>().ok();
     a.trim().to_lowercase() == b.trim().to_lowercase() || number(a).is_some_and(|a| Some(a) == number(b))
 }

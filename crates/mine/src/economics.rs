@@ -5,11 +5,11 @@ use std::sync::Arc;
 use orebound_closure::Precedence;
 use rayon::prelude::*;
 
-use super::values::same_label;
-use super::{
+use crate::values::same_label;
+use crate::{
     BlockTable, Blocks, ByPeriod, ByRock, Layout, Limit, Metal, Mine, MineError, Plant, Routing, Source, suggestion,
 };
-use crate::{Column, Form, Problem, Quantity, Row, Sense, Term};
+use orebound_model::{Column, Form, Problem, Quantity, Row, Sense, Term};
 
 fn column(rows: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
     (0..rows).into_par_iter().map(number).collect()
@@ -26,7 +26,7 @@ pub fn best_destination(count: usize, rank: impl Fn(usize) -> (f64, bool)) -> (u
     (destination, value)
 }
 
-pub(super) fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
+pub(crate) fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
     let volume: f64 = blocks.size.iter().flatten().product();
     match (&blocks.tonnes, &blocks.density) {
         (Some(Source::Column(name)), _) => table.numbers(name).clone(),
@@ -41,7 +41,7 @@ pub(super) fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
 
 impl Mine {
     /// Values the blocks, fixes their routes if the scenario does, and states the limits.
-    pub(super) fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
+    pub(crate) fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
         let scenario = &self.scenario;
         let (periods, destinations) = (scenario.schedule.periods as u16, &scenario.destinations);
         let whole = |error| MineError::key(&["blocks"], error);

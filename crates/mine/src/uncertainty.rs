@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, de};
 use serde_untagged::UntaggedEnumVisitor as Either;
 
-use super::ranges::{AMOUNT, Checked, require, within};
-use super::{MineError, Scenario, suggestion};
-use crate::{Problem, limits};
+use crate::ranges::{AMOUNT, Checked, require, within};
+use crate::{MineError, Scenario, suggestion};
+use orebound_model::{Problem, limits};
 
 /// `[box]`
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -183,7 +183,7 @@ impl BoxKeys {
 }
 
 impl Scenario {
-    pub(super) fn validate_uncertainty(&self) -> Checked {
+    pub(crate) fn validate_uncertainty(&self) -> Checked {
         for (word, deviation) in self.r#box.iter().flat_map(BoxKeys::all) {
             let key = ["box", word];
             within(&key, &deviation.fractions(), 0.0..=1.0)?;

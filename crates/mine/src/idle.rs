@@ -1,6 +1,6 @@
 //! Keys that a scenario may state, but that its other keys leave without effect.
 
-use super::{Metal, Plant, Routing, Scenario};
+use crate::{Metal, Plant, Routing, Scenario};
 
 impl Scenario {
     /// Why the key, given with the tables that lead to it, has no effect, and the way out. `None` if it may have one.

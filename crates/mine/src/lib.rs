@@ -3,7 +3,10 @@
 mod economics;
 mod geometry;
 mod idle;
+pub mod invented;
 mod layout;
+mod model;
+mod random;
 mod ranges;
 mod scenario;
 mod size;
@@ -19,14 +22,16 @@ use orebound_closure::Precedence;
 pub use economics::best_destination;
 pub use geometry::Geometry;
 pub use layout::{Layout, Limit, Prices};
+pub use model::{Model, Origin};
+pub use random::{Random, normal};
 pub use scenario::*;
 pub use slopes::pattern;
 pub use table::{BlockTable, Labels, Role};
 pub use uncertainty::*;
 pub use values::{ByPeriod, ByRock, Code, Source};
 
-use crate::memory::Shortage;
-use crate::{Column, Problem};
+use orebound_model::memory::Shortage;
+use orebound_model::{Column, Problem};
 
 /// Why a scenario and its table do not make a problem.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

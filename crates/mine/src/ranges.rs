@@ -2,20 +2,20 @@
 
 use std::ops::RangeInclusive;
 
-use super::{
+use crate::{
     Blocks, ByPeriod, ByRock, Metal, MineError, Plant, ProcessKind, Routing, Scenario, Slopes, Source, Wall, suggestion,
 };
-use crate::{Problem, limits};
+use orebound_model::{Problem, limits};
 
-pub(super) type Checked = Result<(), MineError>;
+pub(crate) type Checked = Result<(), MineError>;
 
-pub(super) const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
+pub(crate) const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
 
-pub(super) fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
+pub(crate) fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
     if holds { Ok(()) } else { Err(MineError::key(key, cause)) }
 }
 
-pub(super) fn within<'a>(
+pub(crate) fn within<'a>(
     key: &[&str],
     numbers: impl IntoIterator<Item = &'a f64>,
     range: RangeInclusive<f64>,
@@ -185,7 +185,7 @@ impl Slopes {
     }
 
     /// The wall of blocks that are in no listed zone.
-    pub(super) fn wall(&self) -> Wall {
+    pub(crate) fn wall(&self) -> Wall {
         Wall { angle: self.angle, by_azimuth: self.by_azimuth.clone() }
     }
 }

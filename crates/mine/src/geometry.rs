@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{BlockTable, Blocks, Direction, MineError};
-use crate::limits;
+use crate::{BlockTable, Blocks, Direction, MineError};
+use orebound_model::limits;
 
 /// A coordinate may miss its cell's centre by this share of a block, for exports round them.
 const SLACK: f64 = 0.01;
@@ -20,7 +20,7 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub(super) fn new(blocks: &Blocks, table: &BlockTable) -> Result<Option<Self>, MineError> {
+    pub(crate) fn new(blocks: &Blocks, table: &BlockTable) -> Result<Option<Self>, MineError> {
         let names = match blocks.coordinates() {
             [x, y, z] => [Some(x), Some(y), Some(z)],
             [x, z] => [Some(x), None, Some(z)],

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Role, Scenario};
-use crate::memory::{self, NODE, NUMBER, Shortage};
+use crate::{Role, Scenario};
+use orebound_model::memory::{self, NODE, NUMBER, Shortage};
 
 const LABEL: u64 = size_of::<u16>() as u64;
 const PLACE: u64 = size_of::<[u32; 3]>() as u64;
@@ -19,7 +19,7 @@ impl Scenario {
     }
 
     /// Refuses `blocks` that cannot fit, with the grid of this `shape` if slopes are to be laid over one.
-    pub(super) fn check_memory(&self, blocks: usize, shape: Option<[u32; 3]>) -> Result<(), Shortage> {
+    pub(crate) fn check_memory(&self, blocks: usize, shape: Option<[u32; 3]>) -> Result<(), Shortage> {
         let bytes = blocks as u64 * self.least_bytes_per_block();
         match shape.map(|shape| shape.map(u64::from)) {
             Some([x, y, z]) => {

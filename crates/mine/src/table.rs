@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{MineError, Scenario};
-use crate::{Column, limits};
+use crate::{MineError, Scenario};
+use orebound_model::{Column, limits};
 
 /// What a column is read as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,7 +45,7 @@ impl BlockTable {
     }
 
     /// Checks that every column is there, and that its numbers make sense.
-    pub(super) fn validate(&self, scenario: &Scenario) -> Result<(), MineError> {
+    pub(crate) fn validate(&self, scenario: &Scenario) -> Result<(), MineError> {
         for (name, role) in scenario.columns() {
             let is_whole = match role {
                 Role::Label => self.labels.get(name).is_some_and(|Labels { names, codes }| {

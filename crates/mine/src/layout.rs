@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 
-use super::Mine;
-use crate::{Form, Problem, Sense};
+use crate::Mine;
+use orebound_model::{Form, Problem, Sense};
 
 /// Prices by period, then by metal.
 pub type Prices = Vec<Vec<f64>>;
