@@ -1,0 +1,28 @@
+//! How a run is steered and watched.
+
+use orebound_model::Schedule;
+
+use crate::status::Progress;
+
+/// All that a run is told, besides its problem and its clock.
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    /// The relative gap between the bound and the relaxation at which to stop.
+    pub tolerance: f64,
+    /// The seed of the search.
+    pub seed: u64,
+    /// Whether a block may be divided among destinations.
+    pub split: bool,
+    /// A schedule for the search to continue from, and to repair if need be.
+    pub start: Option<&'a Schedule>,
+    /// Told of each round and each verified schedule.
+    pub observer: &'a (dyn Fn(&Progress) + Sync),
+    /// Told of each verified schedule that is better than all before it.
+    pub keeper: &'a (dyn Fn(&Schedule) + Sync),
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self { tolerance: 1e-6, seed: 0, split: true, start: None, observer: &|_| (), keeper: &|_| () }
+    }
+}

@@ -1,0 +1,113 @@
+//! The upper bound.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use orebound_bz::{self as bz, Control, Ending, Round, Submine};
+use orebound_model::{Problem, Schedule};
+
+use crate::clock::Clock;
+use crate::error::Error;
+use crate::options::Options;
+use crate::status::{Progress, Stage, Status};
+
+/// The share of the time after which a run for the bound alone turns to its last pricing, which needs the rest.
+const WRAP_UP: f64 = 0.7;
+
+/// The best plan when blocks may be spread over periods, which no schedule can beat.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Relaxation {
+    /// How the run ended.
+    pub status: Status,
+    /// The time taken.
+    pub elapsed: Duration,
+    /// The rounds of the decomposition.
+    pub rounds: usize,
+    /// No schedule is worth more, however the run ended. An infeasible problem has none.
+    pub bound: Option<f64>,
+    /// The value of the best fractional plan, if one was found.
+    pub value: Option<f64>,
+    /// That plan, or else an empty one.
+    pub plan: Schedule,
+    /// The dual of each row, if a plan was found.
+    pub duals: Vec<f64>,
+    /// Of an infeasible problem, the positions of rows that cannot be met together.
+    pub conflict: Vec<usize>,
+    /// The dual of each row at which the bound was proved.
+    pub proof: Vec<f64>,
+    /// What the observer was told, any search included.
+    pub history: Vec<Progress>,
+}
+
+/// A relaxation, with the decomposition's own view of it, which the search starts from.
+pub(crate) struct Root {
+    pub mine: Submine,
+    pub found: bz::Relaxation,
+    pub relaxation: Relaxation,
+}
+
+/// Solves the relaxation, and so bounds the value of every schedule.
+pub fn bound(problem: &Problem, options: Options, clock: &Clock) -> Result<Relaxation, Error> {
+    Ok(relax(problem, options, clock, WRAP_UP)?.relaxation)
+}
+
+/// Runs the decomposition, which turns to its last pricing once the share `wrap_up` of the time has passed.
+pub(crate) fn relax(problem: &Problem, options: Options, clock: &Clock, wrap_up: f64) -> Result<Root, Error> {
+    let history = Mutex::new(Vec::new());
+    let observer = |round: Round| {
+        let progress = Progress {
+            stage: Stage::Bound,
+            elapsed: clock.elapsed(),
+            rounds: round.count,
+            bound: round.bound,
+            relaxation: round.value,
+            objective: None,
+        };
+        history.lock().unwrap_or_else(PoisonError::into_inner).push(progress);
+        (options.observer)(&progress);
+    };
+    let control =
+        Control { tolerance: options.tolerance, halt: &clock.halt, wrap_up: clock.after(wrap_up), observer: &observer };
+    let (mine, found) = bz::relax(problem, control)?;
+    if let Some(value) = found.value
+        && value > found.bound
+    {
+        return Err(Error::AboveBound { what: "a fractional plan", value, bound: found.bound });
+    }
+
+    let mut relaxation = Relaxation {
+        status: status(&found, clock),
+        elapsed: Duration::ZERO,
+        rounds: found.rounds,
+        bound: Some(found.bound),
+        value: found.value,
+        plan: Schedule::default(),
+        duals: Vec::new(),
+        conflict: Vec::new(),
+        proof: found.proof.clone(),
+        history: history.into_inner().unwrap_or_else(PoisonError::into_inner),
+    };
+    if let Ending::Infeasible(conflict) = &found.ending {
+        relaxation.bound = None;
+        relaxation.conflict = conflict.clone();
+    }
+    if found.value.is_some() {
+        relaxation.plan = found.plan.to_schedule(&mine, problem);
+        relaxation.duals = found.duals.clone();
+    }
+    relaxation.elapsed = clock.elapsed();
+    Ok(Root { mine, found, relaxation })
+}
+
+fn status(found: &bz::Relaxation, clock: &Clock) -> Status {
+    match (&found.ending, found.value) {
+        (Ending::Converged, _) => Status::Solved,
+        (Ending::Stopped, _) => clock.interruption(),
+        (Ending::Infeasible(_), _) => Status::Infeasible,
+        (Ending::Stalled, None) => Status::NoSchedule,
+        (Ending::Stalled, Some(value)) => {
+            tracing::warn!("rounding errors keep the relaxation {:.1e} below its bound", found.bound - value);
+            Status::Stalled
+        }
+    }
+}
