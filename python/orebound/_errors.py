@@ -1,5 +1,7 @@
 """What can go wrong. An infeasible problem is no error, but a result's `status`."""
 
+from . import _native
+
 
 class Error(Exception):
     """The base of Orebound's exceptions."""
@@ -30,3 +32,8 @@ class OutOfMemoryError(Error, MemoryError):
 
 class InternalError(Error, RuntimeError):
     """The engine contradicted itself, and gives no result. Nothing is wrong with the input."""
+
+
+_native.set_exceptions(
+    file=FileError, model=ModelError, setting=SettingError, memory=OutOfMemoryError, internal=InternalError
+)

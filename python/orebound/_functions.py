@@ -15,7 +15,8 @@ def max_closure(weights: ArrayLike, predecessors: Iterable[Iterable[int]]) -> ND
 
     `predecessors` has a list for each node, counted from 0. A weight of minus infinity keeps a node out.
     """
-    numbers, lists = np.asarray(weights, dtype=np.float64), [list(nodes) for nodes in predecessors]
+    numbers = np.asarray(weights, dtype=np.float64)
+    lists = [list(nodes) for nodes in predecessors]
     if numbers.shape != (len(lists),) or not (numbers < np.inf).all():
         raise ModelError(f"{len(lists)} lists of predecessors need as many weights, none of them NaN or infinity")
     try:

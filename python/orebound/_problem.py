@@ -16,6 +16,9 @@ from ._results import Evaluation, Pit, Plan, Relaxation, Solution, Study, Verifi
 from ._settings import Observer, Settings, check_counts
 from ._tables import columns_of, toml_of
 
+# Lines count from 1, and the header takes the first.
+FIRST_ROW_LINE = 2
+
 AnyPath = str | PathLike[str]
 Schedule = Any
 """A result of `solve` or `bound`, the path of a schedule, or a pandas or Polars frame like `Solution.schedule`."""
@@ -52,7 +55,7 @@ class Problem:
         return Problem(_native.Problem.from_table(text, columns_of(table)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self._native.to_bytes(), self._native.uncertainty())
+        return _restored, self._stored()
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {self.blocks} blocks, {self.periods} periods>"
@@ -152,13 +155,17 @@ class Problem:
         With an `executor`, each run is one of its tasks and carries the problem along, so workers need no files.
         `threads` then counts for each run, and `progress` is not called.
         """
-        terms, settings = (key, list(values), bound_only), Settings(tolerance, time_limit, threads, seed, split)
-        sweep, native = _native.Sweep(*terms), settings.native(progress, self._start(start))
+        terms = (key, list(values), bound_only)
+        sweep = _native.Sweep(*terms)
+        settings = Settings(tolerance, time_limit, threads, seed, split)
+        native = settings.native(progress, self._start(start))
         if executor is None:
             return Study(self, self._native.study(sweep, native))
         if isinstance(start, str | PathLike):
             raise SettingError("workers have no files, so give start as a result or a frame")
-        began, runs, stored = time.perf_counter(), self._native.check_sweep(sweep), self.__reduce__()[1]
+        began = time.perf_counter()
+        runs = self._native.check_sweep(sweep)
+        stored = self._stored()
         frame = start.schedule if isinstance(start, Plan) else start
         futures = [executor.submit(_study_point, stored, terms, run, settings, frame) for run in range(runs)]
         try:
@@ -167,6 +174,10 @@ class Problem:
             for future in futures:
                 future.cancel()
         return Study(self, sweep.gather(points, native, time.perf_counter() - began))
+
+    def _stored(self) -> tuple[bytes, tuple[str, float] | None]:
+        """The arguments from which `_restored` makes this problem again."""
+        return self._native.to_bytes(), self._native.uncertainty()
 
     def _start(self, start: Schedule) -> _native.Schedule | None:
         return None if start is None else self._schedule(start, is_start=True)
@@ -185,7 +196,9 @@ class Problem:
             try:
                 return self._native.read_schedule(path, is_start)
             except FileError as error:
-                row = "" if error.line is None or error.line < 2 else f"row {error.line - 2} of "
+                row = ""
+                if error.line is not None and error.line >= FIRST_ROW_LINE:
+                    row = f"row {error.line - FIRST_ROW_LINE} of "
                 raise ModelError(f"{row}the schedule: {error.cause}") from None
 
 

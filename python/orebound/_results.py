@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,16 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._errors import ModelError
+from ._native import Problem as NativeProblem
 from ._tables import frame_of
 
-if TYPE_CHECKING:
-    from ._problem import Problem
-
 T = TypeVar("T")
+
+
+class Source(Protocol):
+    """What a result needs of the problem that it came from."""
+
+    _native: NativeProblem
 
 
 class Figure(Generic[T]):
@@ -39,8 +43,11 @@ class Result:
     """`solved`, `time_limit`, `stalled`, `infeasible` or `no_schedule`."""
     seconds = Figure[float]()
 
-    def __init__(self, problem: "Problem", native: _native.Outcome) -> None:
-        self.problem, self._native = problem, native
+    def __init__(self, problem: Source, native: _native.Outcome) -> None:
+        self.problem: Any = problem
+        """The `Problem` that it came from."""
+        self._native_problem = problem._native
+        self._native = native
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.problem, self._native)
@@ -53,22 +60,23 @@ class Result:
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, under its CSV file's name without the ending."""
-        return {name: frame_of(columns) for name, columns in self._native.tables(self.problem._native)}
+        return {name: frame_of(columns) for name, columns in self._native_problem.tables(self._native)}
 
     def write(self, folder: str | PathLike[str], *, vtk: bool = False) -> None:
         """Writes the files of the command's `--out`, all of them or none.
 
         If one cannot be replaced, the `FileError` names a subfolder that holds the new files.
         """
-        self._native.write(self.problem._native, folder, vtk)
+        self._native_problem.write_outcome(self._native, folder, vtk)
 
     def to_html(self) -> str:
         """The report, as a page that needs no other file."""
-        return self._native.to_html(self.problem._native)
+        return self._native_problem.report(self._native)
 
     def _repr_html_(self) -> str:
         # A frame of its own keeps the report's scripts and styles apart from the notebook's.
-        page, style = html.escape(self.to_html()), "width:100%;height:900px;border:0"
+        page = html.escape(self.to_html())
+        style = "width:100%;height:900px;border:0"
         return f'<iframe title="Orebound report" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
     def __repr__(self) -> str:

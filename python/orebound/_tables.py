@@ -11,6 +11,8 @@ import tomli_w
 
 # The columns of results that hold whole numbers.
 WHOLE = {"block", "period", "shell", "path"}
+# A float holds every whole number below this.
+EXACT_INTEGERS = 2**53
 
 
 def columns_of(table: Any) -> list[tuple[str, bytes | list[str]]]:
@@ -48,6 +50,9 @@ def toml_of(scenario: Mapping[str, Any]) -> str:
         return {key: value for key, value in table.items() if value is not None}
 
     def whole(text: str) -> int | float:
-        return int(float(text)) if float(text).is_integer() and abs(float(text)) < 2**53 else float(text)
+        number = float(text)
+        return int(number) if number.is_integer() and abs(number) < EXACT_INTEGERS else number
 
-    return tomli_w.dumps(json.loads(json.dumps(scenario, default=plain), object_hook=given, parse_float=whole))
+    # The trip through JSON visits every nested value.
+    as_json = json.dumps(scenario, default=plain)
+    return tomli_w.dumps(json.loads(as_json, object_hook=given, parse_float=whole))

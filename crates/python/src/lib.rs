@@ -3,8 +3,13 @@
 //! Arrays cross as bytes in the machine's own order, and small records as JSON.
 
 mod calls;
+mod errors;
+mod frame;
 mod outcome;
 mod problem;
+mod schedule;
+mod settings;
+mod sweep;
 
 use orebound_closure::Precedence;
 use pyo3::prelude::*;
@@ -31,10 +36,17 @@ fn fit(
     column: Option<String>,
     comma: Option<bool>,
 ) -> PyResult<(&'static str, [f64; 4])> {
-    let options = orebound::FitOptions::default().log(log).period_months(period_months);
-    let options = spacing_months.into_iter().fold(options, orebound::FitOptions::spacing_months);
-    let options = comma.into_iter().fold(options, orebound::FitOptions::decimal_comma);
-    let fit = call(py, || orebound::Fit::of(path, &column.into_iter().fold(options, orebound::FitOptions::column)))?;
+    let mut options = orebound::FitOptions::default().log(log).period_months(period_months);
+    if let Some(months) = spacing_months {
+        options = options.spacing_months(months);
+    }
+    if let Some(name) = column {
+        options = options.column(name);
+    }
+    if let Some(is_comma) = comma {
+        options = options.decimal_comma(is_comma);
+    }
+    let fit = call(py, || orebound::Fit::of(path, &options))?;
     Ok((fit.kind(), [fit.start, fit.mean, fit.reversion, fit.volatility]))
 }
 
@@ -43,10 +55,11 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     calls::collect_warnings();
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<problem::Problem>()?;
-    module.add_class::<problem::Schedule>()?;
-    module.add_class::<problem::Sweep>()?;
-    module.add_class::<calls::Settings>()?;
+    module.add_class::<schedule::Schedule>()?;
+    module.add_class::<sweep::Sweep>()?;
+    module.add_class::<settings::Settings>()?;
     module.add_class::<outcome::Outcome>()?;
+    module.add_function(wrap_pyfunction!(errors::set_exceptions, module)?)?;
     module.add_function(wrap_pyfunction!(max_closure, module)?)?;
     module.add_function(wrap_pyfunction!(fit, module)?)
 }

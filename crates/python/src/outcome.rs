@@ -1,13 +1,12 @@
 //! Results of any kind.
 
-use std::path::PathBuf;
-
-use orebound::{Cell, Evaluation, Pit, Relaxation, Solution, Study, WriteOptions};
+use orebound::{Evaluation, Pit, Relaxation, Solution, Study};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::calls::{call, damaged};
-use crate::problem::{Problem, Schedule};
+use crate::calls::call;
+use crate::errors::damaged;
+use crate::schedule::Schedule;
 
 #[derive(Serialize, Deserialize)]
 pub enum Any {
@@ -21,27 +20,8 @@ pub enum Any {
 #[pyclass(frozen, module = "orebound._native")]
 pub struct Outcome(pub Any);
 
-/// Numbers as bytes, with NaN for an empty cell, or else text.
-#[derive(IntoPyObject)]
-enum Cells {
-    Numbers(Vec<u8>),
-    Text(Vec<Option<String>>),
-}
-
-impl From<&[Cell]> for Cells {
-    fn from(cells: &[Cell]) -> Self {
-        let text = |cell: &Cell| if let Cell::Text(text) = cell { Some(text.clone()) } else { None };
-        match cells.iter().any(|cell| matches!(cell, Cell::Text(_))) {
-            true => Self::Text(cells.iter().map(text).collect()),
-            false => {
-                Self::Numbers(cells.iter().flat_map(|cell| cell.number().unwrap_or(f64::NAN).to_ne_bytes()).collect())
-            }
-        }
-    }
-}
-
 impl Outcome {
-    fn any(&self) -> &(dyn orebound::Outcome + Sync) {
+    pub fn any(&self) -> &(dyn orebound::Outcome + Sync) {
         match &self.0 {
             Any::Pit(pit) => pit,
             Any::Relaxation(relaxation) => &**relaxation,
@@ -65,21 +45,6 @@ impl Outcome {
 
     fn to_json(&self) -> String {
         self.any().to_json()
-    }
-
-    fn tables(&self, py: Python, problem: &Problem) -> Vec<(&'static str, Vec<(String, Cells)>)> {
-        let columns = |sheet: orebound::Sheet| {
-            sheet.columns().iter().map(|(name, cells)| (name.clone(), cells[..].into())).collect()
-        };
-        py.detach(|| self.any().tables(&problem.0).into_iter().map(|(name, sheet)| (name, columns(sheet))).collect())
-    }
-
-    fn to_html(&self, py: Python, problem: &Problem) -> String {
-        py.detach(|| self.any().to_html(&problem.0))
-    }
-
-    fn write(&self, py: Python, problem: &Problem, folder: PathBuf, vtk: bool) -> PyResult<()> {
-        call(py, || self.any().write_with(&problem.0, &folder, &WriteOptions::default().vtk(vtk)))
     }
 
     fn schedule(&self) -> Option<Schedule> {

@@ -1,23 +1,21 @@
-//! Problems, and what is passed to them.
+//! A problem, and all that needs one.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
-use orebound::{Column, Error, ReadOptions, Sampling, Uncertainty};
+use orebound::{Column, Error, ReadOptions, Sampling, Uncertainty, WriteOptions};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use crate::calls::{Settings, call, damaged, floats};
+use crate::calls::{call, floats};
+use crate::errors::damaged;
+use crate::frame::{Frame, frame};
 use crate::outcome::{Any, Outcome};
+use crate::schedule::Schedule;
+use crate::settings::Settings;
+use crate::sweep::Sweep;
 
 #[pyclass(frozen, module = "orebound._native")]
-pub struct Problem(pub orebound::Problem);
-
-#[pyclass(frozen, module = "orebound._native")]
-pub struct Schedule(pub orebound::Schedule);
-
-#[pyclass(frozen, module = "orebound._native")]
-pub struct Sweep(orebound::Sweep);
+pub struct Problem(orebound::Problem);
 
 #[derive(FromPyObject)]
 enum Cells {
@@ -35,9 +33,16 @@ impl Problem {
         prec: Option<PathBuf>,
         periods: Option<usize>,
     ) -> PyResult<Self> {
-        let options = blocks.into_iter().fold(ReadOptions::default(), ReadOptions::blocks);
-        let options =
-            periods.into_iter().fold(prec.into_iter().fold(options, ReadOptions::precedence), ReadOptions::periods);
+        let mut options = ReadOptions::default();
+        if let Some(blocks) = blocks {
+            options = options.blocks(blocks);
+        }
+        if let Some(prec) = prec {
+            options = options.precedence(prec);
+        }
+        if let Some(periods) = periods {
+            options = options.periods(periods);
+        }
         call(py, || orebound::Problem::read_with(path, &options).map(Self))
     }
 
@@ -83,7 +88,8 @@ impl Problem {
     }
 
     fn read_schedule(&self, py: Python, path: PathBuf, is_start: bool) -> PyResult<Schedule> {
-        call(py, || if is_start { self.0.read_start(path) } else { self.0.read_schedule(path) }.map(Schedule))
+        let schedule = call(py, || if is_start { self.0.read_start(path) } else { self.0.read_schedule(path) })?;
+        Ok(Schedule(schedule))
     }
 
     fn pit(&self, py: Python, shells: usize, settings: &Settings) -> PyResult<Outcome> {
@@ -126,25 +132,21 @@ impl Problem {
     }
 
     fn study_point(&self, py: Python, sweep: &Sweep, run: usize, settings: &Settings) -> PyResult<String> {
-        settings
-            .run(py, |settings| serde_json::to_string(&self.0.study_point(&sweep.0, run, settings)?).map_err(damaged))
-    }
-}
-
-#[pymethods]
-impl Sweep {
-    #[new]
-    fn new(py: Python, key: String, values: Vec<f64>, bound_only: bool) -> PyResult<Self> {
-        call(py, || Ok(Self(orebound::Sweep::new(key, values)?.bound_only(bound_only))))
-    }
-
-    fn gather(&self, py: Python, points: Vec<String>, settings: &Settings, seconds: f64) -> PyResult<Outcome> {
-        call(py, || {
-            let points: Vec<_> =
-                points.iter().map(|point| serde_json::from_str(point).map_err(damaged)).collect::<Result<_, _>>()?;
-            let mut study = self.0.gather(&points, &settings.settings)?;
-            study.elapsed = Duration::try_from_secs_f64(seconds).unwrap_or_default();
-            Ok(Outcome(Any::Study(study)))
+        settings.run(py, |settings| {
+            let point = self.0.study_point(&sweep.0, run, settings)?;
+            serde_json::to_string(&point).map_err(damaged)
         })
+    }
+
+    fn tables(&self, py: Python, outcome: &Outcome) -> Vec<(&'static str, Frame)> {
+        py.detach(|| outcome.any().tables(&self.0).iter().map(|(name, sheet)| (*name, frame(sheet))).collect())
+    }
+
+    fn report(&self, py: Python, outcome: &Outcome) -> String {
+        py.detach(|| outcome.any().to_html(&self.0))
+    }
+
+    fn write_outcome(&self, py: Python, outcome: &Outcome, folder: PathBuf, vtk: bool) -> PyResult<()> {
+        call(py, || outcome.any().write_with(&self.0, &folder, &WriteOptions::default().vtk(vtk)))
     }
 }
