@@ -5,9 +5,14 @@ use std::path::Path;
 use orebound_mine::{MineError, Model, Scenario, suggestion};
 use orebound_model::ModelError;
 use orebound_model::memory::Refusal;
-use toml::{Table, Value};
+use toml_edit::{DocumentMut, InlineTable, Item, Key, TableLike, TomlError, Value};
 
 use crate::scenario::ScenarioFile;
+
+/// A key has a table before it, and lies no deeper than this. No key of a scenario comes near.
+const MOST_WORDS: usize = 8;
+/// A float holds every whole number up to about this one.
+const LARGEST_WHOLE: f64 = 9e15;
 
 /// Checks what [`with_key`] can without building the model. A value that puts a minimum above its
 /// maximum is no error here: the conflict is returned.
@@ -54,21 +59,11 @@ pub fn with_key_quietly(model: &Model, key: &str, value: f64) -> Result<Model, R
 
 fn edited(model: &Model, key: &str, value: f64) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
     let fault = |cause: &str| ModelError(format!("with {key} = {value}: {cause}"));
-    let (origin, words) = (model.origin.as_ref().ok_or_else(no_scenario)?, words(key)?);
-    let mut document: Table = origin.text.parse().map_err(|error: toml::de::Error| fault(error.message()))?;
+    let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
+    let words = words(key)?;
+    let mut document: DocumentMut = origin.text.parse().map_err(|error: TomlError| fault(error.message()))?;
     forget_twin(&mut document, &words);
-    let mut table = &mut document;
-    for (at, word) in words[..words.len() - 1].iter().enumerate() {
-        let is_name = matches!((at, &words[0][..]), (1, "metals" | "destinations") | (2, "slopes"));
-        if is_name && !table.contains_key(word) {
-            let hint = suggestion(word, table.keys().map(String::as_str));
-            return Err(fault(&format!("the scenario has no '{word}'; {hint}")));
-        }
-        let inner = table.entry(word).or_insert_with(|| Table::new().into()).as_table_mut();
-        table = inner.ok_or_else(|| fault(&format!("{word} is not a table, so sweep it as a whole")))?;
-    }
-    let is_whole = value.fract() == 0.0 && value.abs() < 9e15;
-    table.insert(words[words.len() - 1].clone(), if is_whole { Value::Integer(value as i64) } else { value.into() });
+    set(&mut document, &words, value).map_err(|cause| fault(&cause))?;
 
     let file = ScenarioFile { path: Path::new(""), text: document.to_string() };
     let periods = (words != ["schedule", "periods"]).then_some(model.problem.periods.into());
@@ -77,36 +72,101 @@ fn edited(model: &Model, key: &str, value: f64) -> Result<(ScenarioFile<'static>
     Ok((file, scenario))
 }
 
-/// A metal's first price may be stated twice, as `price` and as `process.start`. Setting either drops the other.
-fn forget_twin(document: &mut Table, words: &[String]) -> Option<Value> {
-    let [table, name, rest @ ..] = words else { return None };
-    let metal = document.get_mut(table).filter(|_| table == "metals")?.get_mut(name)?.as_table_mut()?;
-    match rest {
-        _ if rest == ["price"] => metal.get_mut("process")?.as_table_mut()?.remove("start"),
-        _ if rest == ["process", "start"] => metal.remove("price"),
-        _ => None,
+/// Sets the key of these `words`, and adds the tables that lead to it.
+fn set(document: &mut DocumentMut, words: &[String], number: f64) -> Result<(), String> {
+    let last = words.len() - 1;
+    let mut table: &mut dyn TableLike = document.as_table_mut();
+    for (depth, word) in words[..last].iter().enumerate() {
+        // A name that the user chose must exist, or a slip would add a metal, a destination or a zone.
+        let is_name = matches!((words[0].as_str(), depth), ("metals" | "destinations", 1) | ("slopes", 2));
+        if is_name && !table.contains_key(word) {
+            let hint = suggestion(word, table.iter().map(|(name, _)| name));
+            return Err(format!("the scenario has no '{word}'; {hint}"));
+        }
+        // An inline table may stand inside a table of any kind.
+        let inner = table.entry(word).or_insert(Item::Value(InlineTable::new().into()));
+        table = inner.as_table_like_mut().ok_or_else(|| format!("{word} is not a table, so sweep it as a whole"))?;
     }
+    // Keys that count something refuse a float.
+    let is_whole = number.fract() == 0.0 && number.abs() < LARGEST_WHOLE;
+    let value = if is_whole { Value::from(number as i64) } else { Value::from(number) };
+    table.insert(&words[last], Item::Value(value));
+    Ok(())
+}
+
+/// A metal's first price may be stated twice, as `price` and as `process.start`. Setting either drops the other.
+fn forget_twin(document: &mut DocumentMut, words: &[String]) {
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+    match words[..] {
+        ["metals", metal, "price"] => remove(document, &["metals", metal, "process"], "start"),
+        ["metals", metal, "process", "start"] => remove(document, &["metals", metal], "price"),
+        _ => {}
+    }
+}
+
+/// Removes `key` from the table that `path` leads to, if both are there.
+fn remove(document: &mut DocumentMut, path: &[&str], key: &str) {
+    let mut table: &mut dyn TableLike = document.as_table_mut();
+    for word in path {
+        let Some(inner) = table.get_mut(word).and_then(Item::as_table_like_mut) else { return };
+        table = inner;
+    }
+    table.remove(key);
 }
 
 fn no_scenario() -> ModelError {
     ModelError("only a scenario has keys, and this model has none".into())
 }
 
-/// The parts of a dotted key, of which there is at least one. A part may be in quotes.
+/// The parts of a dotted key, of which there are at least two.
 fn words(key: &str) -> Result<Vec<String>, ModelError> {
-    let (mut words, mut is_quoted) = (vec![String::new()], false);
-    for c in key.chars() {
-        match (c, words.last_mut()) {
-            ('"', _) => is_quoted = !is_quoted,
-            ('.', _) if !is_quoted => words.push(String::new()),
-            (_, word) => word.into_iter().for_each(|word| word.push(c)),
-        }
-    }
-    match (2..=8).contains(&words.len()) {
-        true => Ok(words),
-        false => Err(ModelError(format!(
+    let words: Vec<String> = match Key::parse(key) {
+        Ok(keys) => keys.iter().map(|key| key.get().to_owned()).collect(),
+        // A shell takes quotes away, so a name such as `heap leach` may come without those that TOML asks for.
+        Err(_) => key.split('.').map(|word| word.replace('"', "")).collect(),
+    };
+    if !(2..=MOST_WORDS).contains(&words.len()) {
+        return Err(ModelError(format!(
             "'{key}' is neither a key with its table, such as metals.cu.price, nor one of the models robust, box, \
              info-gap, chance and scenarios"
-        ))),
+        )));
+    }
+    Ok(words)
+}
+
+#[cfg(test)]
+mod tests {
+    use toml::Table;
+
+    use super::*;
+
+    #[test]
+    fn names_may_come_with_or_without_quotes() {
+        assert_eq!(words(r#"destinations."no. 2".cost"#).unwrap(), ["destinations", "no. 2", "cost"]);
+        assert_eq!(words("destinations.heap leach.cost").unwrap(), ["destinations", "heap leach", "cost"]);
+        assert!(words("cost").is_err());
+    }
+
+    #[test]
+    fn a_key_is_set_however_its_tables_are_written() {
+        let spellings = [
+            "[a.b]\nc = 1\n[a.d]\ne = 2",
+            "a.b.c = 1\na.d.e = 2",
+            "a = { b = { c = 1 }, d.e = 2 }",
+            "a = {\n  b.c = 1, # one\n  d = { e = 2, }, # two\n}",
+        ];
+        let changes = [
+            ("a.b.c", "a = { b.c = 0.5, d.e = 2 }"),
+            ("a.b", "a = { b = 0.5, d.e = 2 }"),
+            ("a.f.g", "a = { b.c = 1, d.e = 2, f.g = 0.5 }"),
+            ("f.g", "a = { b.c = 1, d.e = 2 }\nf.g = 0.5"),
+        ];
+        for text in spellings {
+            for (key, expected) in changes {
+                let mut document: DocumentMut = text.parse().unwrap();
+                set(&mut document, &words(key).unwrap(), 0.5).unwrap();
+                assert_eq!(document.to_string().parse::<Table>(), expected.parse(), "{key} in {text}");
+            }
+        }
     }
 }

@@ -11,6 +11,9 @@ use crate::budget::Budget;
 use crate::error::{FileError, at_line, in_file};
 use crate::text::Text;
 
+/// A float holds every whole number up to about this one.
+const LARGEST_ID: f64 = 9e15;
+
 /// A table, and the line of each row.
 type Rows = (BlockTable, Vec<u32>);
 
@@ -36,27 +39,33 @@ pub(crate) fn sort_by_id(
     blocks: &Blocks,
     noun: &str,
 ) -> Result<(), (u32, String)> {
-    let Some((name, ids)) = blocks.id.as_ref().map(|name| (name, table.numbers(name).clone())) else { return Ok(()) };
-    if let Some(row) = ids.iter().position(|id| id.fract() != 0.0 || id.abs() > 9e15) {
+    let Some(name) = &blocks.id else { return Ok(()) };
+    let ids = table.numbers(name).clone();
+    if let Some(row) = ids.iter().position(|id| id.fract() != 0.0 || id.abs() > LARGEST_ID) {
         let cause = format!("{name} is {:?}, but an id is a whole number of up to 15 digits", ids[row]);
         return Err((lines[row], cause));
     }
-    if !ids.is_sorted_by(|a, b| a < b) {
-        let mut order: Vec<usize> = (0..table.rows).collect();
-        order.sort_by_key(|&row| ids[row] as i64);
-        if let Some(&[first, second]) = order.windows(2).find(|pair| ids[pair[0]] == ids[pair[1]]) {
-            let cause =
-                format!("the id {} is repeated from {noun} {}; give each block one row", ids[first], lines[first]);
-            return Err((lines[second], cause));
-        }
-        fn arranged<T: Copy>(column: &[T], order: &[usize]) -> Vec<T> {
-            order.iter().map(|&row| column[row]).collect()
-        }
-        table.numbers.values_mut().for_each(|column| *column = Arc::new(arranged(column, &order)));
-        table.labels.values_mut().for_each(|labels| labels.codes = arranged(&labels.codes, &order));
-        *lines = arranged(lines, &order);
+    if ids.is_sorted_by(|a, b| a < b) {
+        return Ok(());
     }
+    let mut order: Vec<usize> = (0..table.rows).collect();
+    order.sort_by_key(|&row| ids[row] as i64);
+    if let Some(&[first, second]) = order.windows(2).find(|pair| ids[pair[0]] == ids[pair[1]]) {
+        let cause = format!("the id {} is repeated from {noun} {}; give each block one row", ids[first], lines[first]);
+        return Err((lines[second], cause));
+    }
+    for column in table.numbers.values_mut() {
+        *column = Arc::new(arranged(column, &order));
+    }
+    for labels in table.labels.values_mut() {
+        labels.codes = arranged(&labels.codes, &order);
+    }
+    *lines = arranged(lines, &order);
     Ok(())
+}
+
+fn arranged<T: Copy>(column: &[T], order: &[usize]) -> Vec<T> {
+    order.iter().map(|&row| column[row]).collect()
 }
 
 /// Reads the `wanted` columns. A table without a header has the columns `names`.
@@ -75,16 +84,22 @@ pub(crate) fn read_columns(
     let mut budget = Budget::default();
     let read = with_numbers(path, decimal, |numbers| {
         let records = Records::open(path, &wanted.iter().map(|(name, _)| *name).collect::<Vec<_>>(), names)?;
-        let column = |&(name, role)| Ok((records.column(name)?, Cells::new(name, role, missing)));
-        let mut columns: Vec<(usize, Cells)> = wanted.iter().map(column).collect::<Result<_, _>>()?;
-        let (has_semicolons, mut lines) = (records.has_semicolons(), Vec::new());
+        let mut columns = Vec::new();
+        for &(name, role) in &wanted {
+            columns.push((records.column(name)?, Cells::new(name, role, missing)));
+        }
+        let has_semicolons = records.has_semicolons();
+        let mut lines = Vec::new();
         records.for_each(|record| {
             check_count(path, lines.len())?;
             if lines.len() % STRIDE == 0 {
                 budget.check(lines.len() as u64 * bytes_per_row, "the blocks up to this line")?;
             }
             lines.push(record.line as u32);
-            columns.iter_mut().try_for_each(|(at, cells)| cells.take(record.field(*at), record.line, numbers))
+            for (at, cells) in &mut columns {
+                cells.take(record.field(*at), record.line, numbers)?;
+            }
+            Ok(())
         })?;
         Ok(((columns, lines), has_semicolons))
     });
@@ -93,22 +108,35 @@ pub(crate) fn read_columns(
         return Err(in_file(path, "the table has no blocks"));
     }
     let mut table = BlockTable { rows: lines.len(), ..BlockTable::default() };
-    columns.into_iter().for_each(|(_, cells)| cells.put_into(&mut table, path));
+    for (_, cells) in columns {
+        cells.put_into(&mut table, path);
+    }
     Ok((table, lines))
 }
 
 /// Refuses a table with too many rows. A long one is read through first, before its rows take up memory.
 fn check_count(path: &Path, rows: usize) -> Result<(), String> {
+    /// More rows than nearly any real table has, so that few are read twice.
     const LONG: usize = 3_000_000;
-    let is_too_long = || {
-        let mut text = Text::open(path)?;
-        let is_past = |text: &Text| text.last_line() > limits::BLOCKS + 1000;
-        while !is_past(&text) && text.next_chunk()?.is_some() {}
-        Ok(is_past(&text))
-    };
-    let unreadable = |error: FileError| format!("the table cannot be read to its end: {error}");
-    match rows >= limits::BLOCKS || rows == LONG && path.is_file() && is_too_long().map_err(unreadable)? {
-        true => Err(format!("the table goes on past the limit of {} blocks", limits::BLOCKS)),
-        false => Ok(()),
+    let mut is_too_long = rows >= limits::BLOCKS;
+    if rows == LONG && path.is_file() {
+        is_too_long =
+            has_too_many_lines(path).map_err(|error| format!("the table cannot be read to its end: {error}"))?;
     }
+    if is_too_long {
+        return Err(format!("the table goes on past the limit of {} blocks", limits::BLOCKS));
+    }
+    Ok(())
+}
+
+fn has_too_many_lines(path: &Path) -> Result<bool, FileError> {
+    /// Room for titles, the header and comments.
+    const OTHER_LINES: usize = 1000;
+    let mut text = Text::open(path)?;
+    while text.next_chunk()?.is_some() {
+        if text.last_line() > limits::BLOCKS + OTHER_LINES {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

@@ -26,8 +26,16 @@ impl<'a> Cells<'a> {
     pub fn new(name: &'a str, role: Role, missing: &'a [Code]) -> Self {
         let missing = if role == Role::Grade { missing } else { &[] };
         let missing_numbers = missing.iter().filter_map(|code| code.0.parse().ok()).collect();
-        let (numbers, labels, known) = Default::default();
-        Self { name, role, numbers, labels, known, missing, missing_numbers, marked: 0 }
+        Self {
+            name,
+            role,
+            numbers: Vec::new(),
+            labels: Labels::default(),
+            known: HashMap::new(),
+            missing,
+            missing_numbers,
+            marked: 0,
+        }
     }
 
     #[inline]
@@ -62,9 +70,10 @@ impl<'a> Cells<'a> {
         if marked > 0 {
             tracing::warn!("{}: missing values of {name} that count as grade 0: {marked}", source.display());
         }
-        match role {
-            Role::Label => drop(table.labels.insert(name.to_owned(), labels)),
-            _ => drop(table.numbers.insert(name.to_owned(), numbers.into())),
+        if role == Role::Label {
+            table.labels.insert(name.to_owned(), labels);
+        } else {
+            table.numbers.insert(name.to_owned(), numbers.into());
         }
     }
 
@@ -77,8 +86,10 @@ impl<'a> Cells<'a> {
         let code = match self.known.get(field) {
             Some(&code) => code,
             None if self.known.len() < limits::LABELS => {
+                let code = self.labels.names.len() as u16;
                 self.labels.names.push(label(field));
-                *self.known.entry(field.to_vec()).or_insert(self.labels.names.len() as u16 - 1)
+                self.known.insert(field.to_vec(), code);
+                code
             }
             None => return Err(format!("{} has more than the limit of {} names", self.name, limits::LABELS)),
         };

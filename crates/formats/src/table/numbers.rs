@@ -14,8 +14,10 @@ use crate::text::{decode, quote};
 #[derive(Debug, Default)]
 pub(crate) struct Numbers {
     decimal: Option<Decimal>,
-    /// The first number that could go either way and was taken as a decimal, for a point and for a comma.
-    guessed: [Option<(usize, String)>; 2],
+    /// The first number with a point that could go either way and was taken as a decimal, and its line.
+    guessed_point: Option<(usize, String)>,
+    /// The same with a comma.
+    guessed_comma: Option<(usize, String)>,
 }
 
 /// Runs `read`, and runs it again if a number late in the file shows that an earlier guess was wrong.
@@ -28,9 +30,9 @@ pub(crate) fn with_numbers<T>(
 ) -> Result<T, FileError> {
     let mut numbers = Numbers { decimal, ..Numbers::default() };
     let (result, has_semicolons) = read(&mut numbers)?;
-    match (numbers.decimal, &numbers.guessed) {
-        (Some(Decimal::Point), [_, Some(_)]) | (Some(Decimal::Comma), [Some(_), _]) => Ok(read(&mut numbers)?.0),
-        (None, [point, Some((line, text))]) if point.is_some() || !has_semicolons => {
+    match (numbers.decimal, &numbers.guessed_point, &numbers.guessed_comma) {
+        (Some(Decimal::Point), _, Some(_)) | (Some(Decimal::Comma), Some(_), _) => Ok(read(&mut numbers)?.0),
+        (None, point, Some((line, text))) if point.is_some() || !has_semicolons => {
             let way_out = "set blocks.decimal to \"point\" or \"comma\"";
             Err(at_line(path, *line, format!("the comma in {text} could mark decimals or thousands; {way_out}")))
         }
@@ -65,7 +67,8 @@ impl Numbers {
             (None, Some(point), Some(comma)) => {
                 let has_comma = text.contains(',');
                 if point != comma {
-                    self.guessed[usize::from(has_comma)].get_or_insert_with(|| (line, quote(field)));
+                    let guessed = if has_comma { &mut self.guessed_comma } else { &mut self.guessed_point };
+                    guessed.get_or_insert_with(|| (line, quote(field)));
                 }
                 Ok(if has_comma { comma } else { point })
             }
@@ -76,7 +79,10 @@ impl Numbers {
 
     /// If every mark so far could go either way, takes `decimal` as the convention and returns a number in doubt.
     pub fn assume(&mut self, decimal: Decimal) -> Option<(usize, String)> {
-        let doubt = self.guessed.iter().flatten().next().filter(|_| self.decimal.is_none())?.clone();
+        if self.decimal.is_some() {
+            return None;
+        }
+        let doubt = self.guessed_point.as_ref().or(self.guessed_comma.as_ref())?.clone();
         self.decimal = Some(decimal);
         Some(doubt)
     }
@@ -89,7 +95,10 @@ impl Numbers {
 
 /// The number that `text` spells with this decimal mark, if its thousands are grouped properly or not at all.
 fn read_as(text: &str, decimal: char, thousands: char) -> Option<f64> {
-    let (whole, fraction) = text.split_once(decimal).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let (whole, fraction) = match text.split_once(decimal) {
+        Some((whole, fraction)) => (whole, Some(fraction)),
+        None => (text, None),
+    };
     let marks = [thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’'];
     if whole.contains(marks) {
         let mut groups = whole.trim_start_matches(['-', '+']).split(marks);
@@ -99,6 +108,10 @@ fn read_as(text: &str, decimal: char, thousands: char) -> Option<f64> {
             return None;
         }
     }
-    let plain = whole.replace(marks, "") + &fraction.map_or(String::new(), |fraction| format!(".{fraction}"));
+    let mut plain = whole.replace(marks, "");
+    if let Some(fraction) = fraction {
+        plain.push('.');
+        plain.push_str(fraction);
+    }
     fast_float2::parse::<f64, _>(plain).ok().filter(|number| number.is_finite())
 }

@@ -5,13 +5,17 @@ use std::path::{Path, PathBuf};
 
 use orebound_mine::suggestion;
 
-use super::fields::Delimiter;
+use super::fields::{Delimiter, Splitter};
 use super::heading::{Heading, Line, same_name};
 use crate::error::{FileError, at_line, in_file};
 use crate::text::{Chunk, LINE_LIMIT, Text, trim};
 
 /// The lines that are searched for a heading.
 const HEAD: usize = 1000;
+/// The most chunks that are held for that search, so that very long lines do not fill the memory.
+const HEAD_CHUNKS: usize = 8;
+/// A quote that is still open after this many lines is a stray one.
+const RECORD_LINES: usize = 1000;
 
 /// The fields of a table's first records.
 pub(crate) type Sample = Vec<Vec<Vec<u8>>>;
@@ -53,12 +57,12 @@ impl Records {
     /// Opens a table whose records begin at the first two lines of which `starts` holds. Also returns its first records.
     pub fn open_at(
         path: &Path,
-        starts: impl Fn(&[&[u8]], &[&[u8]]) -> bool,
+        starts: impl Fn(&[Vec<u8>], &[Vec<u8>]) -> bool,
     ) -> Result<Option<(Self, Sample)>, FileError> {
         let mut sample = Vec::new();
         let records = Self::open_by(path, |lines| {
             let heading = Heading::before(lines, starts)?;
-            let fields = |&(_, line): &Line| heading.delimiter.fields(line).into_iter().map(Vec::from).collect();
+            let fields = |&(_, line): &Line| heading.delimiter.fields(line);
             sample = lines.iter().filter(|(number, _)| *number > heading.end).map(fields).collect();
             Some(heading)
         })?;
@@ -68,7 +72,7 @@ impl Records {
     fn open_by(path: &Path, find: impl FnOnce(&[Line]) -> Option<Heading>) -> Result<Option<Self>, FileError> {
         let mut text = Text::open(path)?;
         let mut head = Vec::new();
-        while head.len() < 8 && text.last_line() < HEAD {
+        while head.len() < HEAD_CHUNKS && text.last_line() < HEAD {
             let Some(chunk) = text.next_chunk()? else { break };
             head.push(chunk);
         }
@@ -120,17 +124,23 @@ impl Records {
     pub fn for_each(mut self, mut take: impl FnMut(Record) -> Result<(), String>) -> Result<(), FileError> {
         let Heading { delimiter, names, end, .. } = &self.heading;
         let least = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        let mut fields = Vec::new();
-        // A record whose quotes are still open, and its first line.
-        let (mut open, mut start) = (Vec::new(), 0);
+        let mut splitter = Splitter::new(*delimiter);
+        // The lines so far of a record whose quotes are still open.
+        let mut open = Vec::new();
+        // The first line of the current record.
+        let mut start = 0;
         let unclosed = |line: usize| at_line(&self.path, line, "a quote that opens here is not closed");
         let mut head = std::mem::take(&mut self.head).into_iter();
-        while let Some(chunk) = head.next().map_or_else(|| self.text.next_chunk(), |chunk| Ok(Some(chunk)))? {
+        let mut next_chunk = || match head.next() {
+            Some(chunk) => Ok(Some(chunk)),
+            None => self.text.next_chunk(),
+        };
+        while let Some(chunk) = next_chunk()? {
             for (number, mut bytes) in chunk.lines().filter(|(number, _)| number > end) {
                 if !open.is_empty() {
                     open.push(b' ');
                     open.extend_from_slice(bytes);
-                    if open.len() > LINE_LIMIT || number - start > HEAD {
+                    if open.len() > LINE_LIMIT || number - start > RECORD_LINES {
                         return Err(unclosed(start));
                     }
                     bytes = &open;
@@ -139,16 +149,16 @@ impl Records {
                 } else {
                     start = number;
                 }
-                if !delimiter.split(bytes, &mut fields) {
+                if !splitter.split(bytes) {
                     open = bytes.to_vec();
                     continue;
                 }
-                let fits = fields.len() >= least && fields.iter().skip(names.len()).all(Range::is_empty);
-                let taken = match fits {
-                    true => take(Record { line: start, bytes, fields: &fields }),
-                    false => Err(format!("the line has {} fields, but the table has {least} columns", fields.len())),
-                };
-                taken.map_err(|cause| at_line(&self.path, start, cause))?;
+                let (bytes, fields) = splitter.fields(bytes);
+                if fields.len() < least || !fields.iter().skip(names.len()).all(Range::is_empty) {
+                    let cause = format!("the line has {} fields, but the table has {least} columns", fields.len());
+                    return Err(at_line(&self.path, start, cause));
+                }
+                take(Record { line: start, bytes, fields }).map_err(|cause| at_line(&self.path, start, cause))?;
                 open.clear();
             }
         }
@@ -158,8 +168,9 @@ impl Records {
 
 /// Whether a line starts like a comment, and is not a record whose first field does, as `#N/A` would.
 fn is_comment(line: &[u8], delimiter: Delimiter, columns: usize) -> bool {
-    matches!(trim(line), [b'#' | b'%', ..]) && {
-        let fields = delimiter.fields(line);
-        fields.len() != columns || !fields.iter().any(|field| super::is_numeric(field))
+    if !matches!(trim(line), [b'#' | b'%', ..]) {
+        return false;
     }
+    let fields = delimiter.fields(line);
+    fields.len() != columns || !fields.iter().any(|field| super::is_numeric(field))
 }
