@@ -1,5 +1,6 @@
 //! A planner's view of a mine: a table of blocks and a scenario, and the [`Problem`] that they make.
 
+mod audit;
 mod economics;
 mod geometry;
 mod idle;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 
 use orebound_closure::Precedence;
 
+pub use audit::{Discrepancy, audit};
 pub use economics::best_destination;
 pub use geometry::Geometry;
 pub use layout::{Layout, Limit, Prices};
