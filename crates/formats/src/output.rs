@@ -11,6 +11,9 @@ use flate2::write::GzEncoder;
 use crate::error::{FileError, in_file};
 use crate::staging::{Staging, folder_of, free_name};
 
+/// On a scale to 9. A low level keeps the writing of large tables quick.
+const GZIP_LEVEL: u32 = 3;
+
 /// Files of one folder, which are written out of sight and then take their places together.
 ///
 /// Dropping it before [`commit`](Self::commit) leaves every existing file as it was.
@@ -91,7 +94,7 @@ impl Outputs {
 fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut file = File::create_new(path)?;
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-        let mut sink = BufWriter::new(GzEncoder::new(&mut file, Compression::new(3)));
+        let mut sink = BufWriter::new(GzEncoder::new(&mut file, Compression::new(GZIP_LEVEL)));
         write(&mut sink)?;
         sink.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
     } else {

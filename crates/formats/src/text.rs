@@ -19,7 +19,16 @@ pub(crate) const LINE_LIMIT: usize = 1 << 20;
 /// Past its first 64 MB, a gzip file may expand this many times. Block tables reach about 20.
 const EXPANSION_LIMIT: u64 = 100;
 const EXPANSION_ALLOWANCE: u64 = 64 << 20;
+/// The bytes that are read at a time, few enough to stay in a core's cache.
 const CHUNK: usize = 1 << 18;
+/// The chunks that are parsed together, while as many more are read.
+const BATCH: usize = 16;
+/// How a gzip file starts.
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+/// How DOS ends a file.
+const END_MARK: u8 = 0x1a;
+/// The most characters of the input that a message repeats.
+const QUOTE_LENGTH: usize = 40;
 
 /// Whole lines of a file.
 pub(crate) struct Chunk {
@@ -68,17 +77,8 @@ pub(crate) struct Text {
 impl Text {
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let taken = Arc::new(AtomicU64::new(0));
-        let open = || -> io::Result<(Box<dyn Read + Send>, u64)> {
-            let file = File::open(path)?;
-            let about = file.metadata()?;
-            let size = if about.is_file() { about.len() } else { u64::MAX / 2 / EXPANSION_LIMIT };
-            let mut file = BufReader::new(Metered(file, taken.clone()));
-            Ok(match file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-                true => (as_utf8(Members::new(file))?, EXPANSION_ALLOWANCE.max(size * EXPANSION_LIMIT)),
-                false => (as_utf8(file)?, 2 * size + CHUNK as u64),
-            })
-        };
-        let (source, capacity) = open().map_err(|error| in_file(path, format!("cannot read it: {error}")))?;
+        let (source, capacity) =
+            open_source(path, &taken).map_err(|error| in_file(path, format!("cannot read it: {error}")))?;
         Ok(Self {
             path: path.to_owned(),
             source,
@@ -151,22 +151,21 @@ impl Text {
         take: impl Fn(&mut T, usize, &[u8]) -> Result<(), String> + Sync,
         mut check: impl FnMut(&T) -> Result<(), String>,
     ) -> Result<Vec<T>, FileError> {
-        const BATCH: usize = 16;
         let path = self.path.clone();
         let parse = |chunk: &Chunk| {
             let mut part = T::default();
-            let mut lines = chunk.lines();
-            lines.try_for_each(|(number, line)| {
-                take(&mut part, number, line).map_err(|cause| at_line(&path, number, cause))
-            })?;
+            for (number, line) in chunk.lines() {
+                take(&mut part, number, line).map_err(|cause| at_line(&path, number, cause))?;
+            }
             Ok(part)
         };
-        let mut read =
-            || std::iter::from_fn(|| self.next_chunk().transpose()).take(BATCH).collect::<Result<Vec<_>, _>>();
-        let (mut parts, mut batch) = (Vec::new(), read()?);
+        let mut parts = Vec::new();
+        let mut batch = self.next_batch()?;
         while !batch.is_empty() {
-            let (next, parsed) =
-                rayon::join(&mut read, || batch.par_iter().map(parse).collect::<Vec<Result<T, FileError>>>());
+            let (next, parsed) = rayon::join(
+                || self.next_batch(),
+                || batch.par_iter().map(parse).collect::<Vec<Result<T, FileError>>>(),
+            );
             for (part, chunk) in parsed.into_iter().zip(&batch) {
                 let part = part?;
                 check(&part).map_err(|cause| at_line(&path, chunk.first_line, cause))?;
@@ -177,6 +176,16 @@ impl Text {
         Ok(parts)
     }
 
+    /// Empty at the end of the file.
+    fn next_batch(&mut self) -> Result<Vec<Chunk>, FileError> {
+        let mut batch = Vec::new();
+        while batch.len() < BATCH {
+            let Some(chunk) = self.next_chunk()? else { break };
+            batch.push(chunk);
+        }
+        Ok(batch)
+    }
+
     /// Passes on every line with its number. A fault that `take` returns is placed at that line.
     pub fn for_each_line(&mut self, mut take: impl FnMut(usize, &[u8]) -> Result<(), String>) -> Result<(), FileError> {
         while let Some(chunk) = self.next_chunk()? {
@@ -185,6 +194,21 @@ impl Text {
             }
         }
         Ok(())
+    }
+}
+
+/// The file's text, and the most bytes that this may have.
+fn open_source(path: &Path, taken: &Arc<AtomicU64>) -> io::Result<(Box<dyn Read + Send>, u64)> {
+    let file = File::open(path)?;
+    let about = file.metadata()?;
+    // A pipe has no size, so it gets the largest that the sums below can take.
+    let size = if about.is_file() { about.len() } else { u64::MAX / 2 / EXPANSION_LIMIT };
+    let mut file = BufReader::new(Metered(file, taken.clone()));
+    if file.fill_buf()?.starts_with(&GZIP_MARK) {
+        Ok((as_utf8(Members::new(file))?, EXPANSION_ALLOWANCE.max(size * EXPANSION_LIMIT)))
+    } else {
+        // UTF-16 may grow as it becomes UTF-8.
+        Ok((as_utf8(file)?, 2 * size + CHUNK as u64))
     }
 }
 
@@ -204,8 +228,9 @@ fn as_utf8(mut source: impl Read + Send + 'static) -> io::Result<Box<dyn Read + 
 
 /// Turns each carriage return that no line feed follows into one. The final byte waits for the next read.
 fn mend_lone_returns(bytes: &mut [u8], mut from: usize) {
-    while let Some(at) = memchr::memchr(b'\r', &bytes[from..]).map(|at| from + at).filter(|at| at + 1 < bytes.len()) {
-        if bytes[at + 1] != b'\n' {
+    while let Some(offset) = memchr::memchr(b'\r', &bytes[from..]) {
+        let at = from + offset;
+        if bytes.get(at + 1).is_some_and(|&next| next != b'\n') {
             bytes[at] = b'\n';
         }
         from = at + 1;
@@ -214,18 +239,21 @@ fn mend_lone_returns(bytes: &mut [u8], mut from: usize) {
 
 /// Text as UTF-8 if it is valid, and otherwise as Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    match std::str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    }
 }
 
 /// Drops white space, and the end-of-file mark of DOS.
 pub(crate) fn trim(bytes: &[u8]) -> &[u8] {
     let bytes = bytes.trim_ascii();
-    bytes.strip_suffix(&[0x1a]).unwrap_or(bytes)
+    bytes.strip_suffix(&[END_MARK]).unwrap_or(bytes)
 }
 
 /// A word of the input, short and printable enough for a message.
 pub(crate) fn quote(bytes: &[u8]) -> String {
     let text = decode(bytes);
-    let shown: String = text.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect();
-    format!("'{shown}{}'", if text.chars().nth(40).is_some() { "..." } else { "" })
+    let shown: String = text.chars().take(QUOTE_LENGTH).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("'{shown}{}'", if text.chars().nth(QUOTE_LENGTH).is_some() { "..." } else { "" })
 }

@@ -34,6 +34,9 @@ pub(super) enum Keyword {
     End,
 }
 
+/// The words of the longest keyword.
+const MOST_WORDS: usize = 3;
+
 const KEYWORDS: [(&str, Keyword); 14] = [
     ("NAME", Keyword::Name),
     ("TYPE", Keyword::Type),
@@ -56,7 +59,7 @@ impl Keyword {
     pub fn take(words: &mut Words) -> Result<Self, String> {
         let line = words.rest();
         let mut spelled = Vec::new();
-        for word in words.by_ref().take(3) {
+        for word in words.by_ref().take(MOST_WORDS) {
             spelled.extend_from_slice(word);
             if let Some((_, keyword)) = KEYWORDS.iter().find(|(name, _)| name.as_bytes().eq_ignore_ascii_case(&spelled))
             {
@@ -129,7 +132,8 @@ impl Header {
             }
             _ => return Ok(false),
         }
-        words.end("one value").map(|()| true)
+        words.end("one value")?;
+        Ok(true)
     }
 
     pub fn shape(&self) -> Result<Shape, String> {
@@ -142,14 +146,15 @@ impl Header {
             }
             _ => given.or(fixed).ok_or_else(|| missing(keyword)),
         };
-        let (upit, simple) = (kind == Kind::Upit, kind != Kind::Pcpsp);
+        let is_upit = kind == Kind::Upit;
+        let is_simple = kind != Kind::Pcpsp;
         let shape = Shape {
             kind,
             blocks: size(Keyword::Blocks, self.blocks, None)?,
-            periods: size(Keyword::Periods, self.periods, upit.then_some(1))?,
-            destinations: size(Keyword::Destinations, self.destinations, simple.then_some(1))?,
-            resources: size(Keyword::Resources, self.resources, upit.then_some(0))?,
-            general_rows: size(Keyword::GeneralRows, self.general_rows.or(Some(0)), simple.then_some(0))?,
+            periods: size(Keyword::Periods, self.periods, is_upit.then_some(1))?,
+            destinations: size(Keyword::Destinations, self.destinations, is_simple.then_some(1))?,
+            resources: size(Keyword::Resources, self.resources, is_upit.then_some(0))?,
+            general_rows: size(Keyword::GeneralRows, self.general_rows.or(Some(0)), is_simple.then_some(0))?,
         };
         Problem::check_size(shape.blocks, shape.periods, shape.destinations).map_err(|error| error.0)?;
         Ok(shape)

@@ -17,7 +17,10 @@ use crate::text::{Text, decode, quote};
 
 /// Reads a model and its precedences, which by default are in the `.prec` file beside it.
 pub fn read_model(path: &Path, precedence: Option<&Path>) -> Result<Problem, FileError> {
-    let precedence = precedence.map_or_else(|| beside(path), |given| Ok(given.to_owned()));
+    let precedence = match precedence {
+        Some(given) => Ok(given.to_owned()),
+        None => beside(path),
+    };
     let (model, lists) = rayon::join(|| ModelFile::read(path), || PrecedenceFile::read(&precedence?));
     let (header, body) = model?;
     let graph = lists?.into_graph(body.shape.blocks)?;
@@ -56,8 +59,10 @@ impl ModelFile {
         let mut text = Text::open(path)?;
         let room = text.room_for_lines();
         let mut file = Self::default();
-        let read =
-            text.for_each_line(|number, line| Words::of(line).map_or(Ok(()), |words| file.take(number, words, room)));
+        let read = text.for_each_line(|number, line| match Words::of(line) {
+            Some(words) => file.take(number, words, room),
+            None => Ok(()),
+        });
         read.map_err(|error| file.budget.mark(error))?;
 
         let at_end = |cause: String| at_line(path, text.last_line(), cause);
@@ -184,13 +189,16 @@ impl Body {
                     budget.check(least_bytes(self.shape, self.stored), "the resources up to this line")?;
                     column.resize(blocks, f64::NAN);
                 }
-                if !std::mem::replace(&mut column[block], words.number("amount")?).is_nan() {
+                let amount = words.number("amount")?;
+                if !column[block].is_nan() {
                     return Err(format!("the amount of resource {resource} for block {block} is repeated"));
                 }
+                column[block] = amount;
                 words.end("a block, a destination (in PCPSP only), a resource and an amount")
             }
             Keyword::ResourceLimits => {
-                let (resource, period) = (words.index("resource", resources)?, words.index("period", periods)?);
+                let resource = words.index("resource", resources)?;
+                let period = words.index("period", periods)?;
                 take_interval(&mut self.resource_limits[resource][period], words)
             }
             Keyword::GeneralAmounts => {
@@ -219,30 +227,32 @@ impl Body {
                 return lack(format!("resource {resource} has no limit in period {period}"));
             }
         }
-        let row = self.general_limits.iter().position(Option::is_none);
-        row.map_or(Ok(()), |row| lack(format!("general row {row} has no limit")))
+        if let Some(row) = self.general_limits.iter().position(Option::is_none) {
+            return lack(format!("general row {row} has no limit"));
+        }
+        Ok(())
     }
 
+    /// The line of a repeat, and what to say of it.
     fn repeated_general_amount(&self) -> Option<(usize, String)> {
-        self.general_amounts.iter().enumerate().find_map(|(row, entries)| {
+        for (row, entries) in self.general_amounts.iter().enumerate() {
             let mut keys: Vec<_> =
                 entries.iter().map(|(e, line)| ((e.block, e.destination, e.period), *line)).collect();
             keys.sort_unstable();
-            let ((block, ..), line) = keys.windows(2).find(|pair| pair[0].0 == pair[1].0)?[1];
-            Some((line, format!("the amount of general row {row} for block {block} is repeated")))
-        })
+            if let Some(pair) = keys.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                let ((block, ..), line) = pair[1];
+                return Some((line, format!("the amount of general row {row} for block {block} is repeated")));
+            }
+        }
+        None
     }
 
     fn into_problem(self, name: String, rate: f64, graph: Precedence) -> Result<Problem, String> {
         let periods = self.shape.periods as u16;
         let mut problem = Problem::new(name, graph.into(), self.values, periods, rate).map_err(|error| error.0)?;
         for (resource, (columns, limits)) in self.amounts.into_iter().zip(self.resource_limits).enumerate() {
-            let finish = |mut column: Vec<f64>| {
-                column.iter_mut().filter(|amount| amount.is_nan()).for_each(|amount| *amount = 0.0);
-                (!column.is_empty()).then(|| Arc::new(column))
-            };
             let name = format!("resource {resource}");
-            let quantity = problem.add_quantity(Quantity::steady(&name, columns.into_iter().map(finish).collect()));
+            let quantity = problem.add_quantity(Quantity::steady(&name, columns.into_iter().map(finished).collect()));
             for (period, (min, max)) in (0..).zip(limits.into_iter().flatten()) {
                 let name = format!("{name} in period {period}");
                 problem.goal.rows.extend(Row::between(&name, &Form::flow(quantity, period), min, max));
@@ -258,6 +268,19 @@ impl Body {
         }
         Ok(problem)
     }
+}
+
+/// A column in which the amounts that never came are zero. `None` if none came.
+fn finished(mut column: Vec<f64>) -> Option<Arc<Vec<f64>>> {
+    if column.is_empty() {
+        return None;
+    }
+    for amount in &mut column {
+        if amount.is_nan() {
+            *amount = 0.0;
+        }
+    }
+    Some(Arc::new(column))
 }
 
 /// Reads `L max`, `G min` or `I min max`.

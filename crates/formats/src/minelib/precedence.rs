@@ -17,13 +17,22 @@ pub fn read_precedence(path: &Path, blocks: usize) -> Result<Precedence, FileErr
 
 /// For each block, the blocks that it requires directly or through air alone.
 pub fn predecessor_lists(problem: &Problem) -> impl Iterator<Item = Vec<Node>> {
-    let (blocks, mut seen_by) = (problem.blocks as Node, vec![Node::MAX; problem.graph.nodes()]);
+    let blocks = problem.blocks as Node;
+    // The last block from which each node was reached. Nodes after the blocks are air.
+    let mut seen_by = vec![Node::MAX; problem.graph.nodes()];
     (0..blocks).map(move |block| {
-        let (mut list, mut open) = (Vec::new(), vec![block]);
+        let mut list = Vec::new();
+        let mut open = vec![block];
         while let Some(node) = open.pop() {
             problem.graph.predecessors().for_each(node, |required| {
-                if std::mem::replace(&mut seen_by[required as usize], block) != block {
-                    if required < blocks { &mut list } else { &mut open }.push(required);
+                if seen_by[required as usize] == block {
+                    return;
+                }
+                seen_by[required as usize] = block;
+                if required < blocks {
+                    list.push(required);
+                } else {
+                    open.push(required);
                 }
             });
         }
@@ -56,7 +65,8 @@ impl Part {
             id if id < limits::BLOCKS => Ok(id),
             id => Err(format!("unknown {what} {id}: the limit is {} blocks", limits::BLOCKS)),
         };
-        let (block, count) = (id(&mut words, "block")?, words.integer("number of predecessors")?);
+        let block = id(&mut words, "block")?;
+        let count = words.integer("number of predecessors")?;
         let start = self.predecessors.len();
         while words.rest().first().is_some_and(|&byte| byte != b'%') {
             self.predecessors.push(id(&mut words, "predecessor")? as Node);
@@ -80,12 +90,14 @@ pub(super) struct PrecedenceFile {
 
 impl PrecedenceFile {
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        let (mut text, mut count) = (Text::open(path)?, 0);
+        let mut text = Text::open(path)?;
+        let mut count = 0;
         let parts = text.parse_chunks(Part::take, |part| {
             count += part.lists.len();
             if count > limits::BLOCKS { Err(format!("there are more than {} blocks", limits::BLOCKS)) } else { Ok(()) }
         })?;
-        let (mut lists, mut predecessors) = (Vec::with_capacity(count), Vec::new());
+        let mut lists = Vec::with_capacity(count);
+        let mut predecessors = Vec::new();
         for part in parts {
             lists.extend(part.lists.into_iter().map(|list| List { part: predecessors.len(), ..list }));
             predecessors.push(part.predecessors);

@@ -36,11 +36,16 @@ pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileErr
 
 /// Writes a schedule, with fractions that read back exactly.
 pub fn write_schedule(out: &mut dyn Write, schedule: &Schedule) -> io::Result<()> {
-    let line = |e: &Extraction| writeln!(out, "{} {} {} {}", e.block, e.destination, e.period, e.fraction);
-    schedule.extractions().iter().try_for_each(line)
+    for Extraction { block, destination, period, fraction, .. } in schedule.extractions() {
+        writeln!(out, "{block} {destination} {period} {fraction}")?;
+    }
+    Ok(())
 }
 
 /// Writes the blocks of a pit.
 pub fn write_blocks(out: &mut dyn Write, blocks: &[Block]) -> io::Result<()> {
-    blocks.iter().try_for_each(|block| writeln!(out, "{block}"))
+    for block in blocks {
+        writeln!(out, "{block}")?;
+    }
+    Ok(())
 }

@@ -7,6 +7,9 @@ use crate::text::{quote, trim};
 #[derive(Clone)]
 pub(super) struct Words<'a>(&'a [u8]);
 
+/// A number of this many digits fits in 32 bits.
+const SAFE_DIGITS: usize = 9;
+
 fn separates(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b':')
 }
@@ -54,11 +57,13 @@ impl<'a> Words<'a> {
     pub fn integer(&mut self, what: &str) -> Result<usize, String> {
         // Precedence files are millions of short integers, so those are read in one pass.
         self.skip_separators();
-        let (mut value, mut length) = (0, 0);
-        while length < 9
+        let mut value = 0;
+        let mut length = 0;
+        while length < SAFE_DIGITS
             && let Some(digit) = self.0.get(length).filter(|byte| byte.is_ascii_digit())
         {
-            (value, length) = (value * 10 + usize::from(digit - b'0'), length + 1);
+            value = value * 10 + usize::from(digit - b'0');
+            length += 1;
         }
         if length > 0 && self.0.get(length).is_none_or(|&byte| separates(byte)) {
             self.0 = &self.0[length..];
@@ -108,8 +113,9 @@ impl<'a> Words<'a> {
 }
 
 pub(super) fn within_range(value: f64, what: &str) -> Result<f64, String> {
-    match value.abs() <= limits::MAGNITUDE {
-        true => Ok(value),
-        false => Err(format!("the {what} is {value:e}, outside the limit of ±{:e}", limits::MAGNITUDE)),
+    if value.abs() <= limits::MAGNITUDE {
+        Ok(value)
+    } else {
+        Err(format!("the {what} is {value:e}, outside the limit of ±{:e}", limits::MAGNITUDE))
     }
 }

@@ -28,15 +28,23 @@ pub fn write_model(path: &Path, problem: &Problem, kind: Kind) -> Result<(), Fil
     beside.push(if path.extension().is_some_and(|ending| ending == "gz") { ".prec.gz" } else { ".prec" });
     let mut outputs = Outputs::default();
     outputs.add(path, |out| layout.write(out, kind))?;
-    outputs.add(Path::new(&beside), |out| {
-        predecessor_lists(problem).enumerate().try_for_each(|(block, list)| {
-            write!(out, "{block} {}", list.len())?;
-            list.iter().try_for_each(|required| write!(out, " {required}"))?;
-            writeln!(out)
-        })
-    })?;
+    outputs.add(Path::new(&beside), |out| write_precedence(out, problem))?;
     outputs.commit()
 }
+
+fn write_precedence(out: &mut dyn Write, problem: &Problem) -> io::Result<()> {
+    for (block, list) in predecessor_lists(problem).enumerate() {
+        write!(out, "{block} {}", list.len())?;
+        for required in list {
+            write!(out, " {required}")?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+/// Taking the discount off a price moves it by less than this share.
+const ROUNDING: f64 = 1e-14;
 
 /// A minimum and a maximum.
 type Interval = (f64, f64);
@@ -59,14 +67,18 @@ impl<'a> Layout<'a> {
     fn new(problem: &'a Problem) -> Self {
         let is_dated = |quantity: usize| !problem.quantities[quantity].dated.is_empty();
         let is_steady = |t: u16| {
-            undiscounted(problem, t).iter().zip(undiscounted(problem, 0)).all(|(a, b)| (a - b).abs() <= 1e-14 * b.abs())
+            undiscounted(problem, t)
+                .iter()
+                .zip(undiscounted(problem, 0))
+                .all(|(a, b)| (a - b).abs() <= ROUNDING * b.abs())
         };
         let periods = 0..problem.periods;
         let turns: Vec<_> = if periods.clone().all(is_steady) { vec![None] } else { periods.map(Some).collect() };
         let routes = turns.iter().flat_map(|&turn| (0..problem.destinations.len()).map(move |d| (d, turn))).collect();
         let mut layout = Self { problem, routes, resources: Vec::new(), general: Vec::new() };
         for row in &problem.goal.rows {
-            let (weights, period) = (problem.prices(&row.form), row.periods().next().unwrap_or(0));
+            let weights = problem.prices(&row.form);
+            let period = row.periods().next().unwrap_or(0);
             let (min, max) = if row.form.0.iter().all(|term| term.period == period && !is_dated(term.quantity)) {
                 let empty = || vec![OPEN; problem.periods.into()];
                 &mut entry(&mut layout.resources, weights.period(period).to_vec(), empty)[usize::from(period)]
@@ -123,7 +135,9 @@ impl<'a> Layout<'a> {
         writeln!(out, "OBJECTIVE_FUNCTION:")?;
         for block in 0..problem.blocks {
             write!(out, "{block}")?;
-            columns.iter().try_for_each(|column| write!(out, " {:?}", column[block].max(FORBIDDEN)))?;
+            for column in &columns {
+                write!(out, " {:?}", column[block].max(FORBIDDEN))?;
+            }
             writeln!(out)?;
         }
         Ok(())
@@ -136,9 +150,9 @@ impl<'a> Layout<'a> {
         let limits = self.resources.iter().map(|(_, limits)| limits.clone()).chain((0..turns).map(closing));
         writeln!(out, "RESOURCE_CONSTRAINT_LIMITS:")?;
         for (resource, limits) in limits.enumerate() {
-            (0..)
-                .zip(limits)
-                .try_for_each(|(t, limit): (u16, _)| writeln!(out, "{resource} {t} {}", interval(limit)))?;
+            for (period, limit) in limits.into_iter().enumerate() {
+                writeln!(out, "{resource} {period} {}", interval(limit))?;
+            }
         }
         writeln!(out, "RESOURCE_CONSTRAINT_COEFFICIENTS:")?;
         for (route, &(destination, turn)) in self.routes.iter().enumerate() {
@@ -146,8 +160,9 @@ impl<'a> Layout<'a> {
             let amounts = self.resources.iter().map(|(weights, _)| problem.values(weights, destination, 0)).enumerate();
             let closed = turn.map(|turn| (self.resources.len() + usize::from(turn), vec![1.0; problem.blocks]));
             for (resource, amounts) in amounts.chain(closed) {
-                nonzero(amounts)
-                    .try_for_each(|(block, amount)| writeln!(out, "{block}{route} {resource} {amount:?}"))?;
+                for (block, amount) in nonzero(amounts) {
+                    writeln!(out, "{block}{route} {resource} {amount:?}")?;
+                }
             }
         }
         Ok(())
@@ -158,17 +173,17 @@ impl<'a> Layout<'a> {
             return Ok(());
         }
         writeln!(out, "GENERAL_CONSTRAINT_LIMITS:")?;
-        self.general
-            .iter()
-            .enumerate()
-            .try_for_each(|(row, (_, limit))| writeln!(out, "{row} {}", interval(*limit)))?;
+        for (row, (_, limit)) in self.general.iter().enumerate() {
+            writeln!(out, "{row} {}", interval(*limit))?;
+        }
         writeln!(out, "GENERAL_CONSTRAINT_COEFFICIENTS:")?;
         for (row, (weights, _)) in self.general.iter().enumerate() {
-            for ((route, &(destination, _)), t) in
-                self.routes.iter().enumerate().flat_map(|r| (0..self.problem.periods).map(move |t| (r, t)))
-            {
-                let mut amounts = nonzero(self.problem.values(weights.period(t), destination, t));
-                amounts.try_for_each(|(block, amount)| writeln!(out, "{block} {route} {t} {row} {amount:?}"))?;
+            for (route, &(destination, _)) in self.routes.iter().enumerate() {
+                for period in 0..self.problem.periods {
+                    for (block, amount) in nonzero(self.problem.values(weights.period(period), destination, period)) {
+                        writeln!(out, "{block} {route} {period} {row} {amount:?}")?;
+                    }
+                }
             }
         }
         Ok(())
