@@ -54,9 +54,21 @@ pub enum Violation {
         /// What the schedule has against it.
         total: f64,
     },
+    /// The engine contradicted itself, so the schedule cannot be vouched for. Nothing is wrong with the input.
+    #[non_exhaustive]
+    Internal {
+        /// The contradiction, in words.
+        cause: String,
+    },
 }
 
 impl Violation {
+    /// A fault of the engine, given in words.
+    #[doc(hidden)]
+    pub fn internal(cause: String) -> Self {
+        Self::Internal { cause }
+    }
+
     /// A broken limit, given in words, and what the schedule has against it.
     #[doc(hidden)]
     pub fn of_limit(limit: String, total: f64) -> Self {
@@ -86,6 +98,7 @@ impl Violation {
                 format!("block {} is mined in period {period}, before its predecessor {}", id(block), id(predecessor))
             }
             Self::Limit { limit, total } => format!("{limit}, but the schedule has {total}"),
+            Self::Internal { cause } => format!("internal error: {cause}"),
         }
     }
 }

@@ -70,6 +70,9 @@ impl Problem {
                 Ok(Solution { findings: findings.unwrap_or_default(), ..solution })
             }
         })?;
+        if let Some(best) = &solution.best {
+            self.audit(&best.schedule)?;
+        }
         Ok(Solution { flags: settings.flags(true), ..solution })
     }
 

@@ -105,9 +105,10 @@ impl Problem {
     }
 
     /// The NPV, the objective and the violations.
-    fn verify(&self, py: Python, schedule: &Schedule) -> (f64, f64, Vec<String>) {
-        let check = py.detach(|| self.0.verify(&schedule.0));
-        (check.npv, check.objective, check.violations.iter().map(|violation| self.0.explain(violation)).collect())
+    fn verify(&self, py: Python, schedule: &Schedule) -> PyResult<(f64, f64, Vec<String>)> {
+        let check = call(py, || self.0.try_verify(&schedule.0))?;
+        let violations = check.violations.iter().map(|violation| self.0.explain(violation)).collect();
+        Ok((check.npv, check.objective, violations))
     }
 
     fn evaluate(

@@ -70,7 +70,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
         Command::Verify { model, schedule, uncertainty } => {
             let problem = uncertainty.apply(read(model)?)?;
             let schedule = problem.read_schedule(schedule)?;
-            let check = problem.verify(&schedule);
+            let check = problem.try_verify(&schedule)?;
             let succeeded = check.violations.is_empty();
             let mut json = json!({
                 "status": if succeeded { Status::Solved } else { Status::Infeasible },
