@@ -2,6 +2,9 @@
 //!
 //! Signatures are pinned by giving each function, field and variant its type, so most of this is checked by compiling.
 
+// A signature is as complex as the release made it.
+#![allow(clippy::type_complexity)]
+
 use std::error::Error as StdError;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
