@@ -7,62 +7,35 @@ use orebound_mine::{Mine, Model, suggestion};
 use orebound_model::{Block, Destination, Extraction, Period, Schedule};
 
 use crate::error::{FileError, at_line};
-use crate::sheet::distinct;
+use crate::minelib;
+use crate::names::distinct;
 use crate::table::{Records, label, same_name, with_numbers};
 use crate::text::{Text, quote};
-use crate::{Sheet, minelib};
 
 /// The columns of a schedule besides the coordinates, which stand after the first.
-const SCHEDULE_COLUMNS: [&str; 4] = ["block", "period", "destination", "fraction"];
+pub const SCHEDULE_COLUMNS: [&str; 4] = ["block", "period", "destination", "fraction"];
 /// The same for a pit.
-const PIT_COLUMNS: [&str; 2] = ["block", "shell"];
+pub const PIT_COLUMNS: [&str; 2] = ["block", "shell"];
+/// A header may follow notes, but not more lines of them than this.
+const HEADER_LINES: usize = 100;
 
 /// Reads a schedule, as CSV if it has a header and otherwise in MineLib's format.
 pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     let is_header =
         |line: &[u8]| !line.starts_with(b"%") && line.windows(6).any(|word| word.eq_ignore_ascii_case(b"period"));
     let head = if path.is_file() { Text::open(path)?.next_chunk()? } else { None };
-    let schedule = match head.is_some_and(|chunk| chunk.lines().take(100).any(|(_, line)| is_header(line))) {
-        true => read_csv(path, model)?,
-        false => minelib::read_schedule(path, &model.problem)?,
-    };
+    let has_header = head.is_some_and(|chunk| chunk.lines().take(HEADER_LINES).any(|(_, line)| is_header(line)));
+    let schedule = if has_header { read_csv(path, model)? } else { minelib::read_schedule(path, &model.problem)? };
     if schedule.extractions().is_empty() {
         tracing::warn!("{}: the schedule is empty, so it mines nothing", path.display());
     }
     Ok(schedule)
 }
 
-/// A row for each extraction.
-pub fn sheet(model: &Model, schedule: &Schedule) -> Sheet {
-    let shares = schedule.extractions();
-    let mut sheet = places_among(&SCHEDULE_COLUMNS, model, shares.iter().map(|share| share.block));
-    sheet.push("period", shares.iter().map(|share| f64::from(share.period.0)));
-    sheet.push("destination", shares.iter().map(|share| destination(model, share)));
-    sheet.push("fraction", shares.iter().map(|share| share.fraction));
-    sheet
-}
-
-/// The name of the destination of a share that the model has a place for.
-pub fn destination<'a>(model: &'a Model, share: &Extraction) -> &'a str {
-    let (block, destination) = (share.block.index(), share.destination.index());
-    let routed = model.mine().and_then(|mine| mine.scenario.destinations.get_index(mine.route(block, destination)));
-    routed.map_or(&model.problem.destinations[destination], |(name, _)| name)
-}
-
-/// Each block's id and coordinates, to start the table of a pit.
-pub fn places(model: &Model, blocks: impl Iterator<Item = Block> + Clone) -> Sheet {
-    places_among(&PIT_COLUMNS, model, blocks)
-}
-
-/// The same for a table with these columns of its `own`.
-fn places_among(own: &[&str], model: &Model, blocks: impl Iterator<Item = Block> + Clone) -> Sheet {
-    let mut sheet = Sheet::default();
-    sheet.push("block", blocks.clone().map(|block| model.mine().map_or(block.0.into(), |mine| mine.id(block.index()))));
-    let (names, columns) = model.mine().map(coordinates).unwrap_or_default();
-    for (name, column) in names.iter().zip(columns) {
-        sheet.push(coordinate_title(name, &names, own), blocks.clone().map(|block| column[block.index()]));
-    }
-    sheet
+/// The title and the numbers of each coordinate of `mine`, for a table with these columns of its `own`.
+pub fn coordinate_columns<'a>(mine: &'a Mine, own: &[&str]) -> Vec<(String, &'a [f64])> {
+    let (names, columns) = coordinates(mine);
+    names.iter().map(|name| coordinate_title(name, &names, own)).zip(columns).collect()
 }
 
 /// The title of the column of `name`, one of the `coordinates`, in a table with these columns of its `own`.

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::Placed;
-use crate::sheet::distinct;
+use orebound_mine::Placed;
+
+use crate::names::distinct;
 
 /// VTK's number for a box along the axes. Its corners go with x changing fastest, then y, then z.
 const VOXEL: u8 = 11;
@@ -50,9 +51,14 @@ pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
 }
 
 fn array(out: &mut dyn Write, name: &str, kind: &str, items: impl IntoIterator<Item = impl Display>) -> io::Result<()> {
-    write!(out, "<DataArray Name=\"{}\" {kind} format=\"ascii\">", crate::escape(name))?;
+    write!(out, "<DataArray Name=\"{}\" {kind} format=\"ascii\">", attribute(name))?;
     for (at, item) in items.into_iter().enumerate() {
         write!(out, "{}{item}", if at % 24 == 0 { '\n' } else { ' ' })?;
     }
     writeln!(out, "\n</DataArray>")
+}
+
+/// Text as the value of an XML attribute, between double quotes.
+fn attribute(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -9,6 +9,7 @@ use crate::values::same_label;
 use crate::{
     BlockTable, Blocks, ByPeriod, ByRock, Layout, Limit, Metal, Mine, MineError, Plant, Routing, Source, suggestion,
 };
+use crate::{Geometry, Scenario, slopes};
 use orebound_model::{Column, Form, Problem, Quantity, Row, Sense, Term};
 
 fn column(rows: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
@@ -26,7 +27,7 @@ pub fn best_destination(count: usize, rank: impl Fn(usize) -> (f64, bool)) -> (u
     (destination, value)
 }
 
-pub(crate) fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
+fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
     let volume: f64 = blocks.size.iter().flatten().product();
     match (&blocks.tonnes, &blocks.density) {
         (Some(Source::Column(name)), _) => table.numbers(name).clone(),
@@ -40,8 +41,32 @@ pub(crate) fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
 }
 
 impl Mine {
+    /// Builds the problem. `graph` replaces the slopes.
+    pub fn build(
+        scenario: Scenario,
+        table: Arc<BlockTable>,
+        graph: Option<Arc<Precedence>>,
+    ) -> Result<(Self, Problem), MineError> {
+        scenario.validate()?;
+        table.validate(&scenario)?;
+        scenario.check_memory(table.rows, None)?;
+        let geometry = Geometry::new(&scenario.blocks, &table)?.map(Arc::new);
+        let graph = match (graph, &geometry) {
+            (Some(graph), _) => graph,
+            (None, Some(geometry)) => {
+                scenario.check_memory(table.rows, Some(geometry.shape))?;
+                Arc::new(slopes::precedence(&scenario, &table, geometry)?)
+            }
+            (None, None) => return Err(MineError::key(&["blocks"], "slopes need either indices or centroids")),
+        };
+        let tonnes = tonnes(&scenario.blocks, &table);
+        let mut mine = Self { scenario, table, geometry, tonnes, routes: None, layout: Layout::default() };
+        let problem = mine.value(graph)?;
+        Ok((mine, problem))
+    }
+
     /// Values the blocks, fixes their routes if the scenario does, and states the limits.
-    pub(crate) fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
+    fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
         let scenario = &self.scenario;
         let (periods, destinations) = (scenario.schedule.periods as u16, &scenario.destinations);
         let whole = |error| MineError::key(&["blocks"], error);

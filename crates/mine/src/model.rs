@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use orebound_model::Problem;
+use orebound_model::{Extraction, Problem};
 
 use crate::Mine;
 
@@ -27,6 +27,14 @@ pub struct Origin {
 }
 
 impl Model {
+    /// The name of the destination of a share that the problem has a place for, also where routes are fixed.
+    pub fn destination_of(&self, share: &Extraction) -> &str {
+        match self.mine() {
+            Some(mine) => mine.destination_name(mine.route_of(share)),
+            None => &self.problem.destinations[share.destination.index()],
+        }
+    }
+
     /// The mine, if the model came from a scenario.
     pub fn mine(&self) -> Option<&Mine> {
         self.origin.as_ref().map(|origin| &origin.mine)

@@ -12,4 +12,4 @@ pub use goal::{Form, Goal, Row, Sense, Table, Term};
 pub use ids::{Block, Destination, Period};
 pub use problem::{Column, Dated, ModelError, Problem, Quantity};
 pub use schedule::{Extraction, Schedule, made_whole};
-pub use verify::{Check, Violation, flows, leeway, verify};
+pub use verify::{Check, Violation, flows, leeway, npv, verify};

@@ -57,6 +57,11 @@ impl Quantity {
         &self.dated[before(period)..before(period + 1)]
     }
 
+    /// Whether any destination has amounts that hold in every period.
+    pub fn has_columns(&self) -> bool {
+        self.columns.iter().any(Option::is_some)
+    }
+
     /// Every stored amount.
     pub fn amounts(&self) -> impl Iterator<Item = f64> {
         let steady = self.columns.iter().flatten().flat_map(|column| column.iter().copied());

@@ -170,6 +170,11 @@ pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
     flows
 }
 
+/// The net present value of a schedule that need not be whole or feasible.
+pub fn npv(problem: &Problem, schedule: &Schedule) -> f64 {
+    problem.npv.at(&flows(problem, schedule))
+}
+
 /// The extractions that the model has a place for, and the others.
 fn sort_out(problem: &Problem, schedule: &Schedule) -> (Vec<Extraction>, Vec<Extraction>) {
     schedule.extractions().iter().copied().partition(|share| problem.has_place_for(share))

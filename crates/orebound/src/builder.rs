@@ -23,8 +23,15 @@ pub struct ProblemBuilder {
     rows: Vec<(String, Vec<Dated>, Interval)>,
 }
 
+impl Problem {
+    /// Starts a problem with `periods` periods, to be filled from arrays.
+    pub fn builder(periods: usize) -> ProblemBuilder {
+        ProblemBuilder::new(periods)
+    }
+}
+
 impl ProblemBuilder {
-    pub(crate) fn new(periods: usize) -> Self {
+    fn new(periods: usize) -> Self {
         let (destinations, resources, rows) = Default::default();
         Self { name: "mine".into(), periods, rate: 0.0, graph: None, destinations, resources, rows }
     }

@@ -5,50 +5,49 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use orebound_formats::{Outputs, minelib};
+use orebound_tree::{Options, is_split};
 
-use crate::{Error, Problem, Schedule, Settings, Solution, Uncertainty};
+use crate::{Error, Problem, Schedule, Settings, Solution};
 
 /// The share by which two objectives may differ through rounding alone.
 const ROUNDING: f64 = 1e-9;
 
-impl Problem {
-    /// Runs `solve`, and saves its best schedule at intervals and at the end if the settings name a checkpoint.
-    ///
-    /// A thread of its own does the saving, so that it is on time however rarely the search finds a better schedule.
-    pub(crate) fn checkpointed(
-        &self,
-        settings: &Settings,
-        solve: impl FnOnce(&Settings) -> Result<Solution, Error>,
-    ) -> Result<Solution, Error> {
-        let Some(path) = &settings.checkpoint else { return solve(settings) };
-        let interval = settings.checkpoint_interval;
-        if interval.is_zero() {
-            return Err(Error::Setting("the time between checkpoints must be above 0".into()));
-        }
-        Outputs::check_file(path)?;
-
-        let latest = Arc::new(Latest::default());
-        let told = latest.clone();
-        let watched = Settings { keeper: Arc::new(move |schedule: &Schedule| told.set(schedule)), ..settings.clone() };
-        let mut file = Checkpoint { problem: self, path, split: settings.split, saved: None, warning: None };
-        let solution = std::thread::scope(|scope| {
-            // The channel closes when `solve` returns or panics.
-            let (_running, ended) = mpsc::channel::<()>();
-            let (file, latest) = (&mut file, &latest);
-            scope.spawn(move || {
-                while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
-                    if let Some(schedule) = latest.get() {
-                        file.save(&schedule);
-                    }
-                }
-            });
-            solve(&watched)
-        })?;
-        if let Some(best) = &solution.best {
-            file.save(&best.schedule);
-        }
-        Ok(solution)
+/// Runs `solve`, and saves its best schedule at intervals and at the end if the settings name a checkpoint.
+///
+/// A thread of its own does the saving, so that it is on time however rarely the search finds a better schedule.
+pub(crate) fn checkpointed(
+    problem: &Problem,
+    settings: &Settings,
+    solve: impl FnOnce(Options) -> Result<Solution, Error>,
+) -> Result<Solution, Error> {
+    let Some(path) = &settings.checkpoint else { return solve(settings.options()) };
+    let interval = settings.checkpoint_interval;
+    if interval.is_zero() {
+        return Err(Error::Setting("the time between checkpoints must be above 0".into()));
     }
+    Outputs::check_file(path)?;
+
+    let latest = Latest::default();
+    let keeper = |schedule: &Schedule| latest.set(schedule);
+    let mut file = Checkpoint { problem, path, split: settings.split, saved: None, warning: None };
+    let solution = std::thread::scope(|scope| {
+        // The channel closes when `solve` returns or panics.
+        let (_running, ended) = mpsc::channel::<()>();
+        let file = &mut file;
+        let latest = &latest;
+        scope.spawn(move || {
+            while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
+                if let Some(schedule) = latest.get() {
+                    file.save(&schedule);
+                }
+            }
+        });
+        solve(Options { keeper: &keeper, ..settings.options() })
+    })?;
+    if let Some(best) = &solution.best {
+        file.save(&best.schedule);
+    }
+    Ok(solution)
 }
 
 /// Passes the best schedule from the search to the thread that saves it. Neither waits for the other's work.
@@ -130,16 +129,14 @@ impl Checkpoint<'_> {
         if self.saved.as_ref() == Some(&old) {
             return Held::NothingBetter;
         }
-        // Info-gap ranks schedules by the fall in prices that they withstand, and not by their objective.
-        if matches!(self.problem.uncertainty(), Some(Uncertainty::InfoGap(_))) {
+        if !self.problem.posed.ranks_by_objective() {
             return Held::Unranked;
         }
-        let check = self.problem.check(&old);
-        let is_split = old.extractions().windows(2).any(|pair| pair[0].block == pair[1].block);
-        if !check.violations.is_empty() || (is_split && !self.split) {
+        let check = self.problem.posed.check(&old);
+        if !check.violations.is_empty() || (is_split(&old) && !self.split) {
             return Held::Unranked;
         }
-        let objective = self.problem.check(new).objective;
+        let objective = self.problem.posed.check(new).objective;
         if check.objective > objective + ROUNDING * objective.abs() { Held::Better } else { Held::NothingBetter }
     }
 

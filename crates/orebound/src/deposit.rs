@@ -50,7 +50,8 @@ impl Deposit {
         if self.0.realisations == 1 || self.0.realisations > limits::REALISATIONS {
             return Err(Error::Setting(format!("a deposit has from 2 to {} realisations", limits::REALISATIONS)));
         }
-        let (mut outputs, mut ore) = (Outputs::default(), 0.0);
+        let mut outputs = Outputs::default();
+        let mut ore = 0.0;
         let scenario = folder.as_ref().join("scenario.toml");
         let table = folder.as_ref().join("blocks.csv");
         let is_invented = std::fs::read(&scenario).is_ok_and(|text| text.starts_with(TITLE.as_bytes()));

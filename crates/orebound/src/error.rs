@@ -3,6 +3,8 @@
 use orebound_formats::FileError;
 use orebound_model::ModelError;
 use orebound_model::memory::{Refusal, Shortage};
+use orebound_robust as robust;
+use orebound_tree as tree;
 
 /// Input that cannot be used, output that cannot be written, or a fault in the engine.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -52,5 +54,17 @@ impl From<Refusal> for Error {
 impl From<ModelError> for Error {
     fn from(error: ModelError) -> Self {
         Self::Model(error.0)
+    }
+}
+
+#[doc(hidden)]
+impl From<robust::Error> for Error {
+    fn from(error: robust::Error) -> Self {
+        match error {
+            robust::Error::Model(cause) => Self::Model(cause),
+            robust::Error::Setting(cause) => Self::Setting(cause),
+            robust::Error::Memory(shortage) | robust::Error::Solver(tree::Error::Memory(shortage)) => shortage.into(),
+            robust::Error::Solver(fault) => Self::Internal(fault.to_string()),
+        }
     }
 }

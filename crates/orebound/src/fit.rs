@@ -89,7 +89,9 @@ impl Fit {
         if process.reversion == 0.0 {
             tracing::warn!("the history shows no reversion to a mean, so the fit is a random walk");
         }
-        let (mean, reversion, volatility) = (process.mean.unwrap_or(latest), process.reversion, process.volatility);
+        let mean = process.mean.unwrap_or(latest);
+        let reversion = process.reversion;
+        let volatility = process.volatility;
         Ok(Self {
             is_log,
             start: latest,

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use orebound_formats::{Outputs, Sheet, vtk};
+use orebound_formats::{Outputs, minelib, vtk};
+use orebound_report::{Blocks, Contents, Sheet};
 use serde_json::json;
 
 use crate::{Error, Problem};
@@ -24,7 +25,7 @@ impl WriteOptions {
     /// Creates `folder` if need be, and checks that results of `problem` can be written there. Worth calling before a
     /// long run.
     pub fn prepare(&self, problem: &Problem, folder: impl AsRef<Path>) -> Result<(), Error> {
-        if self.vtk && problem.model.mine().is_none_or(|mine| mine.geometry.is_none()) {
+        if self.vtk && problem.model().mine().is_none_or(|mine| mine.geometry.is_none()) {
             return Err(Error::Setting("a VTK file needs the blocks' coordinates, and this model has none".into()));
         }
         Ok(Outputs::check_folder(folder.as_ref())?)
@@ -32,7 +33,7 @@ impl WriteOptions {
 }
 
 /// A result that can be summed up and saved. Wherever a method takes a `problem`, it must be the one that gave the result.
-pub trait Outcome: sealed::Contents {
+pub trait Outcome: Contents {
     /// The main figures, as one JSON object.
     fn to_json(&self) -> String {
         self.summary().to_string()
@@ -40,12 +41,17 @@ pub trait Outcome: sealed::Contents {
 
     /// The tables that [`write`](Self::write) saves as CSV, each under its file's name without the ending.
     fn tables(&self, problem: &Problem) -> Vec<(&'static str, Sheet)> {
-        self.sheets(problem)
+        self.sheets(problem.subject())
+    }
+
+    /// The main figures for people, as the command prints them.
+    fn to_text(&self, problem: &Problem) -> String {
+        self.text(problem.subject())
     }
 
     /// The report, as an HTML page that needs no other file.
     fn to_html(&self, problem: &Problem) -> String {
-        self.report(problem).to_html()
+        self.page(problem.subject()).to_html()
     }
 
     /// Writes `summary.json`, `report.html` and the result's other files into `folder`, all of them or none.
@@ -59,17 +65,22 @@ pub trait Outcome: sealed::Contents {
     /// Writes the same, and what `options` add.
     fn write_with(&self, problem: &Problem, folder: &Path, options: &WriteOptions) -> Result<(), Error> {
         options.prepare(problem, folder)?;
-        let (mut outputs, mut names) = (Outputs::default(), Vec::new());
+        let mut outputs = Outputs::default();
+        let mut names = Vec::new();
         let mut add = |name: &str, write: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
             names.push(name.to_owned());
             outputs.add(&folder.join(name), write)
         };
         if let Some(blocks) = self.blocks() {
-            add("schedule.sol", &|out| blocks.write_minelib(out))?;
-            blocks
-                .placed(problem)
-                .filter(|_| options.vtk)
-                .map_or(Ok(()), |placed| add("blocks.vtu", &|out| vtk::write(out, &placed)))?;
+            add("schedule.sol", &|out| match blocks {
+                Blocks::Scheduled(schedule) => minelib::write_schedule(out, schedule),
+                Blocks::Pit(pits) => minelib::write_blocks(out, &pits.blocks),
+            })?;
+            if options.vtk
+                && let Some(placed) = blocks.placed(problem.model())
+            {
+                add("blocks.vtu", &|out| vtk::write(out, &placed))?;
+            }
         }
         for (name, sheet) in self.tables(problem) {
             add(&format!("{name}.csv"), &|out| sheet.write_csv(out))?;
@@ -82,46 +93,4 @@ pub trait Outcome: sealed::Contents {
     }
 }
 
-impl<T: sealed::Contents> Outcome for T {}
-
-pub(crate) mod sealed {
-    use orebound_formats::{Placed, minelib};
-
-    use super::*;
-    use crate::{Pit, Schedule};
-
-    pub trait Contents {
-        #[doc(hidden)]
-        fn summary(&self) -> serde_json::Value;
-        #[doc(hidden)]
-        fn sheets(&self, problem: &Problem) -> Vec<(&'static str, Sheet)>;
-        #[doc(hidden)]
-        fn report(&self, problem: &Problem) -> orebound_report::Page;
-        #[doc(hidden)]
-        fn blocks(&self) -> Option<Blocks<'_>> {
-            None
-        }
-    }
-
-    /// The blocks of a result that has any.
-    pub enum Blocks<'a> {
-        Scheduled(&'a Schedule),
-        Pit(&'a Pit),
-    }
-
-    impl Blocks<'_> {
-        pub(super) fn write_minelib(&self, out: &mut dyn Write) -> io::Result<()> {
-            match self {
-                Self::Scheduled(schedule) => minelib::write_schedule(out, schedule),
-                Self::Pit(pit) => minelib::write_blocks(out, &pit.blocks),
-            }
-        }
-
-        pub(super) fn placed<'a>(&self, problem: &'a Problem) -> Option<Placed<'a>> {
-            match self {
-                Self::Scheduled(schedule) => problem.placed(schedule),
-                Self::Pit(pit) => pit.placed(problem),
-            }
-        }
-    }
-}
+impl<T: Contents> Outcome for T {}

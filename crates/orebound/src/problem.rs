@@ -3,22 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use orebound_formats::Column;
 use orebound_formats::minelib::{self, Kind};
 use orebound_formats::{Outputs, Overrides, binary, edit, model_from_columns, read_model, schedule};
 use orebound_mine::Model;
+use orebound_model::{Extraction, Schedule, Violation};
+use orebound_report::{Subject, shell_word, verification};
+use orebound_robust::{Nominal, Posed, Uncertainty, pose};
 
-use crate::shell::shell_word;
-use crate::uncertainty::Variant;
-use crate::{Block, Column, Error, Extraction, ProblemBuilder, Schedule, Violation};
+use crate::error::Error;
 
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
 #[derive(Debug, Clone)]
 pub struct Problem {
-    /// At nominal figures.
-    pub(crate) model: Model,
-    pub(crate) variant: Option<Arc<Variant>>,
+    pub(crate) posed: Arc<dyn Posed>,
+    uncertainty: Option<Uncertainty>,
     /// The arguments that name its files to the command.
-    pub(crate) source: String,
+    source: String,
 }
 
 /// What to read other than what a model's file says. Relative paths start at the working directory.
@@ -46,12 +47,16 @@ impl ReadOptions {
 impl Problem {
     /// One that comes from no file.
     pub(crate) fn new(model: Model) -> Self {
-        Self { model, variant: None, source: "MODEL".into() }
+        Self { posed: Arc::new(Nominal(model)), uncertainty: None, source: "MODEL".into() }
     }
 
-    /// Starts a problem with `periods` periods, to be filled from arrays.
-    pub fn builder(periods: usize) -> ProblemBuilder {
-        ProblemBuilder::new(periods)
+    /// The mine at nominal figures.
+    pub(crate) fn model(&self) -> &Model {
+        self.posed.nominal()
+    }
+
+    pub(crate) fn subject(&self) -> Subject<'_> {
+        Subject { posed: &*self.posed, uncertainty: self.uncertainty, source: &self.source }
     }
 
     /// Reads a scenario (`.toml`), a binary model or a MineLib model.
@@ -86,7 +91,7 @@ impl Problem {
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
-        binary::write(&mut bytes, &self.model).map(|()| bytes).map_err(|error| Error::Model(error.to_string()))
+        binary::write(&mut bytes, self.model()).map(|()| bytes).map_err(|error| Error::Model(error.to_string()))
     }
 
     /// Writes the problem in the format that the name asks for.
@@ -94,11 +99,13 @@ impl Problem {
     /// `.obm` or `.bin` is a binary model. `.pcpsp`, `.cpit` or `.upit`, perhaps followed by `.gz`, is a MineLib model,
     /// whose `.prec` is written beside it.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy().to_lowercase());
-        if self.variant.is_some() {
+        let path = path.as_ref();
+        let name = path.to_string_lossy().to_lowercase();
+        if self.uncertainty.is_some() {
             return Err(Error::Model("files hold nominal problems; write the one that this was made from".into()));
-        } else if binary::ENDINGS.iter().any(|ending| name.ends_with(ending)) {
-            return Ok(Outputs::single(path, |out| binary::write(out, &self.model))?);
+        }
+        if binary::ENDINGS.iter().any(|ending| name.ends_with(ending)) {
+            return Ok(Outputs::single(path, |out| binary::write(out, self.model()))?);
         }
         let kind = match name.trim_end_matches(".gz").rsplit('.').next() {
             Some("pcpsp") => Kind::Pcpsp,
@@ -111,17 +118,17 @@ impl Problem {
                 )));
             }
         };
-        Ok(minelib::write_model(path, &self.model.problem, kind)?)
+        Ok(minelib::write_model(path, &self.model().problem, kind)?)
     }
 
     /// Reads a schedule for this problem: a `schedule.csv`, or one in MineLib's format.
     pub fn read_schedule(&self, path: impl AsRef<Path>) -> Result<Schedule, Error> {
-        Ok(schedule::read(path.as_ref(), &self.model)?)
+        Ok(schedule::read(path.as_ref(), self.model())?)
     }
 
     /// Reads a schedule to [start](crate::Settings::start) from, which may run past this problem's last period.
     pub fn read_start(&self, path: impl AsRef<Path>) -> Result<Schedule, Error> {
-        let mut model = self.model.clone();
+        let mut model = self.model().clone();
         if model.problem.periods > 1 || model.problem.destinations.len() > 1 || model.origin.is_some() {
             model.problem.periods = orebound_model::limits::PERIODS as u16;
         }
@@ -130,45 +137,74 @@ impl Problem {
 
     /// The mine's name.
     pub fn name(&self) -> &str {
-        &self.model.problem.name
+        &self.model().problem.name
     }
 
     /// The number of blocks.
     pub fn blocks(&self) -> usize {
-        self.model.problem.blocks
+        self.model().problem.blocks
     }
 
     /// The number of periods.
     pub fn periods(&self) -> usize {
-        self.model.problem.periods.into()
+        self.model().problem.periods.into()
     }
 
     /// The names of the destinations. A scenario that fixes each block's route has a single one.
     pub fn destinations(&self) -> &[String] {
-        &self.model.problem.destinations
+        &self.model().problem.destinations
     }
 
     /// The name of the destination that a share goes to, also where routes are fixed, if the problem has it.
     pub fn destination_of(&self, share: &Extraction) -> Option<&str> {
-        self.model.problem.has_place_for(share).then(|| schedule::destination(&self.model, share))
+        self.model().problem.has_place_for(share).then(|| self.model().destination_of(share))
     }
 
     /// A violation in words, with blocks under the ids of the scenario's table if it has any.
     pub fn explain(&self, violation: &Violation) -> String {
-        let mine = |block: Block| self.model.mine().filter(|_| block.index() < self.blocks());
-        violation.words(|block| mine(block).map_or(block.0.into(), |mine| mine.id(block.index())).to_string())
+        verification::explain(self.model(), violation)
     }
 
     /// The same blocks under the scenario with one dotted key, such as `metals.cu.price`, set to `value`.
     ///
     /// The number replaces the key's whole list by period or table by rock, if it has one.
     pub fn with_key(&self, key: &str, value: f64) -> Result<Self, Error> {
-        let nominal = Self::new(edit::with_key(&self.model, key, value)?);
-        self.uncertainty().map_or(Ok(nominal.clone()), |uncertainty| nominal.under(uncertainty))
+        self.posing(edit::with_key(self.model(), key, value)?)
     }
 
-    /// At nominal figures.
-    pub(crate) fn npv(&self, schedule: &Schedule) -> f64 {
-        self.model.problem.npv.at(&orebound_model::flows(&self.model.problem, schedule))
+    /// Another mine under the model of uncertainty that this one is under.
+    pub(crate) fn posing(&self, model: Model) -> Result<Self, Error> {
+        let nominal = Self::new(model);
+        match self.uncertainty {
+            Some(uncertainty) => nominal.under(uncertainty),
+            None => Ok(nominal),
+        }
+    }
+
+    /// This problem under a model of uncertainty, to bound, solve and verify against. Models cannot be combined.
+    ///
+    /// ```no_run
+    /// use orebound::{Problem, Settings, Uncertainty};
+    ///
+    /// let problem = Problem::read("instances/demo.toml")?.under(Uncertainty::Box(0.5))?;
+    /// let solution = problem.solve(&Settings::default())?;
+    /// # Ok::<(), orebound::Error>(())
+    /// ```
+    pub fn under(&self, uncertainty: Uncertainty) -> Result<Self, Error> {
+        Uncertainty::named(uncertainty.name(), uncertainty.level())?;
+        if let Some(own) = self.uncertainty {
+            return Err(Error::Setting(format!(
+                "{} and {} cannot be combined; choose one",
+                own.name(),
+                uncertainty.name()
+            )));
+        }
+        let posed = pose(self.model().clone(), uncertainty)?;
+        Ok(Self { posed, uncertainty: Some(uncertainty), source: self.source.clone() })
+    }
+
+    /// The model of uncertainty that this problem is under, if any.
+    pub fn uncertainty(&self) -> Option<Uncertainty> {
+        self.uncertainty
     }
 }

@@ -6,74 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use orebound_bz::{Halt, TimeSource};
-use serde::{Deserialize, Serialize};
+use orebound_model::Schedule;
+use orebound_tree::{Clock, Halt, Options, Progress, TimeSource};
 
-use crate::{Error, Schedule};
+use crate::error::Error;
 
 /// The usual time between checkpoints: little work to lose, and long next to the time that a save takes.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
-
-/// How a run ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Status {
-    /// It ran to its end.
-    Solved,
-    /// The time ran out. What it returns is valid, and the best so far.
-    TimeLimit,
-    /// It was cancelled. What it returns is valid, and the best so far.
-    Cancelled,
-    /// It proved that not even fractions of blocks can meet the limits.
-    Infeasible,
-    /// It found no schedule, though there may be one.
-    NoSchedule,
-    /// Rounding errors kept the relaxation from coming within the tolerance of the bound. What it returns is valid.
-    Stalled,
-}
-
-impl Status {
-    /// The word for it in JSON and in tables, such as `time_limit`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Solved => "solved",
-            Self::TimeLimit => "time_limit",
-            Self::Cancelled => "cancelled",
-            Self::Infeasible => "infeasible",
-            Self::NoSchedule => "no_schedule",
-            Self::Stalled => "stalled",
-        }
-    }
-}
-
-/// What a run is working on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Stage {
-    /// The relaxation and its bound.
-    Bound,
-    /// Schedules of whole blocks.
-    Search,
-}
-
-/// The state of a run, as told to an observer.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Progress {
-    /// What it is working on.
-    pub stage: Stage,
-    /// The time since it began.
-    pub elapsed: Duration,
-    /// The rounds of the decomposition so far.
-    pub rounds: usize,
-    /// The best upper bound so far.
-    pub bound: f64,
-    /// The value of the best fractional plan so far.
-    pub relaxation: Option<f64>,
-    /// The value of the best verified schedule so far.
-    pub objective: Option<f64>,
-}
 
 /// Stops runs from another thread. Clones share one flag.
 #[derive(Debug, Clone, Default)]
@@ -106,8 +45,6 @@ pub struct Settings {
     pub(crate) threads: Option<usize>,
     pub(crate) cancel: Cancel,
     pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
-    /// Told of each better verified schedule, as users get it.
-    pub(crate) keeper: Arc<dyn Fn(&Schedule) + Send + Sync>,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) checkpoint_interval: Duration,
     pub(crate) time_source: Option<TimeSource>,
@@ -116,7 +53,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            tolerance: 1e-6,
+            tolerance: Options::default().tolerance,
             time_limit: None,
             began: None,
             seed: 0,
@@ -125,7 +62,6 @@ impl Default for Settings {
             threads: None,
             cancel: Cancel::default(),
             observer: Arc::new(|_| ()),
-            keeper: Arc::new(|_| ()),
             checkpoint: None,
             checkpoint_interval: CHECKPOINT_INTERVAL,
             time_source: None,
@@ -226,16 +162,40 @@ impl Settings {
         Self { time_source: Some(Arc::new(source)), ..self }
     }
 
-    /// The command's flags for these settings, with or without those of the search.
-    pub(crate) fn flags(&self, is_search: bool) -> String {
-        let flags = [
-            (self.tolerance != Self::default().tolerance).then(|| format!(" --tolerance {:e}", self.tolerance)),
-            self.time_limit.map(|limit| format!(" --time-limit {}", limit.as_secs_f64())),
-            is_search.then(|| format!(" --seed {}", self.seed)),
-            (is_search && !self.split).then(|| " --no-split".into()),
-            (is_search && self.start.is_some()).then(|| " --start SCHEDULE".into()),
-        ];
-        flags.into_iter().flatten().collect()
+    /// What the solver is told.
+    pub(crate) fn options(&self) -> Options<'_> {
+        Options {
+            tolerance: self.tolerance,
+            seed: self.seed,
+            split: self.split,
+            start: self.start.as_deref(),
+            observer: &*self.observer,
+            ..Options::default()
+        }
+    }
+
+    /// The command's flags for those of these settings that a bound uses.
+    pub(crate) fn bound_flags(&self) -> String {
+        let mut flags = String::new();
+        if self.tolerance != Self::default().tolerance {
+            flags += &format!(" --tolerance {:e}", self.tolerance);
+        }
+        if let Some(limit) = self.time_limit {
+            flags += &format!(" --time-limit {}", limit.as_secs_f64());
+        }
+        flags
+    }
+
+    /// The same with those of the search.
+    pub(crate) fn solve_flags(&self) -> String {
+        let mut flags = format!("{} --seed {}", self.bound_flags(), self.seed);
+        if !self.split {
+            flags += " --no-split";
+        }
+        if self.start.is_some() {
+            flags += " --start SCHEDULE";
+        }
+        flags
     }
 
     /// Checks the settings, starts the clock and runs `work` on the right threads.
@@ -258,44 +218,5 @@ impl Settings {
             }
             Some(threads) => Err(Error::Setting(format!("{threads} threads is not from 1 to {}", Self::MOST_THREADS))),
         }
-    }
-}
-
-/// When a run began and when it must end.
-pub(crate) struct Clock {
-    pub start: Instant,
-    pub halt: Halt,
-}
-
-impl Clock {
-    /// The time since the run began.
-    pub fn elapsed(&self) -> Duration {
-        self.halt.now().saturating_duration_since(self.start)
-    }
-
-    /// The moment at which `share` of the time that is left will have passed.
-    pub fn after(&self, share: f64) -> Option<Instant> {
-        let now = self.halt.now();
-        self.halt.deadline.map(|deadline| now + deadline.saturating_duration_since(now).mul_f64(share))
-    }
-
-    /// A clock that runs out at that moment.
-    pub fn part(&self, share: f64) -> Self {
-        self.until(self.after(share))
-    }
-
-    /// A clock that runs out sooner by `reserve`.
-    pub fn less(&self, reserve: Duration) -> Self {
-        self.until(self.halt.deadline.map(|deadline| deadline.checked_sub(reserve).unwrap_or(self.start)))
-    }
-
-    /// A clock with another deadline, or none.
-    pub fn until(&self, deadline: Option<Instant>) -> Self {
-        Self { start: self.start, halt: Halt { deadline, ..self.halt.clone() } }
-    }
-
-    /// The status of a run that did not reach its end.
-    pub fn interruption(&self) -> Status {
-        if self.halt.cancelled.load(Ordering::Relaxed) { Status::Cancelled } else { Status::TimeLimit }
     }
 }

@@ -8,7 +8,8 @@ use crate::Error;
 
 /// Writes a commented starter scenario for the table `blocks` to `scenario`, which must not exist yet.
 pub fn write_starter(blocks: impl AsRef<Path>, scenario: impl AsRef<Path>) -> Result<(), Error> {
-    let (blocks, scenario) = (blocks.as_ref(), scenario.as_ref());
+    let blocks = blocks.as_ref();
+    let scenario = scenario.as_ref();
     if scenario.exists() {
         return Err(Error::Setting(format!("{} exists already; remove it or choose another name", scenario.display())));
     }

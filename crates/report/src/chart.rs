@@ -2,6 +2,16 @@
 
 use serde::Serialize;
 
+use crate::sheet::Cell;
+
+/// The label of an axis of money. A model does not name its currency.
+pub(crate) const MONEY: &str = "Money, in the model's currency";
+
+/// Figures as a table has them, with NaN for those that do not exist.
+pub(crate) fn plotted<T: Into<Cell> + Copy>(figures: &[T]) -> Vec<f64> {
+    figures.iter().map(|&figure| figure.into().number().unwrap_or(f64::NAN)).collect()
+}
+
 /// How a series is drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -47,7 +57,8 @@ pub struct Chart {
 impl Chart {
     /// A chart with a slot for each of `x`. The labels name the axes, with their units.
     pub fn new(title: impl Into<String>, [x_label, y_label]: [&str; 2], x: impl IntoIterator<Item = f64>) -> Self {
-        let (title, x) = (title.into(), x.into_iter().collect());
+        let title = title.into();
+        let x = x.into_iter().collect();
         Self { title, x_label: x_label.into(), y_label: y_label.into(), x, is_scale: false, series: Vec::new() }
     }
 

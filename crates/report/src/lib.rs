@@ -1,11 +1,31 @@
-//! A page of figures, charts, tables and views of a pit, as one HTML file that needs no network.
+//! Results as users get them: typed figures, and the tables, JSON, terminal text and HTML that are made from those.
 //!
-//! This crate lays out what it is given, and knows nothing of bounds or schedules.
+//! Each kind of result has a file, which implements [`Contents`] for it.
 
 mod chart;
+mod contents;
+mod convergence;
+pub mod evaluation;
+mod figures;
+mod findings;
+mod limits;
 mod page;
-mod pit;
+pub mod periods;
+pub mod pit;
+mod plan;
+mod print;
+mod quoting;
+pub mod relaxation;
+mod risks;
+mod sheet;
+pub mod solution;
+pub mod study;
+mod text;
+pub mod verification;
+mod view;
 
-pub use chart::{Chart, Mark};
-pub use page::{Page, Section};
-pub use pit::PitView;
+pub use contents::{Blocks, Contents, Subject};
+pub use findings::{Findings, InfoGap};
+pub use quoting::shell_word;
+pub use sheet::{Cell, Sheet};
+pub use text::fact;

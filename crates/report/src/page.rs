@@ -1,9 +1,10 @@
 //! The page's HTML. All text passes through [`escape`], and all data through [`embed`].
 
-use orebound_formats::{Cell, Sheet, escape};
 use serde::Serialize;
 
-use crate::{Chart, PitView};
+use crate::chart::Chart;
+use crate::sheet::{Cell, Sheet};
+use crate::view::PitView;
 
 /// Longer tables are cut, for the CSV files have them whole.
 const MOST_ROWS: usize = 1000;
@@ -82,9 +83,15 @@ impl Page {
 }
 
 impl Section {
+    pub(crate) fn new(title: &str, note: &str, charts: Vec<Chart>, tables: Vec<(&str, Sheet)>) -> Self {
+        let tables = tables.into_iter().map(|(caption, sheet)| (caption.into(), sheet)).collect();
+        Self { title: title.into(), note: note.into(), charts, tables }
+    }
+
     fn to_html(&self) -> String {
         let chart = |chart: &Chart| {
-            let (title, data) = (escape(&chart.title), embed("chart-data", chart));
+            let title = escape(&chart.title);
+            let data = embed("chart-data", chart);
             format!(
                 "<figure><figcaption>{title}</figcaption><div><canvas role=\"img\" aria-label=\"{title}\"></canvas></div>{data}</figure>\n"
             )
@@ -94,7 +101,8 @@ impl Section {
         if charts.is_empty() && tables.is_empty() {
             return String::new();
         }
-        let (title, note) = (escape(&self.title), escape(&self.note));
+        let title = escape(&self.title);
+        let note = escape(&self.note);
         format!("<section><h2>{title}</h2><p>{note}</p><div class=\"charts\">\n{charts}</div>{tables}</section>\n")
     }
 }
@@ -118,4 +126,9 @@ fn table(caption: &str, sheet: &Sheet) -> String {
 fn embed(class: &str, data: &impl Serialize) -> String {
     let json = serde_json::to_string(data).unwrap_or_default().replace('<', "\\u003c");
     format!("<script type=\"application/json\" class=\"{class}\">{json}</script>")
+}
+
+/// Text that stays text in HTML, also between double quotes.
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -1,80 +1,136 @@
-//! The blocks of a pit and the ground around it, as `assets/pit.js` reads them.
+//! The ultimate pit, and the shells inside it.
 
-use orebound_formats::Placed;
-use serde::Serialize;
+use std::time::Duration;
+
+use orebound_formats::schedule::PIT_COLUMNS;
+use orebound_mine::{Model, NestedPits, Shell};
+use orebound_model::Block;
+use orebound_tree::Status;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-/// Past either of these, only every second, third or later block along each axis is shown.
-const MOST_BLOCKS: usize = 250_000;
-const MOST_CELLS: usize = 12_000_000;
-/// The cells of ground to show around the pit.
-const MARGIN: u32 = 2;
+use crate::chart::{Chart, MONEY, Mark, plotted};
+use crate::contents::{Blocks, Contents, Sheets, Subject, places};
+use crate::figures::{figure, objects};
+use crate::page::{Page, Section};
+use crate::sheet::Sheet;
+use crate::text;
+use crate::view::PitView;
 
-/// The data of the views.
-#[derive(Debug, Clone, Serialize)]
-pub struct PitView(Value);
+/// The most valuable set of blocks that the slopes allow, without capacities or discounting.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Pit {
+    /// How the run ended. Unless it is solved, the pit is empty.
+    pub status: Status,
+    /// The time taken.
+    pub elapsed: Duration,
+    /// The sum of the blocks' values.
+    pub value: f64,
+    /// The blocks, in ascending order. Of several best pits this is the smallest.
+    pub blocks: Vec<Block>,
+    /// For each of those, the first shell that holds it, counted from 1.
+    pub shells: Vec<u16>,
+    /// The pit-by-pit table: each shell's blocks, ore, waste and value at full prices, with those inside it.
+    pub table: Sheet,
+    pub(crate) pits: NestedPits,
+}
 
-impl PitView {
-    /// A view of `placed`, unless it has no blocks.
-    pub fn new(placed: &Placed) -> Option<Self> {
-        let (geometry, cell) = (placed.geometry, |&block: &usize| placed.geometry.cells[block]);
-        let along = |axis: usize| placed.blocks.iter().map(move |block| cell(block)[axis]);
-        let low = [along(0).min()?, along(1).min()?, along(2).min()?].map(|least| least.saturating_sub(MARGIN));
-        let high = [along(0).max()? + MARGIN, along(1).max()? + MARGIN, u32::MAX];
-        let span = [0, 1, 2].map(|axis| high[axis].min(geometry.shape[axis] - 1) - low[axis] + 1);
-        let shape_at = |stride: u32| span.map(|cells| cells.div_ceil(stride) as usize);
-        let place = |cell: [u32; 3], stride: u32| {
-            let step =
-                |axis: usize| cell[axis].checked_sub(low[axis]).filter(|&at| at < span[axis] && at % stride == 0);
-            Some([step(0)?, step(1)?, step(2)?].map(|at| (at / stride) as usize))
-        };
-        let shown = |stride: u32| {
-            placed.blocks.iter().enumerate().filter_map(move |(row, block)| Some((row, place(cell(block), stride)?)))
-        };
-        let fits = |&stride: &u32| {
-            shape_at(stride).iter().product::<usize>() <= MOST_CELLS && shown(stride).count() <= MOST_BLOCKS
-        };
-        let stride = (1..).find(fits)?;
-
-        let [nx, ny, _] = shape_at(stride);
-        let mut ground = vec![0; nx * ny];
-        for [x, y, z] in geometry.cells.iter().filter_map(|&cell| place(cell, stride)) {
-            ground[y * nx + x] = ground[y * nx + x].max(z + 1);
-        }
-        let (rows, cells): (Vec<usize>, Vec<usize>) =
-            shown(stride).map(|(row, [x, y, z])| (row, (z * ny + y) * nx + x)).unzip();
-        let column = |values: &[f64]| rows.iter().map(|&row| short(values[row])).collect::<Value>();
-        let axes = placed.axes.iter().zip(low).map(|(axis, low)| {
-            json!({"name": axis.name, "first": axis.first + axis.step * f64::from(low), "step": axis.step * f64::from(stride)})
-        });
-        let grades = placed.grades.iter().map(|(name, grades)| json!({"name": name, "values": column(grades)}));
-        let view = json!({
-            "shape": [nx, ny, ground.iter().max()?],
-            "size": geometry.size,
-            "stride": stride,
-            "axes": axes.collect::<Value>(),
-            "unit": if placed.has_indices { "block index" } else { "model units" },
-            "ground": ground,
-            "cells": cells,
-            "ids": column(&placed.ids),
-            "stageName": placed.stage_name,
-            "stages": column(&placed.stages),
-            "routes": placed.routes.as_ref().map(|routes| json!({
-                "names": routes.names,
-                "destinations": column(&routes.destinations),
-                "fractions": column(&routes.fractions),
-            })),
-            "tonnes": column(&placed.tonnes),
-            "grades": grades.collect::<Value>(),
-        });
-        (!rows.is_empty()).then_some(Self(view))
+/// The result of a run that found `pits` in `model`.
+pub fn result(model: &Model, pits: NestedPits, status: Status, elapsed: Duration) -> Pit {
+    let unit = unit(model).to_lowercase();
+    let shells = &pits.shells;
+    let mut table = Sheet::default();
+    table.push("shell", (1..=shells.len()).map(|shell| shell as f64));
+    table.push("revenue factor", shells.iter().map(|shell| shell.revenue_factor));
+    table.push("blocks", shells.iter().map(|shell| shell.blocks as f64));
+    table.push(format!("ore {unit}"), shells.iter().map(|shell| shell.ore));
+    table.push(format!("waste {unit}"), shells.iter().map(|shell| shell.waste));
+    table.push("strip ratio", shells.iter().map(|shell| shell.waste / shell.ore));
+    table.push("value", shells.iter().map(|shell| shell.value));
+    Pit {
+        status,
+        elapsed,
+        value: pits.value,
+        blocks: pits.blocks.clone(),
+        shells: pits.first_shells.clone(),
+        table,
+        pits,
     }
 }
 
-/// A whole number as it is, and any other to five digits.
-fn short(number: f64) -> Value {
-    match number.fract() == 0.0 && number.abs() < 1e16 {
-        true => json!(number as i64),
-        false => json!(format!("{number:.4e}").parse().unwrap_or(number)),
+/// What ore and waste are measured in.
+fn unit(model: &Model) -> &'static str {
+    if model.mine().is_some() { "Tonnes" } else { "Blocks" }
+}
+
+pub(crate) fn charts(model: &Model, shells: &[Shell]) -> [Chart; 2] {
+    let series = |of: fn(&Shell) -> f64| plotted(&shells.iter().map(of).collect::<Vec<_>>());
+    let chart =
+        |title: &str, unit: &str| Chart::new(title, ["Revenue factor", unit], series(|shell| shell.revenue_factor));
+    let sizes = chart("Ore and waste in each shell", unit(model))
+        .with("ore", Mark::Bars, 1, series(|shell| shell.ore))
+        .with("waste", Mark::Bars, 0, series(|shell| shell.waste));
+    let value =
+        chart("Value of each shell", MONEY).with("undiscounted value", Mark::Line, 1, series(|shell| shell.value));
+    [sizes, value]
+}
+
+impl Contents for Pit {
+    fn summary(&self) -> Value {
+        json!({
+            "status": self.status,
+            "seconds": self.elapsed.as_secs_f64(),
+            "value": self.value,
+            "blocks": self.blocks.len(),
+            "shells": objects(&self.table),
+        })
+    }
+
+    fn sheets(&self, subject: Subject) -> Sheets {
+        if self.status != Status::Solved {
+            return Vec::new();
+        }
+        let mut blocks = places(subject.model(), &PIT_COLUMNS, self.blocks.iter().copied());
+        blocks.push("shell", self.shells.iter().copied().map(f64::from));
+        vec![("pit", blocks), ("shells", self.table.clone())]
+    }
+
+    fn text(&self, _: Subject) -> String {
+        let mut text = String::new();
+        if self.table.rows() > 1 {
+            text += &text::table(&self.table);
+        }
+        if self.status == Status::Solved {
+            text += &text::amount("Pit value", self.value);
+            text += &text::amount("Blocks", self.blocks.len() as f64);
+        }
+        text + &text::ending(self.status, self.elapsed)
+    }
+
+    fn page(&self, subject: Subject) -> Page {
+        Page {
+            figures: vec![figure("Pit value", self.value), figure("Blocks", self.blocks.len() as f64)],
+            lead: "The ultimate pit is the most valuable set of blocks that the slopes allow, without capacities or \
+                   discounting. Each shell inside it is the best pit at a lower revenue factor."
+                .into(),
+            pit: Blocks::Pit(&self.pits).placed(subject.model()).as_ref().and_then(PitView::new),
+            sections: vec![Section::new(
+                "Pit by pit",
+                "Each shell includes those inside it.",
+                charts(subject.model(), &self.pits.shells).into(),
+                vec![("Shells", self.table.clone())],
+            )],
+            ..subject.without_uncertainty().page(
+                "Ultimate pit",
+                "pit",
+                &format!(" --shells {}", self.table.rows().max(1)),
+                self.status,
+            )
+        }
+    }
+
+    fn blocks(&self) -> Option<Blocks<'_>> {
+        (self.status == Status::Solved).then_some(Blocks::Pit(&self.pits))
     }
 }

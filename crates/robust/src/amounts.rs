@@ -1,8 +1,10 @@
 //! New quantities from a formula.
 
-use orebound_model::memory::{self, Refusal, Shortage};
+use orebound_model::memory::{self, Shortage};
 use orebound_model::{Dated, ModelError, Problem, Quantity, limits};
 use rayon::prelude::*;
+
+use crate::error::Error;
 
 /// Adds the quantity of `amount(block, destination, period)`, and returns its position.
 ///
@@ -12,18 +14,20 @@ pub(crate) fn add_amounts(
     name: String,
     is_steady: bool,
     amount: impl Fn(usize, usize, u16) -> f64 + Sync,
-) -> Result<usize, Refusal> {
-    let (blocks, destinations) = (problem.blocks, problem.destinations.len());
+) -> Result<usize, Error> {
+    let blocks = problem.blocks;
+    let destinations = problem.destinations.len();
     let column = |d: usize, t: u16| (0..blocks).into_par_iter().map(|block| amount(block, d, t)).collect::<Vec<f64>>();
     if is_steady {
         let columns = (0..destinations).map(|d| column(d, 0));
         let columns = columns.map(|column| column.iter().any(|&amount| amount != 0.0).then(|| column.into()));
         return Ok(problem.add_quantity(Quantity::steady(name, columns.collect())));
     }
-    check_dated(blocks * destinations * usize::from(problem.periods))?;
+    let most = blocks * destinations * usize::from(problem.periods);
+    check_dated(most)?;
     let places = (0..problem.periods).flat_map(|t| (0..destinations).map(move |d| (t, d)));
     // Zeros are not stored. They are only worth counting if the amounts would not fit with them.
-    if check_room(problem, blocks * destinations * usize::from(problem.periods)).is_err() {
+    if check_room(problem, most).is_err() {
         let stored = |(period, d)| column(d, period).into_iter().filter(|&amount| amount != 0.0).count();
         check_room(problem, places.clone().map(stored).sum())?;
     }
@@ -43,11 +47,11 @@ pub(crate) fn check_room(problem: &Problem, count: usize) -> Result<(), Shortage
 
 /// Refuses a model that would store this many amounts period by period.
 pub(crate) fn check_dated(count: usize) -> Result<(), ModelError> {
-    match count <= limits::DATED_AMOUNTS {
-        true => Ok(()),
-        false => Err(ModelError(format!(
+    if count > limits::DATED_AMOUNTS {
+        return Err(ModelError(format!(
             "the model would store {count} amounts that change by period, past the limit of {}",
             limits::DATED_AMOUNTS
-        ))),
+        )));
     }
+    Ok(())
 }

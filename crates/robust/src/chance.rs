@@ -4,10 +4,59 @@
 //! standard deviations. With realisations, that deviation is the length of the total's errors over them: a cone. The
 //! paper's linear form adds up the blocks' own deviations, which by the triangle inequality is never less.
 
-use orebound_mine::{ChanceForm, Metal, Mine};
-use orebound_model::memory::{self, Refusal, Shortage};
-use orebound_model::{Column, Form, ModelError, Problem, Row, Sense, Term};
+use std::sync::Arc;
+
+use orebound_mine::{ChanceForm, Metal, Mine, Model};
+use orebound_model::memory::{self, Shortage};
+use orebound_model::{Column, Form, Problem, Row, Schedule, Sense, Term, flows};
 use statrs::distribution::{ContinuousCDF, Normal};
+
+use crate::error::Error;
+use crate::findings::Findings;
+use crate::kind::Kind;
+use crate::posed::{Limits, Posed, mine_for};
+
+pub(crate) const KIND: Kind = Kind {
+    name: "chance",
+    has_table: true,
+    has_price: true,
+    level: "probability",
+    range: "0.5 to below 1, such as 0.9 for 90 %",
+    takes: |probability| (0.5..1.0).contains(&probability),
+    pose,
+};
+
+/// The problem in which each head-grade limit holds with a probability, and the NPV's standard deviation has its price.
+#[derive(Debug)]
+struct Chance {
+    nominal: Model,
+    problem: Problem,
+    /// A row whose excess is that standard deviation.
+    risk: Row,
+}
+
+impl Posed for Chance {
+    fn nominal(&self) -> &Model {
+        &self.nominal
+    }
+
+    fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    fn objective_name(&self) -> &'static str {
+        "NPV less the price of its risk"
+    }
+
+    fn limits(&self) -> Limits {
+        Limits::Protected
+    }
+
+    fn findings(&self, schedule: &Schedule) -> Result<Findings, Error> {
+        let deviation = self.risk.excess(&flows(&self.problem, schedule));
+        Ok(Findings { standard_deviation: Some(deviation), ..Findings::default() })
+    }
+}
 
 /// How one metal's grades may be off.
 enum Errors {
@@ -25,7 +74,8 @@ impl Errors {
             return metal.variance.as_ref().map(|name| roots(mine.table.numbers(name)));
         };
         let grades: Vec<&Column> = realisations.0.iter().map(|name| mine.table.numbers(name)).collect();
-        let (blocks, count) = (0..mine.table.rows, grades.len() as f64);
+        let blocks = 0..mine.table.rows;
+        let count = grades.len() as f64;
         // Measured from the first realisation, equal grades give errors of exactly zero.
         let offset = |block: usize, column: &Column| column[block] - grades[0][block];
         let mean = |block: usize| grades.iter().map(|column| offset(block, column)).sum::<f64>() / count;
@@ -49,25 +99,31 @@ impl Errors {
     /// Widens `row` by the standard deviation of a total, given that total's form for each of the columns.
     fn widen(&self, row: &mut Row, forms: impl Iterator<Item = Form>) {
         match self {
-            Self::Together(_) => forms.for_each(|form| row.form.add(row.sense.sign(), &form)),
+            Self::Together(_) => {
+                for form in forms {
+                    row.form.add(row.sense.sign(), &form);
+                }
+            }
             Self::Factors(columns) => {
                 row.spread.resize(columns.len(), Form::default());
-                row.spread.iter_mut().zip(forms).for_each(|(coordinate, form)| coordinate.add(1.0, &form));
+                for (coordinate, form) in row.spread.iter_mut().zip(forms) {
+                    coordinate.add(1.0, &form);
+                }
             }
         }
     }
 }
 
-/// The problem in which each head-grade limit holds with `probability`, and the NPV's standard deviation has its price.
-///
-/// Also returns a row whose excess is that standard deviation.
-pub fn chance_constrained(nominal: &Problem, mine: &Mine, probability: f64) -> Result<(Problem, Row), Refusal> {
+fn pose(model: Model, probability: f64) -> Result<Arc<dyn Posed>, Error> {
+    let mine = mine_for(&model, KIND.name)?;
+    let nominal = &model.problem;
     let metals = &mine.scenario.metals;
     if metals.values().all(|metal| metal.variance.is_none() && metal.realisations.is_none()) {
         let cause = "chance constraints need uncertain grades; give a metal its variance or its realisations";
-        return Err(ModelError(cause.into()).into());
+        return Err(Error::Model(cause.into()));
     }
-    let (mut problem, margin) = (nominal.clone(), Normal::standard().inverse_cdf(probability));
+    let mut problem = nominal.clone();
+    let margin = Normal::standard().inverse_cdf(probability);
     let mut risk = Row::new("the standard deviation of the NPV".into(), Form::default(), Sense::AtMost, 0.0);
     for (at, (name, metal)) in metals.iter().enumerate() {
         check_room_for_factors(&problem, mine, metal)?;
@@ -80,7 +136,7 @@ pub fn chance_constrained(nominal: &Problem, mine: &Mine, probability: f64) -> R
         let weight = |t: u16| if let Errors::Together(_) = errors { earning(t).abs() } else { earning(t) };
         let mut forms = Vec::new();
         for column in errors.columns() {
-            let recovered = mine.recovered(name, metal, column).map_err(|error| ModelError(error.to_string()))?;
+            let recovered = mine.recovered(name, metal, column).map_err(|error| Error::Model(error.to_string()))?;
             let quantity = problem.add_quantity(mine.routed(format!("error in {name} recovered"), recovered));
             forms.push(Form::over_periods(quantity, (0..nominal.periods).map(weight)));
         }
@@ -92,10 +148,11 @@ pub fn chance_constrained(nominal: &Problem, mine: &Mine, probability: f64) -> R
     let aversion = mine.scenario.chance.risk_aversion;
     if aversion > 0.0 {
         problem.goal.objective.add(-aversion, &risk.form);
-        let cone = Row { form: Form::default(), penalty: Some(aversion), ..risk.clone() };
-        problem.goal.rows.extend((!cone.spread.is_empty()).then_some(cone));
+        if !risk.spread.is_empty() {
+            problem.goal.rows.push(Row { form: Form::default(), penalty: Some(aversion), ..risk.clone() });
+        }
     }
-    Ok((problem, risk))
+    Ok(Arc::new(Chance { nominal: model, problem, risk }))
 }
 
 /// Refuses the conic form if a factor for each realisation cannot fit beside the realisation itself.

@@ -21,7 +21,8 @@ pub fn fit(steps: &[[f64; 2]], latest: f64, length: f64, kind: ProcessKind) -> R
     if steps.iter().all(|step| step[0] == steps[0][0]) {
         return fault("the price never changes, so there is nothing to fit");
     }
-    let (before, after) = (mean(&|x, _| x), mean(&|_, y| y));
+    let before = mean(&|x, _| x);
+    let after = mean(&|_, y| y);
     let persistence = mean(&|x, y| (x - before) * (y - after)) / mean(&|x, _| (x - before).powi(2));
     if persistence.is_nan() || persistence <= 0.0 {
         return fault("each price is unrelated to the one before, or swings against it; neither process fits that");

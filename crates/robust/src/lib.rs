@@ -1,15 +1,32 @@
-//! Price processes, and models of uncertainty. Each model is a way to build a [`Problem`](orebound_model::Problem).
+//! Price processes, and models of uncertainty.
+//!
+//! Each model is one file. It implements [`Posed`], which turns a mine into the problem to solve and says what the
+//! result means, and it has one line in the list of [`Uncertainty`].
 
 mod amounts;
 mod box_counterpart;
 mod chance;
+mod distribution;
+mod ellipsoid;
+mod error;
+mod evaluation;
+mod findings;
 mod fit;
+mod info_gap;
+mod kind;
 mod market;
+mod nominal;
+mod posed;
 mod process;
 mod two_stage;
+mod uncertainty;
 
-pub use box_counterpart::box_counterpart;
-pub use chance::chance_constrained;
+pub use distribution::Distribution;
+pub use error::Error;
+pub use evaluation::{Evaluation, SampledPath, Sampling, WorstCase, evaluate};
+pub use findings::{Findings, Gain, Horizon, MetalPrices, PathProduction, Phases, PlantProduction};
 pub use fit::fit;
-pub use market::{Market, PricePath, radius};
-pub use two_stage::{Recourse, unrouted};
+pub use kind::Kind;
+pub use nominal::Nominal;
+pub use posed::{Limits, Posed, Verification, mine_for};
+pub use uncertainty::{Uncertainty, kind_named, pose};

@@ -1,23 +1,31 @@
-//! A mine's uncertain prices, and the robust model of Espinoza, Goycoolea, Moreno, Muñoz and Queyranne (2013).
-//!
-//! Each metal's shocks lie in a ball, so its prices lie in an ellipsoid. A schedule's NPV is linear in the shocks, and
-//! its worst case is the expected NPV less the radius times the length of that linear function, for each metal.
+//! A mine's uncertain prices: paths drawn from them, and the worst path within an ellipsoid.
 
-use orebound_mine::{Mine, Prices, ProcessKind, Random, normal};
-use orebound_model::{Form, ModelError, Problem, Row, Sense, Table};
+use orebound_mine::{Model, Prices, ProcessKind, Random, normal};
+use orebound_model::{Form, ModelError, Problem, Table};
 use rand::SeedableRng;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::process::Process;
 
+/// No confidence below 1 reaches this radius, over the most periods that a problem may have.
+const LARGEST_RADIUS: f64 = 100.0;
+/// Bisection has used up the digits of a number after this many steps.
+const HALVINGS: usize = 64;
+
 /// The radius of the ellipsoid at `confidence`, with one degree of freedom per period as in the paper.
 pub fn radius(confidence: f64, periods: u16) -> Result<f64, ModelError> {
     let squares = ChiSquared::new(periods.into()).map_err(|error| ModelError(error.to_string()))?;
-    let halve = |(low, high): (f64, f64), _| match low.midpoint(high) {
-        middle if squares.cdf(middle * middle) < confidence => (middle, high),
-        middle => (low, middle),
-    };
-    Ok((0..64).fold((0.0, 100.0), halve).0)
+    let mut low: f64 = 0.0;
+    let mut high = LARGEST_RADIUS;
+    for _ in 0..HALVINGS {
+        let middle = low.midpoint(high);
+        if squares.cdf(middle * middle) < confidence {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    Ok(low)
 }
 
 /// One metal's price in each period.
@@ -46,27 +54,32 @@ pub struct Market<'a> {
 }
 
 impl<'a> Market<'a> {
-    /// Finds the processes of `problem`, which was built from `mine` if from any.
-    pub fn new(problem: &'a Problem, mine: Option<&Mine>) -> Result<Self, ModelError> {
-        let lack = |cause: &str| ModelError(format!("uncertain prices need {cause}"));
-        let mine = mine.filter(|mine| !mine.scenario.metals.is_empty()).ok_or_else(|| {
-            lack("metals, and this model has none; use a scenario with [metals.NAME] and [metals.NAME.process]")
-        })?;
-        let metals = mine.scenario.metals.iter().zip(&mine.layout.recovered).enumerate();
-        let commodities = metals.filter_map(|(at, ((name, metal), &quantity))| {
-            let (keys, expected) = (metal.process.as_ref()?, (0..problem.periods).map(|t| metal.price(t)).collect());
-            let (persistence, is_log) = ((-keys.reversion).exp(), keys.kind == ProcessKind::Log);
-            let process = Process { expected, persistence, volatility: keys.volatility, is_log };
-            Some(Commodity { name: name.clone(), metal: at, quantity, process })
-        });
-        let market = Self { problem, expected: mine.expected_prices(), commodities: commodities.collect() };
-        let is_recovered = |c: &Commodity| problem.quantities[c.quantity].columns.iter().any(Option::is_some);
-        match market.commodities.iter().any(is_recovered) {
-            true => Ok(market),
-            false => Err(lack(
-                "a recovered metal with a price process; add [metals.NAME.process] with reversion and volatility",
-            )),
+    /// Finds the processes of `model`.
+    pub fn new(model: &'a Model) -> Result<Self, ModelError> {
+        let lack = |cause: &str| Err(ModelError(format!("uncertain prices need {cause}")));
+        let Some(mine) = model.mine().filter(|mine| !mine.scenario.metals.is_empty()) else {
+            return lack(
+                "metals, and this model has none; use a scenario with [metals.NAME] and [metals.NAME.process]",
+            );
+        };
+        let problem = &model.problem;
+        let mut commodities = Vec::new();
+        for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
+            let Some(keys) = &metal.process else { continue };
+            let process = Process {
+                expected: (0..problem.periods).map(|t| metal.price(t)).collect(),
+                persistence: (-keys.reversion).exp(),
+                volatility: keys.volatility,
+                is_log: keys.kind == ProcessKind::Log,
+            };
+            commodities.push(Commodity { name: name.clone(), metal: at, quantity: mine.layout.recovered[at], process });
         }
+        if !commodities.iter().any(|commodity| problem.quantities[commodity.quantity].has_columns()) {
+            return lack(
+                "a recovered metal with a price process; add [metals.NAME.process] with reversion and volatility",
+            );
+        }
+        Ok(Self { problem, expected: mine.expected_prices(), commodities })
     }
 
     /// The metals' names.
@@ -74,21 +87,14 @@ impl<'a> Market<'a> {
         self.commodities.iter().map(|commodity| &commodity.name[..])
     }
 
-    /// Whether all prices are normal, so that ellipsoids hold them. [`Self::robust`] and [`Self::worst`] need that.
+    /// Whether all prices are normal, so that ellipsoids hold them. [`Self::worst`] needs that.
     pub fn is_normal(&self) -> bool {
         self.commodities.iter().all(|commodity| !commodity.process.is_log)
     }
 
-    /// The problem of the best worst-case NPV within `radius`.
-    pub fn robust(&self, radius: f64) -> Problem {
-        let mut problem = self.problem.clone();
-        for commodity in &self.commodities {
-            let mut spread = self.exposures(commodity, radius);
-            spread.retain(|form| !form.0.is_empty());
-            let row = Row::new(format!("{} price risk", commodity.name), Form::default(), Sense::AtMost, 0.0);
-            problem.goal.rows.extend((!spread.is_empty()).then_some(Row { spread, penalty: Some(1.0), ..row }));
-        }
-        problem
+    /// For each metal, its name and what `size` of each of its shocks adds to the NPV.
+    pub fn risks(&self, size: f64) -> impl Iterator<Item = (&str, Vec<Form>)> {
+        self.commodities.iter().map(move |commodity| (&commodity.name[..], self.exposures(commodity, size)))
     }
 
     /// For each shock, what `size` of it adds to the NPV.
@@ -128,7 +134,9 @@ impl<'a> Market<'a> {
         self.samples(seed).map(|paths| {
             let mut prices = self.expected.clone();
             for (commodity, path) in self.commodities.iter().zip(paths) {
-                prices.iter_mut().zip(path.prices).for_each(|(prices, price)| prices[commodity.metal] = price);
+                for (prices, price) in prices.iter_mut().zip(path.prices) {
+                    prices[commodity.metal] = price;
+                }
             }
             prices
         })

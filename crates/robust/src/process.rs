@@ -30,7 +30,9 @@ impl Process {
 
     /// The prices after these shocks, in standard deviations.
     pub fn path(&self, shocks: &[f64]) -> Vec<f64> {
-        let (mut deviation, mut variance, mut step) = (0.0, 0.0, 0.0);
+        let mut deviation = 0.0;
+        let mut variance = 0.0;
+        let mut step = 0.0;
         let price = |(expected, shock): (&f64, &f64)| {
             deviation = self.persistence * deviation + self.volatility * shock;
             (variance, step) = (self.persistence.powi(2) * variance + step, self.volatility.powi(2));
@@ -49,7 +51,8 @@ mod tests {
 
     /// The covariance as Espinoza et al. give it, and its limit for a random walk.
     fn covariance(reversion: f64, s: usize, t: usize) -> f64 {
-        let (lag, age) = (s.abs_diff(t) as f64, s.min(t) as f64);
+        let lag = s.abs_diff(t) as f64;
+        let age = s.min(t) as f64;
         let built_up =
             if reversion == 0.0 { age } else { (-2.0 * reversion * age).exp_m1() / (-2.0 * reversion).exp_m1() };
         9.0 * (-reversion * lag).exp() * built_up

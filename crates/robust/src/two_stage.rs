@@ -3,14 +3,187 @@
 //! In each path and period a block goes where it pays best, so the second stage needs no variables. What is left is a
 //! problem with one destination, whose amounts change by period, and a priced row for each target in each path.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use orebound_mine::{Limit, Mine, Prices, best_destination};
-use orebound_model::memory::{Refusal, Shortage};
-use orebound_model::{Dated, Destination, Extraction, Form, Goal, ModelError, Problem, Quantity, Row, Schedule, Sense};
+use orebound_mine::production::by_period;
+use orebound_mine::{Cutoffs, Limit, Mine, Model, Prices, best_destination};
+use orebound_model::memory::Shortage;
+use orebound_model::{
+    Dated, Destination, Extraction, Form, Goal, ModelError, Problem, Quantity, Row, Schedule, Sense, limits,
+};
+use orebound_tree::{self as tree, Clock, Incumbent, Options, Relaxation, Solution};
 use rayon::prelude::*;
 
 use crate::amounts::{check_dated, check_room};
+use crate::distribution::Distribution;
+use crate::error::Error;
+use crate::findings::{Findings, Gain, PathProduction, PlantProduction};
+use crate::kind::Kind;
+use crate::market::Market;
+use crate::posed::{Limits, Posed, mine_for};
+
+pub(crate) const KIND: Kind = Kind {
+    name: "scenarios",
+    has_table: true,
+    has_price: false,
+    level: "number of price paths",
+    range: "1 to 10000 that is whole",
+    takes: |count| count.fract() == 0.0 && (1.0..=limits::SCENARIOS as f64).contains(&count),
+    pose,
+};
+
+/// Turns the seed of the sample into that of the fresh paths.
+const FRESH: u64 = 1 << 63;
+/// Fresh paths are drawn in order and judged in parallel, this many at a time.
+const BATCH: usize = 256;
+/// The share of the time for the rival, the schedule for the expected path, whose problem is far smaller.
+const RIVAL_TIME: f64 = 0.15;
+/// A rival whose gap passes the schedule's by more than this may make the gain look larger than it is.
+const UNEVEN_GAPS: f64 = 0.01;
+/// The positions of the posed problem's quantities. The targets' totals follow, path by path.
+const MEAN_VALUE: usize = 0;
+const ROCK: usize = 1;
+const FIRST_TOTAL: usize = 2;
+
+/// The problem of the best mean NPV less penalties over `paths`.
+#[derive(Debug)]
+struct TwoStage {
+    nominal: Model,
+    paths: Vec<Prices>,
+    problem: Problem,
+    /// For each posed row, the nominal one that it stands for.
+    stands_for: Vec<usize>,
+}
+
+fn pose(nominal: Model, count: f64) -> Result<Arc<dyn Posed>, Error> {
+    let count = count as usize;
+    let seed = mine_for(&nominal, KIND.name)?.scenario.scenarios.seed;
+    let size = nominal.problem.blocks * usize::from(nominal.problem.periods);
+    if size.saturating_mul(count) > limits::BLOCK_PERIOD_PATHS {
+        let most = limits::BLOCK_PERIOD_PATHS;
+        return Err(Error::Setting(format!("blocks times periods times paths is past the limit of {most}")));
+    }
+    let paths = Market::new(&nominal)?.paths(seed).take(count).collect();
+    Ok(Arc::new(TwoStage::new(nominal, paths)?))
+}
+
+impl Posed for TwoStage {
+    fn nominal(&self) -> &Model {
+        &self.nominal
+    }
+
+    fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    fn objective_name(&self) -> &'static str {
+        "mean NPV less penalties over the sampled paths"
+    }
+
+    fn limits(&self) -> Limits {
+        Limits::Targets
+    }
+
+    fn nominal_row(&self, row: usize) -> Option<usize> {
+        self.stands_for.get(row).copied()
+    }
+
+    fn as_posed<'a>(&self, schedule: &'a Schedule) -> Cow<'a, Schedule> {
+        Cow::Owned(unrouted(schedule, &self.nominal.problem))
+    }
+
+    fn findings(&self, schedule: &Schedule) -> Result<Findings, Error> {
+        let recourse = Recourse::new(&self.nominal)?;
+        let paths = self.paths.par_iter().map(|path| recourse.production(schedule, path)).collect();
+        Ok(Findings { paths: Some(paths), ..Findings::default() })
+    }
+
+    fn bound(&self, options: Options, clock: &Clock) -> Result<(Relaxation, Findings), Error> {
+        let mut relaxation = tree::bound(&self.problem, options, clock)?;
+        if relaxation.value.is_none() {
+            return Ok((relaxation, Findings::default()));
+        }
+        relaxation.plan = Recourse::new(&self.nominal)?.as_expected(&relaxation.plan);
+        let findings = self.findings(&relaxation.plan)?;
+        Ok((relaxation, findings))
+    }
+
+    fn solve(&self, options: Options, clock: &Clock) -> Result<(Solution, Findings), Error> {
+        let rival = self.rival(options, &clock.part(RIVAL_TIME))?;
+        let started = clock.elapsed();
+        let rival_earnings = rival.as_ref().map(|rival| self.on_fresh_paths(&rival.schedule)).transpose()?;
+        // Judging the second schedule will take as long as the first did.
+        let clock_left = clock.less(clock.elapsed() - started);
+        // The hard limits are the same for both, and moves on one path cost a fraction of those on many.
+        let start = options.start.or(rival.as_ref().map(|rival| &rival.schedule));
+        let mut solution = self.search(Options { start, ..options }, &clock_left)?;
+
+        let mut findings = Findings::default();
+        if let Some(best) = &solution.best {
+            findings = self.findings(&best.schedule)?;
+            if let Some((rival, rival_earnings)) = rival.zip(rival_earnings) {
+                if rival.gap > best.gap + UNEVEN_GAPS {
+                    tracing::warn!(
+                        "the gain may be overstated: the schedule for the expected path has a gap of {:.1} %",
+                        100.0 * rival.gap
+                    );
+                }
+                findings.gain = Some(gain(self.on_fresh_paths(&best.schedule)?, rival_earnings, rival.gap));
+            }
+        }
+        solution.elapsed = clock.elapsed();
+        Ok((solution, findings))
+    }
+}
+
+impl TwoStage {
+    fn new(nominal: Model, paths: Vec<Prices>) -> Result<Self, Error> {
+        let (problem, stands_for) = Recourse::new(&nominal)?.problem(&paths)?;
+        Ok(Self { nominal, paths, problem, stands_for })
+    }
+
+    /// Solves the posed problem. Users get each block at the destination that it has at expected prices.
+    fn search(&self, options: Options, clock: &Clock) -> Result<Solution, Error> {
+        let recourse = Recourse::new(&self.nominal)?;
+        let start = options.start.map(|start| self.as_posed(start));
+        let keeper = |schedule: &Schedule| (options.keeper)(&recourse.as_expected(schedule));
+        let mut solution =
+            tree::solve(&self.problem, Options { start: start.as_deref(), keeper: &keeper, ..options }, clock)?;
+        solution.relaxation.plan = recourse.as_expected(&solution.relaxation.plan);
+        if let Some(best) = &mut solution.best {
+            best.schedule = recourse.as_expected(&best.schedule);
+        }
+        Ok(solution)
+    }
+
+    /// The schedule for the expected path alone. Nobody is told of its search.
+    fn rival(&self, options: Options, clock: &Clock) -> Result<Option<Incumbent>, Error> {
+        let expected = mine_for(&self.nominal, KIND.name)?.expected_prices();
+        let quiet = Options { start: None, observer: &|_| (), keeper: &|_| (), ..options };
+        Ok(Self::new(self.nominal.clone(), vec![expected])?.search(quiet, clock)?.best)
+    }
+
+    /// What `schedule` earns on paths that it was not made for.
+    fn on_fresh_paths(&self, schedule: &Schedule) -> Result<Distribution, Error> {
+        let recourse = Recourse::new(&self.nominal)?;
+        let keys = &recourse.mine.scenario.scenarios;
+        let market = Market::new(&self.nominal)?;
+        let mut paths = market.paths(keys.seed ^ FRESH).take(keys.fresh_paths);
+        let mut values = Vec::new();
+        while values.len() < keys.fresh_paths {
+            let batch: Vec<Prices> = paths.by_ref().take(BATCH).collect();
+            values.par_extend(batch.par_iter().map(|path| recourse.value(schedule, path)));
+        }
+        Ok(Distribution::new(values))
+    }
+}
+
+fn gain(own: Distribution, expected_path: Distribution, expected_path_gap: f64) -> Gain {
+    let gains = Distribution::new(own.npvs.iter().zip(&expected_path.npvs).map(|(own, other)| own - other).collect());
+    let standard_error = gains.standard_deviation / (gains.npvs.len() as f64).sqrt();
+    Gain { mean: gains.mean, standard_error, own, expected_path, expected_path_gap }
+}
 
 /// A destination's limit in one period, which a path may miss at a price.
 struct Target<'a> {
@@ -24,7 +197,7 @@ struct Target<'a> {
 }
 
 /// What a mine does once it knows the prices.
-pub struct Recourse<'a> {
+struct Recourse<'a> {
     nominal: &'a Problem,
     mine: &'a Mine,
     /// By period.
@@ -37,7 +210,9 @@ type Outlook<'a> = (&'a [f64], f64);
 
 impl<'a> Recourse<'a> {
     /// Prices the limits of every destination by the scenario's penalties.
-    pub fn new(nominal: &'a Problem, mine: &'a Mine) -> Result<Self, ModelError> {
+    fn new(model: &'a Model) -> Result<Self, Error> {
+        let nominal = &model.problem;
+        let mine = mine_for(model, KIND.name)?;
         let mut targets = Vec::from_iter((0..nominal.periods).map(|_| Vec::new()));
         let mut known = Vec::new();
         let rate = mine.scenario.scenarios.discount_rate.unwrap_or(nominal.rate);
@@ -46,15 +221,20 @@ impl<'a> Recourse<'a> {
             let penalty = penalty(mine, destination, limit)? * (1.0 + rate).powf(-f64::from(limit.period));
             let key = (destination, limit.metal().map(|metal| (metal, limit.sense)));
             let total = known.iter().position(|other| *other == key).unwrap_or(known.len());
-            known.extend((total == known.len()).then_some(key));
-            targets[usize::from(limit.period)].extend((penalty > 0.0).then_some(Target { row, limit, penalty, total }));
+            if total == known.len() {
+                known.push(key);
+            }
+            if penalty > 0.0 {
+                targets[usize::from(limit.period)].push(Target { row, limit, penalty, total });
+            }
         }
         Ok(Self { nominal, mine, targets, totals: known.len() })
     }
 
     /// The problem of the best mean over `paths`, and for each of its rows the nominal one that it stands for.
-    pub fn problem(&self, paths: &[Prices]) -> Result<(Problem, Vec<usize>), Refusal> {
-        let (nominal, mine) = (self.nominal, self.mine);
+    fn problem(&self, paths: &[Prices]) -> Result<(Problem, Vec<usize>), Error> {
+        let nominal = self.nominal;
+        let mine = self.mine;
         let outlooks: Vec<Vec<Outlook>> = (0..self.targets.len()).map(|t| outlooks(paths, t)).collect();
         let slots = outlooks.iter().map(Vec::len).max().unwrap_or(0);
         check_dated(nominal.blocks * outlooks.len())?;
@@ -66,19 +246,19 @@ impl<'a> Recourse<'a> {
 
         let mut rows = Vec::new();
         for (row, limit) in mine.layout.limits.iter().enumerate().filter(|(_, limit)| limit.destination.is_none()) {
-            rows.push((Row { form: Form::flow(1, limit.period), ..nominal.goal.rows[row].clone() }, row));
+            rows.push((Row { form: Form::flow(ROCK, limit.period), ..nominal.goal.rows[row].clone() }, row));
         }
         for (targets, outlooks) in self.targets.iter().zip(&outlooks) {
-            for (target, (slot, (_, share))) in
-                targets.iter().flat_map(|t| outlooks.iter().enumerate().map(move |o| (t, o)))
-            {
-                let form = Form::flow(2 + slot * self.totals + target.total, target.limit.period);
-                let penalty = Some(share * target.penalty);
-                rows.push((Row { form, penalty, ..nominal.goal.rows[target.row].clone() }, target.row));
+            for target in targets {
+                for (slot, (_, share)) in outlooks.iter().enumerate() {
+                    let form = Form::flow(FIRST_TOTAL + slot * self.totals + target.total, target.limit.period);
+                    let penalty = Some(share * target.penalty);
+                    rows.push((Row { form, penalty, ..nominal.goal.rows[target.row].clone() }, target.row));
+                }
             }
         }
         let (rows, stands_for) = rows.into_iter().unzip();
-        let npv = Form::over_periods(0, (0..nominal.periods).map(|t| nominal.discount(t)));
+        let npv = Form::over_periods(MEAN_VALUE, (0..nominal.periods).map(|t| nominal.discount(t)));
         let problem = Problem {
             destinations: vec!["where it pays best".into()],
             forbidden: vec![Arc::default()],
@@ -109,11 +289,15 @@ impl<'a> Recourse<'a> {
 
     /// Each block's mean value in each period. Refuses a problem whose totals would be too many to store.
     fn mean_values(&self, outlooks: &[Vec<Outlook>]) -> Result<Quantity, ModelError> {
-        let (choose, mut dated, mut stored) = (self.chooser(), Vec::new(), self.nominal.blocks * outlooks.len());
+        let choose = self.chooser();
+        let mut dated = Vec::new();
+        let mut stored = self.nominal.blocks * outlooks.len();
         for ((period, outlooks), targets) in (0..).zip(outlooks).zip(&self.targets) {
             check_dated(stored)?;
             let mut counted = vec![0; self.mine.scenario.destinations.len()];
-            targets.iter().filter_map(|target| target.limit.destination).for_each(|place| counted[place] += 1);
+            for place in targets.iter().filter_map(|target| target.limit.destination) {
+                counted[place] += 1;
+            }
             let mean = |block: usize| {
                 let (amount, count) = outlooks.iter().fold((0.0, 0), |(sum, count), (prices, share)| {
                     let (destination, value) = choose(block, prices);
@@ -125,17 +309,20 @@ impl<'a> Recourse<'a> {
             dated.extend(means);
             stored += counts.iter().sum::<usize>();
         }
-        check_dated(stored).map(|()| Quantity::dated("mean value", 1, dated))
+        check_dated(stored)?;
+        Ok(Quantity::dated("mean value", 1, dated))
     }
 
     /// What the targets count under each period's outlook at `slot`.
     fn totals(&self, outlooks: &[Vec<Outlook>], slot: usize) -> Vec<Quantity> {
-        let (choose, mut totals) = (self.chooser(), vec![Vec::<Dated>::new(); self.totals]);
+        let choose = self.chooser();
+        let mut totals = vec![Vec::<Dated>::new(); self.totals];
         for ((period, outlooks), targets) in (0..).zip(outlooks).zip(&self.targets) {
             let Some((prices, _)) = outlooks.get(slot) else { continue };
             let destinations: Vec<usize> = (0..self.nominal.blocks).map(|block| choose(block, prices).0).collect();
             for target in targets {
-                let (count, total) = (self.mine.counter(target.limit), &mut totals[target.total]);
+                let count = self.mine.counter(target.limit);
+                let total = &mut totals[target.total];
                 let entry = |(block, &d): (u32, &usize)| Dated {
                     period,
                     destination: 0,
@@ -147,20 +334,23 @@ impl<'a> Recourse<'a> {
                 }
             }
         }
-        totals.iter_mut().for_each(Vec::shrink_to_fit);
+        for total in &mut totals {
+            total.shrink_to_fit();
+        }
         totals.into_iter().map(|dated| Quantity::dated("a target's total in one path", 1, dated)).collect()
     }
 
     /// Finds where a block pays best at one period's prices, and what it pays.
     fn chooser(&self) -> impl Fn(usize, &[f64]) -> (usize, f64) + Sync {
-        let (value, is_waste) = (self.mine.valuer(self.nominal), self.mine.scenario.waste());
+        let value = self.mine.valuer(self.nominal);
+        let is_waste = self.mine.scenario.waste();
         move |block, prices| {
             best_destination(self.nominal.destinations.len(), |d| (value(block, d, prices), is_waste[d]))
         }
     }
 
     /// `schedule` with each block sent where it pays best along `path`.
-    pub fn routed(&self, schedule: &Schedule, path: &Prices) -> Schedule {
+    fn routed(&self, schedule: &Schedule, path: &Prices) -> Schedule {
         let choose = self.chooser();
         let route = |&Extraction { block, period, fraction, .. }: &Extraction| {
             Extraction::new(block, Destination(choose(block.index(), &path[period.index()]).0 as u16), period, fraction)
@@ -168,17 +358,37 @@ impl<'a> Recourse<'a> {
         schedule.extractions().iter().map(route).collect()
     }
 
+    /// `schedule` with each block sent where it pays best at expected prices.
+    fn as_expected(&self, schedule: &Schedule) -> Schedule {
+        self.routed(schedule, &self.mine.expected_prices())
+    }
+
+    /// Each plant's tonnes and cut-offs along `path`.
+    fn production(&self, schedule: &Schedule, path: &Prices) -> PathProduction {
+        let mine = self.mine;
+        let routed = self.routed(schedule, path);
+        let plant = |destination: usize| {
+            let sent = routed.extractions().iter().filter(|share| mine.route_of(share) == destination);
+            let tonnes = by_period(path.len(), sent, |share| mine.tonnes_of(share));
+            PlantProduction { destination, tonnes, cutoffs: Cutoffs::of(mine, destination, routed.extractions(), path) }
+        };
+        PathProduction { prices: path.clone(), plants: mine.plants().map(plant).collect() }
+    }
+
     /// What `schedule` earns along `path`, less the penalties.
-    pub fn value(&self, schedule: &Schedule, path: &Prices) -> f64 {
+    fn value(&self, schedule: &Schedule, path: &Prices) -> f64 {
         let choose = self.chooser();
         let tally = |target: &Target<'a>| (self.mine.counter(target.limit), 0.0);
         let mut tallies: Vec<Vec<_>> = self.targets.iter().map(|targets| targets.iter().map(tally).collect()).collect();
         let mut cash = vec![0.0; tallies.len()];
         for share in schedule.extractions() {
-            let (block, t) = (share.block.index(), share.period.index());
+            let block = share.block.index();
+            let t = share.period.index();
             let (destination, value) = choose(block, &path[t]);
             cash[t] += share.fraction * value;
-            tallies[t].iter_mut().for_each(|(count, total)| *total += share.fraction * count(block, destination));
+            for (count, total) in &mut tallies[t] {
+                *total += share.fraction * count(block, destination);
+            }
         }
         let penalty = |(target, (_, total)): (&Target, &(_, f64))| {
             let row = &self.nominal.goal.rows[target.row];
@@ -190,18 +400,24 @@ impl<'a> Recourse<'a> {
 }
 
 /// `schedule` in the terms of [`Recourse::problem`], which has one destination. Shares that `nominal` lacks stay unknown.
-pub fn unrouted(schedule: &Schedule, nominal: &Problem) -> Schedule {
-    let mut shares = schedule.extractions().to_vec();
+fn unrouted(schedule: &Schedule, nominal: &Problem) -> Schedule {
     let is_known = |share: &Extraction| nominal.has_place_for(share) && share.fraction >= 0.0;
-    shares.dedup_by(|next, kept| {
-        let is_split = (next.block, next.period) == (kept.block, kept.period) && is_known(next) && is_known(kept);
-        kept.fraction += if is_split { next.fraction } else { 0.0 };
-        is_split
-    });
-    shares
-        .iter_mut()
-        .filter(|share| share.destination.index() < nominal.destinations.len())
-        .for_each(|share| share.destination.0 = 0);
+    let mut shares: Vec<Extraction> = Vec::new();
+    for next in schedule.extractions() {
+        match shares.last_mut() {
+            Some(last)
+                if last.block == next.block && last.period == next.period && is_known(last) && is_known(next) =>
+            {
+                last.fraction += next.fraction;
+            }
+            _ => shares.push(*next),
+        }
+    }
+    for share in &mut shares {
+        if share.destination.index() < nominal.destinations.len() {
+            share.destination = Destination(0);
+        }
+    }
     shares.into()
 }
 
@@ -215,7 +431,7 @@ fn outlooks(paths: &[Prices], t: usize) -> Vec<Outlook<'_>> {
 /// The scenario's price for a unit of the row of `limit`.
 fn penalty(mine: &Mine, destination: usize, limit: &Limit) -> Result<f64, ModelError> {
     let scenario = &mine.scenario;
-    let place = scenario.destinations.keys().nth(destination).map_or("", String::as_str);
+    let place = mine.destination_name(destination);
     let penalties = scenario.scenarios.penalties.get(place);
     let (penalty, key) = match (limit.metal().and_then(|metal| scenario.metals.get_index(metal)), limit.sense) {
         (Some((name, metal)), _) => {

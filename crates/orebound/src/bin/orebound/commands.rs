@@ -11,7 +11,6 @@ use orebound::{
 use serde_json::json;
 
 use crate::args::{Arguments, BlocksOut, Command, Effort, Model, Out, Process, Search, Uncertainty};
-use crate::display;
 use crate::terminal::Terminal;
 
 /// The file, in the folder of `--out`, that holds the best schedule while `solve` runs.
@@ -40,32 +39,37 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
     }
     match &arguments.command {
         Command::Pit { model, out, shells } => {
-            let (settings, problem) = (terminal.settings().began(start), read(model)?);
+            let settings = terminal.settings().began(start);
+            let problem = read(model)?;
             let out = out.prepared(&problem)?;
             let pit = problem.nested_pits(*shells, &settings)?;
-            Ok(out.reply(&pit, display::pit(&pit), pit.status == Status::Solved))
+            Ok(out.reply(&pit, pit.status == Status::Solved))
         }
         Command::Bound { model, out, effort, uncertainty } => {
-            let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
+            let settings = terminal.settings().began(start);
+            let problem = uncertainty.apply(read(model)?)?;
             let out = out.prepared(&problem)?;
             let relaxation = problem.bound(&effort.apply(settings))?;
             let succeeded = !matches!(relaxation.status, Status::Infeasible | Status::NoSchedule);
-            Ok(out.reply(&relaxation, display::relaxation(&problem, &relaxation), succeeded))
+            Ok(out.reply(&relaxation, succeeded))
         }
         Command::Solve { model, out, effort, uncertainty, search } => {
-            let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
-            let (settings, out) = (search.apply(settings, &problem)?, out.prepared(&problem)?);
+            let settings = terminal.settings().began(start);
+            let problem = uncertainty.apply(read(model)?)?;
+            let settings = search.apply(settings, &problem)?;
+            let out = out.prepared(&problem)?;
             let solution = problem.solve(&out.with_checkpoint(effort.apply(settings)))?;
-            let reply = out.reply(&solution, display::solution(&problem, &solution), solution.best.is_some());
+            let reply = out.reply(&solution, solution.best.is_some());
             out.remove_spare_checkpoint();
             Ok(reply)
         }
         Command::Study { model, sweep, bound_only, out, effort, uncertainty, search } => {
-            let (settings, problem) = (terminal.settings().began(start), uncertainty.apply(read(model)?)?);
+            let settings = terminal.settings().began(start);
+            let problem = uncertainty.apply(read(model)?)?;
             let settings = effort.apply(search.apply(settings, &problem)?);
             let out = out.prepared(&problem, WriteOptions::default())?;
             let study = problem.study(&sweep.clone().bound_only(*bound_only), &settings)?;
-            Ok(out.reply(&study, display::study(&study), true))
+            Ok(out.reply(&study, true))
         }
         Command::Verify { model, schedule, uncertainty } => {
             let problem = uncertainty.apply(read(model)?)?;
@@ -83,7 +87,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 json["target"] = json!(check.target);
                 json["horizon"] = json!(check.horizon);
             }
-            Ok(Reply::new(json.to_string(), display::verification(&problem, &schedule, &check), succeeded))
+            Ok(Reply::new(json.to_string(), problem.describe(&schedule, &check), succeeded))
         }
         Command::Evaluate { model, schedule, out, confidence, paths, seed } => {
             let problem = read(model)?;
@@ -94,7 +98,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 tracing::warn!("this is not a feasible schedule of whole blocks: {}", problem.explain(violation));
             }
             evaluation.elapsed = start.elapsed();
-            Ok(out.reply(&evaluation, display::evaluation(&evaluation), true))
+            Ok(out.reply(&evaluation, true))
         }
         Command::Fit { prices, process, period_months, spacing_months, column, decimal, metal } => {
             let options = FitOptions::default().log(*process == Process::Log).period_months(*period_months);
@@ -200,11 +204,13 @@ impl BlocksOut {
 
 impl Sink<'_> {
     /// Writes the result's files. The reply holds the result even if that fails.
-    fn reply(&self, outcome: &impl Outcome, text: String, succeeded: bool) -> Reply {
-        let mut reply = Reply::new(outcome.to_json(), text, succeeded);
+    fn reply(&self, outcome: &impl Outcome, succeeded: bool) -> Reply {
+        let mut reply = Reply::new(outcome.to_json(), outcome.to_text(self.problem), succeeded);
         if let Some(folder) = self.folder {
             match outcome.write_with(self.problem, folder, &self.options) {
-                Ok(()) => reply.text += &display::report(&folder.join("report.html")),
+                Ok(()) => {
+                    reply.text += &orebound_report::fact("Report", &folder.join("report.html").display().to_string())
+                }
                 Err(error) => reply.unwritten = Some(error),
             }
         }

@@ -2,7 +2,6 @@
 
 mod args;
 mod commands;
-mod display;
 mod signals;
 mod terminal;
 

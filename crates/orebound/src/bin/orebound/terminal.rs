@@ -4,11 +4,10 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use orebound::{Cancel, Progress, Settings};
+use orebound::{Cancel, Cell, Progress, Settings};
 use tracing::Level;
 
 use crate::args::Common;
-use crate::display::figure;
 use crate::signals;
 
 pub struct Terminal {
@@ -42,7 +41,8 @@ impl Terminal {
 
     /// Settings that report here, and that Ctrl-C or another request to stop cancels.
     pub fn settings(&self) -> Settings {
-        let (cancel, bar) = (Cancel::default(), self.bar.clone());
+        let cancel = Cancel::default();
+        let bar = self.bar.clone();
         let settings = Settings::default().cancel(&cancel).observer(move |progress| {
             tracing::info!(progress.bound, progress.relaxation, progress.objective);
             bar.set_message(describe(progress));
@@ -57,10 +57,10 @@ impl Terminal {
 }
 
 fn describe(progress: &Progress) -> String {
-    let bound = figure(progress.bound);
+    let bound = Cell::Number(progress.bound);
     match (progress.objective, progress.relaxation) {
-        (Some(objective), _) => format!("schedule {}, bound {bound}", figure(objective)),
-        (None, Some(value)) => format!("round {}: relaxation {}, bound {bound}", progress.rounds, figure(value)),
+        (Some(objective), _) => format!("schedule {}, bound {bound}", Cell::Number(objective)),
+        (None, Some(value)) => format!("round {}: relaxation {}, bound {bound}", progress.rounds, Cell::Number(value)),
         (None, None) => format!("round {}: looking for a feasible plan", progress.rounds),
     }
 }

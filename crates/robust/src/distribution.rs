@@ -28,9 +28,11 @@ impl Distribution {
         let mut sorted = npvs.clone();
         sorted.sort_by(f64::total_cmp);
         let mean_of = |sample: &[f64]| sample.iter().sum::<f64>() / sample.len() as f64;
-        let (mean, last) = (mean_of(&sorted), sorted.len() as f64 - 1.0);
+        let mean = mean_of(&sorted);
+        let last = sorted.len() as f64 - 1.0;
         let quantile = |share: f64| {
-            let (below, above) = (sorted[(share * last).floor() as usize], sorted[(share * last).ceil() as usize]);
+            let below = sorted[(share * last).floor() as usize];
+            let above = sorted[(share * last).ceil() as usize];
             below + (above - below) * (share * last).fract()
         };
         Self {

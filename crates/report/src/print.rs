@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Cell, Sheet};
+use crate::sheet::{Cell, Sheet};
 
 /// A number has its thousands grouped, and at least seven digits unless it is whole.
 impl fmt::Display for Cell {
@@ -22,20 +22,19 @@ impl fmt::Display for Sheet {
         let columns = self.texts();
         let widths =
             Vec::from_iter(columns.iter().map(|texts| texts.iter().map(|t| t.chars().count()).max().unwrap_or(0)));
-        (0..=self.rows()).try_for_each(|row| {
-            let cells = columns
-                .iter()
-                .zip(&widths)
-                .map(|(texts, width)| " ".repeat(width - texts[row].chars().count()) + &texts[row]);
-            writeln!(formatter, "{}", cells.collect::<Vec<_>>().join("  "))
-        })
+        for row in 0..=self.rows() {
+            let aligned =
+                |(texts, width): (&Vec<String>, &usize)| " ".repeat(width - texts[row].chars().count()) + &texts[row];
+            let cells: Vec<String> = columns.iter().zip(&widths).map(aligned).collect();
+            writeln!(formatter, "{}", cells.join("  "))?;
+        }
+        Ok(())
     }
 }
 
 impl Sheet {
     /// Each column's name and then its cells, with the same decimals throughout.
-    #[doc(hidden)]
-    pub fn texts(&self) -> Vec<Vec<String>> {
+    pub(crate) fn texts(&self) -> Vec<Vec<String>> {
         let spell = |(name, cells): &(String, Vec<Cell>)| {
             let numbers = || cells.iter().filter_map(Cell::number);
             let largest = numbers().fold(0.0, |largest: f64, number| largest.max(number.abs()));
@@ -49,11 +48,6 @@ impl Sheet {
         };
         self.columns().iter().map(spell).collect()
     }
-}
-
-/// Text that stays text in HTML or XML, also between double quotes.
-pub fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// A number with the decimals that give `largest` four digits.

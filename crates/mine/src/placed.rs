@@ -1,7 +1,8 @@
 //! Scheduled blocks with their places and figures, for pictures of the pit.
 
-use orebound_mine::{Direction, Geometry, Mine};
 use orebound_model::{Block, Extraction, Schedule};
+
+use crate::{Direction, Geometry, Mine};
 
 /// How cells along one axis map to the mine's own coordinate.
 #[derive(Debug, Clone)]
@@ -54,16 +55,12 @@ impl<'a> Placed<'a> {
             schedule.extractions().chunk_by(|a, b| a.block == b.block).filter_map(largest).collect();
         let routes = Routes {
             names: mine.scenario.destinations.keys().cloned().collect(),
-            destinations: shares
-                .iter()
-                .map(|share| mine.route(share.block.index(), share.destination.index()) as f64)
-                .collect(),
+            destinations: shares.iter().map(|share| mine.route_of(share) as f64).collect(),
             fractions: shares.iter().map(|share| share.fraction).collect(),
         };
-        Some(Self {
-            routes: Some(routes),
-            ..Self::new(mine, "period", shares.iter().map(|share| (share.block, share.period.0)))?
-        })
+        let mut placed = Self::new(mine, "period", shares.iter().map(|share| (share.block, share.period.0)))?;
+        placed.routes = Some(routes);
+        Some(placed)
     }
 
     /// Blocks, each with the number of its stage.
@@ -94,10 +91,13 @@ impl<'a> Placed<'a> {
 
 impl Axis {
     fn new(mine: &Mine, geometry: &Geometry, axis: usize) -> Self {
-        let (keys, size) = (&mine.scenario.blocks, geometry.size[axis]);
+        let keys = &mine.scenario.blocks;
+        let size = geometry.size[axis];
         let name = match (keys.coordinates(), axis) {
+            // A section has x and z alone.
             ([_, _], 1) => return Self { name: "y".into(), first: 0.0, step: 1.0, scale: size },
-            (names, _) => &names[axis.min(names.len() - 1)],
+            ([_, z], 2) => z,
+            (names, _) => &names[axis],
         };
         let sign = if axis == 2 && keys.z_counts == Direction::Down { -1.0 } else { 1.0 };
         let step = sign * if keys.centroids.is_some() { size } else { 1.0 };

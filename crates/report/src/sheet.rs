@@ -1,8 +1,9 @@
 //! Tables of results, as CSV that is safe to open in a spreadsheet.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use orebound_formats::distinct;
 use serde::{Deserialize, Serialize};
 
 /// One cell of a table.
@@ -46,8 +47,8 @@ impl From<&str> for Cell {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sheet {
     columns: Vec<(String, Vec<Cell>)>,
-    /// For each column's name, the one that it was pushed with.
-    given_names: BTreeMap<String, String>,
+    /// The names of the columns, to find a repeat quickly among thousands.
+    taken: BTreeSet<String>,
 }
 
 impl Sheet {
@@ -57,25 +58,10 @@ impl Sheet {
         &self.columns
     }
 
-    /// The same with the names that the columns were pushed with, which may repeat.
-    #[doc(hidden)]
-    pub fn columns_as_given(&self) -> impl Iterator<Item = (&String, &[Cell])> {
-        self.columns.iter().map(|(name, cells)| (self.given_names.get(name).unwrap_or(name), &cells[..]))
-    }
-
-    /// Adds the rows of a table that has the same columns.
-    #[doc(hidden)]
-    pub fn append(mut self, more: Self) -> Self {
-        self.columns.iter_mut().zip(more.columns).for_each(|((_, cells), (_, more))| cells.extend(more));
-        self
-    }
-
     /// Adds a column on the right. A name that is taken gets a number, as in `period (2)`.
-    #[doc(hidden)]
-    pub fn push(&mut self, name: impl Into<String>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
-        let given = name.into();
-        let name = distinct(&given, |name| self.given_names.contains_key(name));
-        self.given_names.insert(name.clone(), given);
+    pub(crate) fn push(&mut self, name: impl AsRef<str>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
+        let name = distinct(name.as_ref(), |name| self.taken.contains(name));
+        self.taken.insert(name.clone());
         self.columns.push((name, cells.into_iter().map(Into::into).collect()));
     }
 
@@ -113,20 +99,16 @@ impl Sheet {
     }
 }
 
-/// `name`, or if that is taken the first of `name (2)`, `name (3)` and so on that is not.
-pub(crate) fn distinct(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let mut candidate = name.to_owned();
-    let mut number = 1;
-    while is_taken(&candidate) {
-        number += 1;
-        candidate = format!("{name} ({number})");
-    }
-    candidate
-}
-
 /// Text as one CSV field that stays text.
 fn field(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let text = if is_formula { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    // A spreadsheet may split at any of these delimiters, whichever the file uses.
+    if !text.contains([',', ';', '\t', '"', '\n', '\r']) {
+        return text;
+    }
+    // At worst every byte is a quote, which is doubled.
+    let mut quoted = vec![0; 2 * text.len()];
+    let (_, _, length) = csv_core::quote(text.as_bytes(), &mut quoted, b'"', b'\\', true);
+    format!("\"{}\"", String::from_utf8_lossy(&quoted[..length]))
 }

@@ -1,7 +1,7 @@
 //! Words of the command that a report gives for repeating its run.
 
 /// `text` as one word for this system's shell: cmd.exe on Windows, and a POSIX shell elsewhere.
-pub(crate) fn shell_word(text: &str) -> String {
+pub fn shell_word(text: &str) -> String {
     if cfg!(windows) { cmd_word(text) } else { posix_word(text) }
 }
 

@@ -1,0 +1,26 @@
+//! How schedules are judged under uncertain prices.
+
+/// How to judge a schedule under the scenario's price processes.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Sampling(pub(crate) orebound_robust::Sampling);
+
+impl Sampling {
+    /// The confidences at which to find the worst case. Default: 0.01, 0.5 and 0.9.
+    pub fn confidences(mut self, confidences: impl IntoIterator<Item = f64>) -> Self {
+        self.0.confidences = confidences.into_iter().collect();
+        self
+    }
+
+    /// The number of price paths, from 2 to a million. Default: 10,000.
+    pub fn paths(mut self, paths: usize) -> Self {
+        self.0.paths = paths;
+        self
+    }
+
+    /// The seed of the paths. Default: 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.0.seed = seed;
+        self
+    }
+}

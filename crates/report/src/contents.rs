@@ -1,0 +1,111 @@
+//! What every kind of result can be turned into.
+
+use orebound_formats::schedule::coordinate_columns;
+use orebound_mine::{Model, NestedPits, Placed};
+use orebound_model::{Block, Schedule};
+use orebound_robust::{Posed, Uncertainty};
+use orebound_tree::Status;
+use serde_json::Value;
+
+use crate::page::Page;
+use crate::sheet::{Cell, Sheet};
+
+/// Tables, each under its file's name without the ending.
+pub(crate) type Sheets = Vec<(&'static str, Sheet)>;
+
+/// The forms of a result. A `subject` must be the one that gave it.
+pub trait Contents {
+    /// The main figures, as a JSON object.
+    fn summary(&self) -> Value;
+
+    /// The tables.
+    fn sheets(&self, subject: Subject) -> Sheets;
+
+    /// The text for a terminal.
+    fn text(&self, subject: Subject) -> String;
+
+    /// The report.
+    fn page(&self, subject: Subject) -> Page;
+
+    /// The blocks, if the result has any.
+    fn blocks(&self) -> Option<Blocks<'_>> {
+        None
+    }
+}
+
+/// The blocks of a result.
+#[derive(Clone, Copy)]
+pub enum Blocks<'a> {
+    /// A schedule or a fractional plan.
+    Scheduled(&'a Schedule),
+    /// A pit and its shells.
+    Pit(&'a NestedPits),
+}
+
+impl Blocks<'_> {
+    /// The blocks in their places, if the model has coordinates.
+    pub fn placed(self, model: &Model) -> Option<Placed<'_>> {
+        let mine = model.mine()?;
+        match self {
+            Self::Scheduled(schedule) => Placed::by_period(mine, schedule),
+            Self::Pit(pits) => {
+                Placed::new(mine, "shell", pits.blocks.iter().copied().zip(pits.first_shells.iter().copied()))
+            }
+        }
+    }
+}
+
+/// The problem that a result is of.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    /// The mine, as it was posed.
+    pub posed: &'a dyn Posed,
+    /// The model of uncertainty that it was posed under.
+    pub uncertainty: Option<Uncertainty>,
+    /// The arguments that name its files to the command.
+    pub source: &'a str,
+}
+
+impl<'a> Subject<'a> {
+    pub(crate) fn model(self) -> &'a Model {
+        self.posed.nominal()
+    }
+
+    /// The same, for a command that takes no model of uncertainty.
+    pub(crate) fn without_uncertainty(self) -> Self {
+        Self { uncertainty: None, ..self }
+    }
+
+    /// A page with its heading and the command that repeats the run. `flags` are those of the run's own settings.
+    pub(crate) fn page(self, subtitle: &str, command: &str, flags: &str, status: Status) -> Page {
+        let problem = &self.model().problem;
+        let model = self.uncertainty.map(|model| format!(" --{} {}", model.name(), model.level())).unwrap_or_default();
+        let run = [
+            ("Command", format!("orebound {command} {}{model}{flags}", self.source)),
+            ("Version", env!("CARGO_PKG_VERSION").into()),
+            ("Status", status.name().replace('_', " ")),
+            ("Model", format!("{} blocks, {} periods", Cell::from(problem.blocks as f64), problem.periods)),
+        ];
+        Page {
+            title: problem.name.clone(),
+            subtitle: subtitle.into(),
+            run: run.map(|(name, text)| (name.into(), text)).into(),
+            scenario: self.model().origin.as_ref().map(|origin| origin.text.clone()),
+            ..Page::default()
+        }
+    }
+}
+
+/// Each block's id and coordinates, to start a table that will have these columns of its `own`.
+pub(crate) fn places(model: &Model, own: &[&str], blocks: impl Iterator<Item = Block> + Clone) -> Sheet {
+    let mut sheet = Sheet::default();
+    let Some(mine) = model.mine() else {
+        sheet.push("block", blocks.map(|block| f64::from(block.0)));
+        return sheet;
+    };
+    sheet.push("block", blocks.clone().map(|block| mine.id(block.index())));
+    for (title, column) in coordinate_columns(mine, own) {
+        sheet.push(title, blocks.clone().map(|block| column[block.index()]));
+    }
+    sheet
+}

@@ -1,0 +1,174 @@
+//! The upper bound, and the fractional plan behind it.
+
+use std::time::Duration;
+
+use orebound_model::Schedule;
+use orebound_robust::{self as robust, Posed};
+use orebound_tree::{self as tree, Progress, Status};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::contents::{Blocks, Contents, Sheets, Subject};
+use crate::convergence::convergence;
+use crate::figures::figure;
+use crate::findings::Findings;
+use crate::page::Page;
+use crate::sheet::Sheet;
+use crate::{periods, plan, text};
+
+/// What loosening one limit is worth.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dual {
+    /// The limit, such as "resource 1 in period 3: at most 2000000".
+    pub limit: String,
+    /// The rise in the relaxation's present value for each unit by which it is loosened.
+    pub value: f64,
+}
+
+/// The best plan when blocks may be spread over periods, which no schedule can beat.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Relaxation {
+    /// How the run ended.
+    pub status: Status,
+    /// The time taken.
+    pub elapsed: Duration,
+    /// The rounds of the decomposition.
+    pub rounds: usize,
+    /// No schedule is worth more, however the run ended. An infeasible problem has none.
+    pub bound: Option<f64>,
+    /// The value of the best fractional plan, if one was found.
+    pub value: Option<f64>,
+    /// That plan, or else an empty one.
+    pub plan: Schedule,
+    /// What a model of uncertainty says of that plan. A solution has its own instead.
+    pub findings: Findings,
+    /// The dual of each limit, if a plan was found.
+    pub duals: Vec<Dual>,
+    /// Of an infeasible problem, limits that cannot be met together.
+    pub conflict: Vec<String>,
+    /// What the observer was told of this problem, any search included.
+    pub(crate) history: Vec<Progress>,
+    /// The flags that repeat the run.
+    pub(crate) flags: String,
+}
+
+/// The result of a run that `flags` repeat.
+pub fn result(posed: &dyn Posed, found: tree::Relaxation, findings: robust::Findings, flags: String) -> Relaxation {
+    let rows = &posed.problem().goal.rows;
+    Relaxation {
+        status: found.status,
+        elapsed: found.elapsed,
+        rounds: found.rounds,
+        bound: found.bound,
+        value: found.value,
+        plan: found.plan,
+        findings: Findings::new(posed.nominal(), findings),
+        duals: if found.value.is_some() { nominal_duals(posed, &found.duals) } else { Vec::new() },
+        conflict: found.conflict.iter().map(|&row| rows[row].describe()).collect(),
+        history: found.history,
+        flags,
+    }
+}
+
+/// For each nominal limit, the sum of the duals of the posed rows that stand for it.
+fn nominal_duals(posed: &dyn Posed, values: &[f64]) -> Vec<Dual> {
+    let rows = &posed.nominal().problem.goal.rows;
+    let mut duals: Vec<Dual> = rows.iter().map(|row| Dual { limit: row.describe(), value: 0.0 }).collect();
+    for (at, value) in values.iter().enumerate() {
+        if let Some(row) = posed.nominal_row(at) {
+            duals[row].value += value;
+        }
+    }
+    duals
+}
+
+impl Relaxation {
+    pub(crate) fn dual_values(&self) -> Vec<f64> {
+        self.duals.iter().map(|dual| dual.value).collect()
+    }
+
+    /// Why there is nothing to show.
+    pub(crate) fn lack(&self) -> String {
+        match self.status {
+            Status::Infeasible => format!("No plan can meet these limits together: {}.", self.conflict.join("; ")),
+            _ => "Nothing was found that meets the limits and any target, though there may be something.".into(),
+        }
+    }
+
+    /// The terminal's lines on the bound, or on why there is none.
+    pub(crate) fn bound_text(&self) -> String {
+        let mut text = String::new();
+        if let Some(value) = self.value {
+            text += &text::amount("Relaxation", value);
+        }
+        if let Some(bound) = self.bound {
+            text += &text::amount("Upper bound", bound);
+        }
+        if !self.conflict.is_empty() {
+            text += "No plan can meet these limits together:\n";
+            text.extend(self.conflict.iter().map(|limit| format!("  {limit}\n")));
+        }
+        text
+    }
+}
+
+impl Contents for Relaxation {
+    fn summary(&self) -> Value {
+        let mut summary = json!({
+            "status": self.status,
+            "seconds": self.elapsed.as_secs_f64(),
+            "bound": self.bound,
+            "relaxation": self.value,
+            "rounds": self.rounds,
+        });
+        self.findings.add_to(&mut summary);
+        if !self.conflict.is_empty() {
+            summary["conflict"] = json!(self.conflict);
+        }
+        summary
+    }
+
+    fn sheets(&self, subject: Subject) -> Sheets {
+        if self.value.is_none() {
+            return Vec::new();
+        }
+        let mut duals = Sheet::default();
+        duals.push("limit", self.duals.iter().map(|dual| &dual.limit[..]));
+        duals.push("dual", self.duals.iter().map(|dual| dual.value));
+        let mut sheets = plan::sheets(subject.model(), &self.plan, self.dual_values());
+        sheets.push(("duals", duals));
+        sheets.extend(self.findings.sheets(subject));
+        sheets
+    }
+
+    fn text(&self, subject: Subject) -> String {
+        let mut text = String::new();
+        if self.value.is_some() {
+            text += &periods::brief(subject.model(), &self.plan);
+        }
+        text + &self.bound_text() + &self.findings.text() + &text::ending(self.status, self.elapsed)
+    }
+
+    fn page(&self, subject: Subject) -> Page {
+        let mut page = subject.page("Upper bound and fractional plan", "bound", &self.flags, self.status);
+        page.figures = vec![figure("Upper bound", self.bound), figure("Fractional plan", self.value)];
+        if self.value.is_some() {
+            page.lead = format!(
+                "No schedule's {} can pass the upper bound. The plan below may spread a block over periods, so it \
+                 cannot be mined as it is; the views show each block's largest share.",
+                subject.posed.objective_name()
+            );
+            plan::show(&mut page, subject.posed, &self.plan, &self.dual_values(), &self.findings);
+        } else {
+            page.lead = self.lack();
+        }
+        page.sections.push(convergence(&self.history));
+        page
+    }
+
+    fn blocks(&self) -> Option<Blocks<'_>> {
+        self.value.map(|_| Blocks::Scheduled(&self.plan))
+    }
+}

@@ -1,0 +1,137 @@
+//! The schedule.
+
+use std::time::Duration;
+
+use orebound_model::{Schedule, npv};
+use orebound_robust::{self as robust, Posed};
+use orebound_tree::{self as tree, Incumbent, Status};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::contents::{Blocks, Contents, Sheets, Subject};
+use crate::convergence::convergence;
+use crate::figures::{figure, percent};
+use crate::findings::Findings;
+use crate::page::Page;
+use crate::relaxation::{self, Relaxation};
+use crate::{periods, plan, text};
+
+/// A verified schedule of whole blocks.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Best {
+    /// The schedule.
+    pub schedule: Schedule,
+    /// Its net present value at nominal figures.
+    pub npv: f64,
+    /// Its value in the objective that was maximised.
+    pub objective: f64,
+    /// (bound - objective) / |bound|, or 0 where the schedule reaches the bound.
+    pub gap: f64,
+}
+
+/// The result of `Problem::solve`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the run ended.
+    pub status: Status,
+    /// The time taken.
+    pub elapsed: Duration,
+    /// The best schedule. There is one unless the status is `Infeasible` or `NoSchedule`.
+    pub best: Option<Best>,
+    /// The bound, and the fractional plan behind it.
+    pub relaxation: Relaxation,
+    /// What a model of uncertainty says of the best schedule.
+    pub findings: Findings,
+    /// The flags that repeat the run.
+    pub(crate) flags: String,
+}
+
+/// The result of a run that `flags` repeat, and whose relaxation `bound_flags` do.
+pub fn result(
+    posed: &dyn Posed,
+    found: tree::Solution,
+    findings: robust::Findings,
+    flags: String,
+    bound_flags: String,
+) -> Solution {
+    let best = |Incumbent { schedule, objective, gap }| Best {
+        npv: npv(&posed.nominal().problem, &schedule),
+        schedule,
+        objective,
+        gap,
+    };
+    Solution {
+        status: found.status,
+        elapsed: found.elapsed,
+        best: found.best.map(best),
+        relaxation: relaxation::result(posed, found.relaxation, robust::Findings::default(), bound_flags),
+        findings: Findings::new(posed.nominal(), findings),
+        flags,
+    }
+}
+
+impl Contents for Solution {
+    fn summary(&self) -> Value {
+        let mut summary = self.relaxation.summary();
+        summary["status"] = json!(self.status);
+        summary["seconds"] = json!(self.elapsed.as_secs_f64());
+        summary["npv"] = json!(self.best.as_ref().map(|best| best.npv));
+        summary["objective"] = json!(self.best.as_ref().map(|best| best.objective));
+        summary["gap"] = json!(self.best.as_ref().map(|best| best.gap));
+        self.findings.add_to(&mut summary);
+        summary
+    }
+
+    fn sheets(&self, subject: Subject) -> Sheets {
+        let mut sheets = match &self.best {
+            Some(best) => plan::sheets(subject.model(), &best.schedule, self.relaxation.dual_values()),
+            None => Vec::new(),
+        };
+        sheets.extend(self.findings.sheets(subject));
+        sheets
+    }
+
+    fn text(&self, subject: Subject) -> String {
+        let mut text = String::new();
+        if let Some(best) = &self.best {
+            text += &periods::brief(subject.model(), &best.schedule);
+            text += &text::values(best.npv, best.objective);
+        }
+        text += &self.relaxation.bound_text();
+        if let Some(best) = &self.best {
+            text += &text::fact("Gap", &percent(best.gap));
+        }
+        text + &self.findings.text() + &text::ending(self.status, self.elapsed)
+    }
+
+    fn page(&self, subject: Subject) -> Page {
+        let mut page = subject.page("Schedule", "solve", &self.flags, self.status);
+        let bound = figure("Upper bound", self.relaxation.bound);
+        let objective = subject.posed.objective_name();
+        if let Some(best) = &self.best {
+            page.figures = vec![figure("NPV", best.npv)];
+            if subject.uncertainty.is_some() {
+                page.figures.push(figure("Objective", best.objective));
+            }
+            page.figures.extend([bound, ("Gap".into(), percent(best.gap))]);
+            page.lead = format!(
+                "The NPV is what this verified schedule earns at nominal figures, in present value. No schedule's \
+                 {objective} can pass the upper bound, and this one's lies {} below it. The best possible schedule is \
+                 somewhere in that gap.",
+                percent(best.gap)
+            );
+            plan::show(&mut page, subject.posed, &best.schedule, &self.relaxation.dual_values(), &self.findings);
+        } else {
+            page.figures = vec![bound];
+            page.lead = self.relaxation.lack();
+        }
+        page.sections.push(convergence(&self.relaxation.history));
+        page
+    }
+
+    fn blocks(&self) -> Option<Blocks<'_>> {
+        self.best.as_ref().map(|best| Blocks::Scheduled(&best.schedule))
+    }
+}

@@ -1,0 +1,114 @@
+//! The interface of every model of uncertainty.
+
+use std::borrow::Cow;
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+
+use orebound_mine::{Mine, Model};
+use orebound_model::{self as model, Problem, Schedule, Violation};
+use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution};
+
+use crate::error::Error;
+use crate::findings::Findings;
+
+/// A mine under a model of uncertainty, or under none.
+///
+/// A model that only restates the problem implements the first three methods. Schedules come and go in the terms of
+/// the nominal problem, and the rows of a [`Relaxation`] are those of the posed one.
+pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
+    /// The mine at nominal figures.
+    fn nominal(&self) -> &Model;
+
+    /// What is to be solved.
+    fn problem(&self) -> &Problem;
+
+    /// What its objective is, as a noun.
+    fn objective_name(&self) -> &'static str;
+
+    /// What has become of the nominal limits.
+    fn limits(&self) -> Limits {
+        Limits::AsStated
+    }
+
+    /// The nominal row that a posed one stands for, if any. By default the posed rows start with the nominal ones.
+    fn nominal_row(&self, row: usize) -> Option<usize> {
+        (row < self.nominal().problem.goal.rows.len()).then_some(row)
+    }
+
+    /// Whether the better of two schedules is the one with the higher objective in [`check`](Self::check).
+    fn ranks_by_objective(&self) -> bool {
+        true
+    }
+
+    /// A schedule in the terms of the posed problem.
+    fn as_posed<'a>(&self, schedule: &'a Schedule) -> Cow<'a, Schedule> {
+        Cow::Borrowed(schedule)
+    }
+
+    /// The findings that follow from a schedule or a fractional plan alone.
+    fn findings(&self, _schedule: &Schedule) -> Result<Findings, Error> {
+        Ok(Findings::default())
+    }
+
+    /// The relaxation, and the findings for its plan.
+    fn bound(&self, options: Options, clock: &Clock) -> Result<(Relaxation, Findings), Error> {
+        let relaxation = tree::bound(self.problem(), options, clock)?;
+        let findings = if relaxation.value.is_some() { self.findings(&relaxation.plan)? } else { Findings::default() };
+        Ok((relaxation, findings))
+    }
+
+    /// The best schedule that can be found, and the findings for it.
+    fn solve(&self, options: Options, clock: &Clock) -> Result<(Solution, Findings), Error> {
+        let solution = tree::solve(self.problem(), options, clock)?;
+        let findings = match &solution.best {
+            Some(best) => self.findings(&best.schedule)?,
+            None => Findings::default(),
+        };
+        Ok((solution, findings))
+    }
+
+    /// Checks a schedule against the posed problem, which takes no solving.
+    fn check(&self, schedule: &Schedule) -> Verification {
+        let check = model::verify(self.problem(), &self.as_posed(schedule));
+        let npv = model::npv(&self.nominal().problem, schedule);
+        Verification { npv, objective: check.objective, violations: check.violations, target: None, horizon: None }
+    }
+
+    /// Checks a schedule against all that the model asks.
+    fn verify(&self, schedule: &Schedule) -> Verification {
+        self.check(schedule)
+    }
+}
+
+/// What a model makes of the nominal limits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Limits {
+    /// They hold as they are.
+    AsStated,
+    /// They hold with a margin.
+    Protected,
+    /// Those of destinations may be missed at a price.
+    Targets,
+}
+
+/// What a schedule is worth, and what is wrong with it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The net present value at nominal figures.
+    pub npv: f64,
+    /// The value in the model's own objective.
+    pub objective: f64,
+    /// Empty if the schedule is feasible.
+    pub violations: Vec<Violation>,
+    /// Under an information gap, the NPV to be earned.
+    pub target: Option<f64>,
+    /// The share by which all prices may fall while the schedule still earns that target, if it does at all.
+    pub horizon: Option<f64>,
+}
+
+/// The mine of `model`, which `purpose` cannot do without.
+pub fn mine_for<'a>(model: &'a Model, purpose: &str) -> Result<&'a Mine, Error> {
+    let lack = || Error::Model(format!("{purpose} needs a scenario, and this model has none; see `orebound init`"));
+    model.mine().ok_or_else(lack)
+}
