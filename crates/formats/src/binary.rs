@@ -119,8 +119,12 @@ pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
     let predecessors = is_listed.then(|| minelib::predecessor_lists(problem).collect());
     let body = Body { name: Words::from(&problem.name), periods: problem.periods, predecessors, content };
     let body = bincode::serde::encode_to_vec(body, bincode::config::standard()).map_err(io::Error::other)?;
-    let (length, checksum) = ((body.len() as u64).to_le_bytes(), crc32fast::hash(&body).to_le_bytes());
-    [&MAGIC[..], &VERSION.to_le_bytes(), &length, &checksum, &body].iter().try_for_each(|part| out.write_all(part))
+    let length = (body.len() as u64).to_le_bytes();
+    let checksum = crc32fast::hash(&body).to_le_bytes();
+    for part in [&MAGIC[..], &VERSION.to_le_bytes(), &length, &checksum, &body] {
+        out.write_all(part)?;
+    }
+    Ok(())
 }
 
 pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
@@ -186,7 +190,8 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
             let quantity = |StoredQuantity { name, columns, dated }| {
                 Arc::new(Quantity { name: name.into(), columns, dated: dated.into_iter().map(entry).collect() })
             };
-            let (npv, quantities) = (form(npv), quantities.into_iter().map(quantity).collect());
+            let npv = form(npv);
+            let quantities = quantities.into_iter().map(quantity).collect();
             let goal = Goal { objective: npv.clone(), rows: rows.into_iter().map(row).collect() };
             let destinations = each(destinations);
             let problem =

@@ -130,12 +130,12 @@ impl ScenarioFile<'_> {
 
     /// Places a fault at the line of its key, or of the nearest table around it.
     pub fn fault(&self, error: MineError) -> FileError {
-        let (MineError::Key { key, .. } | MineError::Crossed { key, .. }, Ok(document)) =
-            (&error, DeTable::parse(&self.text))
-        else {
+        let (MineError::Key { key, .. } | MineError::Crossed { key, .. }) = &error else {
             return in_file(self.path, error);
         };
-        let (mut table, mut start) = (document.get_ref(), 0);
+        let Ok(document) = DeTable::parse(&self.text) else { return in_file(self.path, error) };
+        let mut table = document.get_ref();
+        let mut start = 0;
         for word in key {
             let Some((name, value)) = table.iter().find(|(name, _)| name.get_ref() == word) else { break };
             start = name.span().start;

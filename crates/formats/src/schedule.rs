@@ -143,15 +143,20 @@ fn index(number: f64, count: usize) -> Option<usize> {
 
 fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     const COLUMNS: [&str; 3] = ["period", "destination", "fraction"];
-    let (names, periods) = (destinations(model), usize::from(model.problem.periods));
+    let names = destinations(model);
+    let periods = usize::from(model.problem.periods);
     with_numbers(path, None, |numbers| {
         let records = Records::open(path, &COLUMNS, &[])?;
-        let (locator, titles, has_semicolons) =
-            (Locator::new(model, &records)?, records.names().to_vec(), records.has_semicolons());
+        let locator = Locator::new(model, &records)?;
+        let titles = records.names().to_vec();
+        let has_semicolons = records.has_semicolons();
         let (axes, _) = model.mine().map(coordinates).unwrap_or_default();
         let [period, destination, fraction] = COLUMNS.map(|name| own_column(&records, name, &axes));
-        let (period, destination, fraction) = (period?, destination?, fraction?);
-        let (mut extractions, mut is_warned) = (Vec::new(), false);
+        let period = period?;
+        let destination = destination?;
+        let fraction = fraction?;
+        let mut extractions = Vec::new();
+        let mut is_warned = false;
         records.for_each(|record| {
             if extractions.len() > model.problem.blocks * names.len() * periods {
                 return Err("the schedule has more lines than the model has blocks, destinations and periods".into());
@@ -163,7 +168,8 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
             let place: Vec<f64> = locator.columns.iter().map(|&at| number(at)).collect::<Result<_, _>>()?;
             let block =
                 locator.block(&place).ok_or_else(|| format!("the model has no block at or numbered {place:?}"))?;
-            let (period, fraction) = (number(period)?, number(fraction)?);
+            let period = number(period)?;
+            let fraction = number(fraction)?;
             let period = index(period, periods)
                 .ok_or_else(|| format!("unknown period {period}: there are {periods}, counted from 0"))?;
             let name = label(record.field(destination));
@@ -176,12 +182,14 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
             if let Some(routes) = model.mine().and_then(|mine| mine.routes.as_ref()) {
                 // Fixed routes are the problem's one destination. Any other fails verification.
                 let route = usize::from(routes[block]);
-                if destination != route && !std::mem::replace(&mut is_warned, true) {
+                if destination != route && !is_warned {
+                    is_warned = true;
                     tracing::warn!("{}", at_line(path, record.line, format!("this block must go to {}", names[route])));
                 }
                 destination = usize::from(destination != route);
             }
-            let (block, destination) = (Block(block as u32), Destination(destination as u16));
+            let block = Block(block as u32);
+            let destination = Destination(destination as u16);
             extractions.push(Extraction::new(block, destination, Period(period as u16), fraction));
             Ok(())
         })?;

@@ -13,7 +13,9 @@ const VOXEL: u8 = 11;
 
 /// Writes a cell for each block, with z upward.
 pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
-    let (mut numbers, mut corners, mut links) = (HashMap::new(), Vec::new(), Vec::new());
+    let mut numbers = HashMap::new();
+    let mut corners = Vec::new();
+    let mut links = Vec::new();
     for cell in placed.blocks.iter().map(|&block| placed.geometry.cells[block]) {
         for corner in (0..8).map(|bits: u32| [0, 1, 2].map(|axis| cell[axis] + (bits >> axis & 1))) {
             links.push(*numbers.entry(corner).or_insert_with(|| {

@@ -68,7 +68,8 @@ impl Mine {
     /// Values the blocks, fixes their routes if the scenario does, and states the limits.
     fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
         let scenario = &self.scenario;
-        let (periods, destinations) = (scenario.schedule.periods as u16, &scenario.destinations);
+        let periods = scenario.schedule.periods as u16;
+        let destinations = &scenario.destinations;
         let whole = |error| MineError::key(&["blocks"], error);
         Problem::check_size(self.table.rows, periods.into(), destinations.len()).map_err(whole)?;
         let recover = |(name, metal): (&String, &Metal)| self.recovered(name, metal, self.grades(metal));
@@ -152,10 +153,10 @@ impl Mine {
     /// For each of the scenario's destinations, what it would recover of the metal of this `name` from `grades`.
     pub fn recovered(&self, name: &str, metal: &Metal, grades: &[f64]) -> Result<Vec<Option<Column>>, MineError> {
         let recover = |(place, plant): (&String, &Plant)| {
-            let (Some(recovery), key) = (plant.recovery.get(name), ["destinations", place, "recovery", name]) else {
-                return Ok(None);
-            };
-            let (recovery, content) = (self.by_rock(Some(recovery), &key)?, metal.content());
+            let Some(recovery) = plant.recovery.get(name) else { return Ok(None) };
+            let key = ["destinations", place, "recovery", name];
+            let recovery = self.by_rock(Some(recovery), &key)?;
+            let content = metal.content();
             Ok(Some(
                 column(grades.len(), |block| self.tonnes[block] * grades[block] * content * recovery(block)).into(),
             ))
@@ -165,16 +166,14 @@ impl Mine {
 
     /// What each block is worth at one destination, at the first period's prices.
     fn values(&self, destination: usize, recovered: &[Vec<Option<Column>>]) -> Result<Vec<f64>, MineError> {
-        let (mining, Some((name, plant))) = (&self.scenario.mining, self.scenario.destinations.get_index(destination))
-        else {
-            return Ok(Vec::new());
-        };
+        let Some((name, plant)) = self.scenario.destinations.get_index(destination) else { return Ok(Vec::new()) };
+        let mining = &self.scenario.mining;
         if let Some(ready) = &plant.value {
             return Ok(self.table.numbers(ready).to_vec());
         }
         let key = ["destinations", name, "cost"];
-        let (dig, treat) =
-            (self.by_rock(mining.cost.as_ref(), &["mining", "cost"])?, self.by_rock(plant.cost.as_ref(), &key)?);
+        let dig = self.by_rock(mining.cost.as_ref(), &["mining", "cost"])?;
+        let treat = self.by_rock(plant.cost.as_ref(), &key)?;
         let sale = |(metal, columns): (&Metal, &'_ Vec<Option<Column>>)| {
             Some((metal.price(0) - metal.selling_cost, columns[destination].clone()?))
         };
@@ -187,7 +186,8 @@ impl Mine {
     }
 
     fn fixed_routes(&self, values: &[Vec<f64>]) -> Result<Option<Vec<u16>>, MineError> {
-        let (schedule, destinations) = (&self.scenario.schedule, &self.scenario.destinations);
+        let schedule = &self.scenario.schedule;
+        let destinations = &self.scenario.destinations;
         if schedule.routing == Routing::BestValue {
             let is_waste = self.scenario.waste();
             let best = |block: usize| best_destination(values.len(), |d| (values[d][block], is_waste[d])).0 as u16;
@@ -223,18 +223,20 @@ impl Mine {
             let amounts = column(grades.len(), |block| self.tonnes[block] * grades[block]).into();
             let held =
                 problem.add_quantity(self.only_at(destination, format!("{place} {name} grade x tonnes"), amounts));
-            for (sense, limits, period) in
-                ends.iter().flat_map(|&(s, l)| (0..problem.periods).filter_map(move |t| Some((s, l?, t))))
-            {
-                let (grade, unit) = (limits.at(period), metal.unit.symbol());
-                let form = Form(vec![
-                    Term { quantity: held, period, weight: 1.0 },
-                    Term { quantity: fed, period, weight: -grade },
-                ]);
-                let name = format!("{place} tonnes times {name} head grade over {grade} {unit} in period {period}");
-                if grade.is_finite() {
-                    problem.goal.rows.push(Row::new(name, form, sense, 0.0));
-                    added.push(Limit { period, sense, destination: Some(destination), grade: Some((at, grade)) });
+            for (sense, limits) in ends {
+                let Some(limits) = limits else { continue };
+                for period in 0..problem.periods {
+                    let grade = limits.at(period);
+                    let unit = metal.unit.symbol();
+                    let form = Form(vec![
+                        Term { quantity: held, period, weight: 1.0 },
+                        Term { quantity: fed, period, weight: -grade },
+                    ]);
+                    let name = format!("{place} tonnes times {name} head grade over {grade} {unit} in period {period}");
+                    if grade.is_finite() {
+                        problem.goal.rows.push(Row::new(name, form, sense, 0.0));
+                        added.push(Limit { period, sense, destination: Some(destination), grade: Some((at, grade)) });
+                    }
                 }
             }
         }

@@ -37,7 +37,9 @@ impl Geometry {
         if shape.iter().product::<f64>() > most as f64 {
             let strays = axes.iter().flatten().map(|axis| (axis.stray(), axis));
             if let Some(((_, row), axis)) = strays.max_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
-                let ([x, y, z], name, value) = (shape, axis.name, axis.values[row]);
+                let [x, y, z] = shape;
+                let name = axis.name;
+                let value = axis.values[row];
                 let cause = format!(
                     "{name} is {value:?}, which stretches the grid to {x:.0} x {y:.0} x {z:.0} cells, past the limit of \
                      {most} for this many blocks; mend the coordinate, or check blocks.size"
@@ -53,7 +55,9 @@ impl Geometry {
         let geometry = Self { cells: (0..table.rows).into_par_iter().map(cell).collect(), shape, size };
         geometry.check_distinct()?;
         for (at, axis) in axes.iter().enumerate() {
-            axis.iter().try_for_each(|axis| axis.check_dense(&geometry, at))?;
+            if let Some(axis) = axis {
+                axis.check_dense(&geometry, at)?;
+            }
         }
         Ok(Some(geometry))
     }
@@ -127,7 +131,9 @@ impl<'a> Axis<'a> {
     /// Refuses a grid on which no two blocks are neighbours along this axis, for its slopes would be wrong.
     fn check_dense(&self, geometry: &Geometry, at: usize) -> Result<(), MineError> {
         let mut used = vec![false; geometry.shape[at] as usize];
-        geometry.cells.iter().for_each(|cell| used[cell[at] as usize] = true);
+        for cell in &geometry.cells {
+            used[cell[at] as usize] = true;
+        }
         if used.iter().filter(|&&used| used).count() < 4 || used.windows(2).any(|pair| pair[0] && pair[1]) {
             return Ok(());
         }

@@ -114,7 +114,8 @@ impl Recipe {
             let scatter = 0.35 * field.at(place) + random.random_range(-0.3..0.3);
             (peak * strength * scatter.exp() * 1000.0).round() / 1000.0
         };
-        let (copper, gold) = (grade(0.9, &fields[0]), grade(0.5, &fields[1]));
+        let copper = grade(0.9, &fields[0]);
+        let gold = grade(0.5, &fields[1]);
         Sample {
             density: ((if is_oxide { 240.0 } else { 265.0 } + 10.0 * copper).round()) / 100.0,
             is_oxide,
@@ -125,7 +126,8 @@ impl Recipe {
 
     /// Writes a scenario whose capacities suit that many tonnes of `ore`.
     pub fn write_scenario(&self, out: &mut dyn Write, ore: f64) -> io::Result<()> {
-        let (shape, [nx, ny, nz]) = (format!("{:?}", self.shape).to_lowercase(), self.cells);
+        let shape = format!("{:?}", self.shape).to_lowercase();
+        let [nx, ny, nz] = self.cells;
         let mill = (ore / 16.0).max(3.0 * SIDE.powi(3));
         let rock = mill * if self.shape == Shape::Deep { 8.0 } else { 3.0 };
         writeln!(out, "{TITLE} {shape}, {nx} x {ny} x {nz} blocks, seed {}.", self.seed)?;
@@ -138,10 +140,8 @@ impl Recipe {
                 count => format!("realisations = {{ prefix = \"{metal}_\", count = {count} }}\n"),
             }
         });
-        let (head, chance) = match cu.is_empty() {
-            true => ("", ""),
-            false => ("min_grade.cu = 0.35\n", "\n[chance]\nrisk_aversion = 0.5\n"),
-        };
+        let (head, chance) =
+            if cu.is_empty() { ("", "") } else { ("min_grade.cu = 0.35\n", "\n[chance]\nrisk_aversion = 0.5\n") };
         write!(
             out,
             include_str!("invented.toml"),

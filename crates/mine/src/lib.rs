@@ -35,6 +35,6 @@ pub use placed::Placed;
 pub use random::{Random, normal};
 pub use scenario::*;
 pub use slopes::pattern;
-pub use table::{BlockTable, Labels, Role};
+pub use table::{BlockTable, Labels};
 pub use uncertainty::*;
 pub use values::{ByPeriod, ByRock, Code, Source};

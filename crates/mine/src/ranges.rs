@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use crate::{
-    Blocks, ByPeriod, ByRock, Metal, MineError, Plant, ProcessKind, Routing, Scenario, Slopes, Source, Wall, suggestion,
+    Blocks, BoxKeys, ByPeriod, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations,
+    Routing, Scenario, Slopes, Source, Wall, suggestion,
 };
 use orebound_model::{Problem, limits};
 
@@ -63,7 +64,9 @@ impl Scenario {
         require(has_depth, &["mining", "cost_per_bench"], "depth needs blocks.indices or blocks.centroids")?;
         interval(&["mining", "tonnes"], 1, [mining.min_tonnes.as_ref(), mining.max_tonnes.as_ref()])?;
         Problem::check_size(1, 1, self.destinations.len()).map_err(|error| MineError::key(&["destinations"], error))?;
-        self.destinations.iter().try_for_each(|(name, plant)| self.validate_plant(name, plant))?;
+        for (name, plant) in &self.destinations {
+            self.validate_plant(name, plant)?;
+        }
 
         let schedule = &self.schedule;
         Problem::check_size(1, schedule.periods, 1).map_err(|error| MineError::key(&["schedule", "periods"], error))?;
@@ -181,7 +184,10 @@ impl Slopes {
         self.wall().validate(&["slopes"])?;
         require(self.zone.is_some() != self.zones.is_empty(), &["slopes", "zone"], "zone and zones go together")?;
         require(self.zones.len() <= limits::ZONES, &["slopes", "zones"], format!("the limit is {}", limits::ZONES))?;
-        self.zones.iter().try_for_each(|(name, wall)| wall.validate(&["slopes", "zones", name]))
+        for (name, wall) in &self.zones {
+            wall.validate(&["slopes", "zones", name])?;
+        }
+        Ok(())
     }
 
     /// The wall of blocks that are in no listed zone.
@@ -194,11 +200,73 @@ impl Wall {
     fn validate(&self, table: &[&str]) -> Checked {
         require(self.angle.is_some() != self.by_azimuth.is_some(), table, "give either angle or by_azimuth")?;
         within(&[table, &["angle"]].concat(), &self.angle, 1.0..=90.0)?;
-        let (Some(pairs), key) = (&self.by_azimuth, [table, &["by_azimuth"]].concat()) else { return Ok(()) };
+        let Some(pairs) = &self.by_azimuth else { return Ok(()) };
+        let key = [table, &["by_azimuth"]].concat();
         require((1..=360).contains(&pairs.len()), &key, "list from 1 to 360 pairs of [azimuth, angle]")?;
         within(&key, pairs.iter().map(|[azimuth, _]| azimuth), 0.0..=360.0)?;
         within(&key, pairs.iter().map(|[_, angle]| angle), 1.0..=90.0)?;
         let clashes = |a: &[f64; 2]| pairs.iter().any(|b| a[0] % 360.0 == b[0] % 360.0 && a[1] != b[1]);
         require(!pairs.iter().any(clashes), &key, "one azimuth has two angles")
+    }
+}
+
+impl Scenario {
+    fn validate_uncertainty(&self) -> Checked {
+        for (word, deviation) in self.r#box.iter().flat_map(BoxKeys::all) {
+            let key = ["box", word];
+            within(&key, &deviation.fractions(), 0.0..=1.0)?;
+            require(!deviation.any(&|part| part.fractions().is_empty()), &key, "the list is empty")?;
+            if deviation.any(&|part| matches!(part, Deviation::ByBench(_))) {
+                require(!word.ends_with("capacity"), &key, "a capacity has no bench")?;
+                require(
+                    !self.blocks.coordinates().is_empty(),
+                    &key,
+                    "benches need blocks.indices or blocks.centroids",
+                )?;
+            }
+            let has_kind = word != "mining_capacity" || !matches!(deviation, Deviation::ByKind(_));
+            require(has_kind, &key, "ore and waste share this capacity")?;
+        }
+        within(&["info_gap", "phases"], [&(self.info_gap.phases as f64)], 1.0..=limits::SHELLS as f64)?;
+        self.validate_chance()?;
+        self.validate_two_stage()
+    }
+
+    fn validate_chance(&self) -> Checked {
+        within(&["chance", "risk_aversion"], [&self.chance.risk_aversion], 0.0..=1000.0)?;
+        let mut count = None;
+        for (name, metal) in &self.metals {
+            let Some(Realisations(columns)) = &metal.realisations else { continue };
+            let key = ["metals", name, "realisations"];
+            let most = limits::REALISATIONS;
+            require((2..=most).contains(&columns.len()), &key, format!("name from 2 to {most} columns"))?;
+            let is_repeated = |at: usize| columns[..at].contains(&columns[at]);
+            require(!(0..columns.len()).any(is_repeated), &key, "a column is named twice")?;
+            let cause = "each realisation covers all simulated metals, so they need the same number";
+            require(*count.get_or_insert(columns.len()) == columns.len(), &key, cause)?;
+        }
+        let is_served = count.is_some() || self.chance.form != Some(ChanceForm::Conic);
+        require(is_served, &["chance", "form"], "the conic form needs a metal with realisations")
+    }
+
+    fn validate_two_stage(&self) -> Checked {
+        let keys = &self.scenarios;
+        within(&["scenarios", "fresh_paths"], [&(keys.fresh_paths as f64)], 2.0..=limits::PATHS as f64)?;
+        let rate = keys.discount_rate.map_or(Ok(()), Problem::check_rate);
+        rate.map_err(|error| MineError::key(&["scenarios", "discount_rate"], error))?;
+        for (place, penalties) in &keys.penalties {
+            let key = |words: &[&'static str]| [&["scenarios", "penalties", &place[..]], words].concat();
+            let hint = suggestion(place, self.destinations.keys().map(String::as_str));
+            require(self.destinations.contains_key(place), &key(&[]), format!("no such destination; {hint}"))?;
+            within(&key(&["shortfall"]), &penalties.shortfall, AMOUNT)?;
+            within(&key(&["surplus"]), &penalties.surplus, AMOUNT)?;
+            for (metal, penalty) in &penalties.grade {
+                let key = [key(&["grade"]), vec![&metal[..]]].concat();
+                let hint = suggestion(metal, self.metals.keys().map(String::as_str));
+                require(self.metals.contains_key(metal), &key, format!("no such metal in [metals]; {hint}"))?;
+                within(&key, [penalty], AMOUNT)?;
+            }
+        }
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use crate::{BoxKeys, ByPeriod, ByRock, ChanceKeys, Code, InfoGapKeys, Realisations, Role, Source, TwoStageKeys};
+use crate::{BoxKeys, ByPeriod, ByRock, ChanceKeys, Code, InfoGapKeys, Realisations, Source, TwoStageKeys};
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -229,7 +229,8 @@ impl Blocks {
 impl PriceProcess {
     /// The variance of the price in a period, or of its logarithm.
     pub fn variance(&self, period: u16) -> f64 {
-        let (periods, fading) = (f64::from(period), -2.0 * self.reversion);
+        let periods = f64::from(period);
+        let fading = -2.0 * self.reversion;
         self.volatility.powi(2) * if fading == 0.0 { periods } else { (fading * periods).exp_m1() / fading.exp_m1() }
     }
 }
@@ -250,7 +251,8 @@ impl Metal {
         let stated = self.price.as_ref().map(|price| price.at(period));
         let Some(process) = &self.process else { return stated.unwrap_or(0.0) };
         let start = process.start.or(stated).or(process.mean).unwrap_or(0.0);
-        let (mean, left) = (process.mean.unwrap_or(start), (-process.reversion * f64::from(period)).exp());
+        let mean = process.mean.unwrap_or(start);
+        let left = (-process.reversion * f64::from(period)).exp();
         match process.kind {
             ProcessKind::Log if process.mean.or(process.start).is_some() && period > 0 => {
                 mean * (start / mean).powf(left) * (process.variance(period) / 2.0).exp()
@@ -327,4 +329,17 @@ impl Plant {
         let says_so = ["waste", "dump"].iter().any(|word| name.to_lowercase().contains(word));
         self.waste.unwrap_or(self.recovery.is_empty() && (self.value.is_none() || says_so))
     }
+}
+
+/// What a column is read as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Any number.
+    Number,
+    /// Tonnes or density, which are not negative.
+    Weight,
+    /// A grade or its variance, which is not negative and may be marked as missing.
+    Grade,
+    /// One of a few names.
+    Label,
 }

@@ -6,6 +6,10 @@ use crate::values::same_label;
 use crate::{BlockTable, Geometry, MineError, Scenario, Wall, suggestion};
 use orebound_model::limits;
 
+/// A centre that lies exactly on the cone is inside it, so rounding is allowed for: in cells, and in degrees.
+const CELL_ROUNDING: f64 = 1e-6;
+const ANGLE_ROUNDING: f64 = 1e-9;
+
 pub(crate) fn precedence(
     scenario: &Scenario,
     table: &BlockTable,
@@ -39,20 +43,27 @@ pub(crate) fn precedence(
 /// Returns `None` past the [`limits`].
 pub fn pattern(wall: &Wall, size: [f64; 3], reach: [u32; 3]) -> Option<Vec<Offset>> {
     let mut angles = wall.by_azimuth.clone().unwrap_or_else(|| vec![[0.0, wall.angle.unwrap_or(90.0)]]);
-    angles.iter_mut().for_each(|[azimuth, _]| *azimuth %= 360.0);
+    for [azimuth, _] in &mut angles {
+        *azimuth %= 360.0;
+    }
     angles.sort_by(|a, b| a[0].total_cmp(&b[0]));
     angles.dedup();
     let flattest = angles.iter().map(|[_, angle]| *angle).fold(90.0, f64::min);
     let radius = f64::from(reach[2]) * size[2] / flattest.to_radians().tan();
-    let [rx, ry] = [0, 1].map(|axis| (radius / size[axis] + 1e-6).min(reach[axis].into()) as i32);
-    let (width, depth) = (2 * rx as usize + 1, 2 * ry as usize + 1);
-    let cells = Some(width.saturating_mul(depth).saturating_mul(reach[2] as usize + 1));
-    let mut reached = vec![false; cells.filter(|&cells| cells <= limits::CONE_CELLS)?];
+    let [rx, ry] = [0, 1].map(|axis| (radius / size[axis] + CELL_ROUNDING).min(reach[axis].into()) as i32);
+    let width = 2 * rx as usize + 1;
+    let depth = 2 * ry as usize + 1;
+    let cells = width.saturating_mul(depth).saturating_mul(reach[2] as usize + 1);
+    if cells > limits::CONE_CELLS {
+        return None;
+    }
+    let mut reached = vec![false; cells];
     let place = |[x, y, z]: Offset| (z as usize * depth + (y + ry) as usize) * width + (x + rx) as usize;
     let in_cone = |[x, y, z]: Offset| {
-        let (east, north) = (f64::from(x) * size[0], f64::from(y) * size[1]);
+        let east = f64::from(x) * size[0];
+        let north = f64::from(y) * size[1];
         let angle = angle_at(&angles, east.atan2(north).to_degrees().rem_euclid(360.0));
-        (f64::from(z) * size[2]).atan2(east.hypot(north)).to_degrees() >= angle - 1e-9
+        (f64::from(z) * size[2]).atan2(east.hypot(north)).to_degrees() >= angle - ANGLE_ROUNDING
     };
 
     let mut offsets: Vec<Offset> = Vec::new();
@@ -66,7 +77,9 @@ pub fn pattern(wall: &Wall, size: [f64; 3], reach: [u32; 3]) -> Option<Vec<Offse
             let is_chained = offsets[..below].iter().any(leads_here);
             let is_new = !is_chained && in_cone([x, y, z]);
             reached[place([x, y, z])] = is_chained || is_new;
-            offsets.extend(is_new.then_some([x, y, z]));
+            if is_new {
+                offsets.push([x, y, z]);
+            }
         }
         if offsets.len() > limits::OFFSETS {
             return None;
@@ -78,7 +91,8 @@ pub fn pattern(wall: &Wall, size: [f64; 3], reach: [u32; 3]) -> Option<Vec<Offse
 /// Interpolates between the nearest of the ascending `[azimuth, angle]` pairs on either side, across north too.
 fn angle_at(angles: &[[f64; 2]], azimuth: f64) -> f64 {
     let next = angles.partition_point(|pair| pair[0] <= azimuth);
-    let ([from, first], [to, second]) = (angles[(next + angles.len() - 1) % angles.len()], angles[next % angles.len()]);
+    let [from, first] = angles[(next + angles.len() - 1) % angles.len()];
+    let [to, second] = angles[next % angles.len()];
     let span = (to - from).rem_euclid(360.0);
     if span == 0.0 { first } else { first + (second - first) * (azimuth - from).rem_euclid(360.0) / span }
 }

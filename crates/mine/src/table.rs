@@ -2,21 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::{MineError, Scenario};
+use crate::{MineError, Role, Scenario};
 use orebound_model::{Column, limits};
-
-/// What a column is read as.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    /// Any number.
-    Number,
-    /// Tonnes or density, which are not negative.
-    Weight,
-    /// A grade or its variance, which is not negative and may be marked as missing.
-    Grade,
-    /// One of a few names.
-    Label,
-}
 
 /// A column of few different names.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -71,13 +58,18 @@ impl BlockTable {
                 }
             }
         }
-        scenario.metals.iter().try_for_each(|(name, metal)| {
+        for (name, metal) in &scenario.metals {
             let way_out =
                 format!("that is more than pure metal; check metals.{name}.unit, or list it in blocks.missing");
             let pure = metal.unit.pure();
-            metal.grade_columns().try_for_each(|column| self.check(column, |grade| grade <= pure, &way_out))?;
-            metal.variance.iter().try_for_each(|column| self.check(column, |square| square <= pure * pure, &way_out))
-        })
+            for column in metal.grade_columns() {
+                self.check(column, |grade| grade <= pure, &way_out)?;
+            }
+            if let Some(column) = &metal.variance {
+                self.check(column, |square| square <= pure * pure, &way_out)?;
+            }
+        }
+        Ok(())
     }
 
     fn check(&self, name: &str, is_sound: impl Fn(f64) -> bool, way_out: &str) -> Result<(), MineError> {

@@ -1,13 +1,11 @@
-//! The keys of the models of uncertainty, and their ranges. Each model's page in `docs` describes its own.
+//! The keys of the models of uncertainty. Each model's page in `docs` describes its own.
 #![allow(missing_docs)]
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, de};
 use serde_untagged::UntaggedEnumVisitor as Either;
 
-use crate::ranges::{AMOUNT, Checked, require, within};
-use crate::{MineError, Scenario, suggestion};
-use orebound_model::{Problem, limits};
+use orebound_model::limits;
 
 /// `[box]`
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -150,7 +148,7 @@ impl Deviation {
     }
 
     /// Whether `holds` for it or for any that it contains.
-    fn any(&self, holds: &impl Fn(&Self) -> bool) -> bool {
+    pub(crate) fn any(&self, holds: &impl Fn(&Self) -> bool) -> bool {
         holds(self) || matches!(self, Self::ByKind(kinds) if kinds.iter().any(|kind| kind.any(holds)))
     }
 
@@ -179,67 +177,5 @@ impl BoxKeys {
             ("destination_tonnes", &self.destination_tonnes),
             ("destination_capacity", &self.destination_capacity),
         ]
-    }
-}
-
-impl Scenario {
-    pub(crate) fn validate_uncertainty(&self) -> Checked {
-        for (word, deviation) in self.r#box.iter().flat_map(BoxKeys::all) {
-            let key = ["box", word];
-            within(&key, &deviation.fractions(), 0.0..=1.0)?;
-            require(!deviation.any(&|part| part.fractions().is_empty()), &key, "the list is empty")?;
-            if deviation.any(&|part| matches!(part, Deviation::ByBench(_))) {
-                require(!word.ends_with("capacity"), &key, "a capacity has no bench")?;
-                require(
-                    !self.blocks.coordinates().is_empty(),
-                    &key,
-                    "benches need blocks.indices or blocks.centroids",
-                )?;
-            }
-            let has_kind = word != "mining_capacity" || !matches!(deviation, Deviation::ByKind(_));
-            require(has_kind, &key, "ore and waste share this capacity")?;
-        }
-        within(&["info_gap", "phases"], [&(self.info_gap.phases as f64)], 1.0..=limits::SHELLS as f64)?;
-        self.validate_chance()?;
-        self.validate_two_stage()
-    }
-
-    fn validate_chance(&self) -> Checked {
-        within(&["chance", "risk_aversion"], [&self.chance.risk_aversion], 0.0..=1000.0)?;
-        let mut count = None;
-        for (name, metal) in &self.metals {
-            let (Some(Realisations(columns)), key) = (&metal.realisations, ["metals", name, "realisations"]) else {
-                continue;
-            };
-            let most = limits::REALISATIONS;
-            require((2..=most).contains(&columns.len()), &key, format!("name from 2 to {most} columns"))?;
-            let is_repeated = |at: usize| columns[..at].contains(&columns[at]);
-            require(!(0..columns.len()).any(is_repeated), &key, "a column is named twice")?;
-            let cause = "each realisation covers all simulated metals, so they need the same number";
-            require(*count.get_or_insert(columns.len()) == columns.len(), &key, cause)?;
-        }
-        let is_served = count.is_some() || self.chance.form != Some(ChanceForm::Conic);
-        require(is_served, &["chance", "form"], "the conic form needs a metal with realisations")
-    }
-
-    fn validate_two_stage(&self) -> Checked {
-        let keys = &self.scenarios;
-        within(&["scenarios", "fresh_paths"], [&(keys.fresh_paths as f64)], 2.0..=limits::PATHS as f64)?;
-        let rate = keys.discount_rate.map_or(Ok(()), Problem::check_rate);
-        rate.map_err(|error| MineError::key(&["scenarios", "discount_rate"], error))?;
-        for (place, penalties) in &keys.penalties {
-            let key = |words: &[&'static str]| [&["scenarios", "penalties", &place[..]], words].concat();
-            let hint = suggestion(place, self.destinations.keys().map(String::as_str));
-            require(self.destinations.contains_key(place), &key(&[]), format!("no such destination; {hint}"))?;
-            within(&key(&["shortfall"]), &penalties.shortfall, AMOUNT)?;
-            within(&key(&["surplus"]), &penalties.surplus, AMOUNT)?;
-            for (metal, penalty) in &penalties.grade {
-                let key = [key(&["grade"]), vec![&metal[..]]].concat();
-                let hint = suggestion(metal, self.metals.keys().map(String::as_str));
-                require(self.metals.contains_key(metal), &key, format!("no such metal in [metals]; {hint}"))?;
-                within(&key, [penalty], AMOUNT)?;
-            }
-        }
-        Ok(())
     }
 }

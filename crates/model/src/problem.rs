@@ -113,7 +113,9 @@ impl Problem {
                 return Arc::default();
             }
             let forbidden = column.iter().map(|&value| value == f64::NEG_INFINITY).collect();
-            column.iter_mut().filter(|value| **value == f64::NEG_INFINITY).for_each(|value| *value = 0.0);
+            for value in column.iter_mut().filter(|value| **value == f64::NEG_INFINITY) {
+                *value = 0.0;
+            }
             Arc::new(forbidden)
         };
         let forbidden = values.iter_mut().map(take_forbidden).collect();
@@ -153,10 +155,10 @@ impl Problem {
 
     /// Refuses a rate that is negative or looks like a percentage.
     pub fn check_rate(rate: f64) -> Result<(), ModelError> {
-        match (0.0..=limits::DISCOUNT_RATE).contains(&rate) {
-            true => Ok(()),
-            false => Err(ModelError(format!("the discount rate is {rate}, and must be from 0 to 1 (0.1 is 10 %)"))),
+        if !(0.0..=limits::DISCOUNT_RATE).contains(&rate) {
+            return Err(ModelError(format!("the discount rate is {rate}, and must be from 0 to 1 (0.1 is 10 %)")));
         }
+        Ok(())
     }
 
     /// Checks everything that the engine relies on, for a problem whose parts came from outside.
@@ -189,10 +191,11 @@ impl Problem {
         let mut terms = self.goal.terms().chain(&self.npv.0);
         let known = terms.all(|t| t.quantity < self.quantities.len() && t.period < self.periods && sound(t.weight));
         require(known, &|| "a row or the objective has a term that is out of range".into())?;
-        self.goal.rows.iter().try_for_each(|row| {
+        for row in &self.goal.rows {
             let priced = row.penalty.is_none_or(|penalty| penalty >= 0.0 && sound(penalty));
-            require(sound(row.limit) && priced, &|| format!("the limit or penalty of {} is out of range", row.name))
-        })
+            require(sound(row.limit) && priced, &|| format!("the limit or penalty of {} is out of range", row.name))?;
+        }
+        Ok(())
     }
 
     /// Adds a quantity and returns its position.
@@ -258,7 +261,9 @@ impl Problem {
         let mut values = vec![0.0; self.blocks];
         for (quantity, &price) in self.quantities.iter().zip(prices).filter(|(_, price)| **price != 0.0) {
             if let Some(column) = &quantity.columns[destination] {
-                values.iter_mut().zip(column.iter()).for_each(|(value, amount)| *value += price * amount);
+                for (value, amount) in values.iter_mut().zip(column.iter()) {
+                    *value += price * amount;
+                }
             }
             for entry in quantity.dated_in(period).iter().filter(|entry| usize::from(entry.destination) == destination)
             {

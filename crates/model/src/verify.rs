@@ -165,7 +165,9 @@ pub fn leeway(problem: &Problem, schedule: &Schedule, duals: &[f64], rounding: f
 pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
     let mut flows = Table::new(problem.periods, problem.quantities.len());
     for (quantity, totals) in Totals::new(problem, &sort_out(problem, schedule).0).0.iter().enumerate() {
-        (0..).zip(totals).for_each(|(period, total)| flows.period_mut(period)[quantity] = total.sum);
+        for (period, total) in (0..).zip(totals) {
+            flows.period_mut(period)[quantity] = total.sum;
+        }
     }
     flows
 }
@@ -206,7 +208,8 @@ fn check_precedence(problem: &Problem, periods: Vec<u16>, violations: &mut Vec<V
     let mut stands_for: Vec<Option<u32>> =
         (0..periods.len()).map(|v| (v < problem.blocks).then_some(v as u32)).collect();
     for &node in problem.graph.order() {
-        let (is_air, period) = (node as usize >= problem.blocks, periods[node as usize]);
+        let is_air = node as usize >= problem.blocks;
+        let period = periods[node as usize];
         if !is_air && period == NEVER {
             continue;
         }

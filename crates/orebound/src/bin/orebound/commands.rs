@@ -101,10 +101,17 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             Ok(out.reply(&evaluation, true))
         }
         Command::Fit { prices, process, period_months, spacing_months, column, decimal, metal } => {
-            let options = FitOptions::default().log(*process == Process::Log).period_months(*period_months);
-            let options = spacing_months.iter().copied().fold(options, FitOptions::spacing_months);
-            let options = decimal.iter().map(|mark| mark == "comma").fold(options, FitOptions::decimal_comma);
-            let fit = Fit::of(prices, &column.iter().fold(options, FitOptions::column))?;
+            let mut options = FitOptions::default().log(*process == Process::Log).period_months(*period_months);
+            if let Some(months) = spacing_months {
+                options = options.spacing_months(*months);
+            }
+            if let Some(mark) = decimal {
+                options = options.decimal_comma(mark == "comma");
+            }
+            if let Some(name) = column {
+                options = options.column(name);
+            }
+            let fit = Fit::of(prices, &options)?;
             let json = json!({
                 "status": Status::Solved,
                 "seconds": start.elapsed().as_secs_f64(),
@@ -153,32 +160,53 @@ fn wrote(file: &Path, more: &str, start: Instant) -> Reply {
 }
 
 fn read(model: &Model) -> Result<Problem, Error> {
-    let options = model.prec.iter().fold(ReadOptions::default(), ReadOptions::precedence);
-    let options = model.blocks.iter().fold(options, ReadOptions::blocks);
-    let options = model.periods.into_iter().fold(options, ReadOptions::periods);
+    let mut options = ReadOptions::default();
+    if let Some(path) = &model.prec {
+        options = options.precedence(path);
+    }
+    if let Some(path) = &model.blocks {
+        options = options.blocks(path);
+    }
+    if let Some(periods) = model.periods {
+        options = options.periods(periods);
+    }
     Problem::read_with(&model.path, &options)
 }
 
 impl Uncertainty {
-    fn apply(&self, problem: Problem) -> Result<Problem, Error> {
+    fn apply(&self, mut problem: Problem) -> Result<Problem, Error> {
         use orebound::Uncertainty::{Box, Chance, InfoGap, Robust, Scenarios};
-        let levels =
-            [self.robust.map(Robust), self.box_level.map(Box), self.info_gap.map(InfoGap), self.chance.map(Chance)];
-        let models = levels.into_iter().chain([self.scenarios.map(Scenarios)]).flatten();
-        models.into_iter().try_fold(problem, |problem, model| problem.under(model))
+        let models = [
+            self.robust.map(Robust),
+            self.box_level.map(Box),
+            self.info_gap.map(InfoGap),
+            self.chance.map(Chance),
+            self.scenarios.map(Scenarios),
+        ];
+        for model in models.into_iter().flatten() {
+            problem = problem.under(model)?;
+        }
+        Ok(problem)
     }
 }
 
 impl Search {
     fn apply(&self, settings: Settings, problem: &Problem) -> Result<Settings, Error> {
-        let own = self.start.as_ref().map(|path| problem.read_start(path)).transpose()?;
-        Ok(own.into_iter().fold(settings.seed(self.seed).split(!self.no_split), Settings::start))
+        let settings = settings.seed(self.seed).split(!self.no_split);
+        match &self.start {
+            Some(path) => Ok(settings.start(problem.read_start(path)?)),
+            None => Ok(settings),
+        }
     }
 }
 
 impl Effort {
     fn apply(&self, settings: Settings) -> Settings {
-        self.time_limit.into_iter().fold(settings.tolerance(self.tolerance), Settings::time_limit)
+        let settings = settings.tolerance(self.tolerance);
+        match self.time_limit {
+            Some(limit) => settings.time_limit(limit),
+            None => settings,
+        }
     }
 }
 
@@ -191,7 +219,9 @@ struct Sink<'a> {
 
 impl Out {
     fn prepared<'a>(&'a self, problem: &'a Problem, options: WriteOptions) -> Result<Sink<'a>, Error> {
-        self.folder.iter().try_for_each(|folder| options.prepare(problem, folder))?;
+        if let Some(folder) = &self.folder {
+            options.prepare(problem, folder)?;
+        }
         Ok(Sink { problem, folder: self.folder.as_deref(), options })
     }
 }
