@@ -16,7 +16,8 @@ from mines import ROOT
 PARTS = {
     part.__name__: part
     for part in [bounds.pits, bounds.bounds, bounds.scaling, bounds.generated, bounds.robust, bounds.peers]
-    + [schedules.default, schedules.longer, schedules.variants, uncertainty.models, uncertainty.paths]
+    + [schedules.default, schedules.longer, schedules.variants, schedules.ablation]
+    + [uncertainty.models, uncertainty.paths]
 }
 
 

@@ -1,5 +1,6 @@
 """How good the schedules are, and how soon."""
 
+import json
 import subprocess
 import sys
 
@@ -9,6 +10,15 @@ from measure import Bench, Run, ratio, table
 from mines import ROOT, Model, blocks
 
 LIMIT = 300
+TUNED = ROOT / "target" / "release" / "examples" / "tuned"
+# The fields of `Tuning` that each column changes.
+ABLATIONS: dict[str, dict[str, bool]] = {
+    "Everything": {},
+    "No fresh cuts": {"recuts": False},
+    "No heat: descent only": {"heats": False},
+    "No exact splits": {"divides": False},
+}
+ABLATION_SECONDS = {"newman1.cpit": 1, "kd.pcpsp": 4, "marvin.cpit": 4, "mclaughlin_limit.cpit": 6}
 
 
 def solve(bench: Bench, model: Model, *flags: object, enough: float | None = None) -> Run:
@@ -78,3 +88,17 @@ def variants(bench: Bench) -> str:
         money = run.result["bound"] - run.result["objective"]
         rows.append([title, f"{run.seconds:.1f}", f"{run.result['gap']:.3%}", f"{money:,.0f}"])
     return table(["Problem", "Seconds", "Gap", "Gap in money"], rows)
+
+
+def ablation(bench: Bench) -> str:
+    """The gap of one timed `solve`, with one part of the search at a time switched off"""
+    subprocess.run(["cargo", "build", "--release", "--quiet", "--example", "tuned"], cwd=ROOT, check=True)
+    rows = []
+    for model in bench.models(*ABLATION_SECONDS):
+        seconds = str(ABLATION_SECONDS[model.name])
+        rows.append([model.name, seconds])
+        for changes in ABLATIONS.values():
+            command = [str(TUNED), str(bench.folder / model.name), json.dumps(changes), seconds]
+            gap = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["gap"]
+            rows[-1].append("no schedule" if gap is None else f"{gap:.3%}")
+    return table(["Model", "Seconds", *ABLATIONS], rows)

@@ -5,6 +5,8 @@ mod ids;
 pub mod limits;
 pub mod memory;
 mod problem;
+#[cfg(feature = "samples")]
+pub mod samples;
 mod schedule;
 mod verify;
 

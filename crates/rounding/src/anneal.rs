@@ -3,18 +3,59 @@
 //! Blocks shift across the boundary between two periods, swap across it, or change destination. Rows start out elastic,
 //! with prices that follow their totals, and harden while the schedule can still give way.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use orebound_bz::{Halt, Submine};
 use orebound_closure::{Arcs, Node};
 use orebound_model::Table;
 use rand::Rng;
 
-use crate::Random;
 use crate::assignment::{Assignment, Slot};
+use crate::effort::{self, Ticks};
 use crate::frontier::{Frontier, Way};
 use crate::ledger::Ledger;
 use crate::terrain::{PeriodScale, Terrain};
+use crate::tuning::Random;
+
+/// A stage has about this many moves for each block, and [`STAGE_OVERHEAD`] more, so that setting it up is a small part.
+const STAGE_SWEEPS: u64 = 4;
+const STAGE_OVERHEAD: u64 = 2000;
+/// Fewer stages cool in jumps, and more gain nothing.
+const STAGES: RangeInclusive<u64> = 12..=100;
+/// The moves between looks at the clock: about a millisecond.
+const MOVES_PER_LOOK: u64 = 10_000;
+/// A loss of this many temperatures is accepted once in 160,000 times, which is not worth a random number.
+const HOPELESS: f64 = 12.0;
+/// For each block that may change its destination, this many may cross a boundary.
+const CROSSINGS_PER_REROUTING: usize = 8;
+/// The least number in a period that may change their destination: usually, and in the final descent.
+const LEAST_MARGINAL: usize = 8;
+const LEAST_MARGINAL_AT_LAST: usize = 100;
+/// Blocks this near in the list of marginal ones are likely in one period.
+const SWAP_DISTANCE: usize = 32;
+
+/// How the hard rows are charged.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Rows {
+    /// Their prices follow their totals.
+    Elastic,
+    /// They have come this share of the way to being hard.
+    Hardening(f64),
+    /// They outweigh any block.
+    Final,
+}
+
+impl Rows {
+    fn hardness(self) -> f64 {
+        /// Past 1, the charges rise beyond the wall.
+        const OVERWHELMING: f64 = 1.5;
+        match self {
+            Self::Elastic => 0.0,
+            Self::Hardening(share) => share,
+            Self::Final => OVERWHELMING,
+        }
+    }
+}
 
 /// The course of one run. Temperatures are multiples of what a typical move gains or loses.
 #[derive(Debug, Clone, Copy)]
@@ -54,17 +95,19 @@ pub(crate) fn anneal(
     cooling: Cooling,
     random: &mut Random,
     halt: &Halt,
-) -> (Balance, u64) {
+) -> (Balance, Ticks) {
     let mut chain = Chain::new(mine, terrain, start, boundaries, cooling, random);
-    let stages = (cooling.moves / (4 * mine.blocks() as u64 + 2000)).clamp(12, 100);
+    let stage_moves = STAGE_SWEEPS * mine.blocks() as u64 + STAGE_OVERHEAD;
+    let stages = (cooling.moves / stage_moves).clamp(*STAGES.start(), *STAGES.end());
     let moves = cooling.moves / stages;
     for stage in (0..stages).take_while(|_| !halt.is_due()) {
         let progress = stage as f64 / (stages - 1) as f64;
-        let hardness = ((progress - cooling.elastic) / (1.0 - cooling.elastic) / cooling.hardening).clamp(0.0, 1.0);
-        chain.run_stage(cooling.heat * (cooling.cold / cooling.heat).powf(progress), hardness, moves, halt);
+        let hardness = (progress - cooling.elastic) / (1.0 - cooling.elastic) / cooling.hardening;
+        let rows = if hardness > 0.0 { Rows::Hardening(hardness.min(1.0)) } else { Rows::Elastic };
+        chain.run_stage(cooling.heat * (cooling.cold / cooling.heat).powf(progress), rows, moves, halt);
     }
-    chain.run_stage(0.0, 1.5, moves, halt);
-    let effort = (chain.ledger.work + chain.frontier.work) / 16 + (stages + 1) * mine.blocks() as u64 / 4;
+    chain.run_stage(0.0, Rows::Final, moves, halt);
+    let effort = chain.ledger.effort + chain.frontier.effort + effort::PASS * (stages + 1) * mine.blocks() as u64;
     let multipliers = chain.ledger.accounts.iter().map(|account| account.multiplier).collect();
     (Balance { assignment: chain.assignment, multipliers }, effort)
 }
@@ -114,34 +157,35 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// Sets the charges on hard rows. They are elastic at `hardness` 0 and hard at 1; past that they outweigh any block.
-    fn tighten(&mut self, hardness: f64) {
-        let Terrain { goal, rows, periods, .. } = self.terrain;
-        let height = if hardness > 1.0 { 3.0 } else { self.cooling.wall };
+    /// Sets the charges on hard rows.
+    fn tighten(&mut self, charge: Rows) {
+        let Terrain { goal, rows, periods, tuning, .. } = self.terrain;
+        let height = if charge == Rows::Final { tuning.last_wall } else { self.cooling.wall };
         for ((account, row), scale) in self.ledger.accounts.iter_mut().zip(&goal.rows).zip(rows) {
-            let Some(first) = row.periods().min().filter(|_| row.penalty.is_none()) else { continue };
+            let (Some(first), None) = (row.periods().min(), row.penalty) else { continue };
             let PeriodScale { stake, worth } = periods[usize::from(first.max(self.boundaries.start))];
-            let hardness = if self.cooling.leave_flexible && scale.is_flexible { hardness.min(0.4) } else { hardness };
+            let is_left = self.cooling.leave_flexible && scale.is_flexible;
+            let hardness = if is_left { charge.hardness().min(tuning.flexible_hardness) } else { charge.hardness() };
             let ramp = |from: f64| from * (height * worth.max(stake) / from).powf(hardness * hardness);
             account.stiffen(ramp(self.cooling.stiffness * stake) / (scale.block * scale.block));
-            let is_walled = hardness > 0.0 && !(self.cooling.leave_flexible && scale.is_flexible);
-            account.wall = if is_walled { ramp(0.03 * stake) / scale.block } else { 0.0 };
+            let is_walled = charge != Rows::Elastic && !is_left;
+            account.wall = if is_walled { ramp(tuning.first_wall * stake) / scale.block } else { 0.0 };
         }
     }
 
     /// Tries about `moves` moves at one temperature.
-    fn run_stage(&mut self, heat: f64, hardness: f64, moves: u64, halt: &Halt) {
-        let Terrain { goal, rows, periods, .. } = self.terrain;
+    fn run_stage(&mut self, heat: f64, charge: Rows, moves: u64, halt: &Halt) {
+        let Terrain { goal, rows, periods, tuning, .. } = self.terrain;
         self.heat = heat;
         self.ledger.rebase(&self.assignment.plan(self.mine).flows(self.mine));
-        self.tighten(hardness);
+        self.tighten(charge);
         let accounts = &self.ledger.accounts;
         self.prices =
             self.ledger.prices(|row| goal.rows[row].penalty.map_or(accounts[row].multiplier, |_| rows[row].dual));
-        self.list_marginal(hardness > 1.0);
+        self.list_marginal(charge == Rows::Final);
 
-        let swaps = if hardness > 0.0 { 0.5 } else { 0.1 };
-        let rate = if hardness > 0.0 { 0.0 } else { 0.05 };
+        let swaps = if charge == Rows::Elastic { tuning.elastic_swaps } else { tuning.hard_swaps };
+        let rate = if charge == Rows::Elastic { tuning.price_rate } else { 0.0 };
         let stake = |t: u16| periods[usize::from(t)].stake;
         let top = self.boundaries.clone().map(stake).fold(0.0, f64::max);
         let (mut tried, mut checked) = (0, 0);
@@ -149,15 +193,23 @@ impl<'a> Chain<'a> {
             for t in self.boundaries.clone() {
                 let count = self.frontier.free(t, Way::Later).len() + self.frontier.free(t + 1, Way::Earlier).len();
                 let count = (count as f64 * (stake(t) / top).sqrt()).ceil() as u64;
-                (0..count).for_each(|_| self.try_crossing(t, swaps));
+                for _ in 0..count {
+                    self.try_crossing(t, swaps);
+                }
                 tried += count;
             }
-            let count = self.marginal.len() as u64;
-            (0..count).for_each(|_| self.try_rerouting(swaps));
-            tried += count + 1;
-            self.ledger.accounts.iter_mut().for_each(|account| account.follow(rate));
-            if tried > checked + 10_000 {
-                checked = if halt.is_due() { return } else { tried };
+            for _ in 0..self.marginal.len() {
+                self.try_rerouting(swaps);
+            }
+            tried += self.marginal.len() as u64 + 1;
+            for account in &mut self.ledger.accounts {
+                account.follow(rate);
+            }
+            if tried > checked + MOVES_PER_LOOK {
+                if halt.is_due() {
+                    return;
+                }
+                checked = tried;
             }
         }
     }
@@ -178,7 +230,12 @@ impl<'a> Chain<'a> {
         for (t, mut regrets) in (0..).zip(regrets) {
             let crossing = self.frontier.free(t, Way::Later).len() + self.frontier.free(t, Way::Earlier).len();
             let misplaced = regrets.iter().filter(|(regret, _)| *regret < 0.0).count();
-            let keep = misplaced + if is_repair { crossing + 100 } else { crossing / 8 + 8 };
+            let keep = misplaced
+                + if is_repair {
+                    crossing + LEAST_MARGINAL_AT_LAST
+                } else {
+                    crossing / CROSSINGS_PER_REROUTING + LEAST_MARGINAL
+                };
             if keep < regrets.len() {
                 regrets.select_nth_unstable_by(keep, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
                 regrets.truncate(keep);
@@ -198,7 +255,7 @@ impl<'a> Chain<'a> {
         let mine = self.mine;
         let is_choice = mine.destinations > 1 && period < mine.periods;
         let slot = Slot { period, destination: if is_choice { mine.best(block, period, &self.prices).0 } else { 0 } };
-        self.ledger.work += if is_choice { 3 * mine.destinations as u64 } else { 0 };
+        self.ledger.effort += if is_choice { effort::VALUATION * mine.destinations as u64 } else { 0 };
         self.post(block, slot);
         slot
     }
@@ -212,7 +269,8 @@ impl<'a> Chain<'a> {
     #[inline]
     fn is_acceptable(&mut self, boundary: u16) -> bool {
         let (gain, temperature) = (self.ledger.gain(), self.heat * self.terrain.periods[usize::from(boundary)].stake);
-        gain >= 0.0 || gain > -12.0 * temperature && gain > temperature * f64::from(self.random.random::<f32>().ln())
+        gain >= 0.0
+            || gain > -HOPELESS * temperature && gain > temperature * f64::from(self.random.random::<f32>().ln())
     }
 
     #[inline]
@@ -250,7 +308,8 @@ impl<'a> Chain<'a> {
     fn try_rerouting(&mut self, swaps: f64) {
         let mine = self.mine;
         let first = Self::pick(self.random, self.marginal.len());
-        let second = Some(first + 1 + Self::pick(self.random, 32)).filter(|_| self.random.random::<f64>() < swaps);
+        let second =
+            Some(first + 1 + Self::pick(self.random, SWAP_DISTANCE)).filter(|_| self.random.random::<f64>() < swaps);
         let mut changes = [None; 2];
         for (change, at) in changes.iter_mut().zip([Some(first), second]) {
             let Some(&block) = at.and_then(|at| self.marginal.get(at)) else { continue };
@@ -260,11 +319,15 @@ impl<'a> Chain<'a> {
             *change = other.map(|destination| (block, Slot { destination, ..old }));
         }
         let Some((_, Slot { period, .. })) = changes[0] else { return };
-        changes.into_iter().flatten().for_each(|(block, slot)| self.post(block, slot));
+        for (block, slot) in changes.into_iter().flatten() {
+            self.post(block, slot);
+        }
         let accept = self.is_acceptable(period);
         self.ledger.settle(accept);
-        for (block, slot) in changes.into_iter().flatten().filter(|_| accept) {
-            self.assignment.0[block as usize] = slot;
+        if accept {
+            for (block, slot) in changes.into_iter().flatten() {
+                self.assignment.0[block as usize] = slot;
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A schedule as the search keeps it.
 
 use orebound_bz::{Plan, Share, Submine};
+use orebound_model::Table;
 
 /// When a block is mined and where it goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +27,17 @@ impl Assignment {
         for &Share { block, period, destination, fraction } in &plan.0 {
             if fraction > largest[block as usize] {
                 (assignment.0[block as usize], largest[block as usize]) = (Slot { period, destination }, fraction);
+            }
+        }
+        assignment
+    }
+
+    /// Sends each block where it pays best in its period.
+    pub fn at_best(mine: &Submine, periods: &[u16], prices: &Table) -> Self {
+        let mut assignment = Self::empty(mine);
+        for (block, &period) in (0..).zip(periods) {
+            if period < mine.periods {
+                assignment.0[block as usize] = Slot { period, destination: mine.best(block, period, prices).0 };
             }
         }
         assignment

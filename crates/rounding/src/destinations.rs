@@ -13,6 +13,10 @@ use crate::ledger::Ledger;
 const DUST: f64 = 1e-7;
 /// Limits are drawn in by this share of their size, so that the same rounding does not carry a total past them.
 const MARGIN: f64 = 5e-9;
+/// The relative gap to which destinations are chosen, far below any difference between schedules.
+const TOLERANCE: f64 = 1e-8;
+/// What is left of a share or an effect that has been cancelled.
+const CANCELLED: f64 = 1e-11;
 
 /// The best way to divide the blocks of `assignment` among destinations, if it can meet the hard rows.
 pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: &Halt) -> Option<Plan> {
@@ -22,16 +26,20 @@ pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: 
     for (row, size) in goal.rows.iter_mut().zip(sizes).filter(|(row, _)| row.penalty.is_none()) {
         row.limit -= row.sense.sign() * MARGIN * row.limit.abs().max(size);
     }
-    let relaxation = relax_within(mine, &goal, ranges, Control::quiet(1e-8, halt));
+    let relaxation = relax_within(mine, &goal, ranges, Control::quiet(TOLERANCE, halt));
     relaxation.value?;
     let mut shares = relaxation.plan.0;
     shares.retain(|share| share.fraction > DUST);
     shares.sort_by_key(|share| (share.period, share.block));
-    shares.chunk_by_mut(|a, b| a.period == b.period).for_each(|shares| concentrate(mine, shares));
-    shares.retain(|share| share.fraction > 1e-12);
+    for period in shares.chunk_by_mut(|a, b| a.period == b.period) {
+        concentrate(mine, period);
+    }
+    shares.retain(|share| share.fraction > CANCELLED);
     for block in shares.chunk_by_mut(|a, b| a.block == b.block) {
         let total: f64 = block.iter().map(|share| share.fraction).sum();
-        block.iter_mut().for_each(|share| share.fraction /= total);
+        for share in block {
+            share.fraction /= total;
+        }
     }
     Some(Plan(shares))
 }
@@ -42,7 +50,9 @@ fn row_sizes(mine: &Submine, goal: &Goal, assignment: &Assignment) -> Vec<f64> {
     let mut sizes = vec![0.0; goal.rows.len()];
     for (block, &slot) in (0..).zip(&assignment.0) {
         ledger.post(block, slot, 1.0);
-        ledger.pending().for_each(|(row, change, _)| sizes[row] += change.abs());
+        for (row, change, _) in ledger.pending() {
+            sizes[row] += change.abs();
+        }
         ledger.settle(false);
     }
     sizes
@@ -86,7 +96,9 @@ fn pull(shares: &mut [Share], levers: &[Lever], pulls: &[f64]) {
     }
     let reach = rates.iter().filter(|(_, rate)| **rate < 0.0).map(|(&at, rate)| (shares[at].fraction / -rate, at));
     if let Some((step, emptied)) = reach.min_by(|a, b| a.0.total_cmp(&b.0)) {
-        rates.iter().for_each(|(&at, rate)| shares[at].fraction = (shares[at].fraction + step * rate).max(0.0));
+        for (&at, rate) in &rates {
+            shares[at].fraction = (shares[at].fraction + step * rate).max(0.0);
+        }
         shares[emptied].fraction = 0.0;
     }
 }
@@ -103,10 +115,12 @@ fn dependence(levers: &[Lever]) -> Option<Vec<f64>> {
         let mut vector: Vec<f64> = effects.chain((0..levers.len()).map(|other| f64::from(other == at))).collect();
         for (pivot, row) in &reduced {
             let factor = vector[*pivot] / row[*pivot];
-            vector.iter_mut().zip(row).for_each(|(entry, other)| *entry -= factor * other);
+            for (entry, other) in vector.iter_mut().zip(row) {
+                *entry -= factor * other;
+            }
         }
         let pivot = (0..quantities).max_by(|&a, &b| vector[a].abs().total_cmp(&vector[b].abs()))?;
-        if vector[pivot].abs() < 1e-11 {
+        if vector[pivot].abs() < CANCELLED {
             return Some(vector.split_off(quantities));
         }
         reduced.push((pivot, vector));

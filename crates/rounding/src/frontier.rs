@@ -4,6 +4,7 @@ use orebound_bz::Submine;
 use orebound_closure::{Arcs, Node};
 
 use crate::assignment::Assignment;
+use crate::effort::{self, Ticks};
 
 /// A direction in time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,8 +29,7 @@ pub(crate) struct Frontier<'a> {
     free: Vec<[Vec<Node>; 2]>,
     /// Where each free block stands in its list.
     places: Vec<[u32; 2]>,
-    /// The effort spent, in sixteenths of a typical move.
-    pub work: u64,
+    pub effort: Ticks,
 }
 
 impl<'a> Frontier<'a> {
@@ -45,7 +45,7 @@ impl<'a> Frontier<'a> {
             });
         }
         let free = vec![Default::default(); usize::from(mine.periods) + 1];
-        let mut frontier = Self { mine, periods, blockers, free, places: vec![[0; 2]; mine.blocks()], work: 0 };
+        let mut frontier = Self { mine, periods, blockers, free, places: vec![[0; 2]; mine.blocks()], effort: 0 };
         for (block, way) in (0..mine.blocks() as Node).flat_map(|block| [(block, Way::Earlier), (block, Way::Later)]) {
             if frontier.is_free(block, way) {
                 frontier.list(block, way);
@@ -102,7 +102,7 @@ impl<'a> Frontier<'a> {
             self.blockers[other as usize][back as usize] += is_met;
             (met, seen) = (met + is_met, seen + 1);
         });
-        self.work += 8 + seen / 3;
+        self.effort += effort::SHIFT + seen / effort::NEIGHBOURS_PER_TICK;
         self.blockers[block as usize][way as usize] = met;
         self.blockers[block as usize][back as usize] = 0;
         self.list(block, back);

@@ -8,6 +8,7 @@ use orebound_closure::Node;
 use orebound_model::{Goal, Table};
 
 use crate::assignment::Slot;
+use crate::effort::{self, Ticks};
 
 /// One row's running total and its charges.
 #[derive(Debug, Clone, Copy, Default)]
@@ -72,8 +73,7 @@ pub(crate) struct Ledger<'a> {
     entries: Vec<Entry>,
     touched: Vec<u32>,
     pending_value: f64,
-    /// The effort spent, in sixteenths of a typical move.
-    pub work: u64,
+    pub effort: Ticks,
 }
 
 impl<'a> Ledger<'a> {
@@ -93,7 +93,7 @@ impl<'a> Ledger<'a> {
             entries: Vec::new(),
             touched: Vec::new(),
             pending_value: 0.0,
-            work: 0,
+            effort: 0,
         };
         ledger.linearise(tangent);
         ledger
@@ -112,7 +112,9 @@ impl<'a> Ledger<'a> {
         }
         placed.sort_by_key(|&(place, _)| place);
         self.postings = vec![Posting::default(); usize::from(self.mine.periods) * self.mine.quantities];
-        self.goal.objective.0.iter().for_each(|term| self.postings[place(term)].price += term.weight);
+        for term in &self.goal.objective.0 {
+            self.postings[place(term)].price += term.weight;
+        }
         self.entries.clear();
         for run in placed.chunk_by(|a, b| a.0 == b.0) {
             let posting = &mut self.postings[run[0].0];
@@ -128,7 +130,9 @@ impl<'a> Ledger<'a> {
         if self.goal.rows.iter().any(|row| !row.spread.is_empty()) {
             self.linearise(flows);
         }
-        self.accounts.iter_mut().zip(&self.goal.rows).for_each(|(account, row)| account.excess = row.excess(flows));
+        for (account, row) in self.accounts.iter_mut().zip(&self.goal.rows) {
+            account.excess = row.excess(flows);
+        }
     }
 
     /// Puts on trial that `block` is added to `slot` (`sign` 1) or taken from it (-1).
@@ -184,7 +188,7 @@ impl<'a> Ledger<'a> {
             account.excess += if accept { account.pending } else { 0.0 };
             (account.pending, account.is_touched) = (0.0, false);
         }
-        self.work += 5 + 2 * self.touched.len() as u64;
+        self.effort += effort::TRIAL + effort::TOUCHED_ROW * self.touched.len() as u64;
         self.touched.clear();
         self.pending_value = 0.0;
     }

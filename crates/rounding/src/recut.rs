@@ -11,11 +11,23 @@ use orebound_bz::{Halt, Submine};
 use orebound_closure::{Arcs, Node, Pseudoflow, Stopped};
 use rand::Rng;
 
-use crate::Random;
+use crate::effort::{self, Ticks};
 use crate::terrain::{Terrain, advance};
+use crate::tuning::Random;
 
-/// What annealing is taken to lose in making up for a cut that misses its room, as a share of the miss.
-const MENDING: f64 = 0.03;
+/// Draws for the apex of a cone to force in, which must gain. A shell that needs more has next to none that do.
+const APEX_DRAWS: usize = 20;
+/// A step is taken to settle at least this share of the blur, so that its cost per load stays finite.
+const LEAST_STEP: f64 = 1e-6;
+
+/// How thoroughly to cut.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Diving {
+    /// The dives of which the best is kept.
+    pub dives: usize,
+    /// The cones that each step of a dive chooses from.
+    pub breadth: usize,
+}
 
 /// What a block gains by the earlier period, and the rent that it pays there.
 #[derive(Debug, Clone, Copy, Default)]
@@ -50,8 +62,7 @@ pub(crate) struct Cutter<'a> {
     worths: Vec<Worth>,
     solver: Pseudoflow,
     marks: Vec<bool>,
-    /// The blocks that closures and cones have gone through.
-    pub work: u64,
+    pub effort: Ticks,
 }
 
 /// The rent that `block` pays in `period`, at its best destination.
@@ -65,7 +76,7 @@ pub(crate) fn load(mine: &Submine, terrain: &Terrain, block: Node, period: u16) 
 impl<'a> Cutter<'a> {
     pub fn new(mine: &'a Submine, terrain: &'a Terrain, halt: &'a Halt) -> Self {
         let (worths, marks) = (vec![Worth::default(); mine.blocks()], vec![false; mine.blocks()]);
-        Self { mine, terrain, halt, worths, solver: Pseudoflow::default(), marks, work: 0 }
+        Self { mine, terrain, halt, worths, solver: Pseudoflow::default(), marks, effort: 0 }
     }
 
     /// A good closure of `ring` to mine by `period`, with a load of about `room`. It is the best of `dives` dives.
@@ -74,7 +85,7 @@ impl<'a> Cutter<'a> {
         ring: Vec<Node>,
         period: u16,
         room: f64,
-        (dives, breadth): (usize, usize),
+        Diving { dives, breadth }: Diving,
         random: &mut Random,
     ) -> Result<Vec<Node>, Stopped> {
         for &block in &ring {
@@ -89,7 +100,7 @@ impl<'a> Cutter<'a> {
             // Missing the room by a little costs about the shell's own ratio.
             let Worth { gain, load } = self.total(&taken);
             let ratio = if shell.load > 0.0 { shell.gain / shell.load } else { 0.0 };
-            let merit = gain + (room - load) * ratio - MENDING * (room - load).abs();
+            let merit = gain + (room - load) * ratio - self.terrain.tuning.mending * (room - load).abs();
             if merit > best.0 {
                 best = (merit, taken);
             }
@@ -112,7 +123,8 @@ impl<'a> Cutter<'a> {
                 }
                 inward = !inward;
                 let Some(child) = self.branch(&bracket, inward, random)? else { continue };
-                let cost = (bracket.promise - child.promise) / (bracket.blur - child.blur).max(1e-6 * bracket.blur);
+                let cost =
+                    (bracket.promise - child.promise) / (bracket.blur - child.blur).max(LEAST_STEP * bracket.blur);
                 if best.as_ref().is_none_or(|(least, _)| cost < *least) {
                     best = Some((cost, child));
                 }
@@ -145,7 +157,7 @@ impl<'a> Cutter<'a> {
             let weight = |block: Node| self.worths[block as usize].gain - charge * self.worths[block as usize].load;
             let [inner, outer] =
                 self.solver.divide(&self.mine.graph.predecessors(), &ring, weight, &|| self.halt.is_due())?;
-            self.work += ring.len() as u64;
+            self.effort += effort::CLOSURE * ring.len() as u64;
             let inner_load = self.total(&inner).load;
             if total.load <= left.max(0.0) {
                 taken.extend(inners.concat());
@@ -170,40 +182,55 @@ impl<'a> Cutter<'a> {
 
     /// Forces the largest of a few random cones into the earlier period, or out of it, as far as the room allows.
     fn branch(&mut self, bracket: &Bracket, inward: bool, random: &mut Random) -> Result<Option<Bracket>, Stopped> {
-        const DRAWS: usize = 6;
         if bracket.blur <= 0.0 {
             return Ok(None);
         }
         let shell = &bracket.shell;
         let spare = if inward { bracket.room } else { self.total(shell).load - bracket.room };
         let mut largest = Vec::new();
-        for _ in 0..DRAWS {
+        for _ in 0..self.terrain.tuning.cone_draws {
             let mut draw = || shell[random.random_range(0..shell.len())];
             // A cone is only worth forcing in for a block that gains.
-            let apex =
-                std::iter::repeat_with(&mut draw).take(20).find(|&b| !inward || self.worths[b as usize].gain > 0.0);
+            let apex = std::iter::repeat_with(&mut draw)
+                .take(APEX_DRAWS)
+                .find(|&b| !inward || self.worths[b as usize].gain > 0.0);
             let Some(apex) = apex else { continue };
-            let cone = self.cone(shell, apex, inward, spare);
-            largest = cone.filter(|cone| cone.len() > largest.len()).unwrap_or(largest);
+            if let Some(cone) = self.cone(shell, apex, inward, spare)
+                && cone.len() > largest.len()
+            {
+                largest = cone;
+            }
         }
         let Some(&apex) = largest.first() else { return Ok(None) };
         let open = [&bracket.inner[..], shell, &bracket.outer].concat();
         let forced = self.cone(&open, apex, inward, f64::INFINITY).unwrap_or_default();
-        forced.iter().for_each(|&block| self.marks[block as usize] = true);
+        self.mark(&forced, true);
         let rest = open.into_iter().filter(|&block| !self.marks[block as usize]).collect();
-        forced.iter().for_each(|&block| self.marks[block as usize] = false);
+        self.mark(&forced, false);
         let room = bracket.room + self.total(&bracket.inner).load;
         self.narrow(if inward { forced } else { Vec::new() }, rest, room).map(Some)
+    }
+
+    fn mark(&mut self, blocks: &[Node], is_marked: bool) {
+        for &block in blocks {
+            self.marks[block as usize] = is_marked;
+        }
     }
 
     /// `apex` and the blocks `among` that it requires, or else that require it, unless their load is over `spare`.
     fn cone(&mut self, among: &[Node], apex: Node, inward: bool, mut spare: f64) -> Option<Vec<Node>> {
         let graph = &self.mine.graph;
-        among.iter().for_each(|&block| self.marks[block as usize] = block != apex);
+        self.mark(among, true);
+        self.marks[apex as usize] = false;
         let (mut cone, mut next) = (vec![apex], 0);
-        while let Some(&block) = cone.get(next).filter(|_| spare >= 0.0) {
+        while next < cone.len() && spare >= 0.0 {
+            let block = cone[next];
             spare -= self.worths[block as usize].load;
-            let reach = |other: Node| cone.extend(std::mem::take(&mut self.marks[other as usize]).then_some(other));
+            let reach = |other: Node| {
+                if std::mem::take(&mut self.marks[other as usize]) {
+                    cone.push(other);
+                }
+            };
             if inward {
                 graph.predecessors().for_each(block, reach)
             } else {
@@ -211,8 +238,8 @@ impl<'a> Cutter<'a> {
             }
             next += 1;
         }
-        among.iter().for_each(|&block| self.marks[block as usize] = false);
-        self.work += next as u64 / 4;
+        self.mark(among, false);
+        self.effort += effort::CONE * next as u64;
         (spare >= 0.0).then_some(cone)
     }
 }

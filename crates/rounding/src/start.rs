@@ -25,17 +25,17 @@ pub(crate) fn first_plans<'a>(
     }
     let plans: Vec<Plan> = whole.iter().map(|assignment| assignment.plan(mine)).collect();
     let loose = std::iter::once_with(|| toposort(mine, terrain, ideal, true));
-    let to_divide =
-        whole.into_iter().chain(loose).take(if split { usize::MAX } else { 0 }).take_while(|_| !halt.is_due());
-    plans
-        .into_iter()
-        .chain(to_divide.filter_map(|assignment| destinations::split(mine, &terrain.goal, &assignment, halt)))
+    let to_divide = split.then(|| whole.into_iter().chain(loose)).into_iter().flatten().take_while(|_| !halt.is_due());
+    let divided = to_divide.filter_map(|assignment| destinations::split(mine, &terrain.goal, &assignment, halt));
+    plans.into_iter().chain(divided)
 }
 
 /// Brings forward whatever the blocks of `start` require, and mends destinations that are not allowed.
 fn repaired(mine: &Submine, terrain: &Terrain, start: &Plan) -> Assignment {
     let mut is_routed = vec![false; mine.blocks()];
-    start.0.iter().for_each(|share| is_routed[share.block as usize] = true);
+    for share in &start.0 {
+        is_routed[share.block as usize] = true;
+    }
     let mut assignment = Assignment::of(mine, start);
     for &block in mine.graph.order().iter().rev() {
         let Slot { period, destination } = assignment.0[block as usize];

@@ -10,9 +10,17 @@ use orebound_model::{Goal, Row, Table};
 use crate::assignment::Slot;
 use crate::ledger::Ledger;
 use crate::pool::Pool;
+use crate::tuning::Tuning;
 
 /// Up to this many blocks cost so little that every attempt may as well have them all.
 const FEW: usize = 150;
+/// The share of its size by which a row may be off. Verification allows 1e-7, so this leaves room for rounding.
+const ROW_TOLERANCE: f64 = 3e-8;
+/// The blocks, and the shares of a plan, from which typical sizes are taken.
+const SAMPLE_BLOCKS: usize = 500;
+const SAMPLE_SHARES: usize = 20_000;
+/// Without discounting a move gains nothing, but the search still needs a temperature: this share of a block's worth.
+const LEAST_STAKE: f64 = 0.02;
 
 /// The scale of one row.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,9 +36,8 @@ pub(crate) struct RowScale {
 }
 
 impl RowScale {
-    /// Tighter than verification, whose tolerance is 1e-7 of a row's total.
     pub fn is_broken(&self, row: &Row, excess: f64) -> bool {
-        row.penalty.is_none() && excess > 3e-8 * row.limit.abs().max(self.block)
+        row.penalty.is_none() && excess > ROW_TOLERANCE * row.limit.abs().max(self.block)
     }
 }
 
@@ -54,6 +61,7 @@ pub(crate) struct Terrain {
     pub prices: Table,
     /// What the relaxation charges for the rows alone, without regard to sign.
     pub rents: Table,
+    pub tuning: Tuning,
 }
 
 /// How good a schedule is. Less violation comes first, then more value.
@@ -82,11 +90,13 @@ impl Score {
 }
 
 impl Terrain {
-    pub fn new(pool: &Pool, goal: &Goal, relaxation: &Relaxation) -> Self {
+    pub fn new(pool: &Pool, goal: &Goal, relaxation: &Relaxation, tuning: Tuning) -> Self {
         let mine = &pool.mine;
         let size = pool.core.max(mine.blocks().min(FEW));
         let mut rows = row_scales(mine, size, goal, &relaxation.plan);
-        rows.iter_mut().zip(&relaxation.duals).for_each(|(row, &dual)| row.dual = dual);
+        for (row, &dual) in rows.iter_mut().zip(&relaxation.duals) {
+            row.dual = dual;
+        }
         let (mut objective, mut rents) = (mine.table(), mine.table());
         objective.add(1.0, &goal.objective);
         for (row, scale) in goal.rows.iter().zip(&rows) {
@@ -97,7 +107,7 @@ impl Terrain {
         let prices = relaxation.prices.clone();
         let periods =
             (0..mine.periods).map(|t| period_scale(mine, size, &relaxation.plan, t, &prices, &objective)).collect();
-        Self { size, goal: goal.clone(), rows, periods, prices, rents }
+        Self { size, goal: goal.clone(), rows, periods, prices, rents, tuning }
     }
 
     /// The same with only the rows that count something in `periods`.
@@ -112,6 +122,7 @@ impl Terrain {
             periods: self.periods.clone(),
             prices: self.prices.clone(),
             rents: self.rents.clone(),
+            tuning: self.tuning,
         }
     }
 
@@ -144,7 +155,7 @@ pub(crate) fn advance(mine: &Submine, block: Node, period: u16, prices: &Table) 
 }
 
 fn sample(size: usize) -> impl Iterator<Item = Node> {
-    (0..size as Node).step_by(size / 500 + 1)
+    (0..size as Node).step_by(size / SAMPLE_BLOCKS + 1)
 }
 
 /// The mean size of some numbers, unless all are zero.
@@ -156,9 +167,9 @@ fn typical(numbers: impl Iterator<Item = f64>) -> Option<f64> {
 fn period_scale(mine: &Submine, size: usize, plan: &Plan, t: u16, prices: &Table, objective: &Table) -> PeriodScale {
     let worth = typical(sample(size).map(|block| mine.best(block, t, objective).1)).unwrap_or(1.0);
     let near = plan.0.iter().filter(|share| share.period == t || share.period == t + 1);
-    let stake = typical(near.step_by(plan.0.len() / 20_000 + 1).map(|share| advance(mine, share.block, t, prices)));
-    // Without discounting a move gains nothing, but the search still needs a temperature.
-    PeriodScale { stake: stake.unwrap_or(0.0).max(worth * 0.02), worth }
+    let stake =
+        typical(near.step_by(plan.0.len() / SAMPLE_SHARES + 1).map(|share| advance(mine, share.block, t, prices)));
+    PeriodScale { stake: stake.unwrap_or(0.0).max(worth * LEAST_STAKE), worth }
 }
 
 fn row_scales(mine: &Submine, size: usize, goal: &Goal, plan: &Plan) -> Vec<RowScale> {
@@ -173,8 +184,10 @@ fn row_scales(mine: &Submine, size: usize, goal: &Goal, plan: &Plan) -> Vec<RowS
                 scales[row].block += change.abs();
                 counts[row] += 1.0;
             }
-            slots().take(1).for_each(|first| ledger.post(block, first, -1.0));
-            ledger.pending().for_each(|(row, change, _)| scales[row].is_flexible |= change != 0.0);
+            ledger.post(block, slots().next().unwrap_or(slot), -1.0);
+            for (row, change, _) in ledger.pending() {
+                scales[row].is_flexible |= change != 0.0;
+            }
             ledger.settle(false);
         }
     }

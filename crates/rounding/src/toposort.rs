@@ -11,6 +11,9 @@ use crate::assignment::{Assignment, Slot};
 use crate::ledger::Ledger;
 use crate::terrain::{RowScale, Terrain};
 
+/// Fractions and differences in time below this are the rounding of the master.
+const NEGLIGIBLE: f64 = 1e-6;
+
 /// What a plan does with one block.
 #[derive(Clone, Copy)]
 struct Outlook {
@@ -26,7 +29,6 @@ struct Outlook {
 /// Precedence and capacities hold, except with `leave_flexible` those that destinations can adjust. Other rows are left
 /// to the search.
 pub(crate) fn toposort(mine: &Submine, terrain: &Terrain, plan: &Plan, leave_flexible: bool) -> Assignment {
-    const NEGLIGIBLE: f64 = 1e-6;
     let never = mine.periods;
     let unmined = Outlook { expected: never.into(), slot: Slot { period: never, destination: 0 }, largest: 0.0 };
     let mut outlooks = vec![unmined; mine.blocks()];
@@ -45,7 +47,9 @@ pub(crate) fn toposort(mine: &Submine, terrain: &Terrain, plan: &Plan, leave_fle
     let capacities: Vec<bool> = terrain.goal.rows.iter().zip(&terrain.rows).map(is_capacity).collect();
     let mut ledger = Ledger::new(mine, &terrain.goal, &plan.flows(mine));
     let mut waiting = vec![0_u32; mine.blocks()];
-    (0..).zip(&mut waiting).for_each(|(block, count)| mine.graph.predecessors().for_each(block, |_| *count += 1));
+    for (block, count) in (0..).zip(&mut waiting) {
+        mine.graph.predecessors().for_each(block, |_| *count += 1);
+    }
     let key = |block: Node| Reverse(((outlooks[block as usize].expected / NEGLIGIBLE).round() as u64, block));
     let mut available: BinaryHeap<_> =
         (0..).zip(&waiting).filter(|(_, count)| **count == 0).map(|(b, _)| key(b)).collect();

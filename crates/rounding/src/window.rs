@@ -7,15 +7,31 @@ use orebound_closure::{Node, Stopped};
 use rand::{Rng, SeedableRng};
 
 use crate::anneal::{Balance, Cooling, anneal};
-use crate::assignment::{Assignment, Slot};
-use crate::recut::{Cutter, load};
+use crate::assignment::Assignment;
+use crate::destinations;
+use crate::effort::{self, Ticks};
+use crate::recut::{Cutter, Diving, load};
 use crate::terrain::{Score, Terrain};
-use crate::{Random, destinations};
+use crate::tuning::Random;
 
-/// A block in a closure costs about as much as this many annealing moves.
-const CLOSURE_WORK: u64 = 7;
-/// A block in the choice of destinations, or the overhead of its master, likewise.
-const SPLIT_WORK: (u64, u64) = (10, 30_000);
+/// What attempts start from.
+pub(crate) struct Scene<'a> {
+    pub mine: &'a Submine,
+    pub terrain: &'a Terrain,
+    pub plan: &'a Plan,
+    /// The plan in whole blocks.
+    pub balance: &'a Balance,
+    /// The highest price that each row has had.
+    pub peaks: &'a [f64],
+}
+
+/// How to cut a window's boundaries afresh.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Recut {
+    pub diving: Diving,
+    /// What the dives charge for a row that the relaxation leaves free, as a share of its highest price so far.
+    pub wariness: f64,
+}
 
 /// What to try on a window.
 #[derive(Debug, Clone)]
@@ -24,12 +40,8 @@ pub(crate) struct Attempt {
     pub periods: RangeInclusive<u16>,
     /// Of the blocks left in the ground, only those numbered below this take part.
     pub reach: usize,
-    /// The dives that first cut each of its boundaries afresh; 0 to keep them.
-    pub dives: usize,
-    /// The cones that each step of a dive chooses from.
-    pub breadth: usize,
-    /// What the dives charge for a row that the relaxation leaves free, as a share of its highest price so far.
-    pub wariness: f64,
+    /// Without one, annealing starts from the boundaries as they are.
+    pub recut: Option<Recut>,
     pub cooling: Cooling,
     /// A result that falls short by less than this has its blocks divided, as those of the plan to beat have been.
     pub near: f64,
@@ -46,8 +58,7 @@ pub(crate) struct Proposal {
     pub multipliers: Vec<(usize, f64)>,
     /// How much better they are than the window's old shares.
     pub gain: Score,
-    /// The effort spent, in annealing moves.
-    pub work: u64,
+    pub effort: Ticks,
 }
 
 impl Proposal {
@@ -57,91 +68,115 @@ impl Proposal {
     }
 }
 
-impl Attempt {
-    /// Carries it out on `plan`, of which `balance` is the whole-block form. `peaks` are the rows' highest prices.
-    pub fn run(
-        &self,
-        whole: &Submine,
-        terrain: &Terrain,
-        plan: &Plan,
-        balance: &Balance,
-        peaks: &[f64],
-        halt: &Halt,
-    ) -> Proposal {
-        let takes_part = |&(block, slot): &(Node, &Slot)| {
-            self.periods.contains(&slot.period) && (slot.period < whole.periods || (block as usize) < self.reach)
-        };
-        let inside = (0..).zip(&balance.assignment.0).filter(takes_part);
-        let (blocks, slots): (Vec<Node>, Vec<Slot>) = inside.map(|(block, slot)| (block, *slot)).unzip();
-        let (old, kept): (Vec<Share>, _) = plan.0.iter().partition(|share| self.periods.contains(&share.period));
-        let mine = whole.restrict(blocks, Plan(kept).flows(whole));
-        let (terrain, mut random) = (terrain.within(&self.periods), Random::seed_from_u64(self.seed));
-        let renumber =
-            |share: &Share| Share { block: mine.origins.partition_point(|&b| b < share.block) as Node, ..*share };
-        let old = terrain.score(&Plan(old.iter().map(renumber).collect()).flows(&mine));
-        let mut work = terrain.size as u64 / 4 + 3 * mine.blocks() as u64;
+/// The blocks of a window as a mine of their own, with the rest of the plan as its base.
+struct Window {
+    mine: Submine,
+    terrain: Terrain,
+    start: Balance,
+    /// That of the plan to beat.
+    score: Score,
+}
 
-        let multipliers = terrain.rows.iter().map(|scale| balance.multipliers[scale.row]).collect();
-        let mut start = Balance { assignment: Assignment(slots), multipliers };
-        if self.dives > 0 {
-            let terrain = terrain.wary(|row| self.wariness * peaks[row]);
-            let mut cutter = Cutter::new(&mine, &terrain, halt);
-            let assignment = self.recut(&mine, &terrain, &mut cutter, &start.assignment, &mut random);
-            let multipliers = terrain.rows.iter().map(|scale| scale.dual).collect();
-            start = assignment.map_or(start, |assignment| Balance { assignment, multipliers });
-            work += CLOSURE_WORK * cutter.work;
+impl Window {
+    fn new(scene: &Scene, periods: &RangeInclusive<u16>, reach: usize) -> Self {
+        let mut blocks = Vec::new();
+        let mut slots = Vec::new();
+        for (block, &slot) in (0..).zip(&scene.balance.assignment.0) {
+            if periods.contains(&slot.period) && (slot.period < scene.mine.periods || (block as usize) < reach) {
+                blocks.push(block);
+                slots.push(slot);
+            }
+        }
+        let (mut inside, outside): (Vec<Share>, _) =
+            scene.plan.0.iter().partition(|share| periods.contains(&share.period));
+        for share in &mut inside {
+            share.block = blocks.partition_point(|&block| block < share.block) as Node;
+        }
+        let mine = scene.mine.restrict(blocks, Plan(outside).flows(scene.mine));
+        let terrain = scene.terrain.within(periods);
+        let multipliers = terrain.rows.iter().map(|scale| scene.balance.multipliers[scale.row]).collect();
+        let score = terrain.score(&Plan(inside).flows(&mine));
+        Self { mine, terrain, start: Balance { assignment: Assignment(slots), multipliers }, score }
+    }
+
+    fn gain(&self, plan: &Plan) -> Score {
+        self.terrain.score(&plan.flows(&self.mine)).over(self.score)
+    }
+}
+
+impl Attempt {
+    pub fn run(&self, scene: &Scene, halt: &Halt) -> Proposal {
+        let window = Window::new(scene, &self.periods, self.reach);
+        let Window { mine, terrain, .. } = &window;
+        let mut random = Random::seed_from_u64(self.seed);
+        let mut spent = effort::PASS * terrain.size as u64 + effort::COPY * mine.blocks() as u64;
+
+        let mut start = window.start.clone();
+        if let Some(recut) = self.recut {
+            let wary = terrain.wary(|row| recut.wariness * scene.peaks[row]);
+            let mut cutter = Cutter::new(mine, &wary, halt);
+            if let Ok(assignment) = self.cut_all(&window, &wary, &mut cutter, recut.diving, &mut random) {
+                start = Balance { assignment, multipliers: wary.rows.iter().map(|scale| scale.dual).collect() };
+            }
+            spent += cutter.effort;
         }
         let boundaries = *self.periods.start()..*self.periods.end();
-        let (result, spent) = anneal(&mine, &terrain, start, boundaries, self.cooling, &mut random, halt);
-        work += spent;
-        let judged = |plan: Plan| (terrain.score(&plan.flows(&mine)).over(old), plan);
-        let (mut gain, mut best) = judged(result.assignment.plan(&mine));
-        if self.split && (gain.value > -self.near || !old.is_feasible()) {
-            let divided = destinations::split(&mine, &terrain.goal, &result.assignment, halt).map(judged);
-            (gain, best) = divided.filter(|(new, _)| *new > gain).unwrap_or((gain, best));
-            work += SPLIT_WORK.0 * mine.blocks() as u64 + SPLIT_WORK.1 * self.periods.len() as u64;
+        let (result, annealing) = anneal(mine, terrain, start, boundaries, self.cooling, &mut random, halt);
+        spent += annealing;
+
+        let mut plan = result.assignment.plan(mine);
+        let mut gain = window.gain(&plan);
+        if self.split && (gain.value > -self.near || !window.score.is_feasible()) {
+            if let Some(divided) = destinations::split(mine, &terrain.goal, &result.assignment, halt)
+                && window.gain(&divided) > gain
+            {
+                gain = window.gain(&divided);
+                plan = divided;
+            }
+            spent += effort::DIVISION * mine.blocks() as u64 + effort::DIVISION_MASTER * self.periods.len() as u64;
         }
-        let renumber = |share: &Share| Share { block: mine.origins[share.block as usize], ..*share };
-        let multipliers = terrain.rows.iter().map(|scale| scale.row).zip(result.multipliers).collect();
         Proposal {
             periods: self.periods.clone(),
-            shares: best.0.iter().map(renumber).collect(),
-            multipliers,
+            shares: plan.0.iter().map(|share| Share { block: mine.origins[share.block as usize], ..*share }).collect(),
+            multipliers: terrain.rows.iter().map(|scale| scale.row).zip(result.multipliers).collect(),
             gain,
-            work,
+            effort: spent,
         }
     }
 
     /// Cuts each boundary afresh, from the first or from the last, keeping the load on either side.
-    fn recut(
+    fn cut_all(
         &self,
-        mine: &Submine,
+        window: &Window,
         terrain: &Terrain,
         cutter: &mut Cutter,
-        old: &Assignment,
+        diving: Diving,
         random: &mut Random,
     ) -> Result<Assignment, Stopped> {
-        let (first, last, forward) = (*self.periods.start(), *self.periods.end(), random.random::<bool>());
-        let mut periods = vec![if forward { first } else { last }; mine.blocks()];
+        let mine = &window.mine;
+        let (first, last) = (*self.periods.start(), *self.periods.end());
+        let is_forward = random.random::<bool>();
+        let mut periods = vec![if is_forward { first } else { last }; mine.blocks()];
         for step in 0..last - first {
-            let t = if forward { first + step } else { last - 1 - step };
-            let blocks = || 0..mine.blocks() as Node;
-            let load_if = |holds: &dyn Fn(usize) -> bool| {
-                blocks().filter(|&block| holds(block as usize)).map(|block| load(mine, terrain, block, t)).sum::<f64>()
-            };
-            let room = load_if(&|b| old.0[b].period <= t) - load_if(&|b| periods[b] < t);
-            let ring: Vec<Node> =
-                blocks().filter(|&block| periods[block as usize] == t + u16::from(!forward)).collect();
-            ring.iter().for_each(|&block| periods[block as usize] = t + 1);
-            cutter
-                .cut(ring, t, room, (self.dives, self.breadth), random)?
-                .iter()
-                .for_each(|&block| periods[block as usize] = t);
+            let t = if is_forward { first + step } else { last - 1 - step };
+            let uncut = if is_forward { t } else { t + 1 };
+            let mut room = 0.0;
+            let mut ring = Vec::new();
+            for (block, (period, old)) in (0..).zip(periods.iter_mut().zip(&window.start.assignment.0)) {
+                if old.period <= t && *period >= t {
+                    room += load(mine, terrain, block, t);
+                } else if old.period > t && *period < t {
+                    room -= load(mine, terrain, block, t);
+                }
+                if *period == uncut {
+                    ring.push(block);
+                    *period = t + 1;
+                }
+            }
+            for block in cutter.cut(ring, t, room, diving, random)? {
+                periods[block as usize] = t;
+            }
         }
-        let slot = |(block, period): (Node, u16)| match period < mine.periods {
-            true => Slot { period, destination: mine.best(block, period, &terrain.prices).0 },
-            false => Slot { period, destination: 0 },
-        };
-        Ok(Assignment((0..).zip(periods).map(slot).collect()))
+        Ok(Assignment::at_best(mine, &periods, &terrain.prices))
     }
 }

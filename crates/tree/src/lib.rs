@@ -16,6 +16,7 @@ pub use error::Error;
 pub use incumbent::{Incumbent, feasible_start, is_split, verified};
 pub use options::Options;
 pub use orebound_bz::{Halt, TimeSource};
+pub use orebound_rounding::Tuning;
 pub use relaxation::{Relaxation, bound};
 pub use solution::{Solution, solve};
 pub use status::{Progress, Stage, Status};

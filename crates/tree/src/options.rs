@@ -1,6 +1,7 @@
 //! How a run is steered and watched.
 
 use orebound_model::Schedule;
+use orebound_rounding::Tuning;
 
 use crate::status::Progress;
 
@@ -19,10 +20,12 @@ pub struct Options<'a> {
     pub observer: &'a (dyn Fn(&Progress) + Sync),
     /// Told of each verified schedule that is better than all before it.
     pub keeper: &'a (dyn Fn(&Schedule) + Sync),
+    /// The constants of the search.
+    pub tuning: &'a Tuning,
 }
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { tolerance: 1e-6, seed: 0, split: true, start: None, observer: &|_| (), keeper: &|_| () }
+        Self { tolerance: 1e-6, seed: 0, split: true, start: None, observer: &|_| (), keeper: &|_| (), tuning: &Tuning::DEFAULT }
     }
 }

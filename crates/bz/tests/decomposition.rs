@@ -1,0 +1,53 @@
+//! The relaxation against values worked out by hand, and against the properties that branching relies on.
+
+use std::sync::Arc;
+
+use orebound_bz::{Control, Ending, Halt, relax, relax_within};
+use orebound_closure::{Precedence, Ranges};
+use orebound_model::samples::section;
+use orebound_model::{Form, Problem, Quantity, Row, Sense};
+
+/// Free blocks of one tonne, worth 5, 3 and 1, under one limit on the tonnes of a single period.
+fn knapsack(sense: Sense, limit: f64) -> Problem {
+    let graph = Precedence::from_lists([[0_u32; 0]; 3]).unwrap();
+    let mut problem = Problem::new("knapsack".into(), graph.into(), vec![vec![5.0, 3.0, 1.0]], 1, 0.0).unwrap();
+    let tonnes = problem.add_quantity(Quantity::steady("tonnes", vec![Some(Arc::new(vec![1.0; 3]))]));
+    problem.goal.rows.push(Row::new("tonnes".into(), Form::flow(tonnes, 0), sense, limit));
+    problem
+}
+
+#[test]
+fn the_dual_of_a_knapsack_is_the_worth_of_its_divided_block() {
+    let (_, found) = relax(&knapsack(Sense::AtMost, 1.5), Control::quiet(1e-7, &Halt::default())).unwrap();
+    assert_eq!(found.ending, Ending::Converged);
+    assert!((6.5..6.500_001).contains(&found.bound) && (found.duals[0] - 3.0).abs() < 1e-5, "{found:?}");
+}
+
+#[test]
+fn a_minimum_out_of_reach_is_named() {
+    let (_, found) = relax(&knapsack(Sense::AtLeast, 3.5), Control::quiet(1e-7, &Halt::default())).unwrap();
+    assert_eq!(found.ending, Ending::Infeasible(vec![0]));
+}
+
+#[test]
+fn the_plan_meets_the_rows_and_is_worth_its_value() {
+    for problem in (0..10).map(|seed| section(seed, 30, 8)) {
+        let (mine, found) = relax(&problem, Control::quiet(1e-7, &Halt::default())).unwrap();
+        let flows = found.plan.flows(&mine);
+        assert!(problem.goal.rows.iter().all(|row| row.excess(&flows) < 1e-5));
+        assert!((problem.goal.value(&flows) - found.bound).abs() < 1e-6 * found.bound);
+    }
+}
+
+#[test]
+fn a_branch_on_a_block_that_the_plan_mines_whole_keeps_the_bound_on_one_side() {
+    let halt = Halt::default();
+    for problem in (0..10).map(|seed| section(seed, 30, 8)) {
+        let (mine, root) = relax(&problem, Control::quiet(1e-7, &halt)).unwrap();
+        let whole = root.plan.0.iter().find(|share| share.fraction > 0.999_999).unwrap();
+        let sides = Ranges::free(mine.blocks(), mine.periods).parted(&mine.graph, whole.block, whole.period);
+        let [by, after] = sides.map(|ranges| relax_within(&mine, &problem.goal, ranges, Control::quiet(1e-7, &halt)));
+        assert!((by.bound - root.bound).abs() < 1e-6 * root.bound);
+        assert!(after.value.is_none_or(|value| value <= root.bound));
+    }
+}
