@@ -6,7 +6,7 @@ use std::error::Error;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use orebound_formats::Overrides;
+use orebound_formats::{Overrides, read_model};
 use orebound_tree::{Clock, Halt, Options, Tuning, solve};
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -14,10 +14,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [path, changes, seconds @ ..] = &arguments[..] else { return Err("give MODEL CHANGES [SECONDS]".into()) };
     let tuning: Tuning = serde_json::from_str(changes)?;
     let limit = seconds.first().map(|seconds| seconds.parse()).transpose()?.map(Duration::from_secs);
-    tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG).with_timer(tracing_subscriber::fmt::time::uptime()).with_writer(std::io::stderr).init();
+    tracing_subscriber::fmt()
+        .with_max_level(tracing::Level::DEBUG)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .with_writer(std::io::stderr)
+        .init();
 
     let start = Instant::now();
-    let model = READ(Path::new(path), &Overrides::default())?;
+    let model = read_model(Path::new(path), &Overrides::default())?;
     let clock = Clock { start, halt: Halt { deadline: limit.map(|limit| start + limit), ..Halt::default() } };
     let solution = solve(&model.problem, Options { tuning: &tuning, ..Options::default() }, &clock)?;
     let (objective, gap) = solution.best.map(|best| (best.objective, best.gap)).unzip();

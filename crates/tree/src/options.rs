@@ -26,6 +26,14 @@ pub struct Options<'a> {
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { tolerance: 1e-6, seed: 0, split: true, start: None, observer: &|_| (), keeper: &|_| (), tuning: &Tuning::DEFAULT }
+        Self {
+            tolerance: 1e-6,
+            seed: 0,
+            split: true,
+            start: None,
+            observer: &|_| (),
+            keeper: &|_| (),
+            tuning: &Tuning::DEFAULT,
+        }
     }
 }

@@ -53,8 +53,13 @@ pub fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solut
 
     let pool = Pool::new(problem, mine, &found, options.start, &clock.halt);
     let start = options.start.map(|start| Plan::from_schedule(start, &pool.mine));
-    let search =
-        rounding::Options { seed: options.seed, split: options.split, start: start.as_ref(), halt: &clock.halt, tuning: options.tuning };
+    let search = rounding::Options {
+        seed: options.seed,
+        split: options.split,
+        start: start.as_ref(),
+        halt: &clock.halt,
+        tuning: options.tuning,
+    };
     // Tells the search whether its plan passed verification.
     let mut offer = |plan: &Plan| -> Result<bool, Error> {
         let schedule = plan.to_schedule(&pool.mine, problem);
