@@ -117,11 +117,15 @@ impl Program {
         }
         // Clarabel minimises q'x subject to b - Ax in the cones.
         let mut q = vec![0.0; self.variables];
-        objective.terms.iter().for_each(|&(variable, weight)| q[variable] -= weight);
+        for &(variable, weight) in &objective.terms {
+            q[variable] -= weight;
+        }
         let b: Vec<f64> = self.rows.iter().map(|row| row.constant).collect();
         let mut triplets = TriMat::new((self.rows.len(), self.variables));
         for (row, expression) in self.rows.iter().enumerate() {
-            expression.terms.iter().for_each(|&(variable, weight)| triplets.add_triplet(row, variable, -weight));
+            for &(variable, weight) in &expression.terms {
+                triplets.add_triplet(row, variable, -weight);
+            }
         }
         let (starts, rows, weights) = triplets.to_csc::<usize>().into_raw_storage();
         let a = CscMatrix::new(self.rows.len(), self.variables, starts, rows, weights);

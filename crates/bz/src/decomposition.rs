@@ -26,6 +26,12 @@ const VARIABLES_PER_PERIOD: usize = 60;
 const REMEMBERED: usize = 3;
 /// The run gives up after this many rounds in which neither the plan nor the bound improves.
 const PATIENCE: usize = 100;
+/// After this many such rounds, every pricing is a full one.
+const WINDOW_PATIENCE: usize = 10;
+/// The first price for breaking a row by its whole size, in units of money. Few real duals are higher.
+const FIRST_STEEPNESS: f64 = 10.0;
+/// The factor by which that price rises when it proves too low. Each rise costs several rounds, so they are large.
+const STEEPENING: f64 = 30.0;
 /// Past this price for breaking a row, the master can no longer see the objective.
 const STEEPEST: f64 = 1e10;
 
@@ -129,7 +135,7 @@ impl<'a> Run<'a> {
             within,
             control,
             solver: PeriodSolver::default(),
-            steepness: 10.0,
+            steepness: FIRST_STEEPNESS,
             bound: f64::INFINITY,
             proof: None,
             best: None,
@@ -194,7 +200,7 @@ impl<'a> Run<'a> {
             // A window around the plan usually has something better to offer. Only a full pricing gives a bound.
             let window = widen(coarse.ranges(), 1, &self.within);
             let mut priced = self.price_window(&window, &solution)?;
-            if self.is_exhausted(&priced, &solution) || self.idle > PATIENCE / 10 || self.must_wrap_up() {
+            if self.is_exhausted(&priced, &solution) || self.idle > WINDOW_PATIENCE || self.must_wrap_up() {
                 priced = self.price_fully(&solution)?;
                 self.check_gap()?;
                 if solution.fine > 0.0 && self.is_exhausted(&priced, &solution) {
@@ -335,7 +341,8 @@ impl<'a> Run<'a> {
         if let Some(rows) = conflict::find(goal, &weights, refutes)? {
             return Err(Ending::Infeasible(rows));
         }
-        (self.steepness, self.merit) = (self.steepness * 30.0, f64::NEG_INFINITY);
+        self.steepness *= STEEPENING;
+        self.merit = f64::NEG_INFINITY;
         Ok(())
     }
 }

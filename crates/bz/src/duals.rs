@@ -4,6 +4,9 @@ use orebound_model::{Goal, Row, Table};
 
 use crate::Submine;
 
+/// A bound is raised by this share of the sizes of its terms, which covers the rounding of each and of their sum.
+pub(crate) const ROUNDING: f64 = 1e-13;
+
 /// The multipliers of one row, in money per unit of the row.
 ///
 /// Any values give a valid bound, as long as `0 <= |spread| <= limit <= penalty`.
@@ -19,7 +22,9 @@ impl RowDual {
         let limit = limit.max(0.0).min(row.penalty.unwrap_or(f64::MAX));
         let length = spread.iter().fold(0.0, |length: f64, &dual| length.hypot(dual));
         if length > limit {
-            spread.iter_mut().for_each(|dual| *dual *= limit / length);
+            for dual in &mut spread {
+                *dual *= limit / length;
+            }
         }
         Self { limit, spread }
     }
@@ -44,10 +49,11 @@ impl Lagrangian {
         let (mut prices, mut constant) = (mine.table(), 0.0);
         for (row, dual) in rows {
             prices.add(-row.sense.sign() * dual.limit, &row.form);
-            row.spread.iter().zip(&dual.spread).for_each(|(form, &dual)| prices.add(dual, form));
-            // The last factor covers the rounding of this sum and of the prices.
+            for (form, &dual) in row.spread.iter().zip(&dual.spread) {
+                prices.add(dual, form);
+            }
             let priced_limit = row.sense.sign() * dual.limit * row.limit;
-            constant += priced_limit + priced_limit.abs() * 1e-13;
+            constant += priced_limit + priced_limit.abs() * ROUNDING;
         }
         Self { prices, constant }
     }

@@ -57,7 +57,9 @@ pub(crate) fn solve(
 
     // A flow that many forms use gets a variable of its own, which keeps the matrix sparse.
     let mut uses = vec![vec![0; mine.quantities]; stages.len()];
-    goal.terms().for_each(|term| uses[usize::from(term.period)][term.quantity] += 1);
+    for term in goal.terms() {
+        uses[usize::from(term.period)][term.quantity] += 1;
+    }
     let mut flows: Vec<Vec<Affine>> = stages.iter().map(|stage| stage.flows.clone()).collect();
     for (flows, uses) in flows.iter_mut().zip(&uses) {
         for ((flow, &unit), _) in flows.iter_mut().zip(&units.flows).zip(uses).filter(|&(_, &uses)| uses > 1) {
@@ -155,7 +157,9 @@ impl Stage {
                 stage.floors[by - stage.first_variable].push(before);
             }
             for (share, totals) in shares.iter().zip(totals.chunks(base.len())) {
-                stage.flows.iter_mut().zip(totals).for_each(|(flow, &total)| flow.add(total, share));
+                for (flow, &total) in stage.flows.iter_mut().zip(totals) {
+                    flow.add(total, share);
+                }
             }
             stage.shares.push(shares);
         }

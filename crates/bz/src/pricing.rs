@@ -5,7 +5,10 @@ use orebound_model::{Problem, Table};
 use rayon::prelude::*;
 
 use crate::Submine;
-use crate::duals::Lagrangian;
+use crate::duals::{Lagrangian, ROUNDING};
+
+/// Keeps the scale of the gains finite when all are zero.
+const LEAST_SIZE: f64 = 1e-250;
 
 /// The result of one pricing.
 #[derive(Debug, Clone)]
@@ -28,12 +31,12 @@ pub(crate) fn price(
     let mut gains = Gains::new(mine, ranges, &lagrangian.prices);
     gains.soften_losses(money);
     // Gains are rounded up, so the integer optimum bounds the real one.
-    let factor = WEIGHT_BUDGET as f64 / 4.0 / gains.size.max(1e-250);
+    let factor = WEIGHT_BUDGET as f64 / 4.0 / gains.size.max(LEAST_SIZE);
     let gain = |block: Node, period: u16| (gains.of(block, period) * factor) as i64 + 1;
     let periods = solver.solve(&mine.graph, ranges.clone(), gain, &mine.discounts, stop)?;
     let total: i64 = (0..).zip(&periods).map(|(block, &period)| gain(block, period)).sum();
-    // The last term covers the rounding of the gains themselves.
-    let bound = total as f64 / factor + lagrangian.constant + lagrangian.prices.dot(&mine.base) + gains.size * 1e-13;
+    let fixed = lagrangian.constant + lagrangian.prices.dot(&mine.base);
+    let bound = total as f64 / factor + fixed + gains.size * ROUNDING;
     Ok(Priced { periods, prices: lagrangian.prices, bound })
 }
 
@@ -48,6 +51,7 @@ struct Gains<'a> {
 
 impl<'a> Gains<'a> {
     fn new(mine: &Submine, ranges: &'a Ranges, prices: &Table) -> Self {
+        /// Enough blocks to be worth a task.
         const BATCH: usize = 4096;
         let mut starts = vec![0];
         starts.extend(ranges.first.iter().zip(&ranges.last).scan(0, |end, (first, last)| {

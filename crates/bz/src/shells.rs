@@ -10,6 +10,19 @@ use rustc_hash::FxHashMap;
 use crate::Submine;
 use crate::partition::Partition;
 
+/// A shell is split until it fills less than this share of a period.
+const FINEST_SHELL: f64 = 0.5;
+/// However large the pit is next to the capacity, it gets about this many shells for each period at most.
+const SHELLS_PER_PERIOD: f64 = 3.0;
+/// The charges, besides zero, at which blocks are classed by destination. Each multiplies the master's cells.
+const CUT_OFFS: usize = 4;
+/// A shell's turn is guessed from the periods of capacity inside it, give or take this share and a period.
+const LEEWAY: f64 = 0.5;
+/// Past this many halvings, a ring is one shell in all but rounding.
+const DEEPEST: u32 = 24;
+/// The steps towards the charge at which a ring breaks even, when its destinations change with the charge.
+const BREAK_EVEN_STEPS: usize = 3;
+
 /// A partition into about two shells per period, each free to move around the period in which capacity allows it.
 pub(crate) fn first_partition(
     mine: &Submine,
@@ -38,11 +51,12 @@ pub(crate) fn first_partition(
     let mut splitter = Splitter { mine, options, finest: 0.0, workspaces, stop };
     let is_free = |&block: &Node| within.first[block as usize] < within.last[block as usize];
     let blocks: Vec<Node> = (0..mine.blocks() as Node).filter(is_free).collect();
-    splitter.finest = f64::max(0.5, splitter.total(&blocks, 0.0).load / (3.0 * f64::from(mine.periods)));
+    splitter.finest =
+        f64::max(FINEST_SHELL, splitter.total(&blocks, 0.0).load / (SHELLS_PER_PERIOD * f64::from(mine.periods)));
     let shells = splitter.split(blocks, 0.0, 0)?;
 
     // Cut-offs will lie among the shells' charges, so blocks are classed by where they go at a few of those.
-    let levels = if mine.destinations > 1 && shells.len() > 1 { 4 } else { 0 };
+    let levels = if mine.destinations > 1 && shells.len() > 1 { CUT_OFFS } else { 0 };
     let charge = |level: usize| shells[shells.len() - 1 - level * (shells.len() - 1) / (levels + 1)].charge;
     let charges: Vec<f64> = [0.0].into_iter().chain((1..=levels).map(charge)).collect();
     let (mut known, mut destinations) = (FxHashMap::default(), Vec::new());
@@ -60,9 +74,9 @@ pub(crate) fn first_partition(
     let (mut ranks, mut ranges, mut reached) = (vec![0; mine.blocks()], within.clone(), 0.0);
     for (rank, Shell { blocks, .. }) in (0..shells.len() as u32).rev().zip(&shells) {
         // A generous guess at when its turn comes. Pricing mends a wrong one.
-        let earliest = (0.5 * reached - 1.0) as u16;
+        let earliest = ((1.0 - LEEWAY) * reached - 1.0) as u16;
         reached += splitter.total(blocks, 0.0).load;
-        let latest = (1.5 * reached + 2.0) as u16;
+        let latest = ((1.0 + LEEWAY) * reached + 2.0) as u16;
         for &block in blocks {
             let (first, last) = (within.first[block as usize], within.last[block as usize]);
             let clamp = |period: u16| period.saturating_add(start).clamp(first, last);
@@ -123,13 +137,12 @@ impl Splitter<'_> {
     ///
     /// At the charge where the ring breaks even, its best closure is a proper part of it unless it is one shell.
     fn split(&self, ring: Vec<Node>, charge: f64, depth: u32) -> Result<Vec<Shell>, Stopped> {
-        const DEEPEST: u32 = 24;
         let mut total = self.total(&ring, charge);
         if total.load <= self.finest || depth == DEEPEST {
             return Ok(vec![Shell { blocks: ring, charge }]);
         }
         let mut even = total.value / total.load;
-        for _ in 0..if self.mine.destinations > 1 { 3 } else { 0 } {
+        for _ in 0..if self.mine.destinations > 1 { BREAK_EVEN_STEPS } else { 0 } {
             total = self.total(&ring, even);
             even = if total.load > 0.0 { total.value / total.load } else { even };
         }

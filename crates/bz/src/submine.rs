@@ -81,7 +81,9 @@ impl Submine {
     pub fn new(problem: &Problem, origins: Vec<Node>) -> Self {
         let (periods, destinations) = (problem.periods, problem.destinations.len());
         let mut used = vec![false; problem.quantities.len()];
-        problem.goal.terms().for_each(|term| used[term.quantity] = true);
+        for term in problem.goal.terms() {
+            used[term.quantity] = true;
+        }
         let quantities = || (0..).zip(&problem.quantities).filter(|&(quantity, _)| used[quantity as usize]);
         let steady = || {
             Lists::gather(origins.len() * destinations, |put| {
@@ -99,7 +101,9 @@ impl Submine {
         };
         let dated = quantities().any(|(_, about)| !about.dated.is_empty()).then(|| {
             let mut renamed = vec![None; problem.graph.nodes()];
-            origins.iter().enumerate().for_each(|(block, &origin)| renamed[origin as usize] = Some(block));
+            for (block, &origin) in origins.iter().enumerate() {
+                renamed[origin as usize] = Some(block);
+            }
             Lists::gather(origins.len() * usize::from(periods) * destinations, |put| {
                 for (quantity, about) in quantities() {
                     for entry in about.dated.iter().filter(|entry| entry.amount != 0.0) {
@@ -127,7 +131,9 @@ impl Submine {
     /// The nodes of `problem` that this submine lacks.
     pub fn outside(&self, problem: &Problem) -> Vec<Node> {
         let mut outside = vec![true; problem.graph.nodes()];
-        self.origins.iter().for_each(|&origin| outside[origin as usize] = false);
+        for &origin in &self.origins {
+            outside[origin as usize] = false;
+        }
         problem.graph.order().iter().copied().filter(|&node| outside[node as usize]).collect()
     }
 

@@ -1,66 +1,12 @@
-//! Acyclic precedence graphs, and the narrow view that the solver has of them.
+//! Acyclic precedence graphs.
 
 use std::sync::OnceLock;
 
+use crate::arcs::Arcs;
+use crate::error::GraphError;
 use crate::grid::{Grid, GridArcs, Lattice};
 use crate::lists::{self, Lists};
 use crate::{NONE, Node};
-
-/// The arcs that leave each node. They are only ever scanned, so they need not be stored.
-pub trait Arcs: Sync {
-    /// The number of nodes.
-    fn nodes(&self) -> usize;
-
-    /// Scans the arcs of `node` from position `from`. Returns the position and head of the first one that is accepted.
-    fn find(&self, node: Node, from: u32, accept: impl FnMut(Node) -> bool) -> Option<(u32, Node)>;
-
-    /// Visits the head of every arc of `node`.
-    #[inline(always)]
-    fn for_each(&self, node: Node, mut visit: impl FnMut(Node)) {
-        self.find(node, 0, |head| {
-            visit(head);
-            false
-        });
-    }
-}
-
-/// Why lists of predecessors are not a precedence graph.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum GraphError {
-    /// A list names a node that does not exist.
-    #[error("{node} requires {predecessor}, which does not exist")]
-    UnknownNode {
-        /// The owner of the list.
-        node: Node,
-        /// The entry at fault.
-        predecessor: Node,
-    },
-    /// Each of these nodes requires the next, and the last requires the first.
-    #[error("the precedences form a cycle: {}", spell_cycle(.0))]
-    Cycle(Vec<Node>),
-    /// The nodes, arcs or cells cannot be counted in 32 bits.
-    #[error("the graph has too many nodes, arcs or cells")]
-    TooLarge,
-    /// Two nodes of a lattice share a cell.
-    #[doc(hidden)]
-    #[error("{0} and {1} lie in the same cell")]
-    SameCell(Node, Node),
-    /// A lattice has too many patterns, or an offset that does not lead up.
-    #[doc(hidden)]
-    #[error("there may be 64 patterns, and every offset must lead up")]
-    Pattern,
-}
-
-fn spell_cycle(cycle: &[Node]) -> String {
-    const SHOWN: usize = 12;
-    let mut words: Vec<String> = cycle.iter().take(SHOWN).map(Node::to_string).collect();
-    if cycle.len() > SHOWN {
-        words.push(format!("{} more", cycle.len() - SHOWN));
-    }
-    words.extend(cycle.first().map(Node::to_string));
-    words.join(" requires ")
-}
 
 /// An acyclic graph in which each node requires its predecessors.
 #[derive(Debug, Clone)]
@@ -108,14 +54,14 @@ impl Precedence {
         Ok(Self { storage: Storage::Lists { predecessors, successors }, order })
     }
 
-    /// Builds a graph that takes memory for its cells and none for its arcs.
+    /// Builds a graph that takes memory for its cells and none for its arcs. O(cells × offsets) time.
     #[doc(hidden)]
     pub fn from_lattice(lattice: Lattice) -> Result<Self, GraphError> {
         let grid = Grid::new(lattice)?;
         Ok(Self { order: grid.order(), storage: Storage::Grid(grid) })
     }
 
-    /// The number of nodes.
+    /// The number of nodes. O(1).
     pub fn nodes(&self) -> usize {
         self.order.len()
     }

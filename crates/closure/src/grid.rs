@@ -130,7 +130,9 @@ impl Grid {
     pub fn restrict(&self, nodes: &[Node]) -> Self {
         let cell_of: Vec<u32> = nodes.iter().map(|&node| self.cell_of[node as usize]).collect();
         let mut node_at = vec![NONE; self.node_at.len()];
-        (0..).zip(&cell_of).for_each(|(node, &cell)| node_at[cell as usize] = node);
+        for (node, &cell) in (0..).zip(&cell_of) {
+            node_at[cell as usize] = node;
+        }
         let zones = nodes.iter().filter_map(|&node| self.zones.get(node as usize).copied()).collect();
         Self { cell_of, node_at, zones, steps: self.steps.clone() }
     }

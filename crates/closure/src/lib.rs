@@ -11,7 +11,12 @@
 //! assert_eq!(max_closure(&graph, &[-4.0, -1.0, 3.0, 2.0]), [1, 3]);
 //! # Ok::<(), orebound_closure::GraphError>(())
 //! ```
+//!
+//! Complexities are given for n nodes and m arcs. One closure takes O(n) memory besides the graph, and O(n² m) time at
+//! worst, as no dynamic trees are used. On the graphs of mines its time grows about as the power 4/3 of n.
 
+mod arcs;
+mod error;
 mod expanded;
 mod graph;
 mod grid;
@@ -21,12 +26,13 @@ mod periods;
 mod pseudoflow;
 mod real;
 
-pub use graph::{GraphError, Precedence};
+pub use error::GraphError;
+pub use graph::Precedence;
 pub use real::max_closure;
 // What follows serves Orebound's other crates, and may change with them.
 #[doc(hidden)]
 pub use {
-    graph::Arcs,
+    arcs::Arcs,
     grid::{Lattice, Offset},
     nested::nested_closures,
     periods::{PeriodSolver, Ranges},

@@ -44,6 +44,7 @@ impl Ranges {
     }
 
     /// These ranges with `node` taken by `period`, and with it taken later. `period` must be in its range, and not last.
+    /// O(n + m).
     pub fn parted(&self, graph: &Precedence, node: Node, period: u16) -> [Self; 2] {
         let (mut by, mut after) = (self.clone(), self.clone());
         let mut open = vec![node];
@@ -81,6 +82,9 @@ impl PeriodSolver {
     /// `discounts` has an entry for each period and for never. Any values give the same result, but the more closely
     /// gains are proportional to them, the sooner. The absolute differences between each node's successive gains must add
     /// up to at most half of [`WEIGHT_BUDGET`](crate::WEIGHT_BUDGET). Between calls, the graph may only gain nodes.
+    ///
+    /// With T periods and gains that follow the discounts, each node is in O(log T) closures. At worst there is also one
+    /// closure of n T nodes and (n + m) T arcs.
     pub fn solve(
         &mut self,
         graph: &Precedence,
@@ -115,7 +119,9 @@ impl PeriodSolver {
             members
         })?;
         let mut periods = first;
-        open.iter().zip(members).for_each(|(&node, member)| periods[rest.pair(node).0 as usize] += u16::from(!member));
+        for (&node, member) in open.iter().zip(members) {
+            periods[rest.pair(node).0 as usize] += u16::from(!member);
+        }
         Ok(periods)
     }
 }
@@ -167,8 +173,12 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
             let cut = |(period, forest): (u16, &mut Vec<Branch>)| Ok((period, self.cut(ranges, period, forest)?));
             let cuts: Result<Vec<_>, Stopped> = due.into_par_iter().with_max_len(1).map(cut).collect();
             for (period, (taken, left)) in cuts? {
-                taken.into_iter().for_each(|v| ranges.last[v as usize] = ranges.last[v as usize].min(period));
-                left.into_iter().for_each(|v| ranges.first[v as usize] = ranges.first[v as usize].max(period + 1));
+                for v in taken {
+                    ranges.last[v as usize] = ranges.last[v as usize].min(period);
+                }
+                for v in left {
+                    ranges.first[v as usize] = ranges.first[v as usize].max(period + 1);
+                }
             }
         }
         Ok(())
@@ -207,7 +217,9 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
         for t in 0..self.discounts.len() as u16 - 1 {
             let open = open_nodes(&first, &ranges.last, t, |first, _| first == t);
             let left = self.part(&open, |v| self.weight(v, t), &forests[usize::from(t)])?.left;
-            left.into_iter().for_each(|v| first[v as usize] = t + 1);
+            for v in left {
+                first[v as usize] = t + 1;
+            }
         }
         Ok(first)
     }
@@ -218,7 +230,9 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
         for t in (0..self.discounts.len() as u16 - 1).rev() {
             let open = open_nodes(&ranges.first, &last, t, |_, last| last == t + 1);
             let taken = self.part(&open, |v| self.weight(v, t), &forests[usize::from(t)])?.taken;
-            taken.into_iter().for_each(|v| last[v as usize] = t);
+            for v in taken {
+                last[v as usize] = t;
+            }
         }
         Ok(last)
     }

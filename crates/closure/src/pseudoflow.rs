@@ -27,6 +27,8 @@ pub struct Stopped;
 
 /// The label of nodes that take no part, and of those already known to be in the closure.
 const SETTLED: u32 = u32::MAX;
+/// The steps between questions to a [`Stop`], which take about a millisecond.
+const STEPS_PER_LOOK: u32 = 4096;
 
 #[derive(Debug, Clone, Copy)]
 struct Link {
@@ -87,7 +89,8 @@ pub struct Pseudoflow {
 impl Pseudoflow {
     /// Finds the smallest closure of greatest weight among `candidates`, and says of each whether it belongs.
     ///
-    /// Arcs to other nodes are ignored. The absolute weights must add up to at most [`WEIGHT_BUDGET`].
+    /// Arcs to other nodes are ignored. The absolute weights must add up to at most [`WEIGHT_BUDGET`]. It takes O(n² m)
+    /// time at worst, counting only the candidates and their arcs.
     pub fn solve(
         &mut self,
         arcs: &impl Arcs,
@@ -174,7 +177,7 @@ impl Pseudoflow {
     fn run(&mut self, arcs: &impl Arcs, stop: Stop) -> Result<(), Stopped> {
         let mut steps = 0_u32;
         while let Some(root) = self.dequeue_highest() {
-            if steps.is_multiple_of(4096) && stop() {
+            if steps.is_multiple_of(STEPS_PER_LOOK) && stop() {
                 return Err(Stopped);
             }
             steps = steps.wrapping_add(1);

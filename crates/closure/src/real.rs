@@ -50,7 +50,8 @@ impl Scale {
 }
 
 impl Pseudoflow {
-    /// Divides `candidates` into a best closure and the rest. Weights are rounded, so this may only guide a search.
+    /// Divides `candidates` into a best closure and the rest, by one closure. Weights are rounded, so this may only
+    /// guide a search.
     pub fn divide(
         &mut self,
         arcs: &impl Arcs,
@@ -58,7 +59,11 @@ impl Pseudoflow {
         weight: impl Fn(Node) -> f64,
         stop: Stop,
     ) -> Result<[Vec<Node>; 2], Stopped> {
-        let factor = 1e18 / candidates.iter().map(|&node| weight(node).abs()).sum::<f64>().max(1e-250);
+        /// The scaled weights add up to this, which is well within the budget.
+        const SCALED_TOTAL: f64 = 1e18;
+        /// Keeps the factor finite when all weights are zero.
+        const LEAST_TOTAL: f64 = 1e-250;
+        let factor = SCALED_TOTAL / candidates.iter().map(|&node| weight(node).abs()).sum::<f64>().max(LEAST_TOTAL);
         let members = self.solve(arcs, candidates, |node| (weight(node) * factor) as i64, stop)?;
         let side = |wanted: bool| candidates.iter().zip(&members).filter(move |(_, member)| **member == wanted);
         Ok([true, false].map(|wanted| side(wanted).map(|(&node, _)| node).collect()))
@@ -86,7 +91,7 @@ fn worth_trying(graph: &Precedence, candidates: &[Node], weights: &[f64]) -> Vec
 
 /// The best closure among `candidates` with every weight rounded up, by about 2^-60 of their total.
 ///
-/// Arcs to other nodes are ignored. `weights` is indexed by node, and may hold negative infinity.
+/// Arcs to other nodes are ignored. `weights` is indexed by node, and may hold negative infinity. One closure.
 pub fn enclose(graph: &Precedence, candidates: &[Node], weights: &[f64], stop: Stop) -> Result<Enclosure, Stopped> {
     let candidates = &worth_trying(graph, candidates, weights);
     let scale = Scale::new(candidates, weights);
@@ -97,7 +102,8 @@ pub fn enclose(graph: &Precedence, candidates: &[Node], weights: &[f64], stop: S
 
 /// The smallest closure of greatest weight, in ascending order.
 ///
-/// Negative infinity and NaN keep a node out.
+/// Negative infinity and NaN keep a node out. It takes one closure, so O(n² m) time at worst and O(n) memory. Weights
+/// that differ in size by more than twelve digits take two more closures for each such step.
 ///
 /// # Panics
 /// If `weights` is shorter than the graph.
