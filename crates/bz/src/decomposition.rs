@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::convert::Infallible;
+use std::sync::Arc;
 
 use orebound_closure::{PeriodSolver, Ranges, Stopped, enclose};
 use orebound_model::memory::{self, Shortage};
@@ -11,9 +12,10 @@ use crate::conic::Unsolved;
 use crate::duals::{Lagrangian, RowDual};
 use crate::master::{self, FEASIBLE, Solution};
 use crate::partition::Partition;
-use crate::plan::widen;
+use crate::plan::{padded, widen};
 use crate::pricing::{self, Priced};
 use crate::units::Units;
+use crate::warm::WarmStart;
 use crate::{Control, Plan, Round, Submine, conflict, shells};
 
 /// Differences below this many units of money are the master's rounding.
@@ -28,6 +30,12 @@ const REMEMBERED: usize = 3;
 const PATIENCE: usize = 100;
 /// After this many such rounds, every pricing is a full one.
 const WINDOW_PATIENCE: usize = 10;
+/// Once a pricing gains less than this many tolerances, the next may be the last, and is a full one from the start.
+const NEARLY_DONE: f64 = 100.0;
+/// Once a pricing gains less than this many units of money, the plan is a good guess at the next window's schedule.
+const GOOD_GUESS: f64 = 1e-3;
+/// With more blocks than this for each variable of the master, a master costs little next to a pricing.
+const BLOCKS_PER_VARIABLE: usize = 40;
 /// The first price for breaking a row by its whole size, in units of money. Few real duals are higher.
 const FIRST_STEEPNESS: f64 = 10.0;
 /// The factor by which that price rises when it proves too low. Each rise costs several rounds, so they are large.
@@ -67,6 +75,8 @@ pub struct Relaxation {
     pub prices: Table,
     /// The number of masters solved.
     pub rounds: usize,
+    /// Where a similar run may start, once a master has been solved.
+    pub warm: Option<Arc<WarmStart>>,
 }
 
 /// Solves the relaxation of `problem`. Also returns the blocks that the plan is numbered by.
@@ -75,7 +85,7 @@ pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation
     let Ok(pit) = enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) else {
         // Pricing relies on having the whole ultimate pit, so without it only this crude bound holds.
         let mine = Submine::new(problem, Vec::new());
-        let mut run = Run::new(Cow::Borrowed(&mine), &problem.goal, Ranges::free(0, mine.periods), control);
+        let mut run = Run::new(Cow::Borrowed(&mine), &problem.goal, Ranges::free(0, mine.periods), None, control);
         run.bound = values.iter().map(|value| value.max(0.0)).sum::<f64>() * (1.0 + SUMMATION_ERROR);
         let relaxation = run.result(Ending::Stopped);
         return Ok((mine, relaxation));
@@ -84,15 +94,35 @@ pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation
     let mine = Submine::new(problem, pit.nodes);
     tracing::debug!(blocks = mine.blocks(), pit.bound, "ultimate pit");
     let within = Ranges::free(mine.blocks(), mine.periods);
-    let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, control);
-    (run.whole, run.bound) = (Some(problem), pit.bound);
+    let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, None, control);
+    run.whole = Some(problem);
+    run.bound = pit.bound;
     let relaxation = run.solve();
     Ok((run.mine.into_owned(), relaxation))
 }
 
 /// Solves the relaxation of `goal` over the plans that mine each block of `mine` within its range.
 pub fn relax_within(mine: &Submine, goal: &Goal, within: Ranges, control: Control) -> Relaxation {
-    Run::new(Cow::Borrowed(mine), goal, within, control).solve()
+    Run::new(Cow::Borrowed(mine), goal, within, None, control).solve()
+}
+
+/// The same, from the partition and duals of an earlier run, and from whatever `flows` remain of earlier pricings.
+///
+/// Both must come from the blocks of `mine`, or from its first ones, with the same destinations allowed. The flows never
+/// change the result.
+pub fn relax_from(
+    mine: &Submine,
+    goal: &Goal,
+    within: Ranges,
+    warm: &WarmStart,
+    flows: &mut PeriodSolver,
+    control: Control,
+) -> Relaxation {
+    let mut run = Run::new(Cow::Borrowed(mine), goal, within, Some(warm), control);
+    std::mem::swap(&mut run.solver, flows);
+    let relaxation = run.solve();
+    *flows = run.solver;
+    relaxation
 }
 
 struct Run<'a> {
@@ -101,6 +131,7 @@ struct Run<'a> {
     whole: Option<&'a Problem>,
     goal: &'a Goal,
     within: Ranges,
+    warm: Option<&'a WarmStart>,
     control: Control<'a>,
     solver: PeriodSolver,
     units: Units,
@@ -112,6 +143,8 @@ struct Run<'a> {
     best: Option<(Partition, Solution)>,
     /// The best of the masters' objectives since the steepness last changed.
     merit: f64,
+    /// By how much the latest pricing passed its master.
+    gain: f64,
     rounds: usize,
     /// The rounds since the merit or the bound last improved.
     idle: usize,
@@ -126,16 +159,24 @@ impl From<Stopped> for Ending {
 }
 
 impl<'a> Run<'a> {
-    fn new(mine: Cow<'a, Submine>, goal: &'a Goal, within: Ranges, control: Control<'a>) -> Self {
+    fn new(
+        mine: Cow<'a, Submine>,
+        goal: &'a Goal,
+        within: Ranges,
+        warm: Option<&'a WarmStart>,
+        control: Control<'a>,
+    ) -> Self {
         Self {
-            units: Units::new(&mine, goal),
+            units: warm.map_or_else(|| Units::new(&mine, goal), |warm| warm.units.clone()),
+            warm,
             mine,
             whole: None,
             goal,
             within,
             control,
             solver: PeriodSolver::default(),
-            steepness: FIRST_STEEPNESS,
+            steepness: warm.map_or(FIRST_STEEPNESS, |warm| warm.steepness),
+            gain: f64::INFINITY,
             bound: f64::INFINITY,
             proof: None,
             best: None,
@@ -176,6 +217,11 @@ impl<'a> Run<'a> {
             prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
             duals: duals.iter().zip(&self.units.rows).map(significant).collect(),
             rounds: self.rounds,
+            warm: self.best.as_ref().map(|(partition, solution)| {
+                let partition = partition.coarsened(&solution.values);
+                let units = self.units.clone();
+                Arc::new(WarmStart { partition, duals: duals.clone(), steepness: self.steepness, units })
+            }),
         }
     }
 
@@ -187,26 +233,23 @@ impl<'a> Run<'a> {
 
     /// Runs until there is a reason to end.
     fn iterate(&mut self) -> Result<Infallible, Ending> {
-        let stop = || self.control.halt.is_due();
-        let mut partition =
-            shells::first_partition(&self.mine, self.goal, &self.within, &self.solver.workspaces, &stop)?;
         let mut recent: Vec<Priced> = Vec::new();
+        let mut partition = match self.warm {
+            Some(warm) => self.resume(warm, &mut recent)?,
+            None => {
+                let stop = || self.control.halt.is_due();
+                shells::first_partition(&self.mine, self.goal, &self.within, &self.solver.workspaces, &stop)?
+            }
+        };
         loop {
-            let solution = self.solve_master(&partition)?;
+            let mut solution = self.solve_master(&partition)?;
+            if let Some(latest) = recent.last() {
+                solution = self.settle_cut_offs(&mut partition, solution, latest)?;
+            }
             let improved = self.record(&partition, &solution);
             self.check_gap()?;
             let coarse = partition.coarsened(&solution.values);
-
-            // A window around the plan usually has something better to offer. Only a full pricing gives a bound.
-            let window = widen(coarse.ranges(), 1, &self.within);
-            let mut priced = self.price_window(&window, &solution)?;
-            if self.is_exhausted(&priced, &solution) || self.idle > WINDOW_PATIENCE || self.must_wrap_up() {
-                priced = self.price_fully(&solution)?;
-                self.check_gap()?;
-                if solution.fine > 0.0 && self.is_exhausted(&priced, &solution) {
-                    self.refute_or_steepen(&solution.duals)?;
-                }
-            }
+            let priced = self.price(coarse.ranges(), &solution)?;
             self.check_progress()?;
 
             // Coarsening forgets, so it waits for a strict improvement, and the latest pricings are applied again.
@@ -223,6 +266,57 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Prices at the duals of `warm`, which gives a first bound, and fits its partition to the ranges.
+    fn resume(&mut self, warm: &WarmStart, recent: &mut Vec<Priced>) -> Result<Partition, Ending> {
+        let priced = self.price_fully(&warm.duals, Some(warm.partition.ranges()))?;
+        let mut partition = warm.partition.clone();
+        partition.refine(&self.mine, &priced.periods, &priced.prices);
+        // What the ranges force in or out must be able to push its neighbours on by a period.
+        let loose = widen(warm.partition.ranges(), 1, &Ranges::free(self.mine.blocks(), self.mine.periods));
+        partition.refine(&self.mine, &loose.first, &priced.prices);
+        partition.refine(&self.mine, &loose.last, &priced.prices);
+        partition.restrict(&self.within);
+        recent.push(priced);
+        Ok(partition)
+    }
+
+    /// Splits cells by destination at the master's own prices, and solves it again. That takes no closure, so where
+    /// closures cost far more than masters, it saves the rounds that would only find the cut-offs.
+    fn settle_cut_offs(
+        &mut self,
+        partition: &mut Partition,
+        mut solution: Solution,
+        latest: &Priced,
+    ) -> Result<Solution, Ending> {
+        let is_worth_it = self.mine.destinations > 1 && self.mine.blocks() > BLOCKS_PER_VARIABLE * solution.variables;
+        if is_worth_it && !partition.is_full() {
+            let prices = Lagrangian::new(&self.mine, self.goal, &solution.duals).prices;
+            partition.refine(&self.mine, &latest.periods, &prices);
+            solution = self.solve_master(partition)?;
+        }
+        Ok(solution)
+    }
+
+    /// Prices at the duals of `solution`, whose plan lies within `planned`.
+    ///
+    /// A window around the plan usually has something better to offer. Only a full pricing gives a bound.
+    fn price(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Ending> {
+        let is_nearly_done = self.gain < NEARLY_DONE * self.tolerance(solution.value);
+        if !(is_nearly_done || self.idle > WINDOW_PATIENCE) {
+            let priced = self.price_window(planned, solution)?;
+            if !(self.is_exhausted(&priced, solution) || self.must_wrap_up()) {
+                return Ok(priced);
+            }
+        }
+        let priced = self.price_fully(&solution.duals, Some(planned))?;
+        self.gain = priced.bound - solution.merit();
+        self.check_gap()?;
+        if solution.fine > 0.0 && self.is_exhausted(&priced, solution) {
+            self.refute_or_steepen(&solution.duals)?;
+        }
+        Ok(priced)
+    }
+
     fn solve_master(&mut self, partition: &Partition) -> Result<Solution, Ending> {
         match master::solve(&self.mine, self.goal, partition, &self.units, self.steepness, self.control.halt) {
             Ok(solution) => Ok(solution),
@@ -230,7 +324,7 @@ impl<'a> Run<'a> {
             Err(Unsolved::Failed(status)) => {
                 tracing::debug!(?status, "the master failed");
                 if let Some((_, solution)) = self.best.clone() {
-                    self.price_fully(&solution)?;
+                    self.price_fully(&solution.duals, None)?;
                     self.check_gap()?;
                 }
                 Err(Ending::Stalled)
@@ -291,30 +385,33 @@ impl<'a> Run<'a> {
         priced.bound - solution.merit() <= f64::max(0.5 * self.tolerance(solution.value), solution.fine / 10.0)
     }
 
-    fn price_window(&mut self, window: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
+    fn price_window(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
+        let window = widen(planned, 1, &self.within);
+        let guess = (self.gain < GOOD_GUESS * self.units.money).then_some(planned);
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
-        let priced = pricing::price(&self.mine, window, lagrangian, self.units.money, &mut self.solver, &|| {
-            self.control.halt.is_due()
-        })?;
-        tracing::debug!(gain = priced.bound - solution.merit(), "window pricing");
+        let stop = || self.control.halt.is_due();
+        let priced = pricing::price(&self.mine, &window, guess, lagrangian, self.units.money, &mut self.solver, &stop)?;
+        self.gain = priced.bound - solution.merit();
+        tracing::debug!(gain = self.gain, "window pricing");
         Ok(priced)
     }
 
-    fn price_fully(&mut self, solution: &Solution) -> Result<Priced, Stopped> {
-        let priced = self.price_everything(Lagrangian::new(&self.mine, self.goal, &solution.duals))?;
-        tracing::debug!(gain = priced.bound - solution.merit(), priced.bound, "full pricing");
+    fn price_fully(&mut self, duals: &[RowDual], guess: Option<&Ranges>) -> Result<Priced, Stopped> {
+        let priced = self.price_everything(Lagrangian::new(&self.mine, self.goal, duals), guess)?;
+        tracing::debug!(gain = priced.bound - self.merit, priced.bound, "full pricing");
         self.priced_fully = self.rounds;
         if priced.bound < self.bound - NOISE * self.units.money {
             self.idle = 0;
         }
         if priced.bound < self.bound {
-            (self.bound, self.proof) = (priced.bound, Some(solution.duals.clone()));
+            self.bound = priced.bound;
+            self.proof = Some(duals.to_vec());
         }
         Ok(priced)
     }
 
     /// Prices every period of every block, first taking in any blocks that these prices could make worth mining.
-    fn price_everything(&mut self, lagrangian: Lagrangian) -> Result<Priced, Stopped> {
+    fn price_everything(&mut self, lagrangian: Lagrangian, guess: Option<&Ranges>) -> Result<Priced, Stopped> {
         let stop = || self.control.halt.is_due();
         if let Some(problem) = self.whole {
             let missing = pricing::missing_blocks(problem, &self.mine, &lagrangian.prices, &stop)?;
@@ -327,7 +424,8 @@ impl<'a> Run<'a> {
                 }
             }
         }
-        pricing::price(&self.mine, &self.within, lagrangian, self.units.money, &mut self.solver, &stop)
+        let guess = guess.map(|guess| padded(guess, &self.mine));
+        pricing::price(&self.mine, &self.within, guess.as_ref(), lagrangian, self.units.money, &mut self.solver, &stop)
     }
 
     /// The best plan at this steepness breaks hard rows. Either the duals prove that all do, or the price is too low.
@@ -336,7 +434,7 @@ impl<'a> Run<'a> {
         let weights: Vec<f64> = duals.iter().zip(&self.units.rows).map(|(dual, unit)| dual.limit * unit).collect();
         let refutes = |rows: &[usize]| {
             let slack = Lagrangian::of_rows(&self.mine, rows.iter().map(|&row| (&goal.rows[row], &duals[row])));
-            Ok(self.price_everything(slack)?.bound < 0.0)
+            Ok(self.price_everything(slack, None)?.bound < 0.0)
         };
         if let Some(rows) = conflict::find(goal, &weights, refutes)? {
             return Err(Ending::Infeasible(rows));

@@ -191,6 +191,24 @@ impl Partition {
         Self { layers, ranges, pricings: 0 }
     }
 
+    /// Fixes at 0 or 1 whatever lies outside `within`. The partition must hold a schedule that lies inside.
+    pub fn restrict(&mut self, within: &Ranges) {
+        for block in 0..within.first.len() {
+            self.ranges.first[block] = self.ranges.first[block].max(within.first[block]);
+            self.ranges.last[block] = self.ranges.last[block].min(within.last[block]);
+        }
+        for (t, layer) in (0..).zip(&mut self.layers) {
+            layer.restrict(t, &self.ranges);
+        }
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        let members: usize = self.layers.iter().map(|layer| size_of_val(&layer.members[..])).sum();
+        let cells: usize = self.layers.iter().map(|layer| size_of_val(&layer.cells[..])).sum();
+        members + cells + 2 * size_of_val(&self.ranges.first[..])
+    }
+
     /// The periods over which the partition can spread each block.
     pub fn ranges(&self) -> &Ranges {
         &self.ranges
@@ -275,6 +293,30 @@ impl Layer {
                 self.cells.push(Cell { before, by, destinations });
             }
             *cell = *new;
+        }
+    }
+
+    fn restrict(&mut self, t: u16, ranges: &Ranges) {
+        let old = std::mem::take(self);
+        // By old cell, and by whether the range starts and ends here.
+        let mut renamed = vec![[[None; 2]; 2]; old.cells.len()];
+        for (block, cell) in old.members {
+            let (first, last) = (ranges.first[block as usize], ranges.last[block as usize]);
+            if !(first..=last).contains(&t) {
+                continue;
+            }
+            let new =
+                renamed[cell as usize][usize::from(t == first)][usize::from(t == last)].get_or_insert_with(|| {
+                    let mut cell = old.cells[cell as usize].clone();
+                    if t == first {
+                        cell.before = Signature::UNMINED;
+                    }
+                    if t == last {
+                        cell.by = Signature::MINED;
+                    }
+                    self.push(cell)
+                });
+            self.members.push((block, *new));
         }
     }
 

@@ -56,3 +56,11 @@ pub(crate) fn widen(around: &Ranges, reach: u16, within: &Ranges) -> Ranges {
     let last = around.last.iter().zip(&within.last).map(|(last, &most)| (last + reach).min(most));
     Ranges { first: first.collect(), last: last.collect() }
 }
+
+/// `ranges`, with the blocks that have joined `mine` since then left in the ground.
+pub(crate) fn padded(ranges: &Ranges, mine: &Submine) -> Ranges {
+    let mut padded = ranges.clone();
+    padded.first.resize(mine.blocks(), mine.periods);
+    padded.last.resize(mine.blocks(), mine.periods);
+    padded
+}

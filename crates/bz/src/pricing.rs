@@ -19,10 +19,11 @@ pub(crate) struct Priced {
     pub bound: f64,
 }
 
-/// Finds the best schedule within `ranges`. `money` is the size of a typical objective.
+/// Finds the best schedule within `ranges`, the sooner if it lies near a `guess`. `money` is the size of a typical objective.
 pub(crate) fn price(
     mine: &Submine,
     ranges: &Ranges,
+    guess: Option<&Ranges>,
     lagrangian: Lagrangian,
     money: f64,
     solver: &mut PeriodSolver,
@@ -33,7 +34,7 @@ pub(crate) fn price(
     // Gains are rounded up, so the integer optimum bounds the real one.
     let factor = WEIGHT_BUDGET as f64 / 4.0 / gains.size.max(LEAST_SIZE);
     let gain = |block: Node, period: u16| (gains.of(block, period) * factor) as i64 + 1;
-    let periods = solver.solve(&mine.graph, ranges.clone(), gain, &mine.discounts, stop)?;
+    let periods = solver.solve(&mine.graph, ranges.clone(), guess, gain, &mine.discounts, stop)?;
     let total: i64 = (0..).zip(&periods).map(|(block, &period)| gain(block, period)).sum();
     let fixed = lagrangian.constant + lagrangian.prices.dot(&mine.base);
     let bound = total as f64 / factor + fixed + gains.size * ROUNDING;

@@ -35,6 +35,16 @@ impl Lists {
         Self { starts, amounts }
     }
 
+    /// Adds a list of `totals`, one for each quantity, and leaves them zero.
+    fn push(&mut self, totals: &mut [f64]) {
+        for (quantity, total) in (0..).zip(totals) {
+            if *total != 0.0 {
+                self.amounts.push(Amount { quantity, amount: std::mem::take(total) });
+            }
+        }
+        self.starts.push(self.amounts.len() as u32);
+    }
+
     /// Keeps, for each of `blocks`, its run of `width` lists.
     fn select(&self, blocks: &[Node], width: usize) -> Self {
         let mut selected = Self { starts: vec![0], amounts: Vec::new() };
@@ -152,6 +162,44 @@ impl Submine {
             origins: blocks,
             discounts: self.discounts.clone(),
             base,
+            ..*self
+        }
+    }
+
+    /// The mine of the cubes of `graph`, given the cubes of its first blocks. It has a destination for each of `routes` ways to send
+    /// a cube, and `route(block, way)` says where a block then goes.
+    pub fn merged(&self, graph: Precedence, cubes: &[Node], routes: usize, route: impl Fn(Node, usize) -> u16) -> Self {
+        let count = graph.nodes();
+        let mut members = vec![Vec::new(); count];
+        for (block, &cube) in (0..).zip(cubes) {
+            members[cube as usize].push(block);
+        }
+        let routed: Vec<u16> = (0..cubes.len() * routes).map(|at| route((at / routes) as Node, at % routes)).collect();
+        let merge = |lists: &Lists, periods: usize| {
+            let mut merged = Lists { starts: vec![0], amounts: Vec::new() };
+            let mut totals = vec![0.0; self.quantities];
+            for blocks in &members {
+                for (period, way) in (0..periods).flat_map(|period| (0..routes).map(move |way| (period, way))) {
+                    for &block in blocks {
+                        let destination = usize::from(routed[block as usize * routes + way]);
+                        for entry in lists.of((block as usize * periods + period) * self.destinations + destination) {
+                            totals[entry.quantity as usize] += entry.amount;
+                        }
+                    }
+                    merged.push(&mut totals);
+                }
+            }
+            merged
+        };
+        Self {
+            graph,
+            origins: (0..count as Node).collect(),
+            destinations: routes,
+            allowed: vec![true; count * routes],
+            steady: merge(&self.steady, 1),
+            dated: self.dated.as_ref().map(|dated| merge(dated, self.periods.into())),
+            discounts: self.discounts.clone(),
+            base: self.base.clone(),
             ..*self
         }
     }

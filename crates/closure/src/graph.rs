@@ -94,6 +94,16 @@ impl Precedence {
         }
     }
 
+    /// Joins `nodes` into cubes of `factor` cells a side, if the graph lies on a grid. Returns the graph of the cubes
+    /// under the same patterns, which is only like this one, and the cube of each node. O(nodes + cubes' arcs).
+    #[doc(hidden)]
+    pub fn coarsened(&self, nodes: &[Node], factor: u32) -> Option<(Self, Vec<Node>)> {
+        let Storage::Grid(grid) = &self.storage else { return None };
+        let (coarse, cubes) = grid.coarsened(nodes, factor).ok()?;
+        let coarse = Self { order: coarse.order(), storage: Storage::Grid(coarse) };
+        Some((coarse.restrict(&Vec::from_iter(0..coarse.nodes() as Node)), cubes))
+    }
+
     /// The graph induced by distinct `nodes`, in which `nodes[i]` becomes node `i`.
     #[doc(hidden)]
     pub fn restrict(&self, nodes: &[Node]) -> Self {

@@ -1,5 +1,7 @@
 //! Arcs that follow a pattern on a regular grid, and so are never stored.
 
+use rustc_hash::FxHashMap;
+
 use crate::{Arcs, GraphError, NONE, Node};
 
 /// A step from a cell to one that it requires: along x, along y, and up by at least one level.
@@ -33,6 +35,9 @@ pub(crate) struct Grid {
     node_at: Vec<Node>,
     zones: Vec<u8>,
     steps: Vec<Step>,
+    patterns: Vec<Vec<Offset>>,
+    /// The cells in a row, and in a level.
+    strides: [u32; 2],
 }
 
 impl Grid {
@@ -74,7 +79,14 @@ impl Grid {
                 first => return Err(GraphError::SameCell(first, node)),
             }
         }
-        let mut grid = Self { cell_of, node_at, zones: lattice.zones.to_vec(), steps };
+        let mut grid = Self {
+            cell_of,
+            node_at,
+            zones: lattice.zones.to_vec(),
+            steps,
+            patterns: lattice.patterns.to_vec(),
+            strides: [row as u32, level as u32],
+        };
         if lattice.through_gaps {
             let rows = (0..size[2]).flat_map(|z| (0..size[1]).map(move |y| number([0, y, z])));
             let gaps = rows.flat_map(|start| start..start + size[0] as u32);
@@ -134,7 +146,35 @@ impl Grid {
             node_at[cell as usize] = node;
         }
         let zones = nodes.iter().filter_map(|&node| self.zones.get(node as usize).copied()).collect();
-        Self { cell_of, node_at, zones, steps: self.steps.clone() }
+        Self {
+            cell_of,
+            node_at,
+            zones,
+            steps: self.steps.clone(),
+            patterns: self.patterns.clone(),
+            strides: self.strides,
+        }
+    }
+
+    /// The grid of the cubes that hold `nodes`, and each node's cube. A cube has the zone of its first node.
+    pub fn coarsened(&self, nodes: &[Node], factor: u32) -> Result<(Self, Vec<Node>), GraphError> {
+        let [row, level] = self.strides;
+        let top = nodes.iter().map(|&node| self.cell_of[node as usize] / level).max().unwrap_or(0);
+        // Levels are grouped from the top down, so that the first bench of cubes is whole.
+        let lift = factor - 1 - top % factor;
+        let mut known = FxHashMap::default();
+        let (mut cells, mut zones) = (Vec::new(), Vec::new());
+        let mut cubes = Vec::with_capacity(nodes.len());
+        for &node in nodes {
+            let cell = self.cell_of[node as usize];
+            let cube = [cell % row, cell % level / row, cell / level + lift].map(|place| place / factor);
+            cubes.push(*known.entry(cube).or_insert_with(|| {
+                cells.push(cube);
+                zones.extend(self.zones.get(node as usize));
+                cells.len() as Node - 1
+            }));
+        }
+        Ok((Self::new(Lattice { cells: &cells, patterns: &self.patterns, zones: &zones, through_gaps: false })?, cubes))
     }
 
     #[inline]

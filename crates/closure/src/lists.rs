@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 use petgraph::Direction;
 use petgraph::visit::{GraphBase, GraphRef, IntoNeighbors, IntoNeighborsDirected, IntoNodeIdentifiers, Visitable};
+use rayon::prelude::*;
 
 use crate::{Arcs, GraphError, NONE, Node};
 
@@ -41,16 +42,37 @@ impl Lists {
 
     /// The arcs among `nodes`, under the names that `renamed` gives them.
     pub fn induced(arcs: &impl Arcs, nodes: &[Node], renamed: &[Node]) -> Self {
-        let (mut starts, mut heads) = (vec![0], Vec::new());
-        for &node in nodes {
-            arcs.for_each(node, |head| {
-                if renamed[head as usize] != NONE {
-                    heads.push(renamed[head as usize]);
+        Self::gathered(nodes.len(), |at, heads| arcs.for_each(nodes[at], |head| heads.push(renamed[head as usize])))
+    }
+
+    /// One list for each of `count` nodes, on all threads. `fill` adds a node's heads, of which `NONE` is dropped.
+    pub fn gathered(count: usize, fill: impl Fn(usize, &mut Vec<Node>) + Sync) -> Self {
+        /// Enough nodes to be worth a task, and few enough that their copy stays small.
+        const BATCH: usize = 8192;
+        let gather = |first: usize| {
+            let (mut ends, mut heads, mut list) = (Vec::new(), Vec::new(), Vec::new());
+            for node in first..count.min(first + BATCH) {
+                list.clear();
+                fill(node, &mut list);
+                // Whether a head is kept is a toss-up, so it is counted and not branched on.
+                let mut kept = 0;
+                for at in 0..list.len() {
+                    list[kept] = list[at];
+                    kept += usize::from(list[kept] != NONE);
                 }
-            });
-            starts.push(heads.len() as u32);
+                heads.extend_from_slice(&list[..kept]);
+                ends.push(heads.len() as u32);
+            }
+            (ends, heads)
+        };
+        let batches: Vec<(Vec<u32>, Vec<Node>)> = (0..count).into_par_iter().step_by(BATCH).map(gather).collect();
+        let mut lists =
+            Self { starts: vec![0], heads: Vec::with_capacity(batches.iter().map(|batch| batch.1.len()).sum()) };
+        for (ends, heads) in batches {
+            lists.starts.extend(ends.iter().map(|end| end + lists.heads.len() as u32));
+            lists.heads.extend(heads);
         }
-        Self { starts, heads }
+        lists
     }
 
     pub fn transposed(&self) -> Self {

@@ -9,6 +9,10 @@
 //! `m + 1`. Likewise, the best closure under the least that each node can gain by moving up to `m` is taken by then.
 //! If gains follow `d`, the two closures are the same and the layer is settled.
 //!
+//! **Rings.** Those two arguments hold for any set of candidates with the rest held in or out, only less strongly. Take
+//! any closure of the nodes that a guess has taken by `m`: if it is the best under the least gains, it is taken by `m`.
+//! Likewise from outside. A good guess thus settles most nodes with one closure each, in place of one for each halving.
+//!
 //! **Sweeps.** Let `B[t]` be the best closure of layer `t` inside `B[t + 1]`. Adding `B` to any solution loses nothing:
 //! what it adds to layer `t` is, by the choice of `B[t]`, no burden once the rest of `B[t]` is there. Likewise nothing
 //! is lost by keeping a solution inside `F`, where `F[t]` is the best closure around `F[t - 1]`.
@@ -19,7 +23,7 @@ use rayon::prelude::*;
 
 use crate::expanded::Expanded;
 use crate::pseudoflow::Branch;
-use crate::{Arcs, Node, Precedence, Stop, Stopped, Workspaces};
+use crate::{Arcs, NONE, Node, Precedence, Stop, Stopped, Workspaces};
 
 /// The periods that each node may take. One past the final period means never.
 ///
@@ -72,6 +76,8 @@ pub struct PeriodSolver {
     pub workspaces: Workspaces,
     /// By period.
     forests: Vec<Vec<Branch>>,
+    /// Of the two passes that confirm a guess, by period.
+    ring_forests: [Vec<Vec<Branch>>; 2],
     /// Of the graph over periods, with the periods of each branch's two ends.
     remainder: Vec<(Branch, u16, u16)>,
 }
@@ -82,6 +88,7 @@ impl PeriodSolver {
     /// `discounts` has an entry for each period and for never. Any values give the same result, but the more closely
     /// gains are proportional to them, the sooner. The absolute differences between each node's successive gains must add
     /// up to at most half of [`WEIGHT_BUDGET`](crate::WEIGHT_BUDGET). Between calls, the graph may only gain nodes.
+    /// A `guess` at the answer, which must be in order as ranges are, likewise changes only the time.
     ///
     /// With T periods and gains that follow the discounts, each node is in O(log T) closures. At worst there is also one
     /// closure of n T nodes and (n + m) T arcs.
@@ -89,38 +96,70 @@ impl PeriodSolver {
         &mut self,
         graph: &Precedence,
         mut ranges: Ranges,
+        guess: Option<&Ranges>,
         gain: impl Fn(Node, u16) -> i64 + Sync,
         discounts: &[f64],
         stop: Stop,
     ) -> Result<Vec<u16>, Stopped> {
-        let layers = Layers { arcs: graph.predecessors(), gain, discounts, workspaces: &self.workspaces, stop };
+        let layers = Layers { arcs: graph.predecessors(), gain: &gain, discounts, workspaces: &self.workspaces, stop };
         self.forests.resize(discounts.len() - 1, Vec::new());
+        if let Some(guess) = guess
+            && layers.is_discounted()
+        {
+            let [early, late] = &mut self.ring_forests;
+            let (first, last) = rayon::join(
+                || layers.confirm_first(&ranges, guess, early),
+                || layers.confirm_last(&ranges, guess, late),
+            );
+            ranges = Ranges { first: first?, last: last? };
+        }
         layers.bisect(&mut ranges, &mut self.forests)?;
         let forests = &self.forests;
         let (first, last) =
             rayon::join(|| layers.sweep_forward(&ranges, forests), || layers.sweep_backward(&ranges, forests));
         let (first, last) = (first?, last?);
 
-        let rest = Expanded::new(layers.arcs, &first, &last);
-        let open: Vec<Node> = rest.open().collect();
+        self.solve_remainder(graph, first, &last, &gain, stop)
+    }
+
+    /// Settles what the layers have left open, by one closure of the graph over periods.
+    fn solve_remainder(
+        &mut self,
+        graph: &Precedence,
+        first: Vec<u16>,
+        last: &[u16],
+        gain: impl Fn(Node, u16) -> i64,
+        stop: Stop,
+    ) -> Result<Vec<u16>, Stopped> {
+        let rest = Expanded::new(&first, last);
+        if rest.pairs.is_empty() {
+            return Ok(first);
+        }
+        let arcs = rest.arcs(&graph.predecessors());
+        let open = Vec::from_iter(0..rest.pairs.len() as Node);
+        let forest = self.remainder.iter().map(|&(branch, own, parents)| Branch {
+            node: rest.node(branch.node, own),
+            parent: rest.node(branch.parent, parents),
+            ..branch
+        });
+        let forest: Vec<Branch> = forest.filter(|branch| branch.node != NONE && branch.parent != NONE).collect();
+        let weight = |node: Node| {
+            let (v, period) = rest.pairs[node as usize];
+            gain(v, period) - gain(v, period + 1)
+        };
+        let lasting = |branch: Branch| {
+            let (node, own) = rest.pairs[branch.node as usize];
+            let (parent, parents) = rest.pairs[branch.parent as usize];
+            (Branch { node, parent, ..branch }, own, parents)
+        };
         let members = self.workspaces.with(|solver| {
-            let forest = self.remainder.iter().map(|&(branch, own, parents)| Branch {
-                node: rest.node(branch.node, own),
-                parent: rest.node(branch.parent, parents),
-                ..branch
-            });
-            let weight = |node: Node| layers.weight(rest.pair(node).0, rest.pair(node).1);
-            let members = solver.solve_from(&rest, &open, weight, forest, stop);
-            let lasting = |branch: Branch| {
-                let ((node, own), (parent, parents)) = (rest.pair(branch.node), rest.pair(branch.parent));
-                (Branch { node, parent, ..branch }, own, parents)
-            };
+            let members = solver.solve_from(&&arcs, &open, weight, forest, stop);
             self.remainder = solver.forest(&open).map(lasting).collect();
             members
         })?;
         let mut periods = first;
-        for (&node, member) in open.iter().zip(members) {
-            periods[rest.pair(node).0 as usize] += u16::from(!member);
+        for (&(v, _), is_member) in rest.pairs.iter().zip(members) {
+            periods[v as usize] += u16::from(!is_member);
         }
         Ok(periods)
     }
@@ -147,6 +186,10 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
         (self.gain)(node, period) - (self.gain)(node, period + 1)
     }
 
+    fn is_discounted(&self) -> bool {
+        self.discounts.windows(2).all(|pair| pair[0] > pair[1])
+    }
+
     /// Parts `open` into its best closure and the rest.
     fn part(&self, open: &[Node], weight: impl Fn(Node) -> i64, forest: &[Branch]) -> Result<Parting, Stopped> {
         self.workspaces.with(|solver| {
@@ -161,7 +204,7 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
 
     /// Cuts evenly spaced layers, then those halfway between, and so on. The layers of one pass are independent.
     fn bisect(&self, ranges: &mut Ranges, forests: &mut [Vec<Branch>]) -> Result<(), Stopped> {
-        if !self.discounts.windows(2).all(|pair| pair[0] > pair[1]) {
+        if !self.is_discounted() {
             return Ok(());
         }
         // The first pass cuts a typical range about twice, which gives several threads work.
@@ -187,28 +230,93 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
     /// The nodes that are surely taken by `period`, and those that are surely not.
     fn cut(&self, ranges: &Ranges, period: u16, forest: &mut Vec<Branch>) -> Result<(Vec<Node>, Vec<Node>), Stopped> {
         let open = open_nodes(&ranges.first, &ranges.last, period, |first, _| first <= period);
-        // In units of this layer's own fall in the discount, no weight exceeds the differences that it is made of.
-        let fall = |from: u16, to: u16| self.discounts[usize::from(from)] - self.discounts[usize::from(to)];
-        let span = |t: u16| if t <= period { fall(t, period + 1) } else { fall(period, t) };
-        let shares: Vec<f64> = (0..self.discounts.len() as u16).map(|t| fall(period, period + 1) / span(t)).collect();
-        // Each is pushed outward by more than the rounding of the floats.
-        let scaled = |difference: i64, t: u16, outward: i64| {
-            (difference as f64 * shares[usize::from(t)]) as i64 + outward * (1 + (difference.abs() >> 48))
-        };
-        let most = |v: Node| {
-            let later = (self.gain)(v, period + 1);
-            let others = (ranges.first[v as usize]..period).map(|t| scaled((self.gain)(v, t) - later, t, 1));
-            others.fold(self.weight(v, period), i64::max)
-        };
-        let least = |v: Node| {
-            let now = (self.gain)(v, period);
-            let others = (period + 2..=ranges.last[v as usize]).map(|t| scaled(now - (self.gain)(v, t), t, -1));
-            others.fold(self.weight(v, period), i64::min)
-        };
-        let outer = self.part(&open, most, forest)?;
-        let inner = self.part(&outer.taken, least, &outer.forest)?;
+        let shares = self.shares(period);
+        let outer = self.part(&open, |v| self.most(v, period, ranges.first[v as usize], &shares), forest)?;
+        let inner =
+            self.part(&outer.taken, |v| self.least(v, period, ranges.last[v as usize], &shares), &outer.forest)?;
         *forest = outer.forest;
         Ok((inner.taken, outer.left))
+    }
+
+    /// For each period, the fall in the discount over this layer as a share of the fall from that period across it.
+    ///
+    /// In these units no weight exceeds the differences that it is made of.
+    fn shares(&self, period: u16) -> Vec<f64> {
+        let fall = |from: u16, to: u16| self.discounts[usize::from(from)] - self.discounts[usize::from(to)];
+        let span = |t: u16| if t <= period { fall(t, period + 1) } else { fall(period, t) };
+        (0..self.discounts.len() as u16).map(|t| fall(period, period + 1) / span(t)).collect()
+    }
+
+    /// The most that `v` gains by being taken from `first` to `period`, and not in the next.
+    #[inline]
+    fn most(&self, v: Node, period: u16, first: u16, shares: &[f64]) -> i64 {
+        let later = (self.gain)(v, period + 1);
+        let others = (first..period).map(|t| scaled((self.gain)(v, t) - later, shares[usize::from(t)], 1));
+        others.fold(self.weight(v, period), i64::max)
+    }
+
+    /// The least that `v` gains by being taken in `period`, and not later, up to `last`.
+    #[inline]
+    fn least(&self, v: Node, period: u16, last: u16, shares: &[f64]) -> i64 {
+        let now = (self.gain)(v, period);
+        let others = (period + 2..=last).map(|t| scaled(now - (self.gain)(v, t), shares[usize::from(t)], -1));
+        others.fold(self.weight(v, period), i64::min)
+    }
+
+    /// The latest period that each node needs, as far as the rings of `guess` show it, from the inside out.
+    fn confirm_last(
+        &self,
+        ranges: &Ranges,
+        guess: &Ranges,
+        forests: &mut Vec<Vec<Branch>>,
+    ) -> Result<Vec<u16>, Stopped> {
+        let periods = self.discounts.len() - 1;
+        forests.resize(periods, Vec::new());
+        let mut rings = vec![Vec::new(); periods + 1];
+        for (v, (&guessed, &first)) in (0..).zip(guess.last.iter().zip(&ranges.first)) {
+            rings[usize::from(guessed.max(first))].push(v);
+        }
+        let mut last = ranges.last.clone();
+        let mut open = Vec::new();
+        for ((t, forest), ring) in (0..).zip(forests).zip(rings) {
+            open.extend(ring);
+            open.retain(|&v| t < last[v as usize]);
+            let shares = self.shares(t);
+            let parting = self.part(&open, |v| self.least(v, t, last[v as usize], &shares), forest)?;
+            for v in parting.taken {
+                last[v as usize] = t;
+            }
+            (open, *forest) = (parting.left, parting.forest);
+        }
+        Ok(last)
+    }
+
+    /// The earliest period that each node needs, likewise, from the outside in.
+    fn confirm_first(
+        &self,
+        ranges: &Ranges,
+        guess: &Ranges,
+        forests: &mut Vec<Vec<Branch>>,
+    ) -> Result<Vec<u16>, Stopped> {
+        let periods = self.discounts.len() - 1;
+        forests.resize(periods, Vec::new());
+        let mut rings = vec![Vec::new(); periods + 1];
+        for (v, (&guessed, &last)) in (0..).zip(guess.first.iter().zip(&ranges.last)) {
+            rings[usize::from(guessed.min(last))].push(v);
+        }
+        let mut first = ranges.first.clone();
+        let mut open = Vec::new();
+        for t in (0..periods as u16).rev() {
+            open.append(&mut rings[usize::from(t) + 1]);
+            open.retain(|&v| first[v as usize] <= t);
+            let (shares, forest) = (self.shares(t), &mut forests[usize::from(t)]);
+            let parting = self.part(&open, |v| self.most(v, t, first[v as usize], &shares), forest)?;
+            for v in parting.left {
+                first[v as usize] = t + 1;
+            }
+            (open, *forest) = (parting.taken, parting.forest);
+        }
+        Ok(first)
     }
 
     /// The earliest period that each node needs.
@@ -243,4 +351,12 @@ fn open_nodes(first: &[u16], last: &[u16], period: u16, wanted: impl Fn(u16, u16
     let is_open =
         |&(_, (&first, &last)): &(Node, (&u16, &u16))| first <= period && period < last && wanted(first, last);
     (0..).zip(first.iter().zip(last)).filter(is_open).map(|(v, _)| v).collect()
+}
+
+/// A `share` of `difference`, pushed `outward` (1 or -1) by more than the rounding of the floats.
+#[inline]
+fn scaled(difference: i64, share: f64, outward: i64) -> i64 {
+    /// The floats keep 53 bits, so this many are safe.
+    const SAFE_BITS: u32 = 48;
+    (difference as f64 * share) as i64 + outward * (1 + (difference.abs() >> SAFE_BITS))
 }

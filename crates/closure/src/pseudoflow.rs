@@ -29,6 +29,12 @@ pub struct Stopped;
 const SETTLED: u32 = u32::MAX;
 /// The steps between questions to a [`Stop`], which take about a millisecond.
 const STEPS_PER_LOOK: u32 = 4096;
+/// The lowest label goes first until each node has been relabelled this often on average. That order needs the fewest
+/// mergers while excess has far to spread. The highest label then finishes, as it sweeps up what is left together.
+const LOWEST_FIRST: usize = 7;
+/// A cold start hangs a node with at most this many arcs from the first. A chain is then solved in one pass, where
+/// passing each excess along it would take quadratic time. With more arcs, the first is too often a poor choice.
+const FEW_ARCS: u32 = 2;
 
 #[derive(Debug, Clone, Copy)]
 struct Link {
@@ -81,7 +87,11 @@ pub struct Pseudoflow {
     labels: Vec<u32>,
     links: Vec<Link>,
     buckets: Vec<Bucket>,
+    /// No strong root has a label outside these two.
+    lowest: usize,
     highest: usize,
+    /// The relabellings that are left before the highest label goes first.
+    patience: usize,
     /// The candidates, children first.
     order: Vec<Node>,
 }
@@ -98,7 +108,19 @@ impl Pseudoflow {
         weight: impl FnMut(Node) -> i64,
         stop: Stop,
     ) -> Result<Vec<bool>, Stopped> {
-        self.solve_from(arcs, candidates, weight, [], stop)
+        let has_few_arcs = |&&node: &&Node| {
+            let mut count = 0;
+            let is_one_too_many = |_| {
+                count += 1;
+                count > FEW_ARCS
+            };
+            arcs.find(node, 0, is_one_too_many).is_none()
+        };
+        let first_arc = |&node: &Node| {
+            let (_, parent) = arcs.find(node, 0, |_| true)?;
+            Some(Branch { node, parent, requires_parent: true })
+        };
+        self.solve_from(arcs, candidates, weight, candidates.iter().filter(has_few_arcs).filter_map(first_arc), stop)
     }
 
     /// The same, starting from a `forest` of the same graph. The result does not depend on it.
@@ -161,7 +183,9 @@ impl Pseudoflow {
         }
         self.buckets.clear();
         self.buckets.resize(2, Bucket::EMPTY);
+        self.lowest = 0;
         self.highest = 0;
+        self.patience = LOWEST_FIRST * candidates.len();
         for &node in order.iter().rev() {
             let Link { flow, parent, .. } = self.links[node as usize];
             let label = if parent == NONE { u32::from(flow > 0) } else { self.labels[parent as usize] };
@@ -176,7 +200,7 @@ impl Pseudoflow {
 
     fn run(&mut self, arcs: &impl Arcs, stop: Stop) -> Result<(), Stopped> {
         let mut steps = 0_u32;
-        while let Some(root) = self.dequeue_highest() {
+        while let Some(root) = self.dequeue() {
             if steps.is_multiple_of(STEPS_PER_LOOK) && stop() {
                 return Err(Stopped);
             }
@@ -219,6 +243,7 @@ impl Pseudoflow {
                     break;
                 }
                 self.labels[node as usize] = label + 1;
+                self.patience = self.patience.saturating_sub(1);
                 self.buckets[label as usize].count -= 1;
                 self.buckets[label as usize + 1].count += 1;
                 let link = &mut self.links[node as usize];
@@ -321,15 +346,24 @@ impl Pseudoflow {
         let label = self.labels[root as usize] as usize;
         let bucket = &mut self.buckets[label];
         self.links[root as usize].next = std::mem::replace(&mut bucket.first, root);
+        self.lowest = self.lowest.min(label);
         self.highest = self.highest.max(label);
     }
 
     #[inline]
-    fn dequeue_highest(&mut self) -> Option<Node> {
-        while self.buckets[self.highest].first == NONE {
-            self.highest = self.highest.checked_sub(1)?;
-        }
-        let bucket = &mut self.buckets[self.highest];
+    fn dequeue(&mut self) -> Option<Node> {
+        let label = if self.patience > 0 {
+            while self.buckets.get(self.lowest)?.first == NONE {
+                self.lowest += 1;
+            }
+            self.lowest
+        } else {
+            while self.buckets[self.highest].first == NONE {
+                self.highest = self.highest.checked_sub(1)?;
+            }
+            self.highest
+        };
+        let bucket = &mut self.buckets[label];
         let root = bucket.first;
         bucket.first = self.links[root as usize].next;
         Some(root)

@@ -103,9 +103,19 @@ fn periods_match_one_closure_of_the_time_expanded_graph() {
                 expected[node as usize / periods] -= 1;
             }
 
-            let found = solver
-                .solve(&graph, ranges.clone(), |v, t| gains[v as usize][t as usize], &discounts, &|| false)
-                .unwrap();
+            // A guess may be anything, even outside the ranges.
+            let mut guess = Ranges::free(nodes, periods as u16);
+            for &v in graph.order() {
+                let mut first = random.random_range(0..=periods as u16) * u16::from(random.random_bool(0.3));
+                let mut last = (first + random.random_range(0..2)).min(periods as u16);
+                graph.predecessors().for_each(v, |u| {
+                    (first, last) = (first.max(guess.first[u as usize]), last.max(guess.last[u as usize]));
+                });
+                (guess.first[v as usize], guess.last[v as usize]) = (first, last);
+            }
+            let guess = random.random_bool(0.7).then_some(&guess);
+            let gain = |v: Node, t: u16| gains[v as usize][t as usize];
+            let found = solver.solve(&graph, ranges.clone(), guess, gain, &discounts, &|| false).unwrap();
             for v in 0..nodes {
                 assert!((ranges.first[v]..=ranges.last[v]).contains(&found[v]));
                 assert!(lists[v].iter().all(|&u| found[u as usize] <= found[v]));

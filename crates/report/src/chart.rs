@@ -63,7 +63,7 @@ impl Chart {
     }
 
     /// Spaces the points by their `x`.
-    pub fn to_scale(self) -> Self {
+    pub fn drawn_to_scale(self) -> Self {
         Self { is_scale: true, ..self }
     }
 

@@ -9,7 +9,7 @@ pub(crate) fn convergence(history: &[Progress]) -> Section {
     let of = |stage: Stage| history.iter().filter(move |step| step.stage == stage);
     let rounds =
         Chart::new("The bound, round by round", ["Round", MONEY], of(Stage::Bound).map(|step| step.rounds as f64))
-            .to_scale()
+            .drawn_to_scale()
             .with("upper bound", Mark::Steps, 2, of(Stage::Bound).map(|step| step.bound))
             .with(
                 "best fractional plan",
@@ -21,7 +21,7 @@ pub(crate) fn convergence(history: &[Progress]) -> Section {
     let gap = |step: &Progress| 100.0 * (step.bound - step.objective.unwrap_or(0.0)) / step.bound.abs();
     let search =
         Chart::new("The gap during the search", ["Seconds", "Gap (%)"], found().map(|step| step.elapsed.as_secs_f64()))
-            .to_scale()
+            .drawn_to_scale()
             .with("best schedule", Mark::Steps, 1, found().map(gap));
     Section::new(
         "Convergence",

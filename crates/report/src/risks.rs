@@ -44,7 +44,7 @@ pub(crate) fn section(model: &Model, plan: &Schedule, findings: &Findings) -> Se
             [MONEY, "Density, against the peak's"],
             scores().map(|z| mean + z * deviation),
         );
-        charts.push(chart.to_scale().with("this result", Mark::Line, 1, scores().map(|z| (-z * z / 2.0).exp())));
+        charts.push(chart.drawn_to_scale().with("this result", Mark::Line, 1, scores().map(|z| (-z * z / 2.0).exp())));
     }
     if let Some(gain) = &findings.gain {
         let mean = rounded(gain.mean);
@@ -89,7 +89,7 @@ pub(crate) fn histogram(what: &str, samples: &[(&str, &Distribution)]) -> Chart 
     let chart =
         Chart::new(format!("{what} on {} sampled paths", samples[0].1.npvs.len()), [MONEY, "Paths (%)"], middles);
     let mark = if samples.len() == 1 { Mark::Bars } else { Mark::Line };
-    let mut chart = chart.to_scale();
+    let mut chart = chart.drawn_to_scale();
     for (colour, (name, sample)) in (1..).zip(samples) {
         let mut shares = [0.0; BINS];
         for npv in &sample.npvs {

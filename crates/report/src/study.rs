@@ -128,7 +128,7 @@ impl Study {
     }
 
     fn chart(&self, title: &str, unit: &str, figures: &[Figure]) -> Chart {
-        let mut chart = Chart::new(title, [&self.key, unit], plotted(&self.values)).to_scale();
+        let mut chart = Chart::new(title, [&self.key, unit], plotted(&self.values)).drawn_to_scale();
         for (colour, &figure) in (1..).zip(figures) {
             chart = chart.with(&figure.title(), Mark::Line, colour, self.plotted(figure));
         }
@@ -159,7 +159,7 @@ impl Contents for Study {
         let risks = self.plotted(Figure::StandardDeviation);
         if !risks.is_empty() {
             let frontier = Chart::new("Risk and return", ["Standard deviation of the NPV, in money", MONEY], risks);
-            charts.push(frontier.to_scale().with("mean NPV", Mark::Line, 1, self.plotted(Figure::Npv)));
+            charts.push(frontier.drawn_to_scale().with("mean NPV", Mark::Line, 1, self.plotted(Figure::Npv)));
         }
         Page {
             figures: vec![figure("Values", self.values.len() as f64)],
