@@ -112,13 +112,19 @@ class Problem:
         progress: Observer | None = None,
         checkpoint: AnyPath | None = None,
         checkpoint_interval: float = 60,
+        gap: float | None = None,
+        certificate: bool = False,
     ) -> Solution:
         """Finds a schedule, verifies it, and bounds how far it can be from the best. It may continue from `start`.
 
         The best schedule so far is saved in the file `checkpoint` every `checkpoint_interval` seconds and at the end,
         also after Ctrl-C. `start` takes that file.
+
+        With a `gap` it runs until that is proved or the time is up. With `certificate` it keeps the proof of its bound,
+        for `Solution.write_certificate`.
         """
-        settings = Settings(tolerance, time_limit, threads, seed, split).native(progress, self._start(start))
+        asked = Settings(tolerance, time_limit, threads, seed, split, gap, certificate)
+        settings = asked.native(progress, self._start(start))
         if checkpoint is not None:
             settings = settings.with_checkpoint(checkpoint, checkpoint_interval)
         return Solution(self, self._native.solve(settings))
@@ -149,6 +155,7 @@ class Problem:
         split: bool = True,
         start: Schedule = None,
         progress: Observer | None = None,
+        gap: float | None = None,
     ) -> Study:
         """Solves at each value of a model's level, such as `box`, or of a scenario's dotted key.
 
@@ -157,7 +164,7 @@ class Problem:
         """
         terms = (key, list(values), bound_only)
         sweep = _native.Sweep(*terms)
-        settings = Settings(tolerance, time_limit, threads, seed, split)
+        settings = Settings(tolerance, time_limit, threads, seed, split, gap)
         native = settings.native(progress, self._start(start))
         if executor is None:
             return Study(self, self._native.study(sweep, native))

@@ -139,6 +139,14 @@ class Solution(Plan):
     npv = Figure[float | None]()
     objective = Figure[float | None]()
     gap = Figure[float | None]()
+    root_bound = Figure[float | None]()
+    """The bound before any branching, which `bound` is at most."""
+    nodes = Figure[int]()
+    """The nodes of branch and bound that were solved."""
+
+    def write_certificate(self, path: str | PathLike[str]) -> None:
+        """Writes the proof of the bound, which `solve(certificate=True)` keeps."""
+        self._native_problem.write_certificate(self._native, path)
 
 
 class Evaluation(Result):

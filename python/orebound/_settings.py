@@ -35,6 +35,8 @@ class Settings:
     threads: int | None = None
     seed: int = 0
     split: bool = True
+    gap: float | None = None
+    certificate: bool = False
 
     def native(self, progress: Observer | None = None, start: _native.Schedule | None = None) -> _native.Settings:
         def relay(*values: Any) -> None:
@@ -42,7 +44,8 @@ class Settings:
                 progress(Progress(**{field.name: value for field, value in zip(fields(Progress), values, strict=True)}))
 
         check_counts(threads=self.threads, seed=self.seed)
-        return _native.Settings(self.tolerance, self.time_limit, self.threads, self.seed, self.split, start, relay)
+        native = _native.Settings(self.tolerance, self.time_limit, self.threads, self.seed, self.split, start, relay)
+        return native.with_proof(self.gap, self.certificate)
 
 
 def check_counts(**counts: int | None) -> None:

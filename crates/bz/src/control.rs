@@ -54,6 +54,8 @@ pub struct Control<'a> {
     pub halt: &'a Halt,
     /// When to stop after one last full pricing, which turns the current duals into a bound.
     pub wrap_up: Option<Instant>,
+    /// A bound at or under this ends the run, for the caller then has no use for its plan.
+    pub cutoff: f64,
     /// Told of every round.
     pub observer: &'a (dyn Fn(Round) + Sync),
 }
@@ -61,6 +63,6 @@ pub struct Control<'a> {
 impl<'a> Control<'a> {
     /// A run that nobody watches.
     pub fn quiet(tolerance: f64, halt: &'a Halt) -> Self {
-        Self { tolerance, halt, wrap_up: None, observer: &|_| () }
+        Self { tolerance, halt, wrap_up: None, cutoff: f64::NEG_INFINITY, observer: &|_| () }
     }
 }

@@ -50,10 +50,21 @@ pub enum Ending {
     Converged,
     /// Floating point allows no further progress.
     Stalled,
+    /// The bound fell to the caller's cutoff.
+    CutOff,
     /// The caller stopped it.
     Stopped,
     /// No plan, however fractional, meets these rows together.
     Infeasible(Vec<usize>),
+}
+
+/// The cost of a run, in counts that do not depend on the machine.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Work {
+    /// The pricings of any kind.
+    pub pricings: u64,
+    /// The variables of all the masters.
+    pub variables: u64,
 }
 
 /// The best plan and bound that the loop found.
@@ -63,7 +74,8 @@ pub struct Relaxation {
     pub ending: Ending,
     /// No schedule is worth more.
     pub bound: f64,
-    /// The dual of each row at which pricing gave `bound`. All are zero for the bound of the ultimate pit.
+    /// The dual of each row at which pricing gave `bound`. All are zero for the bound of the ultimate pit. If there
+    /// is no plan, they are the weights under which no schedule leaves the rows any slack.
     pub proof: Vec<f64>,
     /// The value of `plan`, if that is feasible. It is above `bound` only through a fault in the engine.
     pub value: Option<f64>,
@@ -75,6 +87,8 @@ pub struct Relaxation {
     pub prices: Table,
     /// The number of masters solved.
     pub rounds: usize,
+    /// What the run cost.
+    pub work: Work,
     /// Where a similar run may start, once a master has been solved.
     pub warm: Option<Arc<WarmStart>>,
 }
@@ -146,6 +160,7 @@ struct Run<'a> {
     /// By how much the latest pricing passed its master.
     gain: f64,
     rounds: usize,
+    work: Work,
     /// The rounds since the merit or the bound last improved.
     idle: usize,
     /// The round of the latest full pricing.
@@ -182,6 +197,7 @@ impl<'a> Run<'a> {
             best: None,
             merit: f64::NEG_INFINITY,
             rounds: 0,
+            work: Work::default(),
             idle: 0,
             priced_fully: 0,
         }
@@ -217,6 +233,7 @@ impl<'a> Run<'a> {
             prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
             duals: duals.iter().zip(&self.units.rows).map(significant).collect(),
             rounds: self.rounds,
+            work: self.work,
             warm: self.best.as_ref().map(|(partition, solution)| {
                 let partition = partition.coarsened(&solution.values);
                 let units = self.units.clone();
@@ -269,6 +286,8 @@ impl<'a> Run<'a> {
     /// Prices at the duals of `warm`, which gives a first bound, and fits its partition to the ranges.
     fn resume(&mut self, warm: &WarmStart, recent: &mut Vec<Priced>) -> Result<Partition, Ending> {
         let priced = self.price_fully(&warm.duals, Some(warm.partition.ranges()))?;
+        self.check_gap()?;
+        self.gain = 0.0;
         let mut partition = warm.partition.clone();
         partition.refine(&self.mine, &priced.periods, &priced.prices);
         // What the ranges force in or out must be able to push its neighbours on by a period.
@@ -319,7 +338,10 @@ impl<'a> Run<'a> {
 
     fn solve_master(&mut self, partition: &Partition) -> Result<Solution, Ending> {
         match master::solve(&self.mine, self.goal, partition, &self.units, self.steepness, self.control.halt) {
-            Ok(solution) => Ok(solution),
+            Ok(solution) => {
+                self.work.variables += solution.variables as u64;
+                Ok(solution)
+            }
             Err(Unsolved::Stopped) => Err(Ending::Stopped),
             Err(Unsolved::Failed(status)) => {
                 tracing::debug!(?status, "the master failed");
@@ -353,6 +375,9 @@ impl<'a> Run<'a> {
     }
 
     fn check_gap(&self) -> Result<(), Ending> {
+        if self.bound <= self.control.cutoff {
+            return Err(Ending::CutOff);
+        }
         let Some(value) = self.value() else { return Ok(()) };
         let gap = self.bound - value;
         let asked = self.control.tolerance * value.abs().min(self.bound.abs());
@@ -386,6 +411,7 @@ impl<'a> Run<'a> {
     }
 
     fn price_window(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
+        self.work.pricings += 1;
         let window = widen(planned, 1, &self.within);
         let guess = (self.gain < GOOD_GUESS * self.units.money).then_some(planned);
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
@@ -424,6 +450,7 @@ impl<'a> Run<'a> {
                 }
             }
         }
+        self.work.pricings += 1;
         let guess = guess.map(|guess| padded(guess, &self.mine));
         pricing::price(&self.mine, &self.within, guess.as_ref(), lagrangian, self.units.money, &mut self.solver, &stop)
     }
@@ -437,6 +464,11 @@ impl<'a> Run<'a> {
             Ok(self.price_everything(slack, None)?.bound < 0.0)
         };
         if let Some(rows) = conflict::find(goal, &weights, refutes)? {
+            let mut proof = vec![RowDual::default(); duals.len()];
+            for &row in &rows {
+                proof[row] = duals[row].clone();
+            }
+            self.proof = Some(proof);
             return Err(Ending::Infeasible(rows));
         }
         self.steepness *= STEEPENING;

@@ -19,7 +19,7 @@ mod units;
 mod warm;
 
 pub use control::{Control, Halt, Round, TimeSource};
-pub use decomposition::{Ending, Relaxation, relax, relax_from, relax_within};
+pub use decomposition::{Ending, Relaxation, Work, relax, relax_from, relax_within};
 pub use plan::{Plan, Share};
 pub use submine::{Amount, Submine};
 pub use warm::WarmStart;

@@ -166,23 +166,23 @@ impl Submine {
         }
     }
 
-    /// The mine of the cubes of `graph`, given the cubes of its first blocks. It has a destination for each of `routes` ways to send
-    /// a cube, and `route(block, way)` says where a block then goes.
-    pub fn merged(&self, graph: Precedence, cubes: &[Node], routes: usize, route: impl Fn(Node, usize) -> u16) -> Self {
+    /// The mine of the cubes of `graph`, given the cubes of its first blocks. `route(block, destination)` says where a
+    /// block goes if its cube goes to a destination.
+    pub fn merged(&self, graph: Precedence, cubes: &[Node], route: impl Fn(Node, u16) -> u16) -> Self {
         let count = graph.nodes();
         let mut members = vec![Vec::new(); count];
         for (block, &cube) in (0..).zip(cubes) {
             members[cube as usize].push(block);
         }
-        let routed: Vec<u16> = (0..cubes.len() * routes).map(|at| route((at / routes) as Node, at % routes)).collect();
         let merge = |lists: &Lists, periods: usize| {
             let mut merged = Lists { starts: vec![0], amounts: Vec::new() };
             let mut totals = vec![0.0; self.quantities];
             for blocks in &members {
-                for (period, way) in (0..periods).flat_map(|period| (0..routes).map(move |way| (period, way))) {
+                for slot in 0..periods * self.destinations {
+                    let (period, destination) = (slot / self.destinations, slot % self.destinations);
                     for &block in blocks {
-                        let destination = usize::from(routed[block as usize * routes + way]);
-                        for entry in lists.of((block as usize * periods + period) * self.destinations + destination) {
+                        let routed = usize::from(route(block, destination as u16));
+                        for entry in lists.of((block as usize * periods + period) * self.destinations + routed) {
                             totals[entry.quantity as usize] += entry.amount;
                         }
                     }
@@ -194,8 +194,7 @@ impl Submine {
         Self {
             graph,
             origins: (0..count as Node).collect(),
-            destinations: routes,
-            allowed: vec![true; count * routes],
+            allowed: vec![true; count * self.destinations],
             steady: merge(&self.steady, 1),
             dated: self.dated.as_ref().map(|dated| merge(dated, self.periods.into())),
             discounts: self.discounts.clone(),
@@ -204,14 +203,9 @@ impl Submine {
         }
     }
 
-    /// This submine with `block` kept to `destination`, and with it kept from there. It must have another to go to.
-    pub fn parted(&self, block: Node, destination: u16) -> [Self; 2] {
-        let (mut only, mut never) = (self.clone(), self.clone());
-        let first = block as usize * self.destinations;
-        only.allowed[first..first + self.destinations].fill(false);
-        only.allowed[first + usize::from(destination)] = true;
-        never.allowed[first + usize::from(destination)] = false;
-        [only, never]
+    /// Keeps `block` from `destination`. It must have another to go to.
+    pub fn forbid(&mut self, block: Node, destination: u16) {
+        self.allowed[block as usize * self.destinations + usize::from(destination)] = false;
     }
 
     /// The number of blocks.

@@ -1,5 +1,7 @@
 //! What one run of the decomposition hands to the next.
 
+use orebound_closure::Ranges;
+
 use crate::duals::RowDual;
 use crate::partition::Partition;
 use crate::units::Units;
@@ -17,6 +19,11 @@ pub struct WarmStart {
 }
 
 impl WarmStart {
+    /// The periods over which the run's plan spreads each block.
+    pub fn ranges(&self) -> &Ranges {
+        self.partition.ranges()
+    }
+
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
         self.partition.bytes()

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use orebound_bz::{Control, Ending, Halt, relax, relax_within};
-use orebound_closure::{Precedence, Ranges};
+use orebound_bz::{Control, Ending, Halt, Share, Submine, relax, relax_from, relax_within};
+use orebound_closure::{PeriodSolver, Precedence, Ranges};
 use orebound_model::samples::section;
 use orebound_model::{Form, Problem, Quantity, Row, Sense};
 
@@ -45,9 +45,38 @@ fn a_branch_on_a_block_that_the_plan_mines_whole_keeps_the_bound_on_one_side() {
     for problem in (0..10).map(|seed| section(seed, 30, 8)) {
         let (mine, root) = relax(&problem, Control::quiet(1e-7, &halt)).unwrap();
         let whole = root.plan.0.iter().find(|share| share.fraction > 0.999_999).unwrap();
-        let sides = Ranges::free(mine.blocks(), mine.periods).parted(&mine.graph, whole.block, whole.period);
+        let sides = sides(&mine, whole);
         let [by, after] = sides.map(|ranges| relax_within(&mine, &problem.goal, ranges, Control::quiet(1e-7, &halt)));
         assert!((by.bound - root.bound).abs() < 1e-6 * root.bound);
         assert!(after.value.is_none_or(|value| value <= root.bound));
     }
+}
+
+/// The ranges in which the block of `share` is mined by its period, and those in which it is not.
+fn sides(mine: &Submine, share: &Share) -> [Ranges; 2] {
+    let mut by = Ranges::free(mine.blocks(), mine.periods);
+    let mut after = by.clone();
+    by.take_by(&mine.graph, share.block, share.period);
+    after.take_after(&mine.graph, share.block, share.period);
+    [by, after]
+}
+
+#[test]
+fn a_warm_start_gives_the_same_bound_in_fewer_rounds() {
+    let halt = Halt::default();
+    let control = Control::quiet(1e-7, &halt);
+    let (mut cold_rounds, mut warm_rounds) = (0, 0);
+    for problem in (0..10).map(|seed| section(seed, 30, 8)) {
+        let (mine, root) = relax(&problem, control).unwrap();
+        let flows = &mut PeriodSolver::default();
+        for ranges in root.plan.0.iter().step_by(40).flat_map(|share| sides(&mine, share)) {
+            let cold = relax_within(&mine, &problem.goal, ranges.clone(), control);
+            let warm = relax_from(&mine, &problem.goal, ranges, root.warm.as_ref().unwrap(), flows, control);
+            assert_eq!(cold.value.is_some(), warm.value.is_some());
+            assert!(cold.value.is_none() || (cold.bound - warm.bound).abs() < 1e-6 * root.bound);
+            cold_rounds += cold.rounds;
+            warm_rounds += warm.rounds;
+        }
+    }
+    assert!(warm_rounds < cold_rounds, "{warm_rounds} against {cold_rounds}");
 }

@@ -47,25 +47,26 @@ impl Ranges {
         self.first.iter().zip(&self.last).map(|(first, last)| usize::from(last - first)).sum()
     }
 
-    /// These ranges with `node` taken by `period`, and with it taken later. `period` must be in its range, and not last.
-    /// O(n + m).
-    pub fn parted(&self, graph: &Precedence, node: Node, period: u16) -> [Self; 2] {
-        let (mut by, mut after) = (self.clone(), self.clone());
+    /// Requires `node`, and so all that it requires, by `period`, which its range must reach. O(nodes changed).
+    pub fn take_by(&mut self, graph: &Precedence, node: Node, period: u16) {
         let mut open = vec![node];
         while let Some(node) = open.pop() {
-            if by.last[node as usize] > period {
-                by.last[node as usize] = period;
+            if self.last[node as usize] > period {
+                self.last[node as usize] = period;
                 graph.predecessors().for_each(node, |required| open.push(required));
             }
         }
-        open.push(node);
+    }
+
+    /// Keeps `node`, and so all that require it, until after `period`, which its range must pass. O(nodes changed).
+    pub fn take_after(&mut self, graph: &Precedence, node: Node, period: u16) {
+        let mut open = vec![node];
         while let Some(node) = open.pop() {
-            if after.first[node as usize] <= period {
-                after.first[node as usize] = period + 1;
+            if self.first[node as usize] <= period {
+                self.first[node as usize] = period + 1;
                 graph.successors().for_each(node, |next| open.push(next));
             }
         }
-        [by, after]
     }
 }
 

@@ -1,5 +1,7 @@
 //! The solver against brute force and petgraph's maximum flow.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use orebound_closure::{Arcs, GraphError, Node, PeriodSolver, Precedence, Ranges, enclose, max_closure};
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
@@ -174,4 +176,15 @@ fn a_cycle_is_named_without_the_nodes_that_hang_from_it() {
     }
     let unknown = Precedence::from_lists([[3]]).unwrap_err();
     assert_eq!(unknown, GraphError::UnknownNode { node: 0, predecessor: 3 });
+}
+
+#[test]
+fn a_long_chain_of_losses_over_gains_takes_few_steps() {
+    const NODES: Node = 100_000;
+    let chain = Precedence::from_lists((0..NODES).map(|v| Vec::from_iter(v.checked_sub(1)))).unwrap();
+    let weights: Vec<f64> = (0..NODES).map(|v| if v < NODES / 2 { -3.0 } else { 3.5 }).collect();
+    // The solver asks whether to stop at its first step, and then every few thousand.
+    let looks = AtomicUsize::new(0);
+    let found = enclose(&chain, chain.order(), &weights, &|| looks.fetch_add(1, Ordering::Relaxed) > 2).unwrap();
+    assert_eq!(found.nodes.len(), NODES as usize);
 }

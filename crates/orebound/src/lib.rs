@@ -25,6 +25,7 @@
 //! Results also implement serde's traits, to pass between processes. That form may change from one version to the next.
 
 mod builder;
+mod certificate;
 mod checkpoint;
 mod deposit;
 mod error;

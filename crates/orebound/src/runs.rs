@@ -50,6 +50,9 @@ impl Problem {
 
     /// Finds a schedule, verifies it, and bounds how far it can be from the best.
     pub fn solve(&self, settings: &Settings) -> Result<Solution, Error> {
+        if settings.certify {
+            self.certified_row_names()?;
+        }
         checkpointed(self, settings, |options| {
             let (found, findings) = settings.run(|clock| Ok(self.posed.solve(options, clock)?))?;
             if let Some(best) = &found.best {

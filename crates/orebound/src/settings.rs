@@ -37,6 +37,8 @@ impl Cancel {
 #[derive(Clone)]
 pub struct Settings {
     pub(crate) tolerance: f64,
+    pub(crate) gap: Option<f64>,
+    pub(crate) certify: bool,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) began: Option<Instant>,
     pub(crate) seed: u64,
@@ -54,6 +56,8 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             tolerance: Options::default().tolerance,
+            gap: None,
+            certify: false,
             time_limit: None,
             began: None,
             seed: 0,
@@ -86,6 +90,20 @@ impl Settings {
     #[must_use]
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// The relative gap between the bound and the schedule to prove, from 0 to below 1. A `solve` then runs until that is
+    /// proved or the time limit is reached. Default: a fixed effort, whatever gap that leaves.
+    #[must_use]
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap: Some(gap), ..self }
+    }
+
+    /// Whether `solve` keeps the proof of its bound, for [`Problem::write_certificate`](crate::Problem::write_certificate).
+    /// Default: no.
+    #[must_use]
+    pub fn certificate(self, certify: bool) -> Self {
+        Self { certify, ..self }
     }
 
     /// The time allowed, which the search uses to the end. Default: a fixed effort, whatever time that takes.
@@ -149,7 +167,7 @@ impl Settings {
         Self { cancel: cancel.clone(), ..self }
     }
 
-    /// Called after each round and each better schedule, on any thread.
+    /// Called after each round, and for each better schedule or bound, on any thread.
     #[must_use]
     pub fn observer(self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { observer: Arc::new(observer), ..self }
@@ -166,6 +184,8 @@ impl Settings {
     pub(crate) fn options(&self) -> Options<'_> {
         Options {
             tolerance: self.tolerance,
+            gap: self.gap,
+            certify: self.certify,
             seed: self.seed,
             split: self.split,
             start: self.start.as_deref(),
@@ -189,6 +209,9 @@ impl Settings {
     /// The same with those of the search.
     pub(crate) fn solve_flags(&self) -> String {
         let mut flags = format!("{} --seed {}", self.bound_flags(), self.seed);
+        if let Some(gap) = self.gap {
+            flags += &format!(" --gap {gap:e}");
+        }
         if !self.split {
             flags += " --no-split";
         }
@@ -205,6 +228,9 @@ impl Settings {
                 "the tolerance is {}, and must be above 0 and below 1",
                 self.tolerance
             )));
+        }
+        if let Some(gap) = self.gap.filter(|gap| !(0.0..1.0).contains(gap)) {
+            return Err(Error::Setting(format!("the gap is {gap}, and must be from 0 to below 1 (0.001 is 0.1 %)")));
         }
         let halt = Halt { cancelled: self.cancel.0.clone(), deadline: None, time_source: self.time_source.clone() };
         let start = self.began.unwrap_or_else(|| halt.now());

@@ -167,6 +167,6 @@ impl Problem {
             return Ok(Point::of_relaxation(&*problem.posed, problem.bound(settings)?));
         }
         // The runs are of different problems, so no schedule is the best of them all.
-        Ok(Point::of_solution(problem.solve(&Settings { checkpoint: None, ..settings.clone() })?))
+        Ok(Point::of_solution(problem.solve(&Settings { checkpoint: None, certify: false, ..settings.clone() })?))
     }
 }

@@ -147,6 +147,13 @@ impl Problem {
         py.detach(|| outcome.any().to_html(&self.0))
     }
 
+    fn write_certificate(&self, py: Python, outcome: &Outcome, path: PathBuf) -> PyResult<()> {
+        call(py, || match &outcome.0 {
+            Any::Solution(solution) => self.0.write_certificate(solution, path),
+            _ => Err(Error::Setting("only a solution has a certificate".into())),
+        })
+    }
+
     fn write_outcome(&self, py: Python, outcome: &Outcome, folder: PathBuf, vtk: bool) -> PyResult<()> {
         call(py, || outcome.any().write_with(&self.0, &folder, &WriteOptions::default().vtk(vtk)))
     }

@@ -46,6 +46,15 @@ impl Settings {
         Ok(Self { settings, observer })
     }
 
+    /// The same settings, with a gap to prove and whether to keep the proof.
+    fn with_proof(&self, py: Python, gap: Option<f64>, certificate: bool) -> Self {
+        let mut settings = self.settings.clone().certificate(certificate);
+        if let Some(gap) = gap {
+            settings = settings.gap(gap);
+        }
+        Self { settings, observer: self.observer.as_ref().map(|observer| observer.clone_ref(py)) }
+    }
+
     /// The same settings, with a file for the best schedule and the seconds between saves.
     fn with_checkpoint(&self, py: Python, path: PathBuf, seconds: f64) -> PyResult<Self> {
         let interval = duration(seconds, "the time between checkpoints is in seconds, above 0")?;

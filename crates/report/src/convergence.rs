@@ -23,10 +23,15 @@ pub(crate) fn convergence(history: &[Progress]) -> Section {
         Chart::new("The gap during the search", ["Seconds", "Gap (%)"], found().map(|step| step.elapsed.as_secs_f64()))
             .drawn_to_scale()
             .with("best schedule", Mark::Steps, 1, found().map(gap));
+    let closing = Chart::new("Bound and schedule", ["Seconds", MONEY], found().map(|step| step.elapsed.as_secs_f64()))
+        .drawn_to_scale()
+        .with("upper bound", Mark::Steps, 2, found().map(|step| step.bound))
+        .with("best schedule", Mark::Steps, 1, found().map(|step| step.objective.unwrap_or(f64::NAN)));
     Section::new(
         "Convergence",
-        "The bound holds at every round, and is final once a fractional plan meets it.",
-        vec![rounds, search],
+        "The bound holds at every step. It first falls to the best fractional plan. While schedules are sought, \
+         branching on whole blocks brings it lower.",
+        vec![rounds, closing, search],
         vec![],
     )
 }

@@ -97,13 +97,13 @@ impl Relaxation {
         }
     }
 
-    /// The terminal's lines on the bound, or on why there is none.
-    pub(crate) fn bound_text(&self) -> String {
+    /// The terminal's lines on a result's `bound`, or on why there is none.
+    pub(crate) fn bound_text(&self, bound: Option<f64>) -> String {
         let mut text = String::new();
         if let Some(value) = self.value {
             text += &text::amount("Relaxation", value);
         }
-        if let Some(bound) = self.bound {
+        if let Some(bound) = bound {
             text += &text::amount("Upper bound", bound);
         }
         if !self.conflict.is_empty() {
@@ -148,7 +148,7 @@ impl Contents for Relaxation {
         if self.value.is_some() {
             text += &periods::brief(subject.model(), &self.plan);
         }
-        text + &self.bound_text() + &self.findings.text() + &text::ending(self.status, self.elapsed)
+        text + &self.bound_text(self.bound) + &self.findings.text() + &text::ending(self.status, self.elapsed)
     }
 
     fn page(&self, subject: Subject) -> Page {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use orebound_model::{Schedule, npv};
 use orebound_robust::{self as robust, Posed};
-use orebound_tree::{self as tree, Incumbent, Status};
+use orebound_tree::{self as tree, Certificate, Incumbent, Status};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -16,6 +16,9 @@ use crate::page::Page;
 use crate::relaxation::{self, Relaxation};
 use crate::{periods, plan, text};
 
+const NO_WHOLE_SCHEDULE: &str =
+    "Fractions of blocks can meet the limits, but branching proved that whole blocks cannot.";
+
 /// A verified schedule of whole blocks.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -26,7 +29,7 @@ pub struct Best {
     pub npv: f64,
     /// Its value in the objective that was maximised.
     pub objective: f64,
-    /// (bound - objective) / |bound|, or 0 where the schedule reaches the bound.
+    /// (bound - objective) / |bound| for the solution's own bound, or 0 where the schedule reaches the bound.
     pub gap: f64,
 }
 
@@ -40,7 +43,16 @@ pub struct Solution {
     pub elapsed: Duration,
     /// The best schedule. There is one unless the status is `Infeasible` or `NoSchedule`.
     pub best: Option<Best>,
-    /// The bound, and the fractional plan behind it.
+    /// No schedule is worth more. Branching has tightened it, so it is at most that of the `relaxation`.
+    pub bound: Option<f64>,
+    /// The nodes of branch and bound that were solved.
+    pub nodes: usize,
+    /// Whether branching proved that there is no schedule of whole blocks. The `bound` is then the relaxation's.
+    pub has_no_whole_schedule: bool,
+    /// The proof of the bound, if the settings asked for it.
+    #[doc(hidden)]
+    pub certificate: Option<Certificate>,
+    /// The bound before any branching, and the fractional plan behind it.
     pub relaxation: Relaxation,
     /// What a model of uncertainty says of the best schedule.
     pub findings: Findings,
@@ -66,6 +78,10 @@ pub fn result(
         status: found.status,
         elapsed: found.elapsed,
         best: found.best.map(best),
+        bound: found.bound,
+        nodes: found.nodes,
+        has_no_whole_schedule: found.is_refuted,
+        certificate: found.certificate,
         relaxation: relaxation::result(posed, found.relaxation, robust::Findings::default(), bound_flags),
         findings: Findings::new(posed.nominal(), findings),
         flags,
@@ -77,6 +93,12 @@ impl Contents for Solution {
         let mut summary = self.relaxation.summary();
         summary["status"] = json!(self.status);
         summary["seconds"] = json!(self.elapsed.as_secs_f64());
+        summary["bound"] = json!(self.bound);
+        summary["root_bound"] = json!(self.relaxation.bound);
+        summary["nodes"] = json!(self.nodes);
+        if self.has_no_whole_schedule {
+            summary["no_whole_schedule"] = json!(true);
+        }
         summary["npv"] = json!(self.best.as_ref().map(|best| best.npv));
         summary["objective"] = json!(self.best.as_ref().map(|best| best.objective));
         summary["gap"] = json!(self.best.as_ref().map(|best| best.gap));
@@ -99,7 +121,14 @@ impl Contents for Solution {
             text += &periods::brief(subject.model(), &best.schedule);
             text += &text::values(best.npv, best.objective);
         }
-        text += &self.relaxation.bound_text();
+        text += &self.relaxation.bound_text(self.bound);
+        if self.nodes > 0 {
+            text += &text::fact("Nodes", &self.nodes.to_string());
+        }
+        if self.has_no_whole_schedule {
+            text += NO_WHOLE_SCHEDULE;
+            text += "\n";
+        }
         if let Some(best) = &self.best {
             text += &text::fact("Gap", &percent(best.gap));
         }
@@ -108,7 +137,7 @@ impl Contents for Solution {
 
     fn page(&self, subject: Subject) -> Page {
         let mut page = subject.page("Schedule", "solve", &self.flags, self.status);
-        let bound = figure("Upper bound", self.relaxation.bound);
+        let bound = figure("Upper bound", self.bound);
         let objective = subject.posed.objective_name();
         if let Some(best) = &self.best {
             page.figures = vec![figure("NPV", best.npv)];
@@ -125,7 +154,7 @@ impl Contents for Solution {
             plan::show(&mut page, subject.posed, &best.schedule, &self.relaxation.dual_values(), &self.findings);
         } else {
             page.figures = vec![bound];
-            page.lead = self.relaxation.lack();
+            page.lead = if self.has_no_whole_schedule { NO_WHOLE_SCHEDULE.into() } else { self.relaxation.lack() };
         }
         page.sections.push(convergence(&self.relaxation.history));
         page

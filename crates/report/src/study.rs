@@ -47,7 +47,7 @@ impl Point {
         let mut figures = vec![
             (Figure::Npv, best.map(|best| best.npv)),
             (Figure::Objective, best.map(|best| best.objective)),
-            (Figure::Bound, solution.relaxation.bound),
+            (Figure::Bound, solution.bound),
             (Figure::Gap, best.map(|best| best.gap)),
         ];
         figures.extend(solution.findings.figures());

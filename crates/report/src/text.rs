@@ -44,7 +44,7 @@ pub(crate) fn ending(status: Status, elapsed: Duration) -> String {
         Status::Cancelled => "cancelled",
         Status::Infeasible => "infeasible",
         Status::NoSchedule => "no schedule found that meets the limits and any target",
-        Status::Stalled => "stalled: rounding errors keep the relaxation below the bound",
+        Status::Stalled => "stalled: the bound cannot be brought as close as was asked",
         _ => "solved",
     };
     fact("Status", &format!("{words}, after {:.2} s", elapsed.as_secs_f64()))

@@ -39,6 +39,8 @@ const FINER: f64 = 4.0;
 const STRIDE_GROWTH: f64 = 4.0;
 /// The share of the time after the target that Newton's steps may take when a search is to follow.
 const STEPS_TIME: f64 = 0.3;
+/// The share of a gap that a search has to prove. Its bound loses a little on the way to the schedule's own horizon.
+const GAP_SHARE: f64 = 0.8;
 /// The share of the time for a search that may have to be made again.
 const FIRST_SEARCH_TIME: f64 = 0.4;
 
@@ -101,12 +103,20 @@ impl Posed for InfoGap {
         let last = curve.relax(critical, options, clock)?;
         let relaxation =
             curve.restate(if last.status == Status::Solved { last } else { relaxation }, critical, clock)?;
-        let best = match found {
-            Some(found) => tree::verified(&curve.at(critical), found.schedule, curve.bound(critical), &curve.proof)?,
-            None => None,
-        };
-        let findings = curve.findings(horizon, clock);
-        Ok((Solution::new(status, best, relaxation, clock), findings))
+        // Whole blocks have an optimum of their own, which is convex too, and lies under the trees' bounds as well.
+        let bound = lowest_chord(&[&curve.bounds[..], &curve.tree_bounds].concat(), critical);
+        let mut best = None;
+        if let Some(found) = found {
+            best = tree::verified(&curve.at(critical), found.schedule, curve.bound(critical), &curve.proof)?;
+        }
+        let mut solution = Solution::new(status, best, relaxation, clock);
+        solution.nodes = curve.nodes;
+        solution.tighten(&curve.at(critical), bound, &curve.proof)?;
+        if status == Status::Solved && solution.best.as_ref().zip(options.gap).is_some_and(|(best, gap)| best.gap > gap)
+        {
+            solution.status = Status::Stalled;
+        }
+        Ok((solution, curve.findings(horizon, clock)))
     }
 
     /// Adds the target and the schedule's horizon, and values the schedule at its critical prices.
@@ -156,6 +166,9 @@ struct Curve<'a> {
     target: f64,
     /// Falls, each with a bound on the optimum there.
     bounds: Vec<(f64, f64)>,
+    /// Falls, each with a bound on the schedules of whole blocks there.
+    tree_bounds: Vec<(f64, f64)>,
+    nodes: usize,
     /// The highest dual of each row behind those bounds, and so behind any chord between them.
     proof: Vec<f64>,
     rounds: usize,
@@ -167,7 +180,18 @@ impl<'a> Curve<'a> {
         let mine = mine_for(model, KIND.name)?;
         let revenue = mine.revenue(&model.problem);
         let proof = vec![0.0; model.problem.goal.rows.len()];
-        Ok(Self { model, mine, loss: gap.loss, revenue, target: 0.0, bounds: Vec::new(), proof, rounds: 0 })
+        Ok(Self {
+            model,
+            mine,
+            loss: gap.loss,
+            revenue,
+            target: 0.0,
+            bounds: Vec::new(),
+            tree_bounds: Vec::new(),
+            nodes: 0,
+            proof,
+            rounds: 0,
+        })
     }
 
     /// The nominal problem after a `fall`.
@@ -232,16 +256,8 @@ impl<'a> Curve<'a> {
         self.bounds.iter().filter(|(_, bound)| *bound < self.target).map(|(fall, _)| *fall).fold(1.0, f64::min)
     }
 
-    /// The optimum never rises as prices fall, and lies under every chord.
     fn bound(&self, fall: f64) -> f64 {
-        let mut lowest = f64::INFINITY;
-        for &(before, high) in self.bounds.iter().filter(|(before, _)| *before <= fall) {
-            lowest = lowest.min(high);
-            for &(after, low) in self.bounds.iter().filter(|(after, _)| *after > fall) {
-                lowest = lowest.min(high + (low - high) * (fall - before) / (after - before));
-            }
-        }
-        lowest
+        lowest_chord(&self.bounds, fall)
     }
 
     /// Sets the target, and finds the fractional plan of the largest horizon, if any meets the target.
@@ -337,9 +353,12 @@ impl<'a> Curve<'a> {
         let mut status = Status::Solved;
         for is_last in [fall == 0.0, true] {
             let start = latest.as_ref().or(options.start);
+            let gap = options.gap.map(|gap| GAP_SHARE * gap);
             let time = if is_last { 1.0 } else { FIRST_SEARCH_TIME };
-            let solution = tree::solve(&self.at(fall), Options { start, ..options }, &clock.part(time))?;
+            let solution = tree::solve(&self.at(fall), Options { start, gap, ..options }, &clock.part(time))?;
             self.note(fall, &solution.relaxation);
+            self.tree_bounds.extend(solution.bound.map(|bound| (fall, bound)));
+            self.nodes += solution.nodes;
             if solution.best.is_some() {
                 status = solution.status;
             }
@@ -351,7 +370,8 @@ impl<'a> Curve<'a> {
                 }
             }
             let reached = best.as_ref().map(|best| best.horizon);
-            let is_near = reached.is_some_and(|horizon| fall - horizon < ASTRAY);
+            let astray = options.gap.map_or(ASTRAY, |gap| gap.min(ASTRAY));
+            let is_near = reached.is_some_and(|horizon| fall - horizon < astray);
             if is_last || clock.halt.is_due() || (is_near && status == Status::Solved) {
                 break;
             }
@@ -363,4 +383,16 @@ impl<'a> Curve<'a> {
 
 fn finer(options: Options) -> Options {
     Options { tolerance: options.tolerance / FINER, ..options }
+}
+
+/// The bound after `fall`, from `bounds` at other falls. An optimum never rises as prices fall, and lies under every chord.
+fn lowest_chord(bounds: &[(f64, f64)], fall: f64) -> f64 {
+    let mut lowest = f64::INFINITY;
+    for &(before, high) in bounds.iter().filter(|(before, _)| *before <= fall) {
+        lowest = lowest.min(high);
+        for &(after, low) in bounds.iter().filter(|(after, _)| *after > fall) {
+            lowest = lowest.min(high + (low - high) * (fall - before) / (after - before));
+        }
+    }
+    lowest
 }

@@ -160,7 +160,7 @@ impl TwoStage {
     /// The schedule for the expected path alone. Nobody is told of its search.
     fn rival(&self, options: Options, clock: &Clock) -> Result<Option<Incumbent>, Error> {
         let expected = mine_for(&self.nominal, KIND.name)?.expected_prices();
-        let quiet = Options { start: None, observer: &|_| (), keeper: &|_| (), ..options };
+        let quiet = Options { start: None, gap: None, observer: &|_| (), keeper: &|_| (), ..options };
         Ok(Self::new(self.nominal.clone(), vec![expected])?.search(quiet, clock)?.best)
     }
 

@@ -1,5 +1,7 @@
 //! What each kind of work costs. Counting it, and not timing it, lets a seed repeat its result.
 
+use orebound_bz::Work;
+
 use crate::tuning::Tuning;
 
 /// The one unit of effort: a sixteenth of a typical annealing move, or about ten nanoseconds of one core.
@@ -28,11 +30,24 @@ pub(crate) const DIVISION: Ticks = 160;
 /// A period in the master of that choice.
 pub(crate) const DIVISION_MASTER: Ticks = 480_000;
 /// Verifying a block.
-pub(crate) const VERIFICATION: Ticks = 320;
+pub const VERIFICATION: Ticks = 320;
 
-/// Whether the mine is so small, or its `gap` stays so wide, that single blocks matter.
-pub(crate) fn is_lumpy(tuning: &Tuning, blocks: usize, gap: f64) -> bool {
-    blocks < tuning.tiny_blocks || gap >= tuning.wide_gap
+/// A block in a sweep over 64 cones at once.
+pub const CONES: Ticks = 6;
+/// A variable of a master.
+const VARIABLE: Ticks = 1500;
+/// Setting up a pricing and its master, however small.
+const ROUND: Ticks = 20_000;
+/// A block that a pricing values and leaves in the ground.
+const UNMINED: Ticks = 24;
+/// A block of the pit in a pricing costs this times a power of the pit's blocks, as flow has further to go in a large one.
+const PRICING: f64 = 4.0;
+const PRICING_POWER: f64 = 0.4;
+
+/// The `work` of a relaxation over some `blocks`, of which those of the `pit` matter.
+pub fn of_relaxation(work: Work, pit: usize, blocks: usize) -> Ticks {
+    let pricing = (PRICING * (pit as f64).powf(1.0 + PRICING_POWER)) as Ticks + UNMINED * blocks as u64 + ROUND;
+    work.pricings * pricing + work.variables * VARIABLE
 }
 
 /// The default effort for a pit of `blocks`, whose first rounding may have broken a limit.

@@ -1,13 +1,13 @@
 //! From a fractional plan to a schedule of whole blocks.
 //!
-//! TopoSort rounds the plan. The [`search`] then reschedules windows of periods, by fresh cuts, annealing and an exact
+//! TopoSort rounds the plan. The [`Search`] then reschedules windows of periods, by fresh cuts, annealing and an exact
 //! choice of destinations. [`Tuning`] holds the numbers that steer it.
 
 mod anneal;
 mod assignment;
+mod cubes;
 mod destinations;
-mod effort;
-mod exhaustive;
+pub mod effort;
 mod frontier;
 mod idle;
 mod ledger;
@@ -25,7 +25,8 @@ mod toposort;
 mod tuning;
 mod window;
 
+pub use cubes::Cubes;
 pub use effort::Ticks;
 pub use pool::Pool;
-pub use search::{Options, search};
+pub use search::{Options, Pace, Search};
 pub use tuning::{Span, Tuning};

@@ -5,9 +5,10 @@
 //! penalty. Whole blocks can need it even where fractions do not.
 
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use orebound_bz::{Halt, Relaxation, Submine};
-use orebound_closure::{Arcs, Node};
+use orebound_closure::{Arcs, Node, Precedence};
 use orebound_model::{Form, Problem, Quantity, Schedule};
 
 /// The relaxation's blocks, followed by any others that a better schedule could need.
@@ -15,7 +16,11 @@ pub struct Pool {
     /// All of them. Those past the `core` are in order of promise, and each comes after all that it requires.
     pub mine: Submine,
     /// How many are the relaxation's.
-    pub(crate) core: usize,
+    pub core: usize,
+    /// Whether they are sure to hold a best schedule. They are, unless the run was stopped before they were gathered.
+    pub is_complete: bool,
+    /// The precedences of the whole problem.
+    pub(crate) graph: Arc<Precedence>,
 }
 
 impl Pool {
@@ -28,14 +33,20 @@ impl Pool {
         halt: &Halt,
     ) -> Self {
         let mut more = Vec::new();
-        if !halt.is_due() && !rows_only_grow(problem) {
+        let is_complete = !halt.is_due();
+        if is_complete && !rows_only_grow(problem) {
             more = by_promise(problem, &core, relaxation);
         } else if let Some(start) = start {
             more = by_promise(problem, &core, relaxation);
             keep_for_start(problem, start, &mut more);
         }
         let blocks = core.blocks();
-        Self { mine: if more.is_empty() { core } else { core.extended(problem, &more) }, core: blocks }
+        Self {
+            mine: if more.is_empty() { core } else { core.extended(problem, &more) },
+            core: blocks,
+            is_complete,
+            graph: problem.graph.clone(),
+        }
     }
 }
 

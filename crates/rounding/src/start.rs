@@ -31,7 +31,7 @@ pub(crate) fn first_plans<'a>(
 }
 
 /// Brings forward whatever the blocks of `start` require, and mends destinations that are not allowed.
-fn repaired(mine: &Submine, terrain: &Terrain, start: &Plan) -> Assignment {
+pub(crate) fn repaired(mine: &Submine, terrain: &Terrain, start: &Plan) -> Assignment {
     let mut is_routed = vec![false; mine.blocks()];
     for share in &start.0 {
         is_routed[share.block as usize] = true;

@@ -1,6 +1,7 @@
 //! The plan that the search is improving, and the ways to improve it.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use orebound_bz::{Halt, Plan, Submine};
 use rayon::prelude::*;
@@ -17,7 +18,7 @@ use crate::window::{Attempt, Proposal, Scene};
 #[derive(Clone)]
 pub(crate) struct State<'a> {
     mine: &'a Submine,
-    terrain: &'a Terrain,
+    pub terrain: Arc<Terrain>,
     pub plan: Plan,
     pub score: Score,
     /// The prices on the rows at which annealing found the plan.
@@ -32,7 +33,7 @@ pub(crate) struct State<'a> {
 
 impl<'a> State<'a> {
     /// One that any plan beats.
-    pub fn new(mine: &'a Submine, terrain: &'a Terrain) -> Self {
+    pub fn new(mine: &'a Submine, terrain: Arc<Terrain>) -> Self {
         let duals: Vec<f64> = terrain.rows.iter().map(|row| row.dual).collect();
         Self {
             mine,
@@ -57,9 +58,17 @@ impl<'a> State<'a> {
         is_better
     }
 
+    /// Takes the best of the roundings of `plan` and of a user's `start`, if that is better.
+    pub fn round(&mut self, plan: &Plan, start: Option<&Plan>, split: bool, halt: &Halt) {
+        let terrain = self.terrain.clone();
+        for plan in first_plans(self.mine, &terrain, plan, start, split, halt) {
+            self.consider(plan);
+        }
+    }
+
     /// Merges periods for as long as that pays.
     pub fn close_up(&mut self, is_thorough: bool) {
-        while let Some(plan) = best_merger(self.mine, self.terrain, &self.plan, self.score, is_thorough) {
+        while let Some(plan) = best_merger(self.mine, &self.terrain, &self.plan, self.score, is_thorough) {
             if !self.consider(plan) {
                 break;
             }
@@ -71,9 +80,7 @@ impl<'a> State<'a> {
         if !halt.is_due()
             && let Some(crowded) = without_idle_period(self.mine, &self.plan)
         {
-            for plan in first_plans(self.mine, self.terrain, &crowded, None, split, halt) {
-                self.consider(plan);
-            }
+            self.round(&crowded, None, split, halt);
         }
     }
 
@@ -81,7 +88,7 @@ impl<'a> State<'a> {
     pub fn try_all(&mut self, mut attempts: Vec<Attempt>, assignment: Assignment, halt: &Halt) -> Ticks {
         let balance = Balance { assignment, multipliers: self.multipliers.clone() };
         let scene =
-            Scene { mine: self.mine, terrain: self.terrain, plan: &self.plan, balance: &balance, peaks: &self.peaks };
+            Scene { mine: self.mine, terrain: &self.terrain, plan: &self.plan, balance: &balance, peaks: &self.peaks };
         // Threads take the longest first, so that they finish together.
         attempts.sort_by_key(|attempt| Reverse(attempt.cooling.moves));
         let run = |(at, attempt): (usize, &Attempt)| (at, attempt.run(&scene, halt));

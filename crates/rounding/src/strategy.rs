@@ -1,6 +1,7 @@
 //! Chooses what to try next: where the schedule loses most, with settings drawn at random.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use orebound_bz::{Plan, Submine};
 use rand::{Rng, SeedableRng};
@@ -32,9 +33,8 @@ pub(crate) enum Focus {
 
 pub(crate) struct Strategy<'a> {
     mine: &'a Submine,
-    terrain: &'a Terrain,
-    /// The relaxation's plan.
-    ideal: &'a Plan,
+    /// That of the plan to improve.
+    pub terrain: Arc<Terrain>,
     split: bool,
     random: Random,
     /// For each boundary, whether an attempt has cut it afresh.
@@ -42,15 +42,8 @@ pub(crate) struct Strategy<'a> {
 }
 
 impl<'a> Strategy<'a> {
-    pub fn new(mine: &'a Submine, terrain: &'a Terrain, ideal: &'a Plan, split: bool, seed: u64) -> Self {
-        Self {
-            mine,
-            terrain,
-            ideal,
-            split,
-            random: Random::seed_from_u64(seed),
-            is_cut: vec![false; mine.periods.into()],
-        }
+    pub fn new(mine: &'a Submine, terrain: Arc<Terrain>, split: bool, seed: u64) -> Self {
+        Self { mine, terrain, split, random: Random::seed_from_u64(seed), is_cut: vec![false; mine.periods.into()] }
     }
 
     /// Draws `count` attempts on `plan`, after some effort has been `spent`.
@@ -62,17 +55,18 @@ impl<'a> Strategy<'a> {
         spent: Ticks,
         focus: Focus,
     ) -> Vec<Attempt> {
-        let tuning = &self.terrain.tuning;
+        let tuning = self.terrain.tuning;
         let sizes = self.sizes(assignment);
-        let mut weights = self.weights(losses(self.mine, self.terrain, self.ideal, plan, assignment), &sizes, focus);
+        let mut weights =
+            self.weights(losses(self.mine, &self.terrain, &self.terrain.ideal, plan, assignment), &sizes, focus);
         let patience =
             (spent as f64 / tuning.patience_effort).max(1.0).powf(tuning.patience_power).min(tuning.most_patience);
         (0..count).map(|_| self.attempt(&mut weights, &sizes, patience)).collect()
     }
 
-    /// Forgets which boundaries have been cut.
-    pub fn start_again(&mut self) {
-        self.is_cut.fill(false);
+    /// Says whether the boundaries of a new start have had their shape chosen. If not, each is cut at its first visit.
+    pub fn start_again(&mut self, is_cut: bool) {
+        self.is_cut.fill(is_cut);
     }
 
     /// The blocks in each period, and those of the relaxation that are left in the ground.
@@ -88,7 +82,7 @@ impl<'a> Strategy<'a> {
 
     /// How often each boundary is to be visited. Those past the mine's end are left out, unless it should end later.
     fn weights(&self, losses: Vec<f64>, sizes: &[usize], focus: Focus) -> Vec<f64> {
-        let tuning = &self.terrain.tuning;
+        let tuning = self.terrain.tuning;
         let total: f64 = losses.iter().map(|loss| loss.max(0.0)).sum();
         let is_alive = |t: usize| sizes[t] > 0 || losses[t] > tuning.alive_share * total || sizes[t + 1] > 0;
         let alive = (0..losses.len()).rposition(is_alive).map_or(1, |last| last + 2);
@@ -112,7 +106,7 @@ impl<'a> Strategy<'a> {
     }
 
     fn attempt(&mut self, weights: &mut [f64], sizes: &[usize], patience: f64) -> Attempt {
-        let tuning = &self.terrain.tuning;
+        let tuning = self.terrain.tuning;
         let centre = self.centre(weights);
         let is_new = !self.is_cut[centre];
         let boundaries = self.window(centre, weights.len(), sizes[centre], is_new);
@@ -160,7 +154,7 @@ impl<'a> Strategy<'a> {
     }
 
     fn heat(&mut self, blocks: f64, has_first_pit: bool) -> f64 {
-        let tuning = &self.terrain.tuning;
+        let tuning = self.terrain.tuning;
         let mut hottest = (tuning.hottest / blocks.powf(tuning.hottest_power)).max(1.0);
         if has_first_pit {
             hottest *= tuning.first_pit_heat;
@@ -169,7 +163,7 @@ impl<'a> Strategy<'a> {
     }
 
     fn recut(&mut self, boundaries: usize, patience: f64) -> Recut {
-        let tuning = &self.terrain.tuning;
+        let tuning = self.terrain.tuning;
         let dives = Span(tuning.dives.0, tuning.dives.1 * patience).by_ratio(&mut self.random);
         let breadth = BREADTHS[self.random.random_range(0..BREADTHS.len())];
         Recut {
@@ -179,7 +173,7 @@ impl<'a> Strategy<'a> {
     }
 
     fn cooling(&mut self, blocks: f64, heat: f64, patience: f64) -> Cooling {
-        let tuning = &self.terrain.tuning;
+        let tuning = self.terrain.tuning;
         let random = &mut self.random;
         let sweeps = (blocks + tuning.sweeps.0).min(tuning.sweeps.1);
         let movable = blocks.min(tuning.surface * blocks.sqrt());

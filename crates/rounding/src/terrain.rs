@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use orebound_bz::{Plan, Relaxation, Submine};
 use orebound_closure::Node;
@@ -57,6 +58,8 @@ pub(crate) struct Terrain {
     pub goal: Goal,
     pub rows: Vec<RowScale>,
     pub periods: Vec<PeriodScale>,
+    /// The relaxation's plan.
+    pub ideal: Arc<Plan>,
     /// The relaxation's prices.
     pub prices: Table,
     /// What the relaxation charges for the rows alone, without regard to sign.
@@ -107,7 +110,16 @@ impl Terrain {
         let prices = relaxation.prices.clone();
         let periods =
             (0..mine.periods).map(|t| period_scale(mine, size, &relaxation.plan, t, &prices, &objective)).collect();
-        Self { size, goal: goal.clone(), rows, periods, prices, rents, tuning }
+        Self {
+            size,
+            goal: goal.clone(),
+            rows,
+            periods,
+            ideal: Arc::new(relaxation.plan.clone()),
+            prices,
+            rents,
+            tuning,
+        }
     }
 
     /// The same with only the rows that count something in `periods`.
@@ -120,6 +132,7 @@ impl Terrain {
             goal: Goal { objective: self.goal.objective.clone(), rows },
             rows: scales,
             periods: self.periods.clone(),
+            ideal: self.ideal.clone(),
             prices: self.prices.clone(),
             rents: self.rents.clone(),
             tuning: self.tuning,

@@ -10,7 +10,7 @@ use crate::recut::{Cutter, Diving, load};
 use crate::terrain::Terrain;
 use crate::toposort::toposort;
 use crate::tuning::{Random, Tuning};
-use crate::{Options, Pool, destinations, search};
+use crate::{Options, Pace, Pool, Search, destinations};
 
 struct Case {
     problem: Problem,
@@ -76,15 +76,15 @@ fn a_fresh_cut_is_a_closure_near_its_room() {
 }
 
 #[test]
-fn the_search_reports_rising_feasible_plans_and_beats_the_rounding() {
+fn the_search_keeps_rising_feasible_plans_and_beats_the_rounding() {
     let case = Case::new(3);
     let options = Options { seed: 0, split: true, start: None, halt: &Halt::default(), tuning: &Tuning::DEFAULT };
+    let mut search = Search::new(&case.pool, &case.problem.goal, &case.relaxation, options);
     let mut npvs = Vec::new();
-    let mut found = |plan: &Plan| {
-        npvs.push(case.verified_npv(plan));
-        Ok::<_, ()>(true)
-    };
-    search(&case.pool, &case.problem.goal, &case.relaxation, options, &mut found).unwrap();
+    for _ in 0..20 {
+        search.step(Pace { progress: 0.0, is_open_ended: false });
+        npvs.push(case.verified_npv(search.best()));
+    }
     assert!(npvs.is_sorted_by(|a, b| *a <= b + 1e-9));
     assert!(npvs[npvs.len() - 1] > case.verified_npv(&case.rounded().plan(&case.pool.mine)));
 }

@@ -69,6 +69,48 @@ pub struct Tuning {
     /// A start is also dropped if it would need this many more halves to catch up with the best.
     pub catch_up: f64,
 
+    // The tree
+    /// Whether a run branches at all.
+    pub branches: bool,
+    /// The share of the effort that goes to the tree while both it and the search are closing the gap.
+    pub tree_share: f64,
+    /// The least share of either, however little it has gained of late.
+    pub least_share: f64,
+    /// How much more a gain in the schedule counts than one in the bound, for only the first is money.
+    pub schedule_weight: f64,
+    /// The share of the default effort that the search has first, so that the tree has a schedule to prune by.
+    pub opening_share: f64,
+    /// A share of the bound. Under this gap the tree gets the least share, unless a narrower gap was asked for.
+    pub narrow_gap: f64,
+    /// A share of the bound. While the gap is wider, the default effort is stretched.
+    pub stubborn_gap: f64,
+    /// The factor by which it is stretched at most.
+    pub most_stretch: f64,
+    /// Blocks. A larger pit has nodes too slow for that to pay.
+    pub stretched_blocks: usize,
+    /// Blocks. A mine of up to this size is worth solving exactly.
+    pub exact_blocks: usize,
+    /// Ticks. The most that this may take: several seconds.
+    pub exact_effort: f64,
+    /// Leaves that are split side by side. Without a deadline this is fixed, so that threads do not change the result.
+    pub leaves: usize,
+    /// The share of the open gap to which a node is solved. Its bound is too high by at most that.
+    pub node_precision: f64,
+    /// A factor on the score of a branch for each later period, as early pits decide most.
+    pub lateness: f64,
+    /// The most branches on the way down to a leaf that the search starts from.
+    pub plunge: usize,
+    /// Whether blocks are kept from periods for which their cones are too large.
+    pub early_start: bool,
+
+    // Large mines
+    /// About how many cubes a large pit is joined into. Fewer are too rough a guide, and more too slow to search.
+    pub cubes: f64,
+    /// A share of the bound. Cubes are used if the first rounding leaves a wider gap, for then the shapes are wrong.
+    pub cubes_from_gap: f64,
+    /// The most of a time limit that goes to them.
+    pub cubes_share: f64,
+
     // Where attempts go
     /// Blocks in the widest window, unless two boundaries have more. Wider ones cool too slowly.
     pub window_blocks: usize,
@@ -196,6 +238,27 @@ impl Tuning {
         stall_share: 0.003,
         spare_stall_share: 0.02,
         catch_up: 3.0,
+
+        branches: true,
+        tree_share: 0.5,
+        least_share: 0.15,
+        schedule_weight: 4.0,
+        opening_share: 0.06,
+        narrow_gap: 1e-3,
+        stubborn_gap: 4e-3,
+        most_stretch: 3.0,
+        stretched_blocks: 80_000,
+        exact_blocks: 48,
+        exact_effort: 2e9,
+        leaves: 2,
+        node_precision: 0.03,
+        lateness: 0.5,
+        plunge: 20,
+        early_start: true,
+
+        cubes: 6e3,
+        cubes_from_gap: 0.01,
+        cubes_share: 0.5,
 
         window_blocks: 12_000,
         usual_reach: 0.02,

@@ -1,6 +1,6 @@
 //! The check that a schedule must pass before it counts.
 
-use orebound_model::{Problem, Schedule, leeway, made_whole, verify};
+use orebound_model::{Problem, Schedule, flows, leeway, made_whole, verify};
 
 use crate::error::Error;
 use crate::options::Options;
@@ -28,14 +28,47 @@ pub fn verified(problem: &Problem, schedule: Schedule, bound: f64, proof: &[f64]
         tracing::debug!(%violation, "a schedule failed verification");
         return Ok(None);
     }
-    let gap = if check.objective < bound {
-        ((bound - check.objective) / bound.abs()).min(f64::MAX)
-    } else if check.objective <= bound + leeway(problem, &schedule, proof, ROUNDING) {
-        0.0
-    } else {
-        return Err(Error::AboveBound { what: "a feasible schedule", value: check.objective, bound });
-    };
-    Ok(Some(Incumbent { schedule, objective: check.objective, gap }))
+    let mut incumbent = Incumbent { schedule, objective: check.objective, gap: 0.0 };
+    incumbent.hold_to(problem, bound, proof)?;
+    Ok(Some(incumbent))
+}
+
+impl Incumbent {
+    /// Sets the gap to a tree's `bound`, and returns the bound to report.
+    ///
+    /// A tree bounds the schedules that meet the rows exactly. One that uses their tolerance may lie in a leaf that has no
+    /// other, so it is held only to the `root`'s bound.
+    pub(crate) fn hold_to_tree(
+        &mut self,
+        problem: &Problem,
+        mut bound: f64,
+        root: f64,
+        proof: &[f64],
+    ) -> Result<f64, Error> {
+        if self.objective > bound && oversteps(problem, &self.schedule) {
+            bound = self.objective.min(root);
+        }
+        self.hold_to(problem, bound, proof)?;
+        Ok(bound)
+    }
+
+    /// Sets the gap to `bound`. It may pass that by what its oversteps are worth at the duals `proof`.
+    fn hold_to(&mut self, problem: &Problem, bound: f64, proof: &[f64]) -> Result<(), Error> {
+        self.gap = if self.objective < bound {
+            ((bound - self.objective) / bound.abs()).min(f64::MAX)
+        } else if self.objective <= bound + leeway(problem, &self.schedule, proof, ROUNDING) {
+            0.0
+        } else {
+            return Err(Error::AboveBound { what: "a feasible schedule", value: self.objective, bound });
+        };
+        Ok(())
+    }
+}
+
+/// Whether `schedule` passes a hard row at all, as verification lets it by a little.
+fn oversteps(problem: &Problem, schedule: &Schedule) -> bool {
+    let flows = flows(problem, schedule);
+    problem.goal.rows.iter().any(|row| row.penalty.is_none() && row.excess(&flows) > 0.0)
 }
 
 /// The start of `options` with whole blocks, if it may be returned as it is.

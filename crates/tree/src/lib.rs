@@ -1,16 +1,25 @@
 //! The one place where a [`Problem`](orebound_model::Problem) is solved.
 //!
-//! [`bound`] solves the relaxation. [`solve`] does that and then searches for schedules of whole blocks. A schedule
-//! counts only once it has passed verification, and one that is worth more than the bound is an [`Error`].
+//! [`bound`] solves the relaxation. [`solve`] does that and then searches for schedules of whole blocks, while
+//! branch and bound tightens the bound. A schedule counts only once it has passed verification, and one that is worth more than the bound is an [`Error`].
 
+mod branch;
+mod certificate;
 mod clock;
+mod cones;
+mod course;
+mod early;
 mod error;
 mod incumbent;
+mod node;
 mod options;
 mod relaxation;
+mod sharing;
 mod solution;
 mod status;
+mod tree;
 
+pub use certificate::Certificate;
 pub use clock::Clock;
 pub use error::Error;
 pub use incumbent::{Incumbent, feasible_start, is_split, verified};
@@ -20,3 +29,6 @@ pub use orebound_rounding::Tuning;
 pub use relaxation::{Relaxation, bound};
 pub use solution::{Solution, solve};
 pub use status::{Progress, Stage, Status};
+
+/// The generator behind every random choice.
+type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -10,6 +10,10 @@ use crate::status::Progress;
 pub struct Options<'a> {
     /// The relative gap between the bound and the relaxation at which to stop.
     pub tolerance: f64,
+    /// The relative gap between the bound and a schedule at which to stop, however long that takes.
+    pub gap: Option<f64>,
+    /// Whether to keep the proof of the bound.
+    pub certify: bool,
     /// The seed of the search.
     pub seed: u64,
     /// Whether a block may be divided among destinations.
@@ -28,6 +32,8 @@ impl Default for Options<'_> {
     fn default() -> Self {
         Self {
             tolerance: 1e-6,
+            gap: None,
+            certify: false,
             seed: 0,
             split: true,
             start: None,

@@ -66,8 +66,13 @@ pub(crate) fn relax(problem: &Problem, options: Options, clock: &Clock, wrap_up:
         history.lock().unwrap_or_else(PoisonError::into_inner).push(progress);
         (options.observer)(&progress);
     };
-    let control =
-        Control { tolerance: options.tolerance, halt: &clock.halt, wrap_up: clock.after(wrap_up), observer: &observer };
+    let control = Control {
+        tolerance: options.tolerance,
+        halt: &clock.halt,
+        wrap_up: clock.after(wrap_up),
+        cutoff: f64::NEG_INFINITY,
+        observer: &observer,
+    };
     let (mine, found) = bz::relax(problem, control)?;
     if let Some(value) = found.value
         && value > found.bound
@@ -101,7 +106,7 @@ pub(crate) fn relax(problem: &Problem, options: Options, clock: &Clock, wrap_up:
 
 fn status(found: &bz::Relaxation, clock: &Clock) -> Status {
     match (&found.ending, found.value) {
-        (Ending::Converged, _) => Status::Solved,
+        (Ending::Converged | Ending::CutOff, _) => Status::Solved,
         (Ending::Stopped, _) => clock.interruption(),
         (Ending::Infeasible(_), _) => Status::Infeasible,
         (Ending::Stalled, None) => Status::NoSchedule,

@@ -1,12 +1,14 @@
-//! The bound, then the search.
+//! The bound, then the search and the tree, with every schedule verified.
 
 use std::time::Duration;
 
 use orebound_bz::Plan;
-use orebound_model::Problem;
-use orebound_rounding::{self as rounding, Pool};
+use orebound_model::{Problem, Schedule};
+use orebound_rounding::{self as rounding, Pool, Ticks, effort};
 
+use crate::certificate::Certificate;
 use crate::clock::Clock;
+use crate::course::{Brief, Course};
 use crate::error::Error;
 use crate::incumbent::{Incumbent, feasible_start, verified};
 use crate::options::Options;
@@ -15,6 +17,8 @@ use crate::status::{Progress, Stage, Status};
 
 /// The share of the time after which the relaxation turns to its last pricing, so that the search has time too.
 const WRAP_UP: f64 = 0.5;
+/// Reports are at least this share of the effort apart, so that they stay few in a long run.
+const REPORT_SPACING: f64 = 0.02;
 
 /// The result of [`solve`].
 #[derive(Debug, Clone, PartialEq)]
@@ -25,70 +29,148 @@ pub struct Solution {
     pub elapsed: Duration,
     /// The best schedule. There is one unless the status is `Infeasible` or `NoSchedule`.
     pub best: Option<Incumbent>,
-    /// The bound, and the fractional plan behind it.
+    /// No schedule is worth more. It is the tree's bound, and at most the relaxation's.
+    pub bound: Option<f64>,
+    /// The relaxations that the tree solved.
+    pub nodes: usize,
+    /// Whether the tree showed that there is no schedule of whole blocks.
+    pub is_refuted: bool,
+    /// The proof of the bound, if it was asked for.
+    pub certificate: Option<Certificate>,
+    /// The root's bound, and the fractional plan behind it.
     pub relaxation: Relaxation,
 }
 
 impl Solution {
-    /// Without a schedule, any `status` but infeasibility becomes `NoSchedule`.
+    /// One with the relaxation's bound. Without a schedule, any `status` but infeasibility becomes `NoSchedule`.
     pub fn new(status: Status, best: Option<Incumbent>, relaxation: Relaxation, clock: &Clock) -> Self {
         let status = if best.is_some() || status == Status::Infeasible { status } else { Status::NoSchedule };
-        Self { status, elapsed: clock.elapsed(), best, relaxation }
+        let (elapsed, bound) = (clock.elapsed(), relaxation.bound);
+        Self { status, elapsed, best, bound, nodes: 0, is_refuted: false, certificate: None, relaxation }
+    }
+
+    /// Takes a `bound` on the schedules of `problem` that was proved elsewhere, if it is lower.
+    pub fn tighten(&mut self, problem: &Problem, bound: f64, proof: &[f64]) -> Result<(), Error> {
+        let Some(root) = self.bound.filter(|&root| bound < root) else { return Ok(()) };
+        self.bound = Some(match &mut self.best {
+            Some(best) => best.hold_to_tree(problem, bound, root, proof)?,
+            None => bound,
+        });
+        Ok(())
     }
 }
 
 /// Finds a schedule, verifies it, and bounds how far it can be from the best.
 pub fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
-    let Root { mine, found, mut relaxation } = relax(problem, options, clock, WRAP_UP)?;
-    let Some(bound) = relaxation.bound else {
-        return Ok(Solution::new(relaxation.status, None, relaxation, clock));
-    };
-    let mut best = match feasible_start(problem, options) {
-        Some(start) => verified(problem, start, bound, &found.proof)?,
-        None => None,
-    };
-    if let Some(best) = &best {
-        (options.keeper)(&best.schedule);
+    let Root { mine, found, relaxation } = relax(problem, options, clock, WRAP_UP)?;
+    if relaxation.bound.is_none() {
+        let certificate = options.certify.then(|| Certificate::of_root(f64::NEG_INFINITY, &found.proof));
+        return Ok(Solution { certificate, ..Solution::new(relaxation.status, None, relaxation, clock) });
     }
+    let mut judge = Judge { problem, options, clock, relaxation, best: None, bound: found.bound, seen: None };
+    if let Some(start) = feasible_start(problem, options) {
+        judge.consider(start)?;
+    }
+    judge.consider(Schedule::default())?;
 
     let pool = Pool::new(problem, mine, &found, options.start, &clock.halt);
     let start = options.start.map(|start| Plan::from_schedule(start, &pool.mine));
-    let search = rounding::Options {
-        seed: options.seed,
-        split: options.split,
-        start: start.as_ref(),
-        halt: &clock.halt,
-        tuning: options.tuning,
-    };
-    // Tells the search whether its plan passed verification.
-    let mut offer = |plan: &Plan| -> Result<bool, Error> {
-        let schedule = plan.to_schedule(&pool.mine, problem);
-        let Some(new) = verified(problem, schedule, bound, &found.proof)? else { return Ok(false) };
-        if best.as_ref().is_none_or(|old| new.objective > old.objective) {
-            (options.keeper)(&new.schedule);
-            best = Some(new);
+    let Options { seed, split, tuning, gap, certify, .. } = options;
+    let search = rounding::Options { seed, split, start: start.as_ref(), halt: &clock.halt, tuning };
+    let known = judge.best.as_ref().map(|best| best.objective);
+    let brief = Brief { search, gap, certified: certify.then_some(problem.blocks), known, is_real: true };
+    let mut course = Course::new(&pool, &problem.goal, &found, brief);
+    judge.review(&course, &pool)?;
+    let mut reported: Ticks = 0;
+    // Without all its blocks, the pool's bounds would not be the mine's.
+    while pool.is_complete && !course.is_over() {
+        course.step();
+        // A report is verified by a pass over the whole mine, so reports are kept to a small share of the effort.
+        let spacing = (reported as f64 * REPORT_SPACING) as Ticks + effort::VERIFICATION * pool.mine.blocks() as u64;
+        if course.spent() > reported + spacing {
+            reported = course.spent();
+            judge.review(&course, &pool)?;
+        }
+    }
+    course.search.finish();
+    judge.review(&course, &pool)?;
+    tracing::debug!(course.tree.spent, nodes = course.tree.size(), "tree");
+
+    let Judge { relaxation, best, bound, .. } = judge;
+    let status = final_status(relaxation.status, best.as_ref(), gap, clock);
+    Ok(Solution {
+        bound: if best.is_some() || course.tree.bound().is_finite() { Some(bound) } else { relaxation.bound },
+        nodes: course.tree.size(),
+        is_refuted: best.is_none() && !course.tree.bound().is_finite(),
+        certificate: certify.then(|| course.tree.certificate()),
+        ..Solution::new(status, best, relaxation, clock)
+    })
+}
+
+/// Lets only verified schedules count, and tells the observer of them and of the bound.
+struct Judge<'a> {
+    problem: &'a Problem,
+    options: Options<'a>,
+    clock: &'a Clock,
+    relaxation: Relaxation,
+    best: Option<Incumbent>,
+    bound: f64,
+    /// The search's value for the latest plan that was looked at.
+    seen: Option<f64>,
+}
+
+impl Judge<'_> {
+    /// Keeps `schedule` if it is feasible and the best. One above the root's bound is an error.
+    fn consider(&mut self, schedule: Schedule) -> Result<(), Error> {
+        let root = self.relaxation.bound.unwrap_or(self.bound);
+        if let Some(new) = verified(self.problem, schedule, root, &self.relaxation.proof)?
+            && self.best.as_ref().is_none_or(|old| new.objective > old.objective)
+        {
+            (self.options.keeper)(&new.schedule);
+            self.best = Some(new);
+        }
+        Ok(())
+    }
+
+    /// Takes what is new from `course`.
+    fn review(&mut self, course: &Course, pool: &Pool) -> Result<(), Error> {
+        if course.search.value() > self.seen {
+            self.seen = course.search.value();
+            self.consider(course.search.best().to_schedule(&pool.mine, self.problem))?;
+        }
+        let mut bound = course.tree.bound();
+        if let Some(best) = &mut self.best {
+            let root = self.relaxation.bound.unwrap_or(bound);
+            bound = best.hold_to_tree(self.problem, bound, root, &self.relaxation.proof)?;
+        }
+        if bound.is_finite() {
+            self.bound = bound;
         }
         let progress = Progress {
             stage: Stage::Search,
-            elapsed: clock.elapsed(),
-            rounds: relaxation.rounds,
-            bound,
-            relaxation: relaxation.value,
-            objective: best.as_ref().map(|best| best.objective),
+            elapsed: self.clock.elapsed(),
+            rounds: self.relaxation.rounds,
+            bound: self.bound,
+            relaxation: self.relaxation.value,
+            objective: self.best.as_ref().map(|best| best.objective),
         };
-        relaxation.history.push(progress);
-        (options.observer)(&progress);
-        Ok(true)
-    };
-    rounding::search(&pool, &problem.goal, &found, search, &mut offer)?;
-    Ok(Solution::new(status_after_search(relaxation.status, clock), best, relaxation, clock))
+        let is_same = |last: &Progress| (last.bound, last.objective) == (progress.bound, progress.objective);
+        if !self.relaxation.history.last().is_some_and(is_same) {
+            self.relaxation.history.push(progress);
+            (self.options.observer)(&progress);
+        }
+        Ok(())
+    }
 }
 
-fn status_after_search(relaxation: Status, clock: &Clock) -> Status {
+fn final_status(relaxation: Status, best: Option<&Incumbent>, asked: Option<f64>, clock: &Clock) -> Status {
+    let is_proved = best.zip(asked).map(|(best, asked)| best.gap <= asked);
     match relaxation {
+        _ if is_proved == Some(true) => Status::Solved,
         Status::TimeLimit | Status::Cancelled => clock.interruption(),
         _ if clock.halt.is_due() => clock.interruption(),
         Status::Stalled | Status::NoSchedule => Status::Stalled,
+        _ if is_proved == Some(false) => Status::Stalled,
         _ => Status::Solved,
     }
 }

@@ -17,9 +17,10 @@ pub enum Status {
     Cancelled,
     /// It proved that not even fractions of blocks can meet the limits.
     Infeasible,
-    /// It found no schedule, though there may be one.
+    /// It found no schedule. There may be one, unless the result says that branching ruled all out.
     NoSchedule,
-    /// Rounding errors kept the relaxation from coming within the tolerance of the bound. What it returns is valid.
+    /// Rounding errors kept the relaxation from coming within the tolerance of the bound, or the gap that was
+    /// asked for could not be proved. What it returns is valid.
     Stalled,
 }
 
@@ -43,7 +44,7 @@ impl Status {
 pub enum Stage {
     /// The relaxation and its bound.
     Bound,
-    /// Schedules of whole blocks.
+    /// Schedules of whole blocks, and the branching that tightens their bound.
     Search,
 }
 

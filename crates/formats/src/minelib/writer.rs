@@ -32,6 +32,12 @@ pub fn write_model(path: &Path, problem: &Problem, kind: Kind) -> Result<(), Fil
     outputs.commit()
 }
 
+/// What each row of `problem` is called once it is written as a PCPSP, unless that file would have other destinations.
+pub fn written_row_names(problem: &Problem) -> Option<Vec<String>> {
+    let layout = Layout::new(problem);
+    (layout.routes.len() == problem.destinations.len()).then_some(layout.row_names)
+}
+
 fn write_precedence(out: &mut dyn Write, problem: &Problem) -> io::Result<()> {
     for (block, list) in predecessor_lists(problem).enumerate() {
         write!(out, "{block} {}", list.len())?;
@@ -61,6 +67,8 @@ struct Layout<'a> {
     /// The weight of each quantity, and the limits by period.
     resources: Vec<(Vec<f64>, Vec<Interval>)>,
     general: Vec<(Table, Interval)>,
+    /// For each of the problem's rows, the name that the reader gives it.
+    row_names: Vec<String>,
 }
 
 impl<'a> Layout<'a> {
@@ -75,15 +83,19 @@ impl<'a> Layout<'a> {
         let periods = 0..problem.periods;
         let turns: Vec<_> = if periods.clone().all(is_steady) { vec![None] } else { periods.map(Some).collect() };
         let routes = turns.iter().flat_map(|&turn| (0..problem.destinations.len()).map(move |d| (d, turn))).collect();
-        let mut layout = Self { problem, routes, resources: Vec::new(), general: Vec::new() };
+        let mut layout = Self { problem, routes, resources: Vec::new(), general: Vec::new(), row_names: Vec::new() };
         for row in &problem.goal.rows {
             let weights = problem.prices(&row.form);
             let period = row.periods().next().unwrap_or(0);
             let (min, max) = if row.form.0.iter().all(|term| term.period == period && !is_dated(term.quantity)) {
                 let empty = || vec![OPEN; problem.periods.into()];
-                &mut entry(&mut layout.resources, weights.period(period).to_vec(), empty)[usize::from(period)]
+                let resource = place(&mut layout.resources, weights.period(period).to_vec(), empty);
+                layout.row_names.push(format!("resource {resource} in period {period}"));
+                &mut layout.resources[resource].1[usize::from(period)]
             } else {
-                entry(&mut layout.general, weights, || OPEN)
+                let general = place(&mut layout.general, weights, || OPEN);
+                layout.row_names.push(format!("general row {general}"));
+                &mut layout.general[general].1
             };
             match row.sense {
                 Sense::AtLeast => *min = min.max(row.limit),
@@ -194,13 +206,13 @@ fn undiscounted(problem: &Problem, period: u16) -> Vec<f64> {
     problem.prices(&problem.npv).period(period).iter().map(|price| price / problem.discount(period)).collect()
 }
 
-/// The value that goes with `key`, added if it is new.
-fn entry<K: PartialEq, V>(list: &mut Vec<(K, V)>, key: K, new: impl FnOnce() -> V) -> &mut V {
+/// The position of `key`, which is added if it is new.
+fn place<K: PartialEq, V>(list: &mut Vec<(K, V)>, key: K, new: impl FnOnce() -> V) -> usize {
     let at = list.iter().position(|(known, _)| *known == key).unwrap_or(list.len());
     if at == list.len() {
         list.push((key, new()));
     }
-    &mut list[at].1
+    at
 }
 
 fn nonzero(amounts: Vec<f64>) -> impl Iterator<Item = (usize, f64)> {

@@ -22,20 +22,25 @@ fn each_command_has_its_keys() {
     let mine = Mine::new(CPIT, CPIT_PREC).with("best.sol", CPIT_BEST);
     assert_eq!(keys(&mine.solved("pit mine.model")), "blocks seconds shells status value");
     assert_eq!(keys(&mine.solved("bound mine.model")), "bound relaxation rounds seconds status");
-    assert_eq!(keys(&mine.solved("solve mine.model")), "bound gap npv objective relaxation rounds seconds status");
+    assert_eq!(
+        keys(&mine.solved("solve mine.model")),
+        "bound gap nodes npv objective relaxation root_bound rounds seconds status"
+    );
     assert_eq!(keys(&mine.solved("verify mine.model best.sol")), "npv objective seconds status violations");
 }
 
 #[test]
 fn the_gap_is_a_share_of_the_bound() {
-    let solution = Mine::new(CPIT, CPIT_PREC).solved("solve mine.model");
+    // The root's bound proves this gap, so the run does not branch.
+    let solution = Mine::new(CPIT, CPIT_PREC).solved("solve mine.model --gap 0.05");
     assert_near(&solution["objective"], 13.0);
     assert_near(&solution["gap"], 0.5 / 13.5);
+    assert_eq!(solution["nodes"], 0);
 }
 
 #[test]
 fn people_get_a_table_by_period() {
-    let run = Mine::new(CPIT, CPIT_PREC).run("solve mine.model");
+    let run = Mine::new(CPIT, CPIT_PREC).run("solve mine.model --gap 0.05");
     let lines: Vec<String> = run.stdout.lines().map(|l| l.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     assert_eq!(run.code, Some(0));
     assert_eq!(lines[..3], ["period blocks resource 0 cash flow present value", "0 2 2 10 10", "1 1 1 6 3"]);

@@ -92,7 +92,7 @@ fn assert_signalled(launcher: &str, signals: &[&str], status: &str) {
     drop(input);
 
     let solution = Run::from(child.wait_with_output().unwrap()).json(0, status);
-    assert!(number(&solution["bound"]) >= number(&mine.solved("bound mine.model")["relaxation"]));
+    assert!(number(&solution["root_bound"]) >= number(&mine.solved("bound mine.model")["relaxation"]));
     assert_near(&mine.solved("verify mine.model out/schedule.sol")["npv"], number(&solution["npv"]));
 }
 

@@ -185,11 +185,12 @@ impl Mine {
         self.json(arguments, 0, "solved")
     }
 
-    /// Checks the bound and the NPV of `mine.model`, and that `verify` agrees about the schedule.
+    /// Checks the root's bound and the proved NPV of `mine.model`, and that `verify` agrees about the schedule.
     #[track_caller]
     pub fn assert_worth(&self, bound: f64, npv: f64) {
         let solution = self.solved("solve mine.model --out out");
-        assert_near(&solution["bound"], bound);
+        assert_near(&solution["root_bound"], bound);
+        assert_near(&solution["bound"], npv);
         assert_near(&solution["relaxation"], bound);
         assert_near(&solution["npv"], npv);
         assert_near(&self.solved("verify mine.model out/schedule.sol")["npv"], npv);

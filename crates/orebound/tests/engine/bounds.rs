@@ -31,10 +31,15 @@ fn tiny_models_get_their_best_schedule_and_a_bound_above_it() {
         let model = Model::new(seed, 5);
         let solution = model.problem(1.0, 1.0).solve(&Settings::default().split(false)).unwrap();
         let Some(optimum) = model.whole_optimum() else {
-            assert!(solution.best.is_none(), "seed {seed}");
+            let is_proved = solution.status == Status::Infeasible || solution.has_no_whole_schedule;
+            assert!(solution.best.is_none() && is_proved, "seed {seed}");
             continue;
         };
-        assert!(solution.relaxation.bound.unwrap() >= optimum - 1e-12, "seed {seed}");
+        let bound = solution.bound.unwrap();
+        assert!(
+            bound >= optimum - 1e-12 && bound <= optimum + 1e-6 * optimum.abs() + 1e-7,
+            "seed {seed}: {bound}, not {optimum}"
+        );
         let npv = solution.best.map(|best| best.npv);
         assert!(npv.is_some_and(|npv| (npv - optimum).abs() < 1e-9), "seed {seed}: {npv:?}, not {optimum}");
         feasible += 1;

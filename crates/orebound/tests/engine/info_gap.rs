@@ -71,7 +71,8 @@ fn the_schedule_earns_the_target_at_the_critical_prices() {
 #[test]
 fn a_target_that_only_fractions_reach_ends_without_a_schedule() {
     let nominal = Mine::new(7).problem([""; 2], "");
-    let gap = nominal.solve(&Settings::default()).unwrap().best.unwrap().gap;
+    let solution = nominal.solve(&Settings::default()).unwrap();
+    let gap = 1.0 - solution.best.unwrap().npv / solution.relaxation.bound.unwrap();
     let solve = |loss: f64| nominal.under(Uncertainty::InfoGap(loss)).unwrap().solve(&Settings::default()).unwrap();
     let missed = solve(gap / 2.0);
     assert_eq!(

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod box_counterpart;
+mod branching;
 mod chance;
 mod direct;
 mod faults;

@@ -65,8 +65,9 @@ fn bounds_are_the_optima_and_schedules_beat_minelib() {
 #[test]
 #[ignore = "needs OREBOUND_MINELIB"]
 fn dives_reach_beyond_the_shell() {
-    let solution = solve_until(&Problem::read(file("mclaughlin_limit.cpit")).unwrap(), within(5e-4));
-    assert!(solution.best.unwrap().gap < 5e-4);
+    let enough = (1.0 - 5e-4) * 1_078_987_860.0;
+    let solution = solve_until(&Problem::read(file("mclaughlin_limit.cpit")).unwrap(), move |npv, _| npv > enough);
+    assert!(solution.best.unwrap().npv > enough);
 }
 
 #[test]
@@ -182,4 +183,15 @@ fn the_section_reaches_its_optimum() {
     let section = Problem::read(file("../cases/section.cpit")).unwrap();
     let objective = solve_until(&section, move |objective, _| is_optimal(objective)).best.unwrap().objective;
     assert!(is_optimal(objective), "{objective}");
+}
+
+#[test]
+#[ignore = "needs OREBOUND_MINELIB"]
+fn branching_proves_the_known_optima() {
+    for (name, optimum) in [("newman1.cpit", 24_176_864.82), ("../cases/section.cpit", 43_789.404_5)] {
+        let solution = Problem::read(file(name)).unwrap().solve(&Settings::default().gap(1e-6)).unwrap();
+        let best = solution.best.unwrap();
+        assert!(best.gap <= 1e-6 && solution.bound.unwrap() > optimum - 0.01, "{name}: {:?}", solution.bound);
+        assert!((best.npv / optimum - 1.0).abs() < 1e-6, "{name}: {}", best.npv);
+    }
 }

@@ -17,7 +17,7 @@ const NOISE: f64 = 1e-6;
 const SEARCH_LOOKS: u32 = 40;
 
 /// Settings whose clock moves on by a second at each look, and which stop the run at look `stop`. Also the count of looks.
-fn stopping_at(stop: u32, how: Status) -> (Settings, Arc<AtomicU32>) {
+pub fn stopping_at(stop: u32, how: Status) -> (Settings, Arc<AtomicU32>) {
     let (origin, looks, cancel) = (Instant::now(), Arc::new(AtomicU32::new(0)), Cancel::default());
     let mut settings = Settings::default().threads(1).cancel(&cancel);
     if how == Status::TimeLimit {

@@ -71,6 +71,9 @@ pub enum Command {
         uncertainty: Uncertainty,
         #[command(flatten)]
         search: Search,
+        /// Write the proof of the bound [default FILE: certificate.json, in the folder of --out if there is one]
+        #[arg(long, value_name = "FILE")]
+        certificate: Option<Option<PathBuf>>,
     },
     /// Solve at each of several levels of a model, or values of a scenario's key
     Study {
@@ -80,7 +83,7 @@ pub enum Command {
         #[arg(long, value_name = "KEY=A,B,... | KEY=FROM:TO:COUNT", value_parser = sweep)]
         sweep: Sweep,
         /// Stop each run at its bound, which is far quicker
-        #[arg(long, conflicts_with_all = ["seed", "no_split", "start"])]
+        #[arg(long, conflicts_with_all = ["gap", "seed", "no_split", "start"])]
         bound_only: bool,
         #[command(flatten)]
         out: Out,
@@ -288,6 +291,9 @@ pub struct Uncertainty {
 
 #[derive(Args)]
 pub struct Search {
+    /// Run until this relative gap between bound and schedule is proved, or the time is up
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    pub gap: Option<f64>,
     /// The seed of the search
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,

@@ -1,7 +1,7 @@
 //! What each command asks of the library.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::CommandFactory;
@@ -15,6 +15,8 @@ use crate::terminal::Terminal;
 
 /// The file, in the folder of `--out`, that holds the best schedule while `solve` runs.
 const CHECKPOINT: &str = "checkpoint.sol";
+/// The certificate's name, unless another is given.
+const CERTIFICATE: &str = "certificate.json";
 
 /// What a command has to say, to scripts and to people.
 pub struct Reply {
@@ -53,13 +55,20 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             let succeeded = !matches!(relaxation.status, Status::Infeasible | Status::NoSchedule);
             Ok(out.reply(&relaxation, succeeded))
         }
-        Command::Solve { model, out, effort, uncertainty, search } => {
+        Command::Solve { model, out, effort, uncertainty, search, certificate } => {
             let settings = terminal.settings().began(start);
             let problem = uncertainty.apply(read(model)?)?;
-            let settings = search.apply(settings, &problem)?;
+            let settings = search.apply(settings, &problem)?.certificate(certificate.is_some());
             let out = out.prepared(&problem)?;
+            let certificate = certificate.as_ref().map(|path| out.certificate_path(path.as_deref())).transpose()?;
             let solution = problem.solve(&out.with_checkpoint(effort.apply(settings)))?;
-            let reply = out.reply(&solution, solution.best.is_some());
+            let mut reply = out.reply(&solution, solution.best.is_some());
+            if let Some(path) = certificate {
+                match problem.write_certificate(&solution, &path) {
+                    Ok(()) => reply.text += &orebound_report::fact("Certificate", &path.display().to_string()),
+                    Err(error) => reply.unwritten = reply.unwritten.or(Some(error)),
+                }
+            }
             out.remove_spare_checkpoint();
             Ok(reply)
         }
@@ -192,7 +201,10 @@ impl Uncertainty {
 
 impl Search {
     fn apply(&self, settings: Settings, problem: &Problem) -> Result<Settings, Error> {
-        let settings = settings.seed(self.seed).split(!self.no_split);
+        let mut settings = settings.seed(self.seed).split(!self.no_split);
+        if let Some(gap) = self.gap {
+            settings = settings.gap(gap);
+        }
         match &self.start {
             Some(path) => Ok(settings.start(problem.read_start(path)?)),
             None => Ok(settings),
@@ -245,6 +257,17 @@ impl Sink<'_> {
             }
         }
         reply
+    }
+
+    /// Where the certificate goes. Its folder is checked now, so that a long run does not end without it.
+    fn certificate_path(&self, given: Option<&Path>) -> Result<PathBuf, Error> {
+        let path = given.map_or_else(|| self.folder.unwrap_or(Path::new("")).join(CERTIFICATE), Path::to_owned);
+        if path.is_dir() {
+            return Err(Error::Setting(format!("{} is a folder; --certificate takes a file's name", path.display())));
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        WriteOptions::default().prepare(self.problem, folder)?;
+        Ok(path)
     }
 
     fn with_checkpoint(&self, settings: Settings) -> Settings {

@@ -1,0 +1,148 @@
+//! Early start: a block cannot be mined by a period if its cone needs more than the periods so far have.
+//!
+//! The relaxation does not know that, for it may take a fraction of any cone.
+
+use orebound_bz::Submine;
+use orebound_closure::{Node, Ranges};
+use orebound_model::{Goal, Row, Sense};
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use crate::Random;
+use crate::cones::{Cones, Spread, WIDTH};
+
+/// A cone is too large only if it passes the capacity by this share, which is more than verification allows.
+const MARGIN: f64 = 1e-6;
+/// The most limits to look at. Each costs a pass over the mine, and few mines have more that bind.
+const MOST_RESOURCES: usize = 8;
+/// The most sweeps for one period. Apexes come in random order, so the first sweeps settle most.
+const MOST_SWEEPS: usize = 48;
+
+/// A block that is not mined by a period.
+pub(crate) type Fixing = (Node, u16);
+
+/// Hard maximums of the same thing, one for each period from the first.
+struct Resource {
+    /// The least that each block uses, whenever it is mined and wherever it goes.
+    uses: Vec<f64>,
+    /// The most that can be used by each period.
+    capacities: Vec<f64>,
+}
+
+pub(crate) struct Resources(Vec<Resource>);
+
+impl Resources {
+    pub fn new(mine: &Submine, goal: &Goal) -> Self {
+        let is_capacity = |row: &&Row| {
+            let period = row.form.0.first().map(|term| term.period);
+            let is_of_one_period = period.is_some() && row.form.0.iter().all(|term| Some(term.period) == period);
+            row.penalty.is_none() && row.sense == Sense::AtMost && row.limit > 0.0 && is_of_one_period
+        };
+        let capacities: Vec<&Row> = goal.rows.iter().filter(is_capacity).collect();
+        let mut resources = Vec::new();
+        for first in capacities.iter().filter(|row| row.form.0[0].period == 0).take(MOST_RESOURCES) {
+            let quantity = first.form.0[0].quantity;
+            let in_period =
+                |t: u16| capacities.iter().find(|row| (row.form.0[0].quantity, row.form.0[0].period) == (quantity, t));
+            let rows: Vec<&Row> = (0..mine.periods).map_while(in_period).copied().collect();
+            resources.extend(Resource::new(mine, &rows));
+        }
+        Self(resources)
+    }
+
+    /// Narrows `ranges` by the blocks that cannot be mined as soon as `planned` has them, and returns the cones' apexes.
+    pub fn fix(
+        &self,
+        mine: &Submine,
+        ranges: &mut Ranges,
+        planned: &Ranges,
+        cones: &mut Cones,
+        random: &mut Random,
+    ) -> Vec<Fixing> {
+        let mut fixings = Vec::new();
+        for t in 0..mine.periods {
+            let rooms = self.rooms(ranges, t);
+            let is_planned = |block: usize| planned.first.get(block).is_some_and(|&first| first <= t);
+            let mut doubtful =
+                cones.confine(|block| is_planned(block) && (ranges.first[block]..ranges.last[block]).contains(&t));
+            let is_crowded =
+                |&(uses, room): &(&[f64], f64)| doubtful.iter().map(|&block| uses[block as usize]).sum::<f64>() > room;
+            let rooms: Vec<_> = rooms.into_iter().filter(is_crowded).collect();
+            if rooms.is_empty() {
+                continue;
+            }
+            doubtful.shuffle(random);
+            for _ in 0..MOST_SWEEPS {
+                let apexes = doubtful.split_off(doubtful.len().saturating_sub(WIDTH));
+                let too_large = too_large(cones, &apexes, &rooms);
+                if too_large == 0 {
+                    break;
+                }
+                for (bit, &apex) in apexes.iter().enumerate() {
+                    if too_large >> bit & 1 == 1 && ranges.first[apex as usize] <= t {
+                        ranges.take_after(&mine.graph, apex, t);
+                        fixings.push((apex, t));
+                    }
+                }
+                // Whatever lies in a cone that fits, fits too.
+                doubtful.retain(|&block| ranges.first[block as usize] <= t && cones.holding(block) & !too_large == 0);
+            }
+        }
+        fixings
+    }
+
+    /// Each resource's uses, and what is left of it by period `t` after the blocks that must be mined by then.
+    fn rooms(&self, ranges: &Ranges, t: u16) -> Vec<(&[f64], f64)> {
+        let mut rooms = Vec::new();
+        for Resource { uses, capacities } in &self.0 {
+            if let Some(capacity) = capacities.get(usize::from(t)) {
+                let forced = uses.iter().zip(&ranges.last).filter(|(_, last)| **last <= t);
+                rooms.push((&uses[..], capacity - forced.map(|(used, _)| used).sum::<f64>()));
+            }
+        }
+        rooms
+    }
+}
+
+/// The bits of the `apexes` whose cones do not fit.
+fn too_large(cones: &mut Cones, apexes: &[Node], rooms: &[(&[f64], f64)]) -> u64 {
+    cones.sweep(apexes, Spread::Up);
+    let mut bits = 0;
+    for &(uses, room) in rooms {
+        for (bit, &total) in cones.totals(|block| uses[block]).iter().enumerate().take(apexes.len()) {
+            bits |= u64::from(total > room) << bit;
+        }
+    }
+    bits
+}
+
+impl Resource {
+    /// That of `rows`, unless every block can avoid them. A safety margin only tightens a row, so it is left out.
+    fn new(mine: &Submine, rows: &[&Row]) -> Option<Self> {
+        let mut weights = mine.table();
+        for row in rows {
+            weights.add(1.0, &row.form);
+        }
+        let least = |block: Node| {
+            let mut least = f64::INFINITY;
+            for t in 0..rows.len() as u16 {
+                for destination in mine.choices(block) {
+                    least = least.min(mine.value(block, destination, t, &weights));
+                }
+            }
+            least
+        };
+        let mut uses: Vec<f64> = (0..mine.blocks() as Node).into_par_iter().map(least).collect();
+        // A block with a negative amount makes room, so all of them are taken to be mined.
+        let mut capacity: f64 = uses.iter().map(|used| (-used).max(0.0)).sum();
+        for used in &mut uses {
+            *used = used.max(0.0);
+        }
+        let mut capacities = Vec::new();
+        for row in rows {
+            capacity += row.limit;
+            capacities.push(capacity * (1.0 + MARGIN));
+        }
+        uses.iter().any(|&used| used > 0.0).then_some(Self { uses, capacities })
+    }
+}
