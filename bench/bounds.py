@@ -2,6 +2,7 @@
 
 import json
 import re
+import statistics
 import subprocess
 import sys
 import time
@@ -11,6 +12,8 @@ from measure import PEERS, Bench, Run, is_installed, ratio, table
 from mines import ROOT, blocks
 
 SHAPES = ["porphyry", "deep", "flat", "pods", "even"]
+# No constant of the engine was chosen on the mines of this seed.
+UNSEEN_SEED = 5
 
 
 def figures(run: Run) -> list[str]:
@@ -36,6 +39,23 @@ def bounds(bench: Bench) -> str:
         rows.append([model.name, ratio(run.seconds, unit), *figures(run), f"{run.result['bound']:,.0f}"])
         runs[model.name] = run
     return table(["Model", "M", "Seconds", "MB", "Rounds", "Bound"], rows) + plots.convergence(bench.out, runs)
+
+
+def baseline(bench: Bench) -> str:
+    """`bound` against the first release, in turn"""
+    if bench.baseline is None:
+        print("Skipped the comparison with an earlier build: there is no --baseline.", file=sys.stderr)
+        return ""
+    names = ["kd.pcpsp", "marvin.pcpsp", "mclaughlin_limit.cpit", "mclaughlin_limit.pcpsp", "mclaughlin.toml"]
+    jobs = {model.name: model.arguments(bench.folder) for model in bench.models(*names)}
+    for shape, size in [*((shape, 200_000) for shape in SHAPES), ("porphyry", 10**6)]:
+        jobs[f"Generated: {shape}, {size:,}"] = [str(bench.generate(shape, size, seed=UNSEEN_SEED))]
+    rows = []
+    for title, job in jobs.items():
+        pairs = [[bench.run("bound", *job, binary=b) for b in (bench.baseline, None)] for _ in range(bench.repeats)]
+        old, new = (statistics.median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
+        rows.append([title, f"{old:.2f}", f"{new:.2f}", ratio(new, old)])
+    return table(["Model", "Release, s", "Now, s", "Share"], rows)
 
 
 def scaling(bench: Bench) -> str:
@@ -70,7 +90,8 @@ def scaling(bench: Bench) -> str:
 def generated(bench: Bench) -> str:
     """Generated mines with three destinations and 15 periods, one run each"""
     rows = []
-    for shape, size in [*((shape, 200_000) for shape in SHAPES), ("porphyry", 10**6), ("porphyry", 10**7)]:
+    size = 200_000
+    for shape in SHAPES:
         mine = bench.generate(shape, size)
         run, inside = bench.run("bound", mine), bench.run("pit", mine).result["blocks"]
         gap = 1 - run.result["relaxation"] / run.result["bound"]

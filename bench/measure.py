@@ -4,7 +4,6 @@ import importlib.util
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
 import time
@@ -48,6 +47,7 @@ class Bench:
     only: list[str]
     peer_limit: float
     checker: Path | None = None
+    baseline: Path | None = None
     units: dict[str, "subprocess.Popen[str]"] = field(default_factory=dict)
 
     def models(self, *names: str) -> list[Model]:
@@ -58,17 +58,13 @@ class Bench:
                 print(f"Skipped {model.name}: its files are not in {self.folder}.", file=sys.stderr)
         return [model for model in chosen if model.is_in(self.folder)]
 
-    def run(self, *arguments: object, enough: float | None = None) -> Run:
-        """Runs the command, and interrupts it once a schedule is worth `enough`."""
-        start, log = time.perf_counter(), []
-        command = [str(word) for word in (self.binary, *arguments, "--json", "--verbose")]
+    def run(self, *arguments: object, binary: Path | None = None) -> Run:
+        """Runs the command of the build that is measured, or of another."""
+        start = time.perf_counter()
+        command = [str(word) for word in (binary or self.binary, *arguments, "--json", "--verbose")]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
             assert process.stdout is not None and process.stderr is not None
-            for line in process.stderr:
-                log.append(line)
-                if enough is not None and (point := logged(line, "progress.objective")) and point[1] >= enough:
-                    os.kill(process.pid, signal.SIGINT)
-                    enough = None
+            log = list(process.stderr)
             output = process.stdout.read()
             usage = os.wait4(process.pid, 0)[2]
         if not output:

@@ -25,11 +25,15 @@ def convergence(folder: Path, runs: dict[str, Run]) -> str:
 def progress(folder: Path, runs: dict[str, Run]) -> str:
     panels = []
     for name, run in runs.items():
-        model, values = MODELS[name], [point for point in run.trace("progress.objective") if point[1] > 0]
-        levels = {"bound": run.result["bound"], "best known": model.best, "MineLib, 2012": model.minelib}
-        line = [(time, value / 1e6) for time, value in [*values, (run.seconds, values[-1][1])]]
+        values = [point for point in run.trace("progress.objective") if point[1] > 0]
+        bounds = [point for point in run.trace("progress.bound") if point[0] >= values[0][0]]
+        lines = {
+            label: [(time, value / 1e6) for time, value in [*points, (run.seconds, points[-1][1])]]
+            for label, points in (("schedule", values), ("bound", bounds))
+        }
+        levels = {"relaxation": run.result["relaxation"], "best known": MODELS[name].best}
         millions = {label: level / 1e6 for label, level in levels.items() if level}
-        panels.append({"title": name, "lines": {"Orebound": line}, "levels": millions, "log": "x"})
+        panels.append({"title": name, "lines": lines, "levels": millions, "log": "x"})
     return draw(folder / "progress.svg", "NPV, millions", panels)
 
 

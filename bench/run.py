@@ -15,8 +15,8 @@ from mines import ROOT
 
 PARTS = {
     part.__name__: part
-    for part in [bounds.pits, bounds.bounds, bounds.scaling, bounds.generated, bounds.robust, bounds.peers]
-    + [schedules.default, schedules.longer, schedules.variants, schedules.ablation]
+    for part in [bounds.pits, bounds.bounds, bounds.baseline, bounds.scaling, bounds.generated, bounds.robust]
+    + [bounds.peers, schedules.default, schedules.proofs, schedules.large, schedules.variants, schedules.ablation]
     + [uncertainty.models, uncertainty.paths]
 }
 
@@ -36,10 +36,11 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS), help="[default: all]")
     parser.add_argument("--only", nargs="+", default=[], metavar="WORD", help="models whose name holds one of these")
     parser.add_argument("--repeats", type=int, default=5, help="runs or seeds behind each median [default: 5]")
-    parser.add_argument("--peer-limit", type=float, default=30, metavar="SECONDS", help="[default: 30]")
+    parser.add_argument("--peer-limit", type=float, default=120, metavar="SECONDS", help="[default: 120]")
     parser.add_argument("--checker", type=Path, help="a program that must accept each MODEL PREC SCHEDULE")
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "bench", help="[default: out/bench]")
     parser.add_argument("--binary", type=Path, help="a build to measure [default: build this checkout]")
+    parser.add_argument("--baseline", type=Path, help="an earlier build, to compare the bound's time with")
     given = parser.parse_args()
     if given.binary is None:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
@@ -50,8 +51,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(binary, given.folder, Path(scratch), given.out, given.repeats, given.only, given.peer_limit)
         bench.checker = given.checker
+        bench.baseline = given.baseline
         for name in given.parts:
             title, text = str(PARTS[name].__doc__), PARTS[name](bench)
+            if not text:
+                continue
             print(f"## {title}\n\n{text}", flush=True)
             save(given.out / "results.md", title, text)
 

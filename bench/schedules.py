@@ -10,23 +10,25 @@ from measure import Bench, Run, ratio, table
 from mines import ROOT, Model, blocks
 
 LIMIT = 300
+GAP = 0.0005
 TUNED = ROOT / "target" / "release" / "examples" / "tuned"
 # The fields of `Tuning` that each column changes.
 ABLATIONS: dict[str, dict[str, bool]] = {
     "Everything": {},
     "No fresh cuts": {"recuts": False},
     "No heat: descent only": {"heats": False},
+    "No branching": {"branches": False},
     "No exact splits": {"divides": False},
 }
 ABLATION_SECONDS = {"newman1.cpit": 1, "kd.pcpsp": 4, "marvin.cpit": 4, "mclaughlin_limit.cpit": 6}
 
 
-def solve(bench: Bench, model: Model, *flags: object, enough: float | None = None) -> Run:
+def solve(bench: Bench, model: Model, *flags: object) -> Run:
     """Also has the schedule of a MineLib model checked by another program, if one was named."""
     arguments, folder = model.arguments(bench.folder), bench.scratch / "schedule"
     if bench.checker is None or "--prec" not in arguments:
-        return bench.run("solve", *arguments, *flags, enough=enough)
-    run = bench.run("solve", *arguments, *flags, "--out", folder, enough=enough)
+        return bench.run("solve", *arguments, *flags)
+    run = bench.run("solve", *arguments, *flags, "--out", folder)
     command = [sys.executable, bench.checker, arguments[0], arguments[2], folder / "schedule.sol"]
     verdict = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
     if abs(float(verdict.split()[-1]) - run.result["npv"]) > 0.01:
@@ -47,30 +49,39 @@ def default(bench: Bench) -> str:
         middle, units = runs[len(runs) // 2], sorted(unit for unit, _ in pairs if unit is not None)
         seconds, npv = sorted(run.seconds for run in runs)[len(runs) // 2], middle.result["npv"]
         row = [model.name, f"{seconds:.1f}", ratio(seconds, units[len(units) // 2] if units else None)]
-        row += [f"{middle.megabytes:.0f}", f"{npv:,.0f}", f"{middle.result['gap']:.3%}", against(npv, model.minelib)]
+        row += [f"{middle.megabytes:.0f}", f"{npv:,.0f}", f"{middle.result['gap']:.3%}", str(middle.result["nodes"])]
+        row.append(against(npv, model.minelib))
         rows.append([*row, against(npv, model.best), against(runs[0].result["npv"], model.best)])
         rows[-1].append(f"{runs[0].result['gap']:.3%}")
-        first, *kinds = (
-            middle.trace(key)[0][1] / middle.result["bound"] for key in ("first", "recutting", "annealing")
-        )
-        gains.append([model.name, f"{1 - first:.3%}", *(f"{gain:.3%}" for gain in kinds)])
-    header = ["Model", "Seconds", "M of mclaughlin_limit", "MB", "NPV", "Gap", "Over MineLib", "Over best known"]
+        root = middle.result["root_bound"]
+        gains.append([model.name, *(f"{1 - value / root:.3%}" for value in (middle.trace("first")[-1][1], npv))])
+    header = ["Model", "Seconds", "M of mclaughlin_limit", "MB", "NPV", "Gap", "Nodes", "Over MineLib", "Over best known"]
     text = table([*header, "Worst seed over best known", "Worst gap"], rows)
-    text += "\nWhat each kind of move gained in the median run, as a share of the bound:\n\n"
-    return text + table(["Model", "Gap of the first rounding", "Fresh cut, then annealing", "Annealing alone"], gains)
+    text += "\nHow far the median run lies under the bound before branching:\n\n"
+    return text + table(["Model", "First rounding", "Schedule"], gains)
 
 
-def longer(bench: Bench) -> str:
-    """`solve --time-limit 300`, interrupted once it reaches the best schedule known"""
+def proofs(bench: Bench) -> str:
+    """`solve --gap 0.0005 --time-limit 300`, one run each"""
     rows, runs = [], {}
     for model in bench.models():
         if model.best is not None:
-            run = runs[model.name] = solve(bench, model, "--time-limit", LIMIT, enough=model.best)
-            npv = run.result["npv"]
-            rows.append(
-                [model.name, f"{run.seconds:.0f}", f"{npv:,.0f}", f"{model.best:,.0f}", against(npv, model.best)]
-            )
-    return table(["Model", "Seconds", "NPV", "Best known", "Over it"], rows) + plots.progress(bench.out, runs)
+            run = runs[model.name] = solve(bench, model, "--gap", GAP, "--time-limit", LIMIT)
+            npv, bound, gap, nodes = (run.result[key] for key in ("npv", "bound", "gap", "nodes"))
+            rows.append([model.name, f"{run.seconds:.0f}", f"{npv:,.0f}", f"{bound:,.0f}", f"{gap:.3%}", str(nodes)])
+    return table(["Model", "Seconds", "NPV", "Bound", "Gap", "Nodes"], rows) + plots.progress(bench.out, runs)
+
+
+def large(bench: Bench) -> str:
+    """Default `solve` on large generated mines, one run each"""
+    rows = []
+    for size in (10**6, 10**7):
+        run = bench.run("solve", bench.generate("porphyry", size, seed=0))
+        under = 1 - run.result["npv"] / run.result["relaxation"]
+        row = [f"{size:,}", f"{run.trace('blocks')[0][1]:,.0f}", f"{run.trace('progress.objective')[0][0]:.0f}"]
+        rows.append([*row, f"{run.seconds:.0f}", f"{run.megabytes:.0f}", f"{under:.2%}", f"{run.result['gap']:.2%}"])
+    header = ["Blocks, about", "In the pit", "Bound and first schedule, s", "Seconds", "MB", "Under the relaxation"]
+    return table([*header, "Gap"], rows)
 
 
 def variants(bench: Bench) -> str:

@@ -82,8 +82,8 @@ impl<'a> Course<'a> {
         if is_settled || has_no_schedule || self.halt.is_due() || self.pool.mine.blocks() == 0 {
             return true;
         }
-        let is_spent = self.pace().progress >= 1.0 && self.search.batches >= self.tuning.least_batches;
-        is_spent && !self.pace().is_open_ended && !self.is_worth_finishing()
+        let is_spent = self.pace().progress >= 1.0 && !self.pace().is_open_ended;
+        is_spent && !self.is_search_owed() && !self.is_tree_owed()
     }
 
     /// Takes one turn.
@@ -139,20 +139,25 @@ impl<'a> Course<'a> {
         }
     }
 
-    /// Whether the mine is so small that the tree may well be used up.
-    fn is_worth_finishing(&self) -> bool {
-        self.pool.mine.blocks() <= self.tuning.exact_blocks
-            && (self.tree.spent as f64) < self.tuning.exact_effort
-            && self.tree.can_grow(self.aim())
+    /// Whether the search has yet to try the few batches that any mine gets, unless its batches are very slow.
+    fn is_search_owed(&self) -> bool {
+        self.search.batches < self.tuning.least_batches && (self.search.spent as f64) < self.tuning.knee_effort
+    }
+
+    /// Whether the tree has yet to take a step, or the mine is so small that it may well be used up.
+    fn is_tree_owed(&self) -> bool {
+        let is_tiny = self.pool.mine.blocks() <= self.tuning.exact_blocks;
+        let may_finish = is_tiny && (self.tree.spent as f64) < self.tuning.exact_effort;
+        self.tree.can_grow(self.aim()) && (self.tree.size() == 0 || may_finish)
     }
 
     fn next_side(&self) -> Side {
-        let Tuning { opening_share, narrow_gap, least_batches, .. } = *self.tuning;
+        let Tuning { opening_share, narrow_gap, .. } = *self.tuning;
         let pace = self.pace();
         if !self.tree.can_grow(self.aim()) || (self.search.spent as f64) < opening_share * self.budget() {
             Side::Search
         } else if pace.progress >= 1.0 && !pace.is_open_ended {
-            if self.search.batches < least_batches { Side::Search } else { Side::Tree }
+            if self.is_search_owed() { Side::Search } else { Side::Tree }
         } else if self.brief.gap.is_none() && !pace.is_open_ended && self.gap() < narrow_gap && !self.is_small() {
             self.sharing.next_at(self.tuning.least_share)
         } else {
