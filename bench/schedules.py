@@ -55,8 +55,8 @@ def default(bench: Bench) -> str:
         rows[-1].append(f"{runs[0].result['gap']:.3%}")
         root = middle.result["root_bound"]
         gains.append([model.name, *(f"{1 - value / root:.3%}" for value in (middle.trace("first")[-1][1], npv))])
-    header = ["Model", "Seconds", "M of mclaughlin_limit", "MB", "NPV", "Gap", "Nodes", "Over MineLib", "Over best known"]
-    text = table([*header, "Worst seed over best known", "Worst gap"], rows)
+    header = ["Model", "Seconds", "M of mclaughlin_limit", "MB", "NPV", "Gap", "Nodes", "Over MineLib"]
+    text = table([*header, "Over best known", "Worst seed over best known", "Worst gap"], rows)
     text += "\nHow far the median run lies under the bound before branching:\n\n"
     return text + table(["Model", "First rounding", "Schedule"], gains)
 

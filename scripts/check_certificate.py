@@ -207,7 +207,7 @@ def lagrangian(model: Model, region: Region, duals: dict[str, Fraction], has_val
     keeps_to_pit = only_charges and model.pit[region.last < model.periods].all()
     first, last = region.first.copy(), region.last
     for block in np.flatnonzero(~region.allowed.any(axis=1)):
-        first[cone(model.down, block)] = model.periods
+        first[cone(model.down, int(block))] = model.periods
     require((first <= last).all(), "a leaf's branches contradict each other")
     blocks = np.flatnonzero((model.pit | (not keeps_to_pit)) & (first < model.periods))
 

@@ -26,7 +26,8 @@ class SettingError(Error, ValueError):
     """A setting is out of range."""
 
 
-class OutOfMemoryError(Error, MemoryError):
+# With the bases the other way round, Dask could not rebuild one that a worker raised.
+class OutOfMemoryError(MemoryError, Error):
     """The model cannot fit in this machine's memory."""
 
 

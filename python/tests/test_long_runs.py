@@ -2,8 +2,9 @@
 
 import pickle
 
-import orebound
 import pytest
+
+import orebound
 
 
 def test_a_checkpoint_is_a_start(table, scenario, tmp_path):

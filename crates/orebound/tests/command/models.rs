@@ -71,7 +71,8 @@ fn no_split_sends_each_block_to_one_destination() {
     let mine = Mine::new(PCPSP, PCPSP_PREC);
     let solution = mine.solved("solve mine.model --no-split --out out");
     assert_near(&solution["npv"], 10.0);
-    assert_near(&solution["bound"], 14.0);
+    assert_near(&solution["root_bound"], 14.0);
+    assert_near(&solution["bound"], 10.0);
     assert_eq!(mine.read("out/schedule.sol"), "0 0 0 1\n");
 }
 
