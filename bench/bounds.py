@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import plots
 from measure import PEERS, Bench, Run, is_installed, ratio, table
@@ -117,9 +118,10 @@ def peers(bench: Bench) -> str:
     rows = []
     for model in bench.models("newman1.cpit", "kd.cpit", "marvin.cpit", "mclaughlin_limit.cpit"):
         ours = bench.run("bound", *model.arguments(bench.folder))
-        rows.append([model.name, f"{ours.seconds:.2f}"])
-        for peer in ("highspy", "oreblocks"):
-            rows[-1].append(run_peer(peer, model.arguments(bench.folder), bench.peer_limit, ours.result["bound"]))
+        job = (model.arguments(bench.folder), bench.peer_limit, ours.result["bound"])
+        with ThreadPoolExecutor() as pool:
+            theirs = [pool.submit(run_peer, peer, *job) for peer in ("highspy", "oreblocks")]
+        rows.append([model.name, f"{ours.seconds:.2f}", *(peer.result() for peer in theirs)])
     return table(["Model", "Orebound", "HiGHS on the direct LP", "oreblocks"], rows)
 
 
