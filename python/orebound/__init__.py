@@ -8,11 +8,12 @@ from . import _native
 from ._errors import Error, FileError, InternalError, ModelError, OutOfMemoryError, SettingError
 from ._functions import fit, max_closure
 from ._problem import Problem
-from ._results import Evaluation, Pit, Plan, Relaxation, Result, Solution, Study, Verification
+from ._results import Design, Evaluation, Pit, Plan, Relaxation, Result, Solution, Study, Verification
 from ._settings import Progress
 
 __version__ = _native.VERSION
 __all__ = [
+    "Design",
     "Error",
     "Evaluation",
     "FileError",

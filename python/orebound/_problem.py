@@ -12,7 +12,7 @@ import pandas as pd
 
 from . import _native
 from ._errors import FileError, ModelError, SettingError
-from ._results import Evaluation, Pit, Plan, Relaxation, Solution, Study, Verification
+from ._results import PHASES_KEY, Design, Evaluation, Pit, Plan, Relaxation, Solution, Study, Verification
 from ._settings import Observer, Settings, check_counts
 from ._tables import columns_of, toml_of
 
@@ -88,6 +88,10 @@ class Problem:
         """The ultimate pit, with nested pits at the revenue factors 1 / `shells`, 2 / `shells` and so on."""
         check_counts(shells=shells)
         return Pit(self, self._native.pit(shells, Settings(threads=threads).native()))
+
+    def phases(self, *, time_limit: float | None = None, threads: int | None = None, seed: int = 0) -> Design:
+        """Designs the scenario's phases, or describes those that it has, and stops there."""
+        return Design(self, self._native.phases(Settings(time_limit=time_limit, threads=threads, seed=seed).native()))
 
     def bound(
         self,
@@ -200,6 +204,8 @@ class Problem:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "schedule.csv"
             pd.DataFrame({name: list(schedule[name]) for name in schedule.columns}).to_csv(path, index=False)
+            if phases := getattr(schedule, "attrs", {}).get(PHASES_KEY):
+                path.with_name("phases.csv").write_text(phases, encoding="utf-8")
             try:
                 return self._native.read_schedule(path, is_start)
             except FileError as error:

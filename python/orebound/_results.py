@@ -17,6 +17,8 @@ from ._native import Problem as NativeProblem
 from ._tables import frame_of
 
 T = TypeVar("T")
+PHASES_KEY = "orebound_phases"
+"""Where a schedule's frame keeps the text of `phases.csv` among its `attrs`, so that designed phases travel with it."""
 
 
 class Source(Protocol):
@@ -105,18 +107,38 @@ class Pit(Result):
         return self._table("shells")
 
 
-class Plan(Result):
+class Phased(Result):
+    """A result that has phases if its scenario does."""
+
+    @property
+    def phases(self) -> pd.DataFrame:
+        """A row for each block that has a phase. `tables` also has `phase_totals` and `benches`."""
+        if "phases" not in self.summary:
+            raise ModelError("the result has no phases, for its scenario has no [phases]")
+        return self._table("phases")
+
+
+class Design(Phased):
+    """Phases without a schedule."""
+
+
+class Plan(Phased):
     """A result that says which blocks are mined when."""
 
     bound = Figure[float | None]()
     """No schedule is worth more. An infeasible problem has none."""
     relaxation = Figure[float | None]()
     """The value of the best fractional plan."""
+    free_bound = Figure[float | None]()
+    """With phases, a bound on every plan, with any phases or none."""
 
     @property
     def schedule(self) -> pd.DataFrame:
         """A row for each block, period and destination."""
-        return self._table("schedule")
+        schedule = self._table("schedule")
+        if "phases" in self.tables and PHASES_KEY not in schedule.attrs:
+            schedule.attrs[PHASES_KEY] = self.phases.to_csv(index=False)
+        return schedule
 
     @property
     def periods(self) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
+from conftest import ROOT
 from playwright.sync_api import sync_playwright
 
 from orebound import Problem
@@ -110,3 +111,13 @@ def test_a_model_without_coordinates_gets_the_charts_alone(show, table, scenario
     command("solve", "mine.pcpsp", "--out", ".")
     page = show(tmp_path / "report.html")
     assert page.locator("#pit").count() == 0 and {"Blocks mined", "Cash flow and NPV"} < set(charts(page))
+
+
+def test_phases_colour_the_pit_and_have_their_charts(show, command, tmp_path):
+    scenario = ROOT / "instances" / "demo_phases.toml"
+    for name, titles in [("phases", set()), ("solve", {"Tonnes mined, by phase", "The lowest bench worked, by phase"})]:
+        command(name, scenario, "--time-limit", 2, "--out", name)
+        page = show(tmp_path / name / "report.html")
+        assert "phase 1" in page.inner_text("#legend")
+        assert titles | {"Ore and waste in each phase"} <= set(charts(page))
+    assert "Bound without phases" in page.inner_text("header")

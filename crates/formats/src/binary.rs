@@ -86,7 +86,7 @@ struct StoredQuantity {
 
 /// Writes a model that is linear and maximises its NPV, as all that come from files or arrays do.
 pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
-    let problem = &model.problem;
+    let problem = &model.without_phases().problem;
     let terms = |form: &Form| form.0.iter().map(|term| (term.quantity as u32, term.period, term.weight)).collect();
     let quantity = |quantity: &Arc<Quantity>| StoredQuantity {
         name: Words::from(&quantity.name),

@@ -9,9 +9,9 @@ use orebound_model::{ModelError, Problem};
 
 use crate::error::{FileError, at_line};
 use crate::idle::warn_of_idle_keys;
-use crate::minelib;
 use crate::scenario::ScenarioFile;
 use crate::table::{Cells, same_name, sort_by_id, with_numbers};
+use crate::{minelib, phases};
 
 /// What messages call the columns, in place of a file.
 const SOURCE: &str = "the table";
@@ -26,7 +26,7 @@ pub enum Column {
     Text(Vec<String>),
 }
 
-/// Builds the scenario of this `text` on `columns`. A `.prec` file that it names starts at the working directory.
+/// Builds the scenario of this `text` on `columns`. Any other file that it names starts at the working directory.
 pub fn model_from_columns(text: &str, columns: &[(String, Column)]) -> Result<Model, Refusal> {
     let file = ScenarioFile { path: Path::new("mine"), text: text.to_owned() };
     let scenario = file.parse(None).map_err(|error| ModelError(format!("the scenario: {}", error.cause)))?;
@@ -41,6 +41,9 @@ pub fn model_from_columns(text: &str, columns: &[(String, Column)]) -> Result<Mo
     }
     let mut rows: Vec<u32> = (0..table.rows as u32).collect();
     sort_by_id(&mut table, &mut rows, &scenario.blocks, "row").map_err(at_row)?;
+    if let Some(path) = scenario.phases.as_ref().and_then(|phases| phases.file.as_ref()) {
+        phases::read_into(&mut table, path, &scenario.blocks).map_err(|error| ModelError(error.to_string()))?;
+    }
     let graph = scenario.slopes.file.as_ref().map(|path| minelib::read_precedence(path, table.rows)).transpose();
     let graph = graph.map_err(|error| ModelError(error.to_string()))?.map(Arc::new);
     let is_listed = graph.is_some();
@@ -53,6 +56,7 @@ pub fn model_from_columns(text: &str, columns: &[(String, Column)]) -> Result<Mo
         error => ModelError(format!("the scenario: {error}")).into(),
     })?;
     warn_of_idle_keys(&model, Path::new("the scenario"));
+    phases::warn_of_flaws(&model);
     Ok(model)
 }
 

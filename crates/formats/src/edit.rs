@@ -49,7 +49,7 @@ pub fn with_key_quietly(model: &Model, key: &str, value: f64) -> Result<Model, R
     let (file, scenario) = edited(model, key, value)?;
     let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
     let moves_walls = !origin.is_listed && matches!(words(key)?[0].as_str(), "slopes" | "blocks");
-    let graph = (!moves_walls).then(|| model.problem.graph.clone());
+    let graph = (!moves_walls).then(|| origin.mine.slopes.clone());
     let built = file.build(scenario, origin.mine.table.clone(), graph, origin.is_listed);
     built.map_err(|error| match error {
         MineError::Memory(shortage) => Refusal::Memory(shortage),

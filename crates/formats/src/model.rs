@@ -8,12 +8,13 @@ use orebound_mine::Model;
 use crate::error::{FileError, in_file};
 use crate::idle::warn_of_idle_keys;
 use crate::overrides::Overrides;
-use crate::{binary, minelib, scenario};
+use crate::{binary, minelib, phases, scenario};
 
 /// Reads a scenario, a binary model or a MineLib model.
 pub fn read_model(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
     let model = read_by_kind(path, overrides)?;
     warn_of_idle_keys(&model, path);
+    phases::warn_of_flaws(&model);
     Ok(model)
 }
 

@@ -11,7 +11,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{FileError, at_line, in_file};
 use crate::text::{Text, decode};
-use crate::{Overrides, backslash, minelib, table};
+use crate::{Overrides, backslash, minelib, phases, table};
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;
@@ -32,7 +32,10 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
             return Err(file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks")));
         }
     };
-    let (table, lines) = table::read_blocks(&blocks, &scenario)?;
+    let (mut table, lines) = table::read_blocks(&blocks, &scenario)?;
+    if let Some(name) = scenario.phases.as_ref().and_then(|phases| phases.file.as_ref()) {
+        phases::read_into(&mut table, &file.locate("phases", name)?, &scenario.blocks)?;
+    }
     let precedence = match (&overrides.precedence, &scenario.slopes.file) {
         (None, Some(name)) => Some(file.locate("slopes", name)?),
         (path, _) => path.clone(),
@@ -102,6 +105,9 @@ impl ScenarioFile<'_> {
         graph: Option<Arc<Precedence>>,
         is_listed: bool,
     ) -> Result<Model, MineError> {
+        if is_listed && scenario.phases.as_ref().is_some_and(|phases| phases.count.is_some()) {
+            return Err(MineError::key(&["phases", "count"], "a design needs slope angles, and not --prec"));
+        }
         let (mine, problem) = Mine::build(scenario, table, graph)?;
         Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed })) })
     }

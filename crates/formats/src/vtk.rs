@@ -41,6 +41,7 @@ pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
         .routes
         .iter()
         .flat_map(|routes| [("destination", &routes.destinations), ("fraction", &routes.fractions)]);
+    let routes = routes.chain(placed.phases.iter().map(|phases| ("phase", phases)));
     let mut names: Vec<String> = Vec::new();
     for (name, values) in
         own.into_iter().chain(routes).chain(placed.grades.iter().map(|(name, grades)| (&name[..], grades)))

@@ -60,8 +60,11 @@ impl Mine {
             (None, None) => return Err(MineError::key(&["blocks"], "slopes need either indices or centroids")),
         };
         let tonnes = tonnes(&scenario.blocks, &table);
-        let mut mine = Self { scenario, table, geometry, tonnes, routes: None, layout: Layout::default() };
-        let problem = mine.value(graph)?;
+        let slopes = graph.clone();
+        let mut mine =
+            Self { scenario, table, geometry, slopes, phases: None, tonnes, routes: None, layout: Layout::default() };
+        let mut problem = mine.value(graph)?;
+        mine.apply_given_phases(&mut problem)?;
         Ok((mine, problem))
     }
 

@@ -27,8 +27,11 @@ impl Scenario {
             ["blocks", "size"] if !has_places && self.blocks.density.is_none() => {
                 "the blocks have no indices, centroids or density; name them, or drop the key"
             }
-            ["blocks", "missing"] if self.metals.is_empty() => {
+            ["blocks", "missing"] if self.metals.is_empty() && self.phases.is_none() => {
                 "only grades may be missing, and there is no metal; add one, or drop the key"
+            }
+            ["phases", "repair"] if self.phases.as_ref().is_some_and(|phases| phases.count.is_some()) => {
+                "designed phases keep the slopes; drop the key"
             }
             ["box", "mining_tonnes" | "mining_capacity", ..] if !limits_mining => {
                 "mining has no limit to protect; add mining.max_tonnes, or drop the key"

@@ -13,8 +13,26 @@ pub struct Layout {
     pub fed: Vec<usize>,
     /// For each metal, the amount recovered.
     pub recovered: Vec<usize>,
-    /// What each row limits.
+    /// What each of the first rows limits: tonnes and head grades.
     pub limits: Vec<Limit>,
+    /// What each of the rows after those does.
+    pub rules: Vec<Rule>,
+}
+
+/// A row that is no limit on the tonnes or head grades of mining or a destination.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Rule {
+    /// When it holds.
+    pub period: u16,
+    /// What it is about.
+    pub topic: Topic,
+}
+
+/// What a [`Rule`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    /// How far the phase of this number may sink.
+    Sinking(u16),
 }
 
 /// What one row limits.
@@ -38,7 +56,7 @@ impl Limit {
 }
 
 impl Layout {
-    /// The rows, grouped so that those of a group differ only in their period.
+    /// The rows of `limits`, grouped so that those of a group differ only in their period.
     pub fn series(&self) -> Vec<Vec<usize>> {
         let mut series: IndexMap<_, Vec<usize>> = IndexMap::new();
         for (row, limit) in self.limits.iter().enumerate() {

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use orebound_closure::Precedence;
 use orebound_model::{Column, Extraction, Form, Problem};
 
 use crate::geometry::Geometry;
 use crate::layout::{Layout, Limit};
+use crate::phases::Phases;
 use crate::scenario::{Metal, Scenario};
 use crate::table::BlockTable;
 
@@ -21,6 +23,10 @@ pub struct Mine {
     pub table: Arc<BlockTable>,
     /// Where the blocks lie, if it says.
     pub geometry: Option<Arc<Geometry>>,
+    /// What the slopes alone require.
+    pub slopes: Arc<Precedence>,
+    /// The phases in force. There are none yet while they are still to be designed.
+    pub phases: Option<Arc<Phases>>,
     /// The tonnes of each block.
     pub tonnes: Column,
     /// Each block's destination, unless the optimiser picks it. The problem then has a single destination.
@@ -38,6 +44,18 @@ impl Mine {
     /// The number by which users know a block.
     pub fn id(&self, block: usize) -> f64 {
         self.scenario.blocks.id.as_ref().map_or(block as f64, |name| self.table.numbers(name)[block])
+    }
+
+    /// A block as messages name it, with its coordinates if it has any.
+    pub fn describe(&self, block: usize) -> String {
+        let coordinate = |name: &String| format!("{name} {}", self.table.numbers(name)[block]);
+        let place: Vec<String> = self.scenario.blocks.coordinates().iter().map(coordinate).collect();
+        format!("block {} ({})", self.id(block), place.join(", "))
+    }
+
+    /// The last coordinate of a block, by which users know its bench.
+    pub fn level(&self, block: usize) -> f64 {
+        self.scenario.blocks.coordinates().last().map_or(0.0, |name| self.table.numbers(name)[block])
     }
 
     /// The grades of one metal.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use orebound_model::{Extraction, Problem};
 
-use crate::Mine;
+use crate::{Mine, MineError};
 
 /// A problem, and the scenario behind it if there is one.
 #[derive(Debug, Clone)]
@@ -33,6 +33,29 @@ impl Model {
             Some(mine) => mine.destination_name(mine.route_of(share)),
             None => &self.problem.destinations[share.destination.index()],
         }
+    }
+
+    /// Whether its phases are to be designed, whether or not that has been done.
+    pub fn designs_phases(&self) -> bool {
+        self.mine().and_then(|mine| mine.scenario.phases.as_ref()).is_some_and(|keys| keys.count.is_some())
+    }
+
+    /// The same mine in these phases, one for each block, under the scenario's rules for phases.
+    pub fn with_phases(&self, of_block: Arc<Vec<u16>>) -> Result<Self, MineError> {
+        let mut model = self.without_phases();
+        if let Some(origin) = &mut model.origin {
+            Arc::make_mut(origin).mine.apply_phases(&mut model.problem, of_block, 0)?;
+        }
+        Ok(model)
+    }
+
+    /// The same mine under its slopes and limits alone.
+    pub fn without_phases(&self) -> Self {
+        let mut model = self.clone();
+        if let Some(origin) = model.origin.as_mut().filter(|origin| origin.mine.phases.is_some()) {
+            Arc::make_mut(origin).mine.lift_phases(&mut model.problem);
+        }
+        model
     }
 
     /// The mine, if the model came from a scenario.

@@ -41,6 +41,7 @@ impl NestedPits {
     ///
     /// There are none if `should_stop` ends the work.
     pub fn find(model: &Model, count: usize, scale: f64, should_stop: &(dyn Fn() -> bool + Sync)) -> Option<Self> {
+        let model = &model.without_phases();
         let problem = &model.problem;
         let prices = prices_at(model, scale);
         let values = problem.best_values(&prices);
@@ -99,7 +100,7 @@ fn prices_at(model: &Model, scale: f64) -> Table {
 }
 
 /// Whether each block is worth more at a plant than as waste, at the first period's `prices`.
-fn is_ore(problem: &Problem, mine: &Mine, prices: &Table) -> Vec<bool> {
+pub(crate) fn is_ore(problem: &Problem, mine: &Mine, prices: &Table) -> Vec<bool> {
     let values: Vec<Vec<f64>> =
         (0..problem.destinations.len()).map(|d| problem.values(prices.period(0), d, 0)).collect();
     let waste = mine.scenario.waste();

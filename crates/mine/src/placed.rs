@@ -38,10 +38,12 @@ pub struct Placed<'a> {
     pub has_indices: bool,
     pub blocks: Vec<usize>,
     pub ids: Vec<f64>,
-    /// What `stages` count: periods or shells.
+    /// What `stages` count: periods, shells or phases.
     pub stage_name: &'static str,
     pub stages: Vec<f64>,
     pub routes: Option<Routes>,
+    /// The phases, if the stages are periods and the mine has any.
+    pub phases: Option<Vec<f64>>,
     pub tonnes: Vec<f64>,
     /// Each metal's name with its unit, and its grades.
     pub grades: Vec<(String, Vec<f64>)>,
@@ -60,6 +62,9 @@ impl<'a> Placed<'a> {
         };
         let mut placed = Self::new(mine, "period", shares.iter().map(|share| (share.block, share.period.0)))?;
         placed.routes = Some(routes);
+        if let Some(phases) = &mine.phases {
+            placed.phases = Some(placed.blocks.iter().map(|&block| phases.of_block[block].into()).collect());
+        }
         Some(placed)
     }
 
@@ -85,6 +90,7 @@ impl<'a> Placed<'a> {
             stage_name,
             stages,
             routes: None,
+            phases: None,
         })
     }
 }

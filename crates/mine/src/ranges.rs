@@ -30,7 +30,7 @@ pub(crate) fn within<'a>(
     Err(MineError::key(key, format!("it is {number}, and must be {allowed}")))
 }
 
-fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
+pub(crate) fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
     require(list.is_none_or(|list| !list.0.is_empty()), key, "the list is empty")?;
     within(key, list.iter().flat_map(|list| &list.0), range)
 }
@@ -77,6 +77,9 @@ impl Scenario {
         require(rows <= limits::GRADE_ROWS, &["schedule", "periods"], cause)?;
         let agrees = (schedule.routing == Routing::Column) == schedule.routing_column.is_some();
         require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")?;
+        if let Some(phases) = &self.phases {
+            phases.validate(self)?;
+        }
         self.validate_uncertainty()
     }
 

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
+use crate::phases::PhaseKeys;
 use crate::{BoxKeys, ByPeriod, ByRock, ChanceKeys, Code, InfoGapKeys, Realisations, Source, TwoStageKeys};
 
 #[derive(Debug, Clone, Deserialize)]
@@ -21,6 +22,7 @@ pub struct Scenario {
     pub destinations: IndexMap<String, Plant>,
     #[serde(default)]
     pub schedule: Horizon,
+    pub phases: Option<PhaseKeys>,
     pub r#box: Option<BoxKeys>,
     #[serde(default)]
     pub info_gap: InfoGapKeys,
@@ -206,6 +208,7 @@ impl Scenario {
         }
         let blocks = &self.blocks;
         let labels = [&blocks.rock, &self.slopes.zone, &self.schedule.routing_column].into_iter().flatten();
+        let labels = labels.chain(self.phases.iter().flat_map(|phases| &phases.column));
         let values = self.destinations.values().filter_map(|plant| plant.value.as_ref());
         let numbers = blocks.id.iter().chain(blocks.coordinates()).chain(values);
         let weights = named(&blocks.tonnes).into_iter().chain(named(&blocks.density));

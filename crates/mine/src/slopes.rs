@@ -10,30 +10,52 @@ use orebound_model::limits;
 const CELL_ROUNDING: f64 = 1e-6;
 const ANGLE_ROUNDING: f64 = 1e-9;
 
+/// The slopes as patterns on the grid.
+#[derive(Debug, Clone)]
+pub struct Walls {
+    /// The pattern of each zone. The first is for blocks in none.
+    pub patterns: Vec<Vec<Offset>>,
+    /// The zone of each block; empty if there are none.
+    pub zones: Vec<u8>,
+    /// Whether precedence passes through missing blocks.
+    pub through_air: bool,
+}
+
+impl Walls {
+    /// Those of a scenario that has slope angles.
+    pub fn new(scenario: &Scenario, table: &BlockTable, geometry: &Geometry) -> Result<Self, MineError> {
+        let slopes = &scenario.slopes;
+        let reach = [geometry.shape[0] - 1, geometry.shape[1] - 1, slopes.benches.unwrap_or(1) as u32];
+        let walls = std::iter::once(slopes.wall()).chain(slopes.zones.values().cloned());
+        let patterns: Option<Vec<_>> = walls.map(|wall| pattern(&wall, geometry.size, reach)).collect();
+        let too_wide =
+            || MineError::key(&["slopes"], "the cone is too wide for blocks of this size; use fewer benches");
+        let patterns = patterns.ok_or_else(too_wide)?;
+
+        let mut zones = Vec::new();
+        if let Some(labels) = slopes.zone.as_ref().map(|column| &table.labels[column]) {
+            if let Some(name) =
+                slopes.zones.keys().find(|name| !labels.names.iter().any(|label| same_label(name, label)))
+            {
+                let hint = suggestion(name, labels.names.iter().map(String::as_str));
+                return Err(MineError::key(&["slopes", "zones", name], format!("no block is in this zone; {hint}")));
+            }
+            let zone =
+                |label: &String| slopes.zones.keys().position(|name| same_label(name, label)).map_or(0, |at| at + 1);
+            let by_label: Vec<usize> = labels.names.iter().map(zone).collect();
+            zones = labels.codes.iter().map(|&code| by_label[usize::from(code)] as u8).collect();
+        }
+        Ok(Self { patterns, zones, through_air: slopes.through_air.unwrap_or(true) })
+    }
+}
+
 pub(crate) fn precedence(
     scenario: &Scenario,
     table: &BlockTable,
     geometry: &Geometry,
 ) -> Result<Precedence, MineError> {
-    let slopes = &scenario.slopes;
-    let reach = [geometry.shape[0] - 1, geometry.shape[1] - 1, slopes.benches.unwrap_or(1) as u32];
-    let walls = std::iter::once(slopes.wall()).chain(slopes.zones.values().cloned());
-    let patterns: Option<Vec<_>> = walls.map(|wall| pattern(&wall, geometry.size, reach)).collect();
-    let too_wide = || MineError::key(&["slopes"], "the cone is too wide for blocks of this size; use fewer benches");
-    let patterns = patterns.ok_or_else(too_wide)?;
-
-    let mut zones = Vec::new();
-    if let Some(labels) = slopes.zone.as_ref().map(|column| &table.labels[column]) {
-        if let Some(name) = slopes.zones.keys().find(|name| !labels.names.iter().any(|label| same_label(name, label))) {
-            let hint = suggestion(name, labels.names.iter().map(String::as_str));
-            return Err(MineError::key(&["slopes", "zones", name], format!("no block is in this zone; {hint}")));
-        }
-        let zone = |label: &String| slopes.zones.keys().position(|name| same_label(name, label)).map_or(0, |at| at + 1);
-        let by_label: Vec<usize> = labels.names.iter().map(zone).collect();
-        zones = labels.codes.iter().map(|&code| by_label[usize::from(code)] as u8).collect();
-    }
-    let through_gaps = slopes.through_air.unwrap_or(true);
-    let lattice = Lattice { cells: &geometry.cells, patterns: &patterns, zones: &zones, through_gaps };
+    let Walls { patterns, zones, through_air } = Walls::new(scenario, table, geometry)?;
+    let lattice = Lattice { cells: &geometry.cells, patterns: &patterns, zones: &zones, through_gaps: through_air };
     Precedence::from_lattice(lattice).map_err(|error| MineError::key(&["slopes"], error))
 }
 

@@ -38,6 +38,12 @@ pub const SCENARIOS: usize = 10_000;
 pub const BLOCK_PERIOD_PATHS: usize = 2_000_000_000;
 /// Price paths on which a schedule is judged.
 pub const PATHS: usize = 1_000_000;
+/// Different phases. Each has a row in every period.
+pub const PHASES: usize = 100;
+/// The highest number that a phase may have.
+pub const PHASE_NUMBER: u16 = 9_999;
+/// Phases to design.
+pub const DESIGNED_PHASES: usize = 30;
 /// Nested pits.
 pub const SHELLS: usize = 1_000;
 /// The size of any value or amount.

@@ -1,5 +1,7 @@
 //! Which blocks are mined when, and where they go.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Block, Destination, Period};
@@ -27,13 +29,26 @@ impl Extraction {
 
 /// A list of extractions, in order of block. Blocks that it does not name stay in the ground.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Vec<Extraction>", into = "Vec<Extraction>")]
-pub struct Schedule(Vec<Extraction>);
+pub struct Schedule {
+    extractions: Vec<Extraction>,
+    phases: Option<Arc<Vec<u16>>>,
+}
 
 impl Schedule {
     /// Every extraction, by block, then period, then destination.
     pub fn extractions(&self) -> &[Extraction] {
-        &self.0
+        &self.extractions
+    }
+
+    /// The phase of each block of the mine, or 0 for none, if the phases were designed with this schedule.
+    pub fn phases(&self) -> Option<&[u16]> {
+        self.phases.as_ref().map(|phases| &phases[..])
+    }
+
+    /// The same schedule within these designed phases: one for each block of the mine, or 0 for none.
+    #[must_use]
+    pub fn with_phases(self, phases: impl Into<Arc<Vec<u16>>>) -> Self {
+        Self { phases: Some(phases.into()), ..self }
     }
 }
 
@@ -42,7 +57,7 @@ pub fn made_whole(schedule: &Schedule) -> Schedule {
     /// Fractions that miss 1 by less than this are as close as floating point gets, and stay as they are.
     const EXACT: f64 = 1e-14;
     let mut whole = schedule.clone();
-    for shares in whole.0.chunk_by_mut(|a, b| a.block == b.block) {
+    for shares in whole.extractions.chunk_by_mut(|a, b| a.block == b.block) {
         let total: f64 = shares.iter().map(|share| share.fraction).sum();
         if total > 0.0 && (total - 1.0).abs() > EXACT {
             for share in shares {
@@ -56,13 +71,13 @@ pub fn made_whole(schedule: &Schedule) -> Schedule {
 impl From<Vec<Extraction>> for Schedule {
     fn from(mut extractions: Vec<Extraction>) -> Self {
         extractions.sort_by_key(|share| (share.block, share.period, share.destination));
-        Self(extractions)
+        Self { extractions, phases: None }
     }
 }
 
 impl From<Schedule> for Vec<Extraction> {
     fn from(schedule: Schedule) -> Self {
-        schedule.0
+        schedule.extractions
     }
 }
 

@@ -54,6 +54,12 @@ pub enum Violation {
         /// What the schedule has against it.
         total: f64,
     },
+    /// The schedule breaks a rule of its phases, or designed phases break one of theirs.
+    #[non_exhaustive]
+    Phases {
+        /// The rule and the blocks, in words.
+        cause: String,
+    },
     /// The engine contradicted itself, so the schedule cannot be vouched for. Nothing is wrong with the input.
     #[non_exhaustive]
     Internal {
@@ -67,6 +73,12 @@ impl Violation {
     #[doc(hidden)]
     pub fn internal(cause: String) -> Self {
         Self::Internal { cause }
+    }
+
+    /// A broken rule of phases, given in words.
+    #[doc(hidden)]
+    pub fn of_phases(cause: String) -> Self {
+        Self::Phases { cause }
     }
 
     /// A broken limit, given in words, and what the schedule has against it.
@@ -98,6 +110,7 @@ impl Violation {
                 format!("block {} is mined in period {period}, before its predecessor {}", id(block), id(predecessor))
             }
             Self::Limit { limit, total } => format!("{limit}, but the schedule has {total}"),
+            Self::Phases { cause } => cause.clone(),
             Self::Internal { cause } => format!("internal error: {cause}"),
         }
     }

@@ -42,6 +42,9 @@ impl Problem {
             let name = model.name();
             return Err(Error::Setting(format!("a certificate is for a nominal, linear model, and not for {name}")));
         }
+        if let Some(feature) = self.beyond_minelib() {
+            return Err(Error::Setting(format!("a certificate is for MineLib's files, which cannot hold {feature}")));
+        }
         let problem = &self.model().problem;
         let names = problem.goal.rows.iter().map(|row| row.name.clone());
         if names.clone().all(|name| minelib::is_row_name(&name)) && self.model().origin.is_none() {

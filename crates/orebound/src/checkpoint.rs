@@ -129,14 +129,14 @@ impl Checkpoint<'_> {
         if self.saved.as_ref() == Some(&old) {
             return Held::NothingBetter;
         }
-        if !self.problem.posed.ranks_by_objective() {
+        if !self.problem.case.posed.ranks_by_objective() {
             return Held::Unranked;
         }
-        let check = self.problem.posed.check(&old);
+        let check = self.problem.case.check(&old);
         if !check.violations.is_empty() || (is_split(&old) && !self.split) {
             return Held::Unranked;
         }
-        let objective = self.problem.posed.check(new).objective;
+        let objective = self.problem.case.check(new).objective;
         if check.objective > objective + ROUNDING * objective.abs() { Held::Better } else { Held::NothingBetter }
     }
 

@@ -46,6 +46,7 @@ pub use orebound_formats::{Column, FileError};
 pub use orebound_mine::invented::Shape;
 pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Violation};
 pub use orebound_report::evaluation::Evaluation;
+pub use orebound_report::phases::{Design, PhaseSummary};
 pub use orebound_report::pit::Pit;
 pub use orebound_report::relaxation::{Dual, Relaxation};
 pub use orebound_report::solution::{Best, Solution};

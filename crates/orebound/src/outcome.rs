@@ -41,17 +41,17 @@ pub trait Outcome: Contents {
 
     /// The tables that [`write`](Self::write) saves as CSV, each under its file's name without the ending.
     fn tables(&self, problem: &Problem) -> Vec<(&'static str, Sheet)> {
-        self.sheets(problem.subject())
+        problem.showing(self.blocks(), |subject| self.sheets(subject))
     }
 
     /// The main figures for people, as the command prints them.
     fn to_text(&self, problem: &Problem) -> String {
-        self.text(problem.subject())
+        problem.showing(self.blocks(), |subject| self.text(subject))
     }
 
     /// The report, as an HTML page that needs no other file.
     fn to_html(&self, problem: &Problem) -> String {
-        self.page(problem.subject()).to_html()
+        problem.showing(self.blocks(), |subject| self.page(subject).to_html())
     }
 
     /// Writes `summary.json`, `report.html` and the result's other files into `folder`, all of them or none.
@@ -72,12 +72,14 @@ pub trait Outcome: Contents {
             outputs.add(&folder.join(name), write)
         };
         if let Some(blocks) = self.blocks() {
-            add("schedule.sol", &|out| match blocks {
-                Blocks::Scheduled(schedule) => minelib::write_schedule(out, schedule),
-                Blocks::Pit(pits) => minelib::write_blocks(out, &pits.blocks),
-            })?;
+            match blocks {
+                Blocks::Scheduled(schedule) => add("schedule.sol", &|out| minelib::write_schedule(out, schedule))?,
+                Blocks::Pit(pits) => add("schedule.sol", &|out| minelib::write_blocks(out, &pits.blocks))?,
+                Blocks::Phases(_) => {}
+            }
+            let posed = problem.in_phases(blocks.designed_phases());
             if options.vtk
-                && let Some(placed) = blocks.placed(problem.model())
+                && let Some(placed) = blocks.placed(posed.nominal())
             {
                 add("blocks.vtu", &|out| vtk::write(out, &placed))?;
             }

@@ -8,16 +8,16 @@ use orebound_formats::minelib::{self, Kind};
 use orebound_formats::{Outputs, Overrides, binary, edit, model_from_columns, read_model, schedule};
 use orebound_mine::Model;
 use orebound_model::{Extraction, Schedule, Violation};
-use orebound_report::{Subject, shell_word, verification};
-use orebound_robust::{Nominal, Posed, Uncertainty, pose};
+use orebound_planner::Case;
+use orebound_report::{Blocks, Subject, shell_word, verification};
+use orebound_robust::{Posed, Uncertainty};
 
 use crate::error::Error;
 
 /// A mine with its economics and limits, ready to solve. Cloning is cheap.
 #[derive(Debug, Clone)]
 pub struct Problem {
-    pub(crate) posed: Arc<dyn Posed>,
-    uncertainty: Option<Uncertainty>,
+    pub(crate) case: Arc<Case>,
     /// The arguments that name its files to the command.
     source: String,
 }
@@ -47,16 +47,23 @@ impl ReadOptions {
 impl Problem {
     /// One that comes from no file.
     pub(crate) fn new(model: Model) -> Self {
-        Self { posed: Arc::new(Nominal(model)), uncertainty: None, source: "MODEL".into() }
+        Self { case: Arc::new(Case::nominal(model)), source: "MODEL".into() }
     }
 
     /// The mine at nominal figures.
     pub(crate) fn model(&self) -> &Model {
-        self.posed.nominal()
+        self.case.posed.nominal()
     }
 
-    pub(crate) fn subject(&self) -> Subject<'_> {
-        Subject { posed: &*self.posed, uncertainty: self.uncertainty, source: &self.source }
+    /// The mine in these designed phases, or as it stands if they do not fit it.
+    pub(crate) fn in_phases(&self, phases: Option<&[u16]>) -> Arc<dyn Posed> {
+        self.case.in_phases(phases).unwrap_or_else(|_| self.case.posed.clone())
+    }
+
+    /// Gives `show` the problem that a result with these `blocks` is of.
+    pub(crate) fn showing<T>(&self, blocks: Option<Blocks>, show: impl FnOnce(Subject) -> T) -> T {
+        let posed = self.in_phases(blocks.and_then(Blocks::designed_phases));
+        show(Subject { posed: &*posed, uncertainty: self.uncertainty(), source: &self.source })
     }
 
     /// Reads a scenario (`.toml`), a binary model or a MineLib model.
@@ -101,7 +108,7 @@ impl Problem {
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         let name = path.to_string_lossy().to_lowercase();
-        if self.uncertainty.is_some() {
+        if self.uncertainty().is_some() {
             return Err(Error::Model("files hold nominal problems; write the one that this was made from".into()));
         }
         if binary::ENDINGS.iter().any(|ending| name.ends_with(ending)) {
@@ -118,10 +125,21 @@ impl Problem {
                 )));
             }
         };
-        Ok(minelib::write_model(path, &self.model().problem, kind)?)
+        if let Some(feature) = self.beyond_minelib().filter(|_| kind != Kind::Upit) {
+            let cause = format!("{}: MineLib's files cannot hold {feature}; write a binary model", path.display());
+            return Err(Error::Model(cause));
+        }
+        Ok(minelib::write_model(path, &self.model().without_phases().problem, kind)?)
     }
 
-    /// Reads a schedule for this problem: a `schedule.csv`, or one in MineLib's format.
+    /// A part of the scenario that a MineLib model has no place for.
+    pub(crate) fn beyond_minelib(&self) -> Option<&'static str> {
+        self.model().mine()?.scenario.phases.as_ref().map(|_| "phases")
+    }
+
+    /// Reads a schedule for this problem: a `schedule.csv`, a folder that holds one, or one in MineLib's format.
+    ///
+    /// If the scenario's phases are designed, those that go with the schedule are read too.
     pub fn read_schedule(&self, path: impl AsRef<Path>) -> Result<Schedule, Error> {
         Ok(schedule::read(path.as_ref(), self.model())?)
     }
@@ -175,7 +193,7 @@ impl Problem {
     /// Another mine under the model of uncertainty that this one is under.
     pub(crate) fn posing(&self, model: Model) -> Result<Self, Error> {
         let nominal = Self::new(model);
-        match self.uncertainty {
+        match self.uncertainty() {
             Some(uncertainty) => nominal.under(uncertainty),
             None => Ok(nominal),
         }
@@ -192,19 +210,18 @@ impl Problem {
     /// ```
     pub fn under(&self, uncertainty: Uncertainty) -> Result<Self, Error> {
         Uncertainty::named(uncertainty.name(), uncertainty.level())?;
-        if let Some(own) = self.uncertainty {
+        if let Some(own) = self.uncertainty() {
             return Err(Error::Setting(format!(
                 "{} and {} cannot be combined; choose one",
                 own.name(),
                 uncertainty.name()
             )));
         }
-        let posed = pose(self.model().clone(), uncertainty)?;
-        Ok(Self { posed, uncertainty: Some(uncertainty), source: self.source.clone() })
+        Ok(Self { case: Case::under(self.model().clone(), uncertainty)?.into(), source: self.source.clone() })
     }
 
     /// The model of uncertainty that this problem is under, if any.
     pub fn uncertainty(&self) -> Option<Uncertainty> {
-        self.uncertainty
+        self.case.uncertainty
     }
 }

@@ -5,7 +5,9 @@ use std::time::Instant;
 use orebound_mine::NestedPits;
 use orebound_mine::production::Production;
 use orebound_model::{Schedule, Violation, limits};
+use orebound_planner::{Case, Planned};
 use orebound_report::evaluation::{self, Evaluation};
+use orebound_report::phases::{self, Design};
 use orebound_report::pit::{self, Pit};
 use orebound_report::relaxation::{self, Relaxation};
 use orebound_report::solution::{self, Solution};
@@ -33,32 +35,48 @@ impl Problem {
             return Err(Error::Setting(format!("{shells} shells is not from 1 to {}", limits::SHELLS)));
         }
         settings.run(|clock| {
+            let began = Instant::now();
             let (status, pits) = match NestedPits::find(self.model(), shells, 1.0, &|| clock.halt.is_due()) {
                 Some(pits) => (Status::Solved, pits),
                 None => (clock.interruption(), NestedPits::default()),
             };
-            tracing::debug!(seconds = clock.start.elapsed().as_secs_f64(), "pit");
+            tracing::debug!(seconds = began.elapsed().as_secs_f64(), "pit");
             Ok(pit::result(self.model(), pits, status, clock.start.elapsed()))
         })
     }
 
-    /// Solves the relaxation, and so bounds the value of every schedule.
-    pub fn bound(&self, settings: &Settings) -> Result<Relaxation, Error> {
-        let (found, findings) = settings.run(|clock| Ok(self.posed.bound(settings.options(), clock)?))?;
-        Ok(relaxation::result(&*self.posed, found, findings, settings.bound_flags()))
+    /// Designs the scenario's phases at nominal figures, and stops there. Phases of the planner's own are only described.
+    pub fn phases(&self, settings: &Settings) -> Result<Design, Error> {
+        settings.run(|clock| {
+            let posed = self.case.phased(settings.options(), clock)?;
+            let status = if clock.halt.is_due() { clock.interruption() } else { Status::Solved };
+            let design = phases::result(posed.nominal(), status, clock.elapsed(), settings.design_flags());
+            design.ok_or_else(|| Error::Internal("a design has no phases".into()))
+        })
     }
 
-    /// Finds a schedule, verifies it, and bounds how far it can be from the best.
+    /// Solves the relaxation, and so bounds the value of every schedule. Any phases are designed first.
+    pub fn bound(&self, settings: &Settings) -> Result<Relaxation, Error> {
+        let Planned { posed, found, findings, free_bound } =
+            settings.run(|clock| Ok(self.case.bound(settings.options(), clock)?))?;
+        Ok(relaxation::result(&*posed, found, findings, free_bound, settings.bound_flags()))
+    }
+
+    /// Finds a schedule, verifies it, and bounds how far it can be from the best. Any phases are designed first, unless
+    /// the settings start from a schedule that has some.
     pub fn solve(&self, settings: &Settings) -> Result<Solution, Error> {
         if settings.certify {
             self.certified_row_names()?;
         }
         checkpointed(self, settings, |options| {
-            let (found, findings) = settings.run(|clock| Ok(self.posed.solve(options, clock)?))?;
-            if let Some(best) = &found.best {
-                self.audit(&best.schedule)?;
+            let Planned { posed, found, findings, free_bound } =
+                settings.run(|clock| Ok(self.case.solve(options, clock)?))?;
+            if let Some(best) = &found.best
+                && let Some(violation) = without_faults(self.case.check(&best.schedule))?.violations.first()
+            {
+                return Err(Error::Internal(format!("a schedule breaks the scenario: {}", self.explain(violation))));
             }
-            Ok(solution::result(&*self.posed, found, findings, settings.solve_flags(), settings.bound_flags()))
+            Ok(solution::result(&*posed, found, findings, free_bound, settings.solve_flags(), settings.bound_flags()))
         })
     }
 
@@ -67,23 +85,12 @@ impl Problem {
     /// Under an information gap this takes as long as a nominal bound, which sets the target.
     /// A scenario's figures are also worked out from its block table, and a disagreement is a [`Violation::Internal`].
     pub fn verify(&self, schedule: &Schedule) -> Verification {
-        let mut verification = self.posed.verify(schedule);
-        if let Err(Error::Internal(cause)) = self.audit(schedule) {
-            verification.violations.insert(0, Violation::internal(cause));
-        }
-        verification
+        self.case.verify(schedule)
     }
 
     /// The same as [`verify`](Self::verify), but a fault of the engine is an [`Error::Internal`].
     pub fn try_verify(&self, schedule: &Schedule) -> Result<Verification, Error> {
-        self.audit(schedule)?;
-        Ok(self.posed.verify(schedule))
-    }
-
-    /// Checks that the nominal problem counts a schedule as the block table and the scenario do, if it has them.
-    fn audit(&self, schedule: &Schedule) -> Result<(), Error> {
-        let Some(mine) = self.model().mine() else { return Ok(()) };
-        orebound_mine::audit(mine, &self.model().problem, schedule).map_err(|fault| Error::Internal(fault.to_string()))
+        without_faults(self.verify(schedule))
     }
 
     /// A schedule's production and its `verification`, as the command prints them.
@@ -94,7 +101,8 @@ impl Problem {
     /// Values any schedule or fractional plan at expected, worst and sampled prices.
     pub fn evaluate(&self, schedule: &Schedule, sampling: &Sampling) -> Result<Evaluation, Error> {
         let start = Instant::now();
-        let found = orebound_robust::evaluate(self.model(), schedule, &sampling.0)?;
+        let mut found = orebound_robust::evaluate(self.model(), schedule, &sampling.0)?;
+        found.violations = Case::nominal(self.model().clone()).check(schedule).violations;
         Ok(evaluation::result(found, &sampling.0, start.elapsed()))
     }
 
@@ -103,7 +111,16 @@ impl Problem {
     /// `docs/results.md` describes the columns.
     pub fn by_period(&self, schedule: &Schedule, relaxation: Option<&Relaxation>) -> Sheet {
         let duals = relaxation.iter().flat_map(|relaxation| &relaxation.duals).map(|dual| dual.value);
-        periods::sheet(self.model(), &Production::of(self.model(), schedule), duals)
+        let posed = self.in_phases(schedule.phases());
+        periods::sheet(posed.nominal(), &Production::of(posed.nominal(), schedule), duals)
+    }
+}
+
+/// Turns a fault of the engine, which comes before any other violation, into an error.
+fn without_faults(verification: Verification) -> Result<Verification, Error> {
+    match verification.violations.first() {
+        Some(Violation::Internal { cause, .. }) => Err(Error::Internal(cause.clone())),
+        _ => Ok(verification),
     }
 }
 

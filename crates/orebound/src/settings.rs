@@ -120,7 +120,7 @@ impl Settings {
         Self { began: Some(began), ..self }
     }
 
-    /// The seed of the search. Default: 0.
+    /// The seed of the search, and of a design of phases. Default: 0.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -204,6 +204,12 @@ impl Settings {
             flags += &format!(" --time-limit {}", limit.as_secs_f64());
         }
         flags
+    }
+
+    /// The same with the seed, which a design uses.
+    pub(crate) fn design_flags(&self) -> String {
+        let limit = self.time_limit.map(|limit| format!(" --time-limit {}", limit.as_secs_f64()));
+        format!("{} --seed {}", limit.unwrap_or_default(), self.seed)
     }
 
     /// The same with those of the search.

@@ -164,7 +164,7 @@ impl Problem {
             None => self.clone(),
         };
         if sweep.is_bound_only {
-            return Ok(Point::of_relaxation(&*problem.posed, problem.bound(settings)?));
+            return Ok(Point::of_relaxation(&*problem.case.posed, problem.bound(settings)?));
         }
         // The runs are of different problems, so no schedule is the best of them all.
         Ok(Point::of_solution(problem.solve(&Settings { checkpoint: None, certify: false, ..settings.clone() })?))

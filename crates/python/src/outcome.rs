@@ -1,6 +1,6 @@
 //! Results of any kind.
 
-use orebound::{Evaluation, Pit, Relaxation, Solution, Study};
+use orebound::{Design, Evaluation, Pit, Relaxation, Solution, Study};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,7 @@ use crate::schedule::Schedule;
 #[derive(Serialize, Deserialize)]
 pub enum Any {
     Pit(Pit),
+    Design(Design),
     Relaxation(Box<Relaxation>),
     Solution(Box<Solution>),
     Evaluation(Evaluation),
@@ -24,6 +25,7 @@ impl Outcome {
     pub fn any(&self) -> &(dyn orebound::Outcome + Sync) {
         match &self.0 {
             Any::Pit(pit) => pit,
+            Any::Design(design) => design,
             Any::Relaxation(relaxation) => &**relaxation,
             Any::Solution(solution) => &**solution,
             Any::Evaluation(evaluation) => evaluation,

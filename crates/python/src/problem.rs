@@ -96,6 +96,10 @@ impl Problem {
         settings.run(py, |settings| self.0.nested_pits(shells, settings).map(Any::Pit)).map(Outcome)
     }
 
+    fn phases(&self, py: Python, settings: &Settings) -> PyResult<Outcome> {
+        settings.run(py, |settings| self.0.phases(settings).map(Any::Design)).map(Outcome)
+    }
+
     fn bound(&self, py: Python, settings: &Settings) -> PyResult<Outcome> {
         settings.run(py, |settings| self.0.bound(settings).map(|found| Any::Relaxation(found.into()))).map(Outcome)
     }

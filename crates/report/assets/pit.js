@@ -40,6 +40,7 @@ class Grid {
   describe(block) {
     const place = this.cellOf(block).map((cell, axis) => `${this.axes[axis].name} ${full(this.coordinate(axis, cell))}`);
     const lines = [`Block ${this.ids[block]}`, place.join(", "), `${this.stageName} ${this.stages[block]}`];
+    if (this.phases) lines[2] = `phase ${this.phases[block]}, ${lines[2]}`;
     if (this.routes) {
       const share = Math.round(100 * this.routes.fractions[block]);
       lines[2] += `, ${share < 100 ? `${share} % ` : ""}to ${this.routes.names[this.routes.destinations[block]]}`;
@@ -62,9 +63,19 @@ class Grid {
       of: (block) => destinations[block],
       keys: names.flatMap((name, at) => [[paletteColour(at)], name]),
     });
+    const byPhase = (phases) => {
+      const numbers = [...new Set(phases)].sort((a, b) => a - b);
+      return {
+        name: "phase",
+        colours: numbers.map((_, at) => rgb(paletteColour(at + 1))),
+        of: (block) => numbers.indexOf(phases[block]),
+        keys: numbers.flatMap((number, at) => [[paletteColour(at + 1)], `phase ${number}`]),
+      };
+    };
+    const byStage = this.stageName === "phase" ? byPhase(this.stages) : ramp(this.stageName, this.stages, RAMPS.stage, 1);
     // A few rich blocks would otherwise leave all the others in one shade.
     const grades = this.grades.map(({ name, values }) => ramp(name, values, RAMPS.grade, 0.98));
-    return [ramp(this.stageName, this.stages, RAMPS.stage, 1), ...(this.routes ? [byRoute(this.routes)] : []), ...grades];
+    return [...(this.phases ? [byPhase(this.phases)] : []), byStage, ...(this.routes ? [byRoute(this.routes)] : []), ...grades];
   }
 }
 

@@ -1,6 +1,7 @@
 //! What every kind of result can be turned into.
 
 use orebound_formats::schedule::coordinate_columns;
+use orebound_mine::phases::NO_PHASE;
 use orebound_mine::{Model, NestedPits, Placed};
 use orebound_model::{Block, Schedule};
 use orebound_robust::{Posed, Uncertainty};
@@ -40,14 +41,29 @@ pub enum Blocks<'a> {
     Scheduled(&'a Schedule),
     /// A pit and its shells.
     Pit(&'a NestedPits),
+    /// The phase of each block of the mine.
+    Phases(&'a [u16]),
 }
 
-impl Blocks<'_> {
+impl<'a> Blocks<'a> {
+    /// The phases that were designed with them, if any were.
+    pub fn designed_phases(self) -> Option<&'a [u16]> {
+        match self {
+            Self::Scheduled(schedule) => schedule.phases(),
+            Self::Pit(_) => None,
+            Self::Phases(phases) => Some(phases),
+        }
+    }
+
     /// The blocks in their places, if the model has coordinates.
     pub fn placed(self, model: &Model) -> Option<Placed<'_>> {
         let mine = model.mine()?;
         match self {
             Self::Scheduled(schedule) => Placed::by_period(mine, schedule),
+            Self::Phases(phases) => {
+                let members = (0..).zip(phases).filter(|(_, phase)| **phase != NO_PHASE);
+                Placed::new(mine, "phase", members.map(|(block, &phase)| (Block(block), phase)))
+            }
             Self::Pit(pits) => {
                 Placed::new(mine, "shell", pits.blocks.iter().copied().zip(pits.first_shells.iter().copied()))
             }

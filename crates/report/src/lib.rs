@@ -11,6 +11,7 @@ mod findings;
 mod limits;
 mod page;
 pub mod periods;
+pub mod phases;
 pub mod pit;
 mod plan;
 mod print;

@@ -44,8 +44,8 @@ fn name(model: &Model, at: usize) -> String {
     let row = &model.problem.goal.rows[at];
     let side = if row.sense == Sense::AtMost { "maximum" } else { "minimum" };
     if let Some(mine) = model.mine()
-        && let Some(metal) = mine.layout.limits[at].metal()
-        && let Some(place) = mine.layout.limits[at].destination
+        && let Some(limit) = mine.layout.limits.get(at)
+        && let Some((metal, place)) = limit.metal().zip(limit.destination)
     {
         return format!("{side} {} head grade at {}", mine.metal_name(metal), mine.destination_name(place));
     }

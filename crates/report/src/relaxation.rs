@@ -10,11 +10,12 @@ use serde_json::{Value, json};
 
 use crate::contents::{Blocks, Contents, Sheets, Subject};
 use crate::convergence::convergence;
-use crate::figures::figure;
+use crate::figures::{figure, percent};
 use crate::findings::Findings;
 use crate::page::Page;
+use crate::phases::PhaseSummary;
 use crate::sheet::Sheet;
-use crate::{periods, plan, text};
+use crate::{plan, text};
 
 /// What loosening one limit is worth.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -48,6 +49,10 @@ pub struct Relaxation {
     pub duals: Vec<Dual>,
     /// Of an infeasible problem, limits that cannot be met together.
     pub conflict: Vec<String>,
+    /// The phases that the bound holds for, if the mine has any.
+    pub phases: Option<PhaseSummary>,
+    /// With phases, a bound on every plan, with any phases or none.
+    pub free_bound: Option<f64>,
     /// What the observer was told of this problem, any search included.
     pub(crate) history: Vec<Progress>,
     /// The flags that repeat the run.
@@ -55,7 +60,13 @@ pub struct Relaxation {
 }
 
 /// The result of a run that `flags` repeat.
-pub fn result(posed: &dyn Posed, found: tree::Relaxation, findings: robust::Findings, flags: String) -> Relaxation {
+pub fn result(
+    posed: &dyn Posed,
+    found: tree::Relaxation,
+    findings: robust::Findings,
+    free_bound: Option<f64>,
+    flags: String,
+) -> Relaxation {
     let rows = &posed.problem().goal.rows;
     Relaxation {
         status: found.status,
@@ -67,6 +78,8 @@ pub fn result(posed: &dyn Posed, found: tree::Relaxation, findings: robust::Find
         findings: Findings::new(posed.nominal(), findings),
         duals: if found.value.is_some() { nominal_duals(posed, &found.duals) } else { Vec::new() },
         conflict: found.conflict.iter().map(|&row| rows[row].describe()).collect(),
+        phases: PhaseSummary::of(posed.nominal()),
+        free_bound,
         history: found.history,
         flags,
     }
@@ -97,6 +110,17 @@ impl Relaxation {
         }
     }
 
+    /// Tells a page what phases cost, given the `objective` that was reached within them.
+    pub(crate) fn show_free_bound(&self, page: &mut Page, objective: f64) {
+        let Some(free) = self.free_bound else { return };
+        page.figures.push(figure("Bound without phases", free));
+        page.lead += " The upper bound holds for these phases.";
+        if free > 0.0 {
+            let cost = percent((1.0 - objective / free).max(0.0));
+            page.lead += &format!(" This plan lies {cost} below the bound for all plans, with any phases or none.");
+        }
+    }
+
     /// The terminal's lines on a result's `bound`, or on why there is none.
     pub(crate) fn bound_text(&self, bound: Option<f64>) -> String {
         let mut text = String::new();
@@ -105,6 +129,9 @@ impl Relaxation {
         }
         if let Some(bound) = bound {
             text += &text::amount("Upper bound", bound);
+        }
+        if let Some(free) = self.free_bound {
+            text += &text::fact("Free bound", &format!("{}, with any phases or none", text::number(free)));
         }
         if !self.conflict.is_empty() {
             text += "No plan can meet these limits together:\n";
@@ -123,6 +150,10 @@ impl Contents for Relaxation {
             "relaxation": self.value,
             "rounds": self.rounds,
         });
+        if let Some(phases) = &self.phases {
+            summary["free_bound"] = json!(self.free_bound);
+            phases.add_to(&mut summary);
+        }
         self.findings.add_to(&mut summary);
         if !self.conflict.is_empty() {
             summary["conflict"] = json!(self.conflict);
@@ -146,7 +177,7 @@ impl Contents for Relaxation {
     fn text(&self, subject: Subject) -> String {
         let mut text = String::new();
         if self.value.is_some() {
-            text += &periods::brief(subject.model(), &self.plan);
+            text += &plan::brief(subject.model(), &self.plan);
         }
         text + &self.bound_text(self.bound) + &self.findings.text() + &text::ending(self.status, self.elapsed)
     }
@@ -154,12 +185,13 @@ impl Contents for Relaxation {
     fn page(&self, subject: Subject) -> Page {
         let mut page = subject.page("Upper bound and fractional plan", "bound", &self.flags, self.status);
         page.figures = vec![figure("Upper bound", self.bound), figure("Fractional plan", self.value)];
-        if self.value.is_some() {
+        if let Some(value) = self.value {
             page.lead = format!(
                 "No schedule's {} can pass the upper bound. The plan below may spread a block over periods, so it \
                  cannot be mined as it is; the views show each block's largest share.",
                 subject.posed.objective_name()
             );
+            self.show_free_bound(&mut page, value);
             plan::show(&mut page, subject.posed, &self.plan, &self.dual_values(), &self.findings);
         } else {
             page.lead = self.lack();

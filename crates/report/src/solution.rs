@@ -14,7 +14,7 @@ use crate::figures::{figure, percent};
 use crate::findings::Findings;
 use crate::page::Page;
 use crate::relaxation::{self, Relaxation};
-use crate::{periods, plan, text};
+use crate::{plan, text};
 
 const NO_WHOLE_SCHEDULE: &str =
     "Fractions of blocks can meet the limits, but branching proved that whole blocks cannot.";
@@ -52,7 +52,7 @@ pub struct Solution {
     /// The proof of the bound, if the settings asked for it.
     #[doc(hidden)]
     pub certificate: Option<Certificate>,
-    /// The bound before any branching, and the fractional plan behind it.
+    /// The bound before any branching, and the fractional plan behind it. With phases, it also has the bound without them.
     pub relaxation: Relaxation,
     /// What a model of uncertainty says of the best schedule.
     pub findings: Findings,
@@ -65,6 +65,7 @@ pub fn result(
     posed: &dyn Posed,
     found: tree::Solution,
     findings: robust::Findings,
+    free_bound: Option<f64>,
     flags: String,
     bound_flags: String,
 ) -> Solution {
@@ -82,7 +83,7 @@ pub fn result(
         nodes: found.nodes,
         has_no_whole_schedule: found.is_refuted,
         certificate: found.certificate,
-        relaxation: relaxation::result(posed, found.relaxation, robust::Findings::default(), bound_flags),
+        relaxation: relaxation::result(posed, found.relaxation, robust::Findings::default(), free_bound, bound_flags),
         findings: Findings::new(posed.nominal(), findings),
         flags,
     }
@@ -118,7 +119,7 @@ impl Contents for Solution {
     fn text(&self, subject: Subject) -> String {
         let mut text = String::new();
         if let Some(best) = &self.best {
-            text += &periods::brief(subject.model(), &best.schedule);
+            text += &plan::brief(subject.model(), &best.schedule);
             text += &text::values(best.npv, best.objective);
         }
         text += &self.relaxation.bound_text(self.bound);
@@ -151,6 +152,7 @@ impl Contents for Solution {
                  somewhere in that gap.",
                 percent(best.gap)
             );
+            self.relaxation.show_free_bound(&mut page, best.objective);
             plan::show(&mut page, subject.posed, &best.schedule, &self.relaxation.dual_values(), &self.findings);
         } else {
             page.figures = vec![bound];

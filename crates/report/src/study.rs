@@ -37,6 +37,7 @@ impl Point {
         let npv = relaxation.value.map(|_| npv(&posed.nominal().problem, &relaxation.plan));
         let mut figures =
             vec![(Figure::Npv, npv), (Figure::Objective, relaxation.value), (Figure::Bound, relaxation.bound)];
+        figures.extend(phase_figures(&relaxation));
         figures.extend(relaxation.findings.figures());
         Self { status: relaxation.status, figures, conflict: relaxation.conflict }
     }
@@ -50,6 +51,7 @@ impl Point {
             (Figure::Bound, solution.bound),
             (Figure::Gap, best.map(|best| best.gap)),
         ];
+        figures.extend(phase_figures(&solution.relaxation));
         figures.extend(solution.findings.figures());
         Self { status: solution.status, figures, conflict: solution.relaxation.conflict }
     }
@@ -61,6 +63,13 @@ impl Point {
 
     fn figure(&self, wanted: Figure) -> Option<f64> {
         self.figures.iter().find(|(figure, _)| *figure == wanted)?.1
+    }
+}
+
+fn phase_figures(relaxation: &Relaxation) -> Vec<(Figure, Option<f64>)> {
+    match &relaxation.phases {
+        Some(phases) => vec![(Figure::FreeBound, relaxation.free_bound), (Figure::Phases, Some(phases.count as f64))],
+        None => Vec::new(),
     }
 }
 
@@ -152,7 +161,11 @@ impl Contents for Study {
     fn page(&self, subject: Subject) -> Page {
         let key = &self.key;
         let mut charts = vec![
-            self.chart("Value", MONEY, &[Figure::Npv, Figure::Bound, Figure::Objective, Figure::FreshMean]),
+            self.chart(
+                "Value",
+                MONEY,
+                &[Figure::Npv, Figure::Bound, Figure::Objective, Figure::FreshMean, Figure::FreeBound],
+            ),
             self.chart("The price of robustness", "Share of the nominal objective", &[Figure::ObjectiveOverNominal]),
             self.chart("The robustness curve", "Fall in prices, as a share", &[Figure::Horizon, Figure::HorizonBound]),
         ];

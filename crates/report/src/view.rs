@@ -65,6 +65,7 @@ impl PitView {
                 "destinations": column(&routes.destinations),
                 "fractions": column(&routes.fractions),
             })),
+            "phases": placed.phases.as_deref().map(column),
             "tonnes": column(&placed.tonnes),
             "grades": grades.collect::<Value>(),
         });

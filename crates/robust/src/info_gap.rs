@@ -3,6 +3,7 @@
 //! A plan's NPV falls along a line as prices do, and the optimum, which is the highest of those lines, is convex. So
 //! Newton's method, which steps to where the latest plan meets the target, closes in on the largest fall from below.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -66,6 +67,11 @@ impl Posed for InfoGap {
 
     fn problem(&self) -> &Problem {
         &self.nominal.problem
+    }
+
+    fn problem_behind(&self, findings: &Findings) -> Result<Cow<'_, Problem>, Error> {
+        let fall = findings.horizon.as_ref().and_then(|horizon| horizon.fall).unwrap_or(0.0);
+        Ok(Cow::Owned(Curve::new(self)?.at(fall)))
     }
 
     fn objective_name(&self) -> &'static str {

@@ -13,7 +13,7 @@ use crate::findings::Findings;
 
 /// A mine under a model of uncertainty, or under none.
 ///
-/// A model that only restates the problem implements the first three methods. Schedules come and go in the terms of
+/// A model that only restates the problem implements the three methods that have no default. Schedules come and go in the terms of
 /// the nominal problem, and the rows of a [`Relaxation`] are those of the posed one.
 pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
     /// The mine at nominal figures.
@@ -21,6 +21,11 @@ pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
 
     /// What is to be solved.
     fn problem(&self) -> &Problem;
+
+    /// The problem whose objective a result with these `findings` is stated in.
+    fn problem_behind(&self, _findings: &Findings) -> Result<Cow<'_, Problem>, Error> {
+        Ok(Cow::Borrowed(self.problem()))
+    }
 
     /// What its objective is, as a noun.
     fn objective_name(&self) -> &'static str;

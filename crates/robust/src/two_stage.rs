@@ -4,6 +4,7 @@
 //! problem with one destination, whose amounts change by period, and a priced row for each target in each path.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use orebound_mine::production::by_period;
@@ -257,17 +258,38 @@ impl<'a> Recourse<'a> {
                 }
             }
         }
+        let mut quantities: Vec<Quantity> = [value, rock].into_iter().chain(totals).collect();
+        rows.extend(self.rules(&mut quantities));
         let (rows, stands_for) = rows.into_iter().unzip();
         let npv = Form::over_periods(MEAN_VALUE, (0..nominal.periods).map(|t| nominal.discount(t)));
         let problem = Problem {
             destinations: vec!["where it pays best".into()],
-            forbidden: vec![Arc::default()],
-            quantities: [value, rock].into_iter().chain(totals).map(Arc::new).collect(),
+            forbidden: vec![nominal.forbidden[0].clone()],
+            quantities: quantities.into_iter().map(Arc::new).collect(),
             goal: Goal { objective: npv.clone(), rows },
             npv,
             ..nominal.clone()
         };
         Ok((problem, stands_for))
+    }
+
+    /// The rows after those of the limits, each with its nominal position. They count the same at every destination, so
+    /// they stay as they are, over copies of their quantities.
+    fn rules(&self, quantities: &mut Vec<Quantity>) -> Vec<(Row, usize)> {
+        let mut copies = BTreeMap::new();
+        let mut rules = Vec::new();
+        for (at, row) in self.nominal.goal.rows.iter().enumerate().skip(self.mine.layout.limits.len()) {
+            let mut row = row.clone();
+            for term in &mut row.form.0 {
+                let nominal = &self.nominal.quantities[term.quantity];
+                term.quantity = *copies.entry(term.quantity).or_insert_with(|| {
+                    quantities.push(Quantity::steady(&nominal.name, vec![nominal.columns[0].clone()]));
+                    quantities.len() - 1
+                });
+            }
+            rules.push((row, at));
+        }
+        rules
     }
 
     /// Refuses a problem whose mean values and totals cannot fit in memory.

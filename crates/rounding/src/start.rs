@@ -18,13 +18,15 @@ pub(crate) fn first_plans<'a>(
     halt: &'a Halt,
 ) -> impl Iterator<Item = Plan> + 'a {
     let mut whole = vec![toposort(mine, terrain, ideal, false)];
+    let mut started = None;
     if let Some(start) = start {
         let repaired = repaired(mine, terrain, start);
-        whole.push(toposort(mine, terrain, &repaired.plan(mine), false));
+        whole.push(toposort(mine, terrain, started.insert(repaired.plan(mine)), false));
         whole.push(repaired);
     }
     let plans: Vec<Plan> = whole.iter().map(|assignment| assignment.plan(mine)).collect();
     let loose = std::iter::once_with(|| toposort(mine, terrain, ideal, true));
+    let loose = loose.chain(started.into_iter().map(|start| toposort(mine, terrain, &start, true)));
     let to_divide = split.then(|| whole.into_iter().chain(loose)).into_iter().flatten().take_while(|_| !halt.is_due());
     let divided = to_divide.filter_map(|assignment| destinations::split(mine, &terrain.goal, &assignment, halt));
     plans.into_iter().chain(divided)

@@ -102,6 +102,9 @@ pub struct Tuning {
     pub plunge: usize,
     /// Whether blocks are kept from periods for which their cones are too large.
     pub early_start: bool,
+    /// Whether it also tests each period alone, on the blocks that cannot come sooner. That pays where cones are chains.
+    /// A certificate cannot state such fixings.
+    pub tests_single_periods: bool,
 
     // Large mines
     /// About how many cubes a large pit is joined into. Fewer are too rough a guide, and more too slow to search.
@@ -217,7 +220,23 @@ impl Default for Tuning {
 }
 
 impl Tuning {
-    /// What every run of the library and the command uses.
+    /// For a mine in phases. Its fronts form chains, so that single blocks gain little and nearly all of the gap is the
+    /// relaxation's, in late periods as in early ones.
+    pub const FOR_PHASES: Self = Self {
+        tree_share: 0.9,
+        least_share: 0.06,
+        schedule_weight: 0.5,
+        opening_share: 0.02,
+        lateness: 0.8,
+        tests_single_periods: true,
+        stretched_blocks: 400_000,
+        knee_effort: 2.6e9,
+        most_stretch: 8.0,
+        stubborn_gap: 3e-3,
+        ..Self::DEFAULT
+    };
+
+    /// What every other run of the library and the command uses.
     pub const DEFAULT: Self = Self {
         knee_blocks: 8e3,
         knee_effort: 4.32e9,
@@ -255,6 +274,7 @@ impl Tuning {
         lateness: 0.5,
         plunge: 20,
         early_start: true,
+        tests_single_periods: false,
 
         cubes: 6e3,
         cubes_from_gap: 0.01,

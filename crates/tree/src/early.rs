@@ -14,7 +14,7 @@ use crate::cones::{Cones, Spread, WIDTH};
 /// A cone is too large only if it passes the capacity by this share, which is more than verification allows.
 const MARGIN: f64 = 1e-6;
 /// The most limits to look at. Each costs a pass over the mine, and few mines have more that bind.
-const MOST_RESOURCES: usize = 8;
+const MOST_RESOURCES: usize = 16;
 /// The most sweeps for one period. Apexes come in random order, so the first sweeps settle most.
 const MOST_SWEEPS: usize = 48;
 
@@ -25,14 +25,33 @@ pub(crate) type Fixing = (Node, u16);
 struct Resource {
     /// The least that each block uses, whenever it is mined and wherever it goes.
     uses: Vec<f64>,
-    /// The most that can be used by each period.
-    capacities: Vec<f64>,
+    /// The most that can be used in each period.
+    limits: Vec<f64>,
+    /// The room that blocks with negative amounts make, if all of them are mined.
+    freed: f64,
 }
 
-pub(crate) struct Resources(Vec<Resource>);
+/// What some blocks of a cone may use of a resource.
+struct Room<'a> {
+    uses: &'a [f64],
+    /// Only the blocks that cannot be mined before this period count.
+    from: u16,
+    amount: f64,
+}
+
+impl Room<'_> {
+    fn used_by(&self, block: usize, ranges: &Ranges) -> f64 {
+        if ranges.first[block] >= self.from { self.uses[block] } else { 0.0 }
+    }
+}
+
+pub(crate) struct Resources {
+    list: Vec<Resource>,
+    tests_single_periods: bool,
+}
 
 impl Resources {
-    pub fn new(mine: &Submine, goal: &Goal) -> Self {
+    pub fn new(mine: &Submine, goal: &Goal, tests_single_periods: bool) -> Self {
         let is_capacity = |row: &&Row| {
             let period = row.form.0.first().map(|term| term.period);
             let is_of_one_period = period.is_some() && row.form.0.iter().all(|term| Some(term.period) == period);
@@ -47,7 +66,7 @@ impl Resources {
             let rows: Vec<&Row> = (0..mine.periods).map_while(in_period).copied().collect();
             resources.extend(Resource::new(mine, &rows));
         }
-        Self(resources)
+        Self { list: resources, tests_single_periods }
     }
 
     /// Narrows `ranges` by the blocks that cannot be mined as soon as `planned` has them, and returns the cones' apexes.
@@ -65,8 +84,9 @@ impl Resources {
             let is_planned = |block: usize| planned.first.get(block).is_some_and(|&first| first <= t);
             let mut doubtful =
                 cones.confine(|block| is_planned(block) && (ranges.first[block]..ranges.last[block]).contains(&t));
-            let is_crowded =
-                |&(uses, room): &(&[f64], f64)| doubtful.iter().map(|&block| uses[block as usize]).sum::<f64>() > room;
+            let is_crowded = |room: &Room| {
+                doubtful.iter().map(|&block| room.used_by(block as usize, ranges)).sum::<f64>() > room.amount
+            };
             let rooms: Vec<_> = rooms.into_iter().filter(is_crowded).collect();
             if rooms.is_empty() {
                 continue;
@@ -74,7 +94,7 @@ impl Resources {
             doubtful.shuffle(random);
             for _ in 0..MOST_SWEEPS {
                 let apexes = doubtful.split_off(doubtful.len().saturating_sub(WIDTH));
-                let too_large = too_large(cones, &apexes, &rooms);
+                let too_large = too_large(cones, &apexes, &rooms, ranges);
                 if too_large == 0 {
                     break;
                 }
@@ -91,13 +111,16 @@ impl Resources {
         fixings
     }
 
-    /// Each resource's uses, and what is left of it by period `t` after the blocks that must be mined by then.
-    fn rooms(&self, ranges: &Ranges, t: u16) -> Vec<(&[f64], f64)> {
+    /// What is left of each resource by period `t`, and perhaps in it alone, after the blocks that must be mined then.
+    fn rooms(&self, ranges: &Ranges, t: u16) -> Vec<Room<'_>> {
         let mut rooms = Vec::new();
-        for Resource { uses, capacities } in &self.0 {
-            if let Some(capacity) = capacities.get(usize::from(t)) {
-                let forced = uses.iter().zip(&ranges.last).filter(|(_, last)| **last <= t);
-                rooms.push((&uses[..], capacity - forced.map(|(used, _)| used).sum::<f64>()));
+        for Resource { uses, limits, freed } in self.list.iter().filter(|resource| resource.limits.len() > t.into()) {
+            for from in std::iter::once(0).chain((self.tests_single_periods && t > 0).then_some(t)) {
+                let capacity = freed + limits[from.into()..=t.into()].iter().sum::<f64>();
+                let mut room = Room { uses, from, amount: capacity * (1.0 + MARGIN) };
+                let forced = (0..uses.len()).filter(|&block| ranges.last[block] <= t);
+                room.amount -= forced.map(|block| room.used_by(block, ranges)).sum::<f64>();
+                rooms.push(room);
             }
         }
         rooms
@@ -105,12 +128,12 @@ impl Resources {
 }
 
 /// The bits of the `apexes` whose cones do not fit.
-fn too_large(cones: &mut Cones, apexes: &[Node], rooms: &[(&[f64], f64)]) -> u64 {
+fn too_large(cones: &mut Cones, apexes: &[Node], rooms: &[Room], ranges: &Ranges) -> u64 {
     cones.sweep(apexes, Spread::Up);
     let mut bits = 0;
-    for &(uses, room) in rooms {
-        for (bit, &total) in cones.totals(|block| uses[block]).iter().enumerate().take(apexes.len()) {
-            bits |= u64::from(total > room) << bit;
+    for room in rooms {
+        for (bit, &total) in cones.totals(|block| room.used_by(block, ranges)).iter().enumerate().take(apexes.len()) {
+            bits |= u64::from(total > room.amount) << bit;
         }
     }
     bits
@@ -133,16 +156,11 @@ impl Resource {
             least
         };
         let mut uses: Vec<f64> = (0..mine.blocks() as Node).into_par_iter().map(least).collect();
-        // A block with a negative amount makes room, so all of them are taken to be mined.
-        let mut capacity: f64 = uses.iter().map(|used| (-used).max(0.0)).sum();
+        let freed: f64 = uses.iter().map(|used| (-used).max(0.0)).sum();
         for used in &mut uses {
             *used = used.max(0.0);
         }
-        let mut capacities = Vec::new();
-        for row in rows {
-            capacity += row.limit;
-            capacities.push(capacity * (1.0 + MARGIN));
-        }
-        uses.iter().any(|&used| used > 0.0).then_some(Self { uses, capacities })
+        let limits = rows.iter().map(|row| row.limit).collect();
+        uses.iter().any(|&used| used > 0.0).then_some(Self { uses, limits, freed })
     }
 }

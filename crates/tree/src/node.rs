@@ -99,7 +99,7 @@ impl<'a> Solver<'a> {
         let Options { split, tuning, halt, .. } = options;
         let is_named =
             pool.mine.origins.iter().map(|&origin| certified.is_none_or(|blocks| (origin as usize) < blocks));
-        let resources = Resources::new(&pool.mine, goal);
+        let resources = Resources::new(&pool.mine, goal, tuning.tests_single_periods && certified.is_none());
         Self { pool, goal, split, tuning, halt, resources, may_be_apex: is_named.collect(), flows: Mutex::default() }
     }
 

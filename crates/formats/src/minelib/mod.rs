@@ -10,7 +10,7 @@ mod writer;
 pub use header::Kind;
 pub(crate) use model::read_model;
 pub(crate) use precedence::{predecessor_lists, read_precedence};
-pub(crate) use solution::read_schedule;
+pub(crate) use solution::{read_phases, read_schedule};
 pub use solution::{write_blocks, write_schedule};
 pub use writer::{write_model, written_row_names};
 

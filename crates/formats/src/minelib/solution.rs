@@ -3,11 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use orebound_model::{Block, Destination, Extraction, Period, Problem, Schedule};
+use orebound_model::{Block, Destination, Extraction, Period, Problem, Schedule, limits};
 
 use super::words::Words;
 use crate::error::FileError;
 use crate::text::Text;
+
+/// What starts a comment that gives a designed phase, and the first and the last of a run of its blocks.
+const PHASE_COMMENT: &str = "%phase ";
 
 /// Reads a schedule for `problem`. Where that has one period and one destination, a list of blocks serves too.
 pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileError> {
@@ -34,8 +37,29 @@ pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileErr
     Ok(extractions.into())
 }
 
-/// Writes a schedule, with fractions that read back exactly.
+/// The designed phases in the comments of a schedule for this many `blocks`, if it has any.
+pub(crate) fn read_phases(path: &Path, blocks: usize) -> Result<Option<Vec<u16>>, FileError> {
+    let mut phases = None;
+    Text::open(path)?.for_each_line(|_, line| {
+        let Some(mut words) = line.strip_prefix(PHASE_COMMENT.as_bytes()).and_then(Words::of) else { return Ok(()) };
+        let phase = words.index("phase", usize::from(limits::PHASE_NUMBER) + 1)? as u16;
+        let run = words.index("block", blocks)?..=words.index("block", blocks)?;
+        let phases = phases.get_or_insert_with(|| vec![0; blocks]);
+        for block in run {
+            phases[block] = phase;
+        }
+        words.end("a phase, its first block and its last")
+    })?;
+    Ok(phases)
+}
+
+/// Writes a schedule, with fractions that read back exactly. Designed phases go into comments, as runs of blocks.
 pub fn write_schedule(out: &mut dyn Write, schedule: &Schedule) -> io::Result<()> {
+    let mut first = 0;
+    for run in schedule.phases().unwrap_or_default().chunk_by(|a, b| a == b) {
+        writeln!(out, "{PHASE_COMMENT}{} {first} {}", run[0], first + run.len() - 1)?;
+        first += run.len();
+    }
     for Extraction { block, destination, period, fraction, .. } in schedule.extractions() {
         writeln!(out, "{block} {destination} {period} {fraction}")?;
     }

@@ -12,4 +12,4 @@ pub(crate) use cells::Cells;
 pub(crate) use fields::label;
 pub(crate) use heading::same_name;
 pub(crate) use numbers::{Numbers, is_numeric, with_numbers};
-pub(crate) use records::{Records, Sample};
+pub(crate) use records::{Record, Records, Sample};

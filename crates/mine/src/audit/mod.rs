@@ -5,17 +5,19 @@
 //! give the same figures. A key that affects money or limits needs its part in `terms` or `accounts`.
 
 mod accounts;
+mod phases;
 mod sum;
 mod terms;
 
 use std::collections::BTreeMap;
 
-use orebound_model::{Problem, Schedule, Table, flows};
+use orebound_model::{Problem, Schedule, Sense, Table, flows, limits};
 
-use crate::{Mine, Routing};
+use crate::{Mine, Routing, Rule, Topic};
 use accounts::{Account, Subject};
+pub use phases::broken_phase_rules;
 use sum::Sum;
-use terms::{Terms, is_same_name};
+use terms::{Terms, in_period, is_same_name};
 
 /// A figure on which a problem and its mine disagree. It is a fault of the engine, whatever the schedule.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -31,7 +33,8 @@ pub fn audit(mine: &Mine, problem: &Problem, schedule: &Schedule) -> Result<(), 
     let flows = flows(problem, schedule);
     compare_production(mine, &accounts, &flows)?;
     compare_money(mine, problem, &accounts, &flows)?;
-    compare_limits(mine, problem, &terms, &accounts, &flows)
+    compare_limits(mine, problem, &terms, &accounts, &flows)?;
+    compare_rules(mine, problem, schedule, &flows)
 }
 
 /// An account for each period.
@@ -141,7 +144,8 @@ fn compare_limits(
     for (period, account) in accounts.iter().enumerate() {
         unmatched.extend(account.excesses(terms, period));
     }
-    for (at, row) in problem.goal.rows.iter().enumerate() {
+    let limited = problem.goal.rows.len().saturating_sub(mine.layout.rules.len());
+    for (at, row) in problem.goal.rows[..limited].iter().enumerate() {
         let is_plain = row.penalty.is_none() && row.spread.is_empty();
         let limit = mine.layout.limits.get(at).filter(|_| is_plain);
         let subject = limit.map(|limit| Subject::new(limit.period.into(), limit.destination, limit.metal(), row.sense));
@@ -152,6 +156,38 @@ fn compare_limits(
     }
     match unmatched.keys().next() {
         Some(subject) => Err(Discrepancy(format!("it lacks {}", describe(mine, subject)))),
+        None => Ok(()),
+    }
+}
+
+/// The same for the rows after those of the limits.
+fn compare_rules(mine: &Mine, problem: &Problem, schedule: &Schedule, flows: &Table) -> Result<(), Discrepancy> {
+    let mut unmatched = BTreeMap::new();
+    if let Some(most) = mine.scenario.phases.as_ref().and_then(|keys| keys.max_benches.as_ref()) {
+        for &phase in mine.phases.iter().flat_map(|phases| &phases.numbers) {
+            for (period, sunk) in phases::benches_sunk(mine, schedule, phase).into_iter().enumerate() {
+                if in_period(most, period) <= limits::MAGNITUDE {
+                    let mut excess = Sum::default();
+                    excess.add(sunk);
+                    excess.add(-in_period(most, period));
+                    unmatched.insert((Topic::Sinking(phase), period as u16), excess);
+                }
+            }
+        }
+    }
+    for (row, &Rule { period, topic }) in
+        problem.goal.rows.iter().skip(mine.layout.limits.len()).zip(&mine.layout.rules)
+    {
+        let is_plain = row.penalty.is_none() && row.spread.is_empty() && row.sense == Sense::AtMost;
+        let Some(excess) = unmatched.remove(&(topic, period)).filter(|_| is_plain) else {
+            return Err(Discrepancy(format!("the scenario has no such limit as its row for {}", row.name)));
+        };
+        agree(excess, row.form.at(flows) - row.limit, || format!("the excess over the limit on {}", row.name))?;
+    }
+    match unmatched.keys().next() {
+        Some((Topic::Sinking(phase), period)) => {
+            Err(Discrepancy(format!("it lacks phases.max_benches for phase {phase} in period {period}")))
+        }
         None => Ok(()),
     }
 }

@@ -12,6 +12,7 @@ mod idle_keys;
 mod memory;
 mod models;
 mod names;
+mod phases;
 mod planner;
 mod prices;
 mod results;

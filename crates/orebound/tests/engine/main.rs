@@ -10,6 +10,7 @@ mod info_gap;
 mod library;
 mod minelib;
 mod outliers;
+mod phases;
 mod random;
 mod robust;
 mod scenario;

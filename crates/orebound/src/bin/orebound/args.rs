@@ -48,6 +48,19 @@ pub enum Command {
         #[arg(long, value_name = "N", default_value_t = 1)]
         shells: usize,
     },
+    /// Design the scenario's phases, or describe those that it has, and stop there
+    Phases {
+        #[command(flatten)]
+        model: Model,
+        #[command(flatten)]
+        out: BlocksOut,
+        /// Return the best design after this long
+        #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+        time_limit: Option<Duration>,
+        /// The seed of the design
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+    },
     /// Bound the value of every schedule
     Bound {
         #[command(flatten)]

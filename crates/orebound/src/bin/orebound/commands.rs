@@ -47,6 +47,15 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             let pit = problem.nested_pits(*shells, &settings)?;
             Ok(out.reply(&pit, pit.status == Status::Solved))
         }
+        Command::Phases { model, out, time_limit, seed } => {
+            let mut settings = terminal.settings().began(start).seed(*seed);
+            if let Some(limit) = time_limit {
+                settings = settings.time_limit(*limit);
+            }
+            let problem = read(model)?;
+            let out = out.prepared(&problem)?;
+            Ok(out.reply(&problem.phases(&settings)?, true))
+        }
         Command::Bound { model, out, effort, uncertainty } => {
             let settings = terminal.settings().began(start);
             let problem = uncertainty.apply(read(model)?)?;

@@ -1,0 +1,67 @@
+//! Tables of phases: the planner's own, and those that were designed with a schedule.
+
+use std::path::Path;
+
+use orebound_mine::phases::{FILE_COLUMN, NO_PHASE, phase_number};
+use orebound_mine::{BlockTable, Blocks, Labels, Model};
+
+use crate::error::FileError;
+use crate::locator::{Locator, own_column};
+use crate::minelib;
+use crate::table::{Records, label, with_numbers};
+
+/// The columns of `phases.csv` besides the coordinates, which stand after the first.
+pub const PHASE_COLUMNS: [&str; 2] = ["block", "phase"];
+
+/// The phase of each block of `table`. Those that the file does not list have none.
+fn read(path: &Path, keys: &Blocks, table: &BlockTable) -> Result<Vec<u16>, FileError> {
+    with_numbers(path, None, |numbers| {
+        let records = Records::open(path, &["phase"], &[])?;
+        let column = own_column(&records, "phase", keys.coordinates())?;
+        let locator = Locator::new(table.rows, Some((keys, table)), &records, &PHASE_COLUMNS)?;
+        let has_semicolons = records.has_semicolons();
+        let mut phases = vec![NO_PHASE; table.rows];
+        let mut lines = vec![None; table.rows];
+        records.for_each(|record| {
+            let block = locator.find(&record, numbers)?;
+            if let Some(line) = lines[block].replace(record.line as u32) {
+                return Err(format!("the block is repeated from line {line}; give each block one row"));
+            }
+            let cell = label(record.field(column));
+            phases[block] = phase_number(&cell).map_err(|why| format!("phase is '{cell}', but {why}"))?;
+            Ok(())
+        })?;
+        Ok((phases, has_semicolons))
+    })
+}
+
+/// Adds what the file of `phases.file` says to `table`.
+pub(crate) fn read_into(table: &mut BlockTable, path: &Path, keys: &Blocks) -> Result<(), FileError> {
+    let codes = read(path, keys, table)?;
+    let highest = codes.iter().copied().max().unwrap_or(NO_PHASE);
+    let names = (0..=highest).map(|phase| phase.to_string()).collect();
+    table.labels.insert(FILE_COLUMN.into(), Labels { names, codes });
+    Ok(())
+}
+
+/// The designed phases of the schedule at `path`: those in its comments, or else those of the `phases.csv` beside it.
+pub(crate) fn of_schedule(path: &Path, model: &Model) -> Result<Option<Vec<u16>>, FileError> {
+    let Some(mine) = model.mine().filter(|_| model.designs_phases() && path.is_file()) else { return Ok(None) };
+    if let Some(phases) = minelib::read_phases(path, mine.table.rows)? {
+        return Ok(Some(phases));
+    }
+    let beside = path.with_file_name("phases.csv");
+    beside.is_file().then(|| read(&beside, &mine.scenario.blocks, &mine.table)).transpose()
+}
+
+/// Says what was changed or is amiss in the planner's own phases.
+pub(crate) fn warn_of_flaws(model: &Model) {
+    let Some((mine, phases)) = model.mine().and_then(|mine| Some((mine, mine.phases.as_ref()?))) else { return };
+    if phases.repaired > 0 {
+        tracing::warn!("blocks that phases.repair moved to another phase, to keep the slopes: {}", phases.repaired);
+    }
+    if let Some(&block) = phases.flaws.0.iter().find_map(|part| part.narrow.first()) {
+        let count = phases.flaws.narrow_blocks();
+        tracing::warn!("blocks in cuts narrower than phases.width: {count}, such as {}", mine.describe(block));
+    }
+}

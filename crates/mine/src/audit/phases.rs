@@ -1,0 +1,131 @@
+//! A schedule against the rules of its phases, as the manual states them. This shares nothing with the graph of fronts.
+
+use std::collections::BTreeMap;
+
+use orebound_model::{Schedule, Violation};
+
+use crate::Mine;
+use crate::phases::{NO_PHASE, PhaseKeys};
+
+/// Blocks lie level along the direction of advance if they differ by less than this, in the unit of their size.
+const LEVEL: f64 = 1e-6;
+const NEVER: u16 = u16::MAX;
+
+/// The blocks of each phase on each bench, from the top down.
+type Benches = BTreeMap<u16, BTreeMap<u32, Vec<usize>>>;
+
+/// The rules of phases that `schedule` or its designed phases break, other than the slopes and the sinking rate.
+pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
+    let (Some(phases), Some(keys), Some(geometry)) = (&mine.phases, &mine.scenario.phases, &mine.geometry) else {
+        return Vec::new();
+    };
+    let mut periods = vec![NEVER; mine.table.rows];
+    for share in schedule.extractions().iter().filter(|share| share.block.index() < mine.table.rows) {
+        periods[share.block.index()] = share.period.0;
+    }
+    let mut check = Check { mine, keys, periods, broken: Vec::new() };
+    let mut benches = Benches::new();
+    for (block, &phase) in phases.of_block.iter().enumerate() {
+        if phase != NO_PHASE {
+            benches.entry(phase).or_default().entry(geometry.depth(block)).or_default().push(block);
+        } else if check.periods[block] != NEVER {
+            check.broken.push(format!("{} is mined, but is in no phase", mine.describe(block)));
+        }
+    }
+    for (&phase, own) in &benches {
+        check.benches(phase, own);
+        for blocks in own.values() {
+            check.advance(phase, blocks);
+        }
+    }
+    check.leads(&benches);
+
+    if let Some(count) = keys.count {
+        if benches.len() > count {
+            check.broken.push(format!("there are {} phases, and phases.count is {count}", benches.len()));
+        }
+        for part in &phases.flaws.0 {
+            let narrow = |&block: &usize| {
+                format!("phase {} is narrower than phases.width at {}", part.phase, mine.describe(block))
+            };
+            check.broken.extend(part.narrow.first().map(narrow));
+        }
+    }
+    check.broken.into_iter().map(Violation::of_phases).collect()
+}
+
+/// How many benches `phase` sinks in each period.
+pub(super) fn benches_sunk(mine: &Mine, schedule: &Schedule, phase: u16) -> Vec<f64> {
+    let mut sunk = vec![0.0; mine.scenario.schedule.periods];
+    let (Some(phases), Some(geometry)) = (&mine.phases, &mine.geometry) else { return sunk };
+    let mut sizes = vec![0.0; geometry.shape[2] as usize];
+    for (cell, _) in geometry.cells.iter().zip(phases.of_block.iter()).filter(|(_, own)| **own == phase) {
+        sizes[cell[2] as usize] += 1.0;
+    }
+    let destinations = if mine.routes.is_some() { 1 } else { mine.scenario.destinations.len() };
+    for share in schedule.extractions().iter().filter(|share| share.destination.index() < destinations) {
+        if phases.of_block.get(share.block.index()) == Some(&phase)
+            && let Some(sunk) = sunk.get_mut(share.period.index())
+        {
+            *sunk += share.fraction / sizes[geometry.cells[share.block.index()][2] as usize];
+        }
+    }
+    sunk
+}
+
+struct Check<'a> {
+    mine: &'a Mine,
+    keys: &'a PhaseKeys,
+    periods: Vec<u16>,
+    broken: Vec<String>,
+}
+
+impl Check<'_> {
+    /// Notes it if any of the `later` blocks is mined before one of the `earlier`.
+    fn order<'b>(&mut self, earlier: impl IntoIterator<Item = &'b usize>, later: &[usize], rule: impl Fn() -> String) {
+        let last = earlier.into_iter().copied().max_by_key(|&block| self.periods[block]);
+        let first = later.iter().copied().min_by_key(|&block| self.periods[block]);
+        if let Some((last, first)) = last.zip(first)
+            && self.periods[first] < self.periods[last]
+        {
+            let (block, other) = (self.mine.describe(first), self.mine.describe(last));
+            self.broken.push(format!("{}: {block} is mined in period {}, before {other}", rule(), self.periods[first]));
+        }
+    }
+
+    fn benches(&mut self, phase: u16, benches: &BTreeMap<u32, Vec<usize>>) {
+        for (upper, lower) in benches.values().zip(benches.values().skip(1)) {
+            self.order(upper, lower, || format!("phase {phase} starts a bench before the one above is finished"));
+        }
+    }
+
+    fn advance(&mut self, phase: u16, blocks: &[usize]) {
+        let Some(geometry) = &self.mine.geometry else { return };
+        let azimuth = self.keys.advance.to_radians();
+        let distance = |block: usize| {
+            let [east, north] = [0, 1].map(|axis| f64::from(geometry.cells[block][axis]) * geometry.size[axis]);
+            east * azimuth.sin() + north * azimuth.cos()
+        };
+        let mut blocks = blocks.to_vec();
+        blocks.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        let lines: Vec<&[usize]> = blocks.chunk_by(|&a, &b| distance(b) - distance(a) < LEVEL).collect();
+        for pair in lines.windows(2) {
+            self.order(pair[0], pair[1], || format!("phase {phase} does not advance as one front"));
+        }
+    }
+
+    fn leads(&mut self, benches: &Benches) {
+        for ((first, leading), (second, trailing)) in benches.iter().zip(benches.iter().skip(1)) {
+            for (&depth, blocks) in trailing {
+                let Some(lead) = self.keys.min_lead else { break };
+                let due = leading.range(..=depth.saturating_add(lead)).flat_map(|(_, blocks)| blocks);
+                self.order(due, blocks, || format!("phase {first} leads phase {second} by less than min_lead"));
+            }
+            for (&depth, blocks) in leading {
+                let Some(lead) = self.keys.max_lead else { break };
+                let due = trailing.range(..depth.saturating_sub(lead)).flat_map(|(_, blocks)| blocks);
+                self.order(due, blocks, || format!("phase {first} leads phase {second} by more than max_lead"));
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Designs phases: nested pits whose differences are wide enough to mine, chosen for the NPV that they allow.
+//!
+//! The pits are kept as bits on the [`site`]'s benches. A [`reshape`] changes one as a planner might, and the [`pits`] then
+//! drop whatever breaks the slopes, and drop or count what is too narrow. [`anneal`] improves a design together with the
+//! rough schedule that values it, and [`rounds`] lets many designs compete. The last round allows no narrow block.
+
+mod anneal;
+mod bits;
+mod mending;
+mod narrow;
+mod pits;
+mod reshape;
+mod rounds;
+mod site;
+mod start;
+
+use orebound_mine::phases::{NO_PHASE, first_breach, postpone};
+use orebound_mine::{Mine, Model, Walls};
+use orebound_robust::{Error, mine_for};
+use orebound_tree::{Halt, Relaxation};
+
+use crate::rough::{Depths, Terms, Valuation};
+use pits::{Narrow, Pits};
+use site::Site;
+
+/// Designed phases.
+#[derive(Default)]
+pub(crate) struct Designed {
+    /// The phase of each block.
+    pub phases: Vec<u16>,
+    /// The rough schedule that they were designed with, in benches.
+    pub depths: Depths,
+}
+
+/// Designs the phases of `model`, given the relaxation without phases as a `guide`.
+pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) -> Result<Designed, Error> {
+    let mine = mine_for(model, "a design of phases")?;
+    let (Some(keys), Some(geometry)) = (&mine.scenario.phases, &mine.geometry) else { return Ok(Designed::default()) };
+    let count = keys.count.unwrap_or(1);
+    let walls = Walls::new(&mine.scenario, &mine.table, geometry).map_err(|error| Error::Model(error.to_string()))?;
+    let times = start::expected_periods(model, guide, halt);
+    let valuation =
+        Valuation::new(&model.problem, mine, guide, (0..times.len()).filter(|&block| times[block].is_some()));
+
+    let mut phases = vec![NO_PHASE; mine.table.rows];
+    let mut depths = Depths::new();
+    if let Some(site) = Site::new(mine, geometry, &walls, keys.width_in_blocks(geometry), &times, &valuation) {
+        let terms = Terms::new(&valuation, keys, guide, 1);
+        let best = rounds::best_design(&site, &terms, &times, count, seed, halt);
+        phases = on_real_slopes(mine, &site, best.pits);
+        depths = best.depths;
+    }
+    let numbers = renumber(&mut phases);
+    let depths =
+        depths.chunks(count).flat_map(|now| numbers.iter().map(|&number| now[usize::from(number) - 1])).collect();
+    let found = numbers.len();
+    if found == 0 && !halt.is_due() {
+        tracing::warn!("no phase was designed, for no pit of this width was found that pays");
+    } else if found < count && !halt.is_due() {
+        tracing::warn!(
+            "the design has {found} of the {count} phases asked for: at this width, more did not fit or pay"
+        );
+    }
+    Ok(Designed { phases, depths })
+}
+
+/// The phases of `pits`. The site knows nothing of chains of air that leave it, so the real slopes have the last word.
+fn on_real_slopes<'a>(mine: &Mine, site: &'a Site, mut pits: Pits<'a>) -> Vec<u16> {
+    loop {
+        let mut phases = pits.phases(mine.table.rows);
+        if first_breach(&mine.slopes, &phases).is_none() {
+            return phases;
+        }
+        // Each round takes blocks out of pits and puts none in, so this ends.
+        postpone(&mine.slopes, &mut phases);
+        let within =
+            |last: usize| site.bits_of(|block| phases[block] != NO_PHASE && usize::from(phases[block]) <= last);
+        pits = Pits::within(site, &Vec::from_iter((1..=pits.count()).map(within)), Narrow::Dropped);
+    }
+}
+
+/// Closes up the numbers of empty phases, and returns the old numbers of the others.
+fn renumber(phases: &mut [u16]) -> Vec<u16> {
+    let mut numbers = Vec::from_iter(phases.iter().copied().filter(|&phase| phase != NO_PHASE));
+    numbers.sort_unstable();
+    numbers.dedup();
+    for phase in phases {
+        *phase = numbers.partition_point(|number| number <= phase) as u16;
+    }
+    numbers
+}
