@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import bounds
+import phases
 import schedules
 import uncertainty
 from measure import Bench, is_installed
@@ -17,7 +18,7 @@ PARTS = {
     part.__name__: part
     for part in [bounds.pits, bounds.bounds, bounds.baseline, bounds.scaling, bounds.generated, bounds.robust]
     + [bounds.peers, schedules.default, schedules.proofs, schedules.large, schedules.variants, schedules.ablation]
-    + [uncertainty.models, uncertainty.paths]
+    + [phases.phases, uncertainty.models, uncertainty.paths]
 }
 
 
