@@ -9,6 +9,8 @@ from mines import ROOT, blocks
 # The count, the width in the mine's own unit, and the benches that a phase may sink in a period.
 RULES = {"marvin": (5, 90, 5), "mclaughlin_limit": (6, 150, 12)}
 SHELLS = 50
+# The plans are kept, so that their benches can be looked at.
+PLANS = ROOT / "out" / "plans"
 
 
 def with_phases(scenario: Path, keys: str, path: Path) -> Path:
@@ -49,7 +51,8 @@ def phases(bench: Bench) -> str:
         shells = shells_as_phases(bench, [scenario, *flags], count)
         for title, source in [("nested shells", f"file = '{shells}'"), ("designed", f"count = {count}")]:
             keys = f"{source}\nwidth = {width}\nmax_benches = {benches}"
-            run = bench.run("solve", with_phases(scenario, keys, bench.scratch / "phased.toml"), *flags)
+            phased = with_phases(scenario, keys, bench.scratch / "phased.toml")
+            run = bench.run("solve", phased, *flags, "--out", PLANS / f"{model.mine} {title}")
             rows.append([f"{model.mine}, {width} wide: {title}", *figures(run, free)])
     large = bench.generate("porphyry", 10**6, seed=0)
     run = bench.run("solve", with_phases(large, "count = 6\nwidth = 90", large.with_name("phased.toml")))

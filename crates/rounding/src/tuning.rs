@@ -231,7 +231,8 @@ impl Tuning {
         tests_single_periods: true,
         stretched_blocks: 400_000,
         knee_effort: 2.6e9,
-        most_stretch: 8.0,
+        growth: 0.5,
+        most_stretch: 5.0,
         stubborn_gap: 3e-3,
         ..Self::DEFAULT
     };

@@ -147,7 +147,8 @@ fn narrow_blocks_of_given_phases_are_a_warning() {
 fn designed() -> Mine {
     let mine = Mine::empty();
     mine.solved("generate --size 10 10 4 --variances --out .");
-    let keys = "[metals.cu.process]\nreversion = 0.2\nvolatility = 300\n[phases]\ncount = 2\nwidth = 30\nmax_benches = 2\n";
+    let keys =
+        "[metals.cu.process]\nreversion = 0.2\nvolatility = 300\n[phases]\ncount = 2\nwidth = 30\nmax_benches = 2\n";
     let scenario = format!("{}\n{keys}", mine.read("scenario.toml"));
     mine.with("mine.toml", scenario)
 }

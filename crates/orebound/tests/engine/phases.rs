@@ -226,3 +226,31 @@ fn a_design_does_not_depend_on_the_threads_and_a_flaw_in_it_is_a_violation() {
     assert!(broken(&phases).contains("break the slopes"));
     assert!(broken(&phases[1..]).contains("they are for"));
 }
+
+#[test]
+fn a_section_is_designed_at_any_width_and_under_leads() {
+    let cells: Vec<[i64; 3]> = (0..70).flat_map(|x| (0..6).map(move |z| [x, 0, z])).collect();
+    // Two bodies lie far apart.
+    let value = |&[x, _, z]: &[i64; 3]| if (x - 15).abs().min((x - 50).abs()) < 8 && z < 4 { 9.0 } else { -1.0 };
+    let columns = [
+        ("x", cells.iter().map(|cell| cell[0] as f64).collect()),
+        ("z", cells.iter().map(|cell| cell[2] as f64).collect()),
+        ("value", cells.iter().map(value).collect()),
+    ];
+    let columns = columns.map(|(name, numbers)| (name.into(), Column::Numbers(numbers)));
+    for (width, leads) in [(1, ""), (4, "min_lead = 1, max_lead = 3,"), (15, ""), (500, "")] {
+        let text = format!(
+            "blocks = {{ indices = ['x', 'z'], size = [1, 1, 1], tonnes = 1 }}
+             slopes = {{ angle = 45, benches = 2 }}
+             mining.max_tonnes = 70
+             destinations.mill.value = 'value'
+             schedule = {{ periods = 7, discount_rate = 0.1 }}
+             phases = {{ {leads} count = 3, width = {width} }}"
+        );
+        let problem = Problem::from_table(&text, &columns).unwrap();
+        let best = problem.solve(&Settings::default().gap(0.05)).unwrap().best.unwrap();
+        assert_eq!(narrow_blocks(&cells, best.schedule.phases().unwrap(), [width.min(70), 1]), 0);
+        let mined = |x: i64| best.schedule.extractions().iter().any(|share| cells[share.block.index()] == [x, 0, 3]);
+        assert!(mined(15) && mined(50), "width {width}");
+    }
+}

@@ -10,8 +10,9 @@ use super::pits::{Narrow, Pits};
 use super::reshape::Reshaper;
 use crate::rough::{Depths, Forecast, Terms};
 
-/// The changes to the schedule that are tried on a new design, for each depth that it decides.
+/// The changes to the schedule that are tried on a new design, for each depth that it decides up to the second figure.
 const FIRST_VARIATIONS: usize = 40;
+const MOST_DEPTHS: usize = 200;
 /// While a design is annealed, its schedule gets this much effort for each unit that the pits do.
 const SCHEDULE_EFFORT: f64 = 0.3;
 /// The changes to the design between looks at the clock and at the prices of mining.
@@ -78,7 +79,7 @@ impl<'a> Design<'a> {
         let mut design = Self { pits, terms, forecast, trial: depths.clone(), depths, narrowness, value: 0.0 };
         design.follow_prices();
         for _ in (0..FIRST_VARIATIONS).take_while(|_| !halt.is_due()) {
-            for _ in 0..design.depths.len() {
+            for _ in 0..design.depths.len().min(MOST_DEPTHS) {
                 design.try_schedule(0.0, random);
             }
             design.follow_prices();

@@ -99,7 +99,7 @@ impl Site {
         for (up, along) in offsets().map(step) {
             reaches[up] = reaches[up].max(along.unsigned_abs() / WORD + 1);
         }
-        let guard = reaches.iter().copied().fold((width[1] + 1) * row / WORD + 1, usize::max) + 2;
+        let guard = reaches.iter().copied().fold((width[0].max(width[1]) + 1) * row / WORD + 1, usize::max) + 2;
         let span = guard..guard + (row * rows).div_ceil(WORD);
         let none = vec![vec![0; span.end + guard]; high[2] - low[2] + 1];
         let zone = |pattern: &Vec<[i32; 3]>| Zone {

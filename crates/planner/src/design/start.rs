@@ -1,4 +1,4 @@
-//! First designs. The final pit is peeled, one phase at a time, on whichever side leaves the most value inside.
+//! First designs. The final pit is peeled, one phase at a time, poorest wall first.
 
 use orebound_mine::{Model, NestedPits, Random};
 use orebound_tree::{Halt, Relaxation};
@@ -12,7 +12,7 @@ use crate::rough::{BLOCKS, TONNES};
 
 /// How often a pit follows the schedule without phases, and is not peeled. That is what keeps separate pits apart.
 const SHELL_CHANCE: f64 = 0.15;
-/// The charges at which walls may be compared: the middling ones.
+/// The charges at which walls may be compared: those in the middle of their list.
 const CHARGES: std::ops::Range<usize> = 3..9;
 /// The most by which a wall may seem richer or poorer than it is, in the mean worth of a tonne.
 const WHIM: f64 = 0.15;

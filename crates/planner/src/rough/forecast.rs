@@ -37,7 +37,7 @@ pub(crate) struct Cut {
 pub(crate) struct Terms {
     discounts: Vec<f64>,
     /// For each period, what its plants' capacity is worth at each charge.
-    credits: Vec<[f64; CHARGES.len()]>,
+    credits: Vec<[f64; CHARGES]>,
     /// For each period, the least and the most tonnes to mine.
     tonnes: Vec<[f64; 2]>,
     sinking: Vec<f64>,
@@ -66,8 +66,6 @@ impl Terms {
             [least, mining.max_tonnes.as_ref().map_or(f64::INFINITY, |most| most.at(t))]
                 .map(|end| end / valuation.tonnes)
         };
-        let credit =
-            |room: &f64| CHARGES.map(|charge| if charge == 0.0 { 0.0 } else { charge * room / valuation.money });
         let mut paces =
             vec![if guide.value.is_some() { 0.0 } else { 1.0 / f64::from(problem.periods) }; periods().len()];
         for share in guide.plan.extractions() {
@@ -76,7 +74,7 @@ impl Terms {
         let scale = guide.value.map(|value| value.abs() / valuation.money).filter(|&scale| scale > 0.0).unwrap_or(1.0);
         Self {
             discounts: periods().map(|t| problem.discount(t)).collect(),
-            credits: valuation.rooms.iter().map(credit).collect(),
+            credits: valuation.credits(),
             tonnes: periods().map(tonnes).collect(),
             sinking: periods()
                 .map(|t| keys.max_benches.as_ref().map_or(f64::INFINITY, |most| slices * most.at(t)))
@@ -141,8 +139,8 @@ pub(crate) struct Forecast<'a> {
     prices: Vec<[f64; 2]>,
     /// The tonnes of each period in the schedule that was last valued.
     mined: Vec<f64>,
-    /// The charge that sets each period's cut-offs there.
-    pub charges: Vec<f64>,
+    /// The position of the charge that sets each period's cut-offs there.
+    pub charges: Vec<usize>,
     pub effort: u64,
 }
 
@@ -156,7 +154,7 @@ impl<'a> Forecast<'a> {
             blemishes: 0.0,
             prices: vec![[0.0; 2]; periods],
             mined: vec![0.0; periods],
-            charges: vec![0.0; periods],
+            charges: vec![0; periods],
             effort: 0,
         };
         forecast.take_design(cuts);
@@ -228,7 +226,7 @@ impl<'a> Forecast<'a> {
                 before = total;
             }
             let (charge, cash) = lowest(std::array::from_fn(|at| terms.credits[t][at] + rock[at]));
-            self.charges[t] = CHARGES[charge];
+            self.charges[t] = charge;
             self.mined[t] = rock[TONNES];
             value += terms.discounts[t] * (cash - self.mining_charge(t));
         }
@@ -324,11 +322,11 @@ impl<'a> Forecast<'a> {
 /// The position of the least of `values`, and the least of a smooth curve along them. Without that curve, a schedule would
 /// settle on the corners between charges, where every change to the design seems to lose.
 #[inline]
-fn lowest(values: [f64; CHARGES.len()]) -> (usize, f64) {
+fn lowest(values: [f64; CHARGES]) -> (usize, f64) {
     let at = (1..values.len()).fold(0, |best, at| if values[at] < values[best] { at } else { best });
     if at == 0 || at + 1 == values.len() {
         return (at, values[at]);
     }
     let (fall, rise) = (values[at - 1] - values[at], values[at + 1] - values[at]);
-    (at, values[at] + 0.5 * fall * rise / (fall + rise))
+    (at, values[at] + if rise.is_finite() && fall.is_finite() { 0.5 * fall * rise / (fall + rise) } else { 0.0 })
 }

@@ -91,7 +91,7 @@ fn anneal(
     moves: usize,
     seed: u64,
     halt: &Halt,
-) -> (f64, Depths, Vec<f64>) {
+) -> (f64, Depths, Vec<usize>) {
     let random = &mut Random::seed_from_u64(seed);
     let mut trial = depths.clone();
     for stage in (0..STAGES).take_while(|_| !halt.is_due()) {

@@ -1,17 +1,42 @@
 //! What a block is worth to a rough schedule.
 //!
-//! The plants' limits are too many to follow one by one. So they count as one resource, in which each limit weighs what
-//! the relaxation without phases pays for it. A block is valued at several charges on that resource. For any rock, the
-//! least over those charges of its value plus the charge on a period's capacity is what the best cut-offs make of it.
+//! The plants' limits are too many to follow one by one. So they count as two resources, the main plant's and the others',
+//! in which each limit weighs what the relaxation without phases pays for it. A block is valued at several charges on
+//! those. For any rock, the least over the charges of its value plus the charge on a period's capacity is about what the
+//! best cut-offs make of it.
 
 use orebound_mine::{Mine, best_destination};
 use orebound_model::{Problem, Table};
 use orebound_tree::Relaxation;
 
-/// The charges, as multiples of the relaxation's mean prices. The last stands for a limit that no cut-off can meet.
-pub(crate) const CHARGES: [f64; 14] = [0.0, 0.1, 0.22, 0.36, 0.52, 0.7, 0.9, 1.15, 1.45, 1.8, 2.3, 3.0, 4.5, 9.0];
+/// How many charges there are.
+pub(crate) const CHARGES: usize = 14;
+/// The charges, as multiples of the relaxation's mean prices, if only the main plant's limits bind. The
+/// last stands for a limit that no cut-off can meet.
+const ON_ONE: [f64; CHARGES] = [0.0, 0.1, 0.22, 0.36, 0.52, 0.7, 0.9, 1.15, 1.45, 1.8, 2.3, 3.0, 4.5, 9.0];
+/// The same if others' do too. The path runs from the others alone being full, through all, to the main plant alone.
+const ON_TWO: [Resources; CHARGES] = [
+    [0.0, 0.0],
+    [0.0, 1.0],
+    [0.3, 0.5],
+    [0.6, 1.2],
+    [1.0, 1.0],
+    [1.4, 2.2],
+    [2.2, 3.5],
+    [6.0, 9.0],
+    [3.5, 0.0],
+    [2.0, 0.5],
+    [1.4, 0.0],
+    [0.95, 0.0],
+    [0.6, 0.0],
+    [0.28, 0.0],
+];
+
+/// A figure for the main plant's resource, and one for that of the others.
+type Resources = [f64; 2];
+
 /// The positions in a [`Worth`] that follow the values.
-pub(crate) const TONNES: usize = CHARGES.len();
+pub(crate) const TONNES: usize = CHARGES;
 pub(crate) const BLOCKS: usize = TONNES + 1;
 
 /// The value of some rock at each charge, its tonnes and its number of blocks.
@@ -27,10 +52,11 @@ pub(crate) struct Valuation<'a> {
     pub blocks: usize,
     /// The mean price of each quantity, before discounting.
     prices: Vec<f64>,
-    /// What each quantity takes of the resource.
-    uses: Vec<f64>,
-    /// How much of the resource each period has.
-    pub rooms: Vec<f64>,
+    /// For each resource, what each quantity takes of it.
+    uses: [Vec<f64>; 2],
+    /// How much of each resource each period has.
+    rooms: Vec<Resources>,
+    charges: [Resources; CHARGES],
 }
 
 impl<'a> Valuation<'a> {
@@ -48,31 +74,33 @@ impl<'a> Valuation<'a> {
         let objective = problem.prices(&problem.npv);
         let prices = (0..problem.quantities.len()).map(|quantity| mean(&objective, quantity)).collect();
 
-        let mut uses = vec![0.0; problem.quantities.len()];
-        let mut rooms = vec![0.0; weights.len()];
-        for rows in mine.layout.series().into_iter().filter(|rows| mine.layout.limits[rows[0]].destination.is_some()) {
-            let period = |row: usize| mine.layout.limits[row].period;
-            let share = |row: usize| weights[usize::from(period(row))] / problem.discount(period(row));
-            let price: f64 = rows.iter().map(|&row| share(row) * guide.duals.get(row).unwrap_or(&0.0)).sum();
-            if price == 0.0 {
-                continue;
+        let priced = priced_limits(problem, mine, guide, &weights);
+        let rent = |limits: &&PricedLimits| limits.price * problem.goal.rows[limits.rows[0]].limit.abs();
+        let main = priced.iter().max_by(|a, b| rent(a).total_cmp(&rent(b))).map(|limits| limits.destination);
+        let mut uses = [(); 2].map(|()| vec![0.0; problem.quantities.len()]);
+        let mut rooms = vec![[0.0; 2]; weights.len()];
+        let mut charges = ON_ONE.map(|charge| [charge, 0.0]);
+        for PricedLimits { destination, rows, price } in priced {
+            let resource = usize::from(Some(destination) != main);
+            if resource > 0 {
+                charges = ON_TWO;
             }
             let mut limits = vec![f64::INFINITY; weights.len()];
             for &at in &rows {
                 let row = &problem.goal.rows[at];
-                limits[usize::from(period(at))] = row.sense.sign() * row.limit;
+                limits[usize::from(mine.layout.limits[at].period)] = row.sense.sign() * row.limit;
                 for term in &row.form.0 {
-                    uses[term.quantity] += price * row.sense.sign() * term.weight / rows.len() as f64;
+                    uses[resource][term.quantity] += price * row.sense.sign() * term.weight / rows.len() as f64;
                 }
             }
             for (room, limit) in rooms.iter_mut().zip(limits) {
-                *room += price * limit;
+                room[resource] += price * limit;
             }
         }
         let mut valuation =
-            Self { problem, mine, money: 1.0, tonnes: 1.0, blocks: pit.clone().count(), prices, uses, rooms };
+            Self { problem, mine, money: 1.0, tonnes: 1.0, blocks: pit.clone().count(), prices, uses, rooms, charges };
         let unit = |total: f64| if total > 0.0 { total } else { 1.0 };
-        valuation.money = unit(pit.clone().map(|block| valuation.best(block, 0.0).1.max(0.0)).sum());
+        valuation.money = unit(pit.clone().map(|block| valuation.best(block, 0).1.max(0.0)).sum());
         valuation.tonnes = unit(pit.map(|block| mine.tonnes[block]).sum());
         valuation
     }
@@ -81,10 +109,9 @@ impl<'a> Valuation<'a> {
     pub fn of(&self, block: usize) -> Worth<f32> {
         let mut worth = [f32::MIN; BLOCKS + 1];
         for destination in (0..self.problem.destinations.len()).filter(|&d| self.problem.allows(block, d)) {
-            let (value, used) =
-                (self.total(&self.prices, block, destination), self.total(&self.uses, block, destination));
-            for (best, charge) in worth.iter_mut().zip(CHARGES) {
-                *best = best.max(((value - charge * used) / self.money) as f32);
+            let (value, used) = self.at(block, destination);
+            for (best, charge) in worth.iter_mut().zip(self.charges) {
+                *best = best.max(((value - cost(charge, used)) / self.money) as f32);
             }
         }
         worth[TONNES] = (self.mine.tonnes[block] / self.tonnes) as f32;
@@ -92,19 +119,57 @@ impl<'a> Valuation<'a> {
         worth
     }
 
-    /// Where a block earns most at one charge, and what it earns there.
-    pub fn best(&self, block: usize, charge: f64) -> (usize, f64) {
+    /// For each period, what its capacity is worth at each charge.
+    pub fn credits(&self) -> Vec<[f64; CHARGES]> {
+        self.rooms.iter().map(|&room| self.charges.map(|charge| cost(charge, room) / self.money)).collect()
+    }
+
+    /// Where a block earns most at the charge of this position, and what it earns there.
+    pub fn best(&self, block: usize, charge: usize) -> (usize, f64) {
         best_destination(self.problem.destinations.len(), |destination| {
-            let used = self.total(&self.uses, block, destination);
-            let value = self.total(&self.prices, block, destination) - charge * used;
-            (if self.problem.allows(block, destination) { value } else { f64::MIN }, used == 0.0)
+            let (value, used) = self.at(block, destination);
+            let is_allowed = self.problem.allows(block, destination);
+            (if is_allowed { value - cost(self.charges[charge], used) } else { f64::MIN }, used == [0.0; 2])
         })
+    }
+
+    /// What a block earns and uses at a destination.
+    fn at(&self, block: usize, destination: usize) -> (f64, Resources) {
+        let used = self.uses.each_ref().map(|uses| self.total(uses, block, destination));
+        (self.total(&self.prices, block, destination), used)
     }
 
     fn total(&self, weights: &[f64], block: usize, destination: usize) -> f64 {
         let columns = self.problem.quantities.iter().map(|quantity| &quantity.columns[destination]);
         columns.zip(weights).filter_map(|(column, weight)| Some(weight * column.as_ref()?[block])).sum()
     }
+}
+
+/// What `amounts` come to at a `charge`. Endless room is worth nothing where nothing is charged.
+fn cost(charge: Resources, amounts: Resources) -> f64 {
+    charge.into_iter().zip(amounts).filter(|&(charge, _)| charge > 0.0).map(|(charge, amount)| charge * amount).sum()
+}
+
+/// One limit of a destination, with a row for each period that has it.
+struct PricedLimits {
+    destination: usize,
+    rows: Vec<usize>,
+    /// The mean of its duals, before discounting.
+    price: f64,
+}
+
+/// The limits of destinations that bind in the `guide`.
+fn priced_limits(problem: &Problem, mine: &Mine, guide: &Relaxation, weights: &[f64]) -> Vec<PricedLimits> {
+    let mut priced = Vec::new();
+    for rows in mine.layout.series() {
+        let period = |row: usize| mine.layout.limits[row].period;
+        let share = |row: usize| weights[usize::from(period(row))] / problem.discount(period(row));
+        let price: f64 = rows.iter().map(|&row| share(row) * guide.duals.get(row).unwrap_or(&0.0)).sum();
+        if let Some(destination) = mine.layout.limits[rows[0]].destination.filter(|_| price > 0.0) {
+            priced.push(PricedLimits { destination, rows, price });
+        }
+    }
+    priced
 }
 
 /// How much each period counts in a mean: by its discounted tonnes in the guide's plan. They add up to 1.
