@@ -8,6 +8,9 @@ use orebound_model::limits;
 /// A coordinate may miss its cell's centre by this share of a block, for exports round them.
 const SLACK: f64 = 0.01;
 
+/// A width that passes a whole number of blocks by this share of one is that number, spoilt by rounding.
+const ROUNDING: f64 = 1e-9;
+
 /// Where the blocks lie.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Geometry {
@@ -65,6 +68,14 @@ impl Geometry {
     /// The bench of a block, counted down from the top one.
     pub fn depth(&self, block: usize) -> u32 {
         self.shape[2] - 1 - self.cells[block][2]
+    }
+
+    /// A width in whole blocks along x and along y, and at least one. Any that spans the grid acts as one that just does.
+    pub fn in_blocks(&self, width: Option<f64>) -> [usize; 2] {
+        [0, 1].map(|axis| {
+            let blocks = (width.unwrap_or(0.0) / self.size[axis] - ROUNDING).ceil();
+            blocks.clamp(1.0, self.shape[axis].into()) as usize
+        })
     }
 
     fn check_distinct(&self) -> Result<(), MineError> {

@@ -10,6 +10,8 @@ pub mod invented;
 mod layout;
 mod mine;
 mod model;
+mod phase_keys;
+mod phase_set;
 pub mod phases;
 mod pits;
 mod placed;

@@ -7,7 +7,7 @@ use orebound_model::{Column, Extraction, Form, Problem};
 
 use crate::geometry::Geometry;
 use crate::layout::{Layout, Limit};
-use crate::phases::Phases;
+use crate::phase_set::Phases;
 use crate::scenario::{Metal, Scenario};
 use crate::table::BlockTable;
 

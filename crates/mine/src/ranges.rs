@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::phase_keys::PhaseKeys;
 use crate::{
     Blocks, BoxKeys, ByPeriod, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations,
     Routing, Scenario, Slopes, Source, Wall, suggestion,
@@ -30,7 +31,7 @@ pub(crate) fn within<'a>(
     Err(MineError::key(key, format!("it is {number}, and must be {allowed}")))
 }
 
-pub(crate) fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
+fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
     require(list.is_none_or(|list| !list.0.is_empty()), key, "the list is empty")?;
     within(key, list.iter().flat_map(|list| &list.0), range)
 }
@@ -271,5 +272,27 @@ impl Scenario {
             }
         }
         Ok(())
+    }
+}
+
+impl PhaseKeys {
+    fn validate(&self, scenario: &Scenario) -> Checked {
+        let sources = [self.column.is_some(), self.file.is_some(), self.count.is_some()];
+        let cause = "give one of column and file for phases of your own, or count to have them designed";
+        require(sources.iter().filter(|&&is_given| is_given).count() == 1, &["phases"], cause)?;
+        let has_places = !scenario.blocks.coordinates().is_empty();
+        require(has_places, &["phases"], "benches need blocks.indices or blocks.centroids")?;
+        within(&["phases", "count"], &self.count.map(|count| count as f64), 1.0..=limits::DESIGNED_PHASES as f64)?;
+        let has_angles = self.count.is_none() || scenario.slopes.file.is_none();
+        require(has_angles, &["phases", "count"], "a design needs slope angles, and not a file of precedences")?;
+        within(&["phases", "width"], &self.width, AMOUNT)?;
+        by_period(&["phases", "max_benches"], self.max_benches.as_ref(), 0.0..=f64::INFINITY)?;
+        within(&["phases", "advance"], [&self.advance], 0.0..=360.0)?;
+        let Some((least, most)) = self.min_lead.zip(self.max_lead) else { return Ok(()) };
+        let cause = format!(
+            "it is {least}, which contradicts max_lead = {most}: a phase would have to lead the next by more benches \
+             than it may"
+        );
+        require(least <= most, &["phases", "min_lead"], cause)
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use crate::phases::PhaseKeys;
+use crate::phase_keys::PhaseKeys;
 use crate::{BoxKeys, ByPeriod, ByRock, ChanceKeys, Code, InfoGapKeys, Realisations, Source, TwoStageKeys};
 
 #[derive(Debug, Clone, Deserialize)]

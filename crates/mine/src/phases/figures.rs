@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use orebound_model::Schedule;
 
-use super::NO_PHASE;
+use crate::phase_set::NO_PHASE;
 use crate::pits::is_ore;
 use crate::{Mine, Model};
 

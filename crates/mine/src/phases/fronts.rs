@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use orebound_closure::{Arcs, GraphError, Node, Precedence};
 
-use super::NO_PHASE;
-use super::keys::PhaseKeys;
 use crate::geometry::Geometry;
+use crate::phase_keys::PhaseKeys;
+use crate::phase_set::NO_PHASE;
 use crate::{Mine, MineError};
 
 /// Blocks lie level along the direction of advance if they differ by less than this, in the unit of their size.

@@ -2,8 +2,8 @@
 
 use orebound_model::limits;
 
-use super::NO_PHASE;
-use super::keys::PhaseKeys;
+use crate::phase_keys::PhaseKeys;
+use crate::phase_set::NO_PHASE;
 use crate::values::same_label;
 use crate::{Mine, MineError};
 

@@ -6,7 +6,6 @@
 mod figures;
 mod fronts;
 mod given;
-mod keys;
 mod shape;
 mod slopes;
 
@@ -19,29 +18,11 @@ use crate::geometry::Geometry;
 use crate::layout::{Rule, Topic};
 use crate::{Mine, MineError};
 
+pub use crate::phase_keys::{PhaseKeys, Repair};
+pub use crate::phase_set::{Flaws, NO_PHASE, Part, Phases};
 pub use figures::{BenchWork, PhaseTotals, Rock, Work};
 pub use given::{FILE_COLUMN, phase_number};
-pub use keys::{PhaseKeys, Repair};
-pub use shape::{Flaws, Part};
 pub use slopes::{Breach, first_breach, postpone};
-
-/// The phase of a block that is never mined.
-pub const NO_PHASE: u16 = 0;
-
-/// The phases in force.
-#[derive(Debug)]
-pub struct Phases {
-    /// The phase of each block.
-    pub of_block: Arc<Vec<u16>>,
-    /// The numbers that occur, in ascending order.
-    pub numbers: Vec<u16>,
-    /// What is narrow or in pieces.
-    pub flaws: Flaws,
-    /// How many blocks were moved to another phase to keep the slopes.
-    pub repaired: usize,
-    /// The problem without them.
-    free: Problem,
-}
 
 impl Mine {
     /// Applies the planner's own phases, if the scenario has any.
@@ -93,7 +74,7 @@ impl Mine {
         for &phase in &numbers {
             self.layout.rules.extend(limit_sinking(problem, &geometry, &keys, &of_block, phase));
         }
-        let flaws = Flaws::find(&geometry, &of_block, keys.width_in_blocks(&geometry));
+        let flaws = Flaws::find(&geometry, &of_block, geometry.in_blocks(keys.width));
         self.phases = Some(Arc::new(Phases { of_block, numbers, flaws, repaired, free }));
         Ok(())
     }

@@ -1,27 +1,10 @@
 //! The shape of each phase on each bench: what is too narrow to mine, and what lies in several pieces.
 
-use super::NO_PHASE;
 use crate::geometry::Geometry;
+use crate::phase_set::{Flaws, NO_PHASE, Part};
 
 /// A cell without a block.
 const AIR: u16 = u16::MAX;
-
-/// One phase on one bench.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Part {
-    /// The phase's number.
-    pub phase: u16,
-    /// The bench, counted down from the top one.
-    pub depth: u32,
-    /// Its pieces. Blocks that touch at a side or a corner are of one piece.
-    pub pieces: usize,
-    /// Its blocks that neither lie in a rectangle of the least width, of its own phase and air, nor touch one that does.
-    pub narrow: Vec<usize>,
-}
-
-/// The parts of all phases, by phase and then from the top down.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Flaws(pub Vec<Part>);
 
 impl Flaws {
     /// Judges `phases` by a `width` in blocks along x and y.

@@ -2,8 +2,8 @@
 
 use orebound_closure::{Arcs, Node, Precedence};
 
-use super::NO_PHASE;
 use crate::Mine;
+use crate::phase_set::NO_PHASE;
 
 /// Where blocks without a phase come in the order of phases.
 const LAST: u16 = u16::MAX;

@@ -107,11 +107,12 @@ impl PieceCounter {
             self.edges.extend(ones(word ^ (word << 1 | carried)).map(|bit| at * WORD + bit));
             carried = word >> (WORD - 1);
         }
-        let mut pieces = self.edges.len() / 2;
+        let runs = self.edges.len() / 2;
+        let mut pieces = runs;
         self.links.clear();
-        self.links.extend(0..pieces);
+        self.links.extend(0..runs);
         let mut first = 0;
-        for run in 0..pieces {
+        for run in 0..runs {
             let (start, end) = (self.edges[2 * run], self.edges[2 * run + 1]);
             while self.edges[2 * first + 1] + row < start {
                 first += 1;

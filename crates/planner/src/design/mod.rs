@@ -44,15 +44,17 @@ pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) 
 
     let mut phases = vec![NO_PHASE; mine.table.rows];
     let mut depths = Depths::new();
-    if let Some(site) = Site::new(mine, geometry, &walls, keys.width_in_blocks(geometry), &times, &valuation) {
+    let mut pits = count;
+    if let Some(site) = Site::new(mine, geometry, &walls, geometry.in_blocks(keys.width), &times, &valuation) {
         let terms = Terms::new(&valuation, keys, guide, 1);
         let best = rounds::best_design(&site, &terms, &times, count, seed, halt);
+        pits = best.pits.count();
         phases = on_real_slopes(mine, &site, best.pits);
         depths = best.depths;
     }
     let numbers = renumber(&mut phases);
     let depths =
-        depths.chunks(count).flat_map(|now| numbers.iter().map(|&number| now[usize::from(number) - 1])).collect();
+        depths.chunks(pits).flat_map(|now| numbers.iter().map(|&number| now[usize::from(number) - 1])).collect();
     let found = numbers.len();
     if found == 0 && !halt.is_due() {
         tracing::warn!("no phase was designed, for no pit of this width was found that pays");

@@ -7,10 +7,10 @@ use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
 use super::anneal::{Budget, Cooling, Design};
-use super::pits::Narrow;
+use super::pits::{Narrow, Pits};
 use super::site::Site;
 use super::start::Starter;
-use crate::rough::Terms;
+use crate::rough::{TONNES, Terms};
 
 /// The effort for a pit of [`KNEE_BLOCKS`], in words: about 100 seconds of one core.
 const KNEE_EFFORT: f64 = 1.1e11;
@@ -26,6 +26,8 @@ const LEAST_POLISH: f64 = 1e5;
 /// The effort for each block and each cell of a mining width's square that it takes to widen narrow cuts one by one. With
 /// less they would be given up whole, so a design then has none from its start.
 const LENIENT_FROM: f64 = 6e5;
+/// A phase with less than this share of the mean tonnes of a phase is a scrap.
+const SCRAP: f64 = 0.1;
 
 struct Round {
     /// The most designs that take part.
@@ -102,7 +104,43 @@ pub(super) fn best_design<'a>(
         designs.sort_by(|a, b| b.value.total_cmp(&a.value));
         tracing::debug!(forecasts = ?Vec::from_iter(designs.iter().map(|design| (design.value * terms.money).round())), "designs");
     }
-    designs.swap_remove(0)
+    let [.., last] = &ROUNDS;
+    let budget = Budget { effort: effort * last.share / 2.0, began: halt.now(), end: None, halt };
+    without_scraps(designs.swap_remove(0), terms, &last.cooling, &budget, &mut seeds)
+}
+
+/// Merges each phase that is too small to be worth setting up with the one before or after it, and anneals again.
+fn without_scraps<'a>(
+    mut design: Design<'a>,
+    terms: &'a Terms,
+    cooling: &Cooling,
+    budget: &Budget,
+    random: &mut Random,
+) -> Design<'a> {
+    loop {
+        let pits = &design.pits;
+        let sizes: Vec<f64> = pits.cuts.iter().map(|cuts| cuts.iter().map(|cut| cut.worth[TONNES]).sum()).collect();
+        let used: Vec<usize> = (1..=sizes.len()).filter(|&pit| sizes[pit - 1] > 0.0).collect();
+        let least = SCRAP * sizes.iter().sum::<f64>() / used.len() as f64;
+        let Some(scrap) = used.iter().position(|&pit| sizes[pit - 1] < least) else { return design };
+        // Leaving out a pit joins its phase to the next. Two wide phases together are wide too.
+        let merged = (scrap.saturating_sub(1)..=scrap.min(used.len() - 2)).map(|left_out| {
+            let kept = used.iter().filter(|&&pit| pit != used[left_out]).map(|&pit| pits.cells(pit));
+            let pits = Pits::within(pits.site, &Vec::from_iter(kept), Narrow::Dropped);
+            (pits, random.random())
+        });
+        let anneal = |(pits, seed): (Pits<'a>, u64)| {
+            let random = &mut Random::seed_from_u64(seed);
+            let mut design = Design::new(pits, terms, cooling, budget.halt, random);
+            design.anneal(cooling, budget, random);
+            design
+        };
+        let annealed: Vec<Design> = Vec::from_iter(merged).into_par_iter().map(anneal).collect();
+        match annealed.into_iter().max_by(|a, b| a.value.total_cmp(&b.value)) {
+            Some(best) => design = best,
+            None => return design,
+        }
+    }
 }
 
 /// The best of as many first designs as the budget allows.
