@@ -1,6 +1,6 @@
 //! Phases, or pushbacks: sets of blocks that are each worked down bench by bench, as one front.
 //!
-//! They change a problem in three ways. Blocks outside every phase may go nowhere, the graph of the [`fronts`] takes the
+//! They change a problem in three ways. Blocks outside every phase may go nowhere, the graph of the fronts takes the
 //! place of the slopes, and each phase's sinking rate is a row in each period.
 
 mod figures;
