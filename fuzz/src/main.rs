@@ -23,7 +23,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     match TARGET.as_str() {
         "table" => {
             let path = save("input.csv", data);
-            let _ = starter::scenario(&path, "input.csv");
+            if let Ok(text) = starter::scenario(&path, "input.csv") {
+                let _ = read_model(&save("starter.toml", text.as_bytes()), &plain);
+            }
             let _ = read_model(&FOLDER.join("mine.toml"), &Overrides { blocks: Some(path), ..plain });
         }
         "scenario" => drop(read_model(&save("input.toml", data), &plain)),

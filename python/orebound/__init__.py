@@ -5,14 +5,28 @@
 """
 
 from . import _native
-from ._errors import Error, FileError, InternalError, ModelError, OutOfMemoryError, SettingError
-from ._functions import fit, max_closure
+from ._errors import ArgumentError, Error, FileError, InternalError, ModelError, OutOfMemoryError, SettingError
+from ._functions import fit, generate, init, max_closure
 from ._problem import Problem
-from ._results import Design, Evaluation, Pit, Plan, Relaxation, Result, Solution, Study, Verification
+from ._results import (
+    Comparison,
+    Design,
+    Evaluation,
+    Overview,
+    Pit,
+    Plan,
+    Relaxation,
+    Result,
+    Solution,
+    Study,
+    Verification,
+)
 from ._settings import Progress
 
 __version__ = _native.VERSION
 __all__ = [
+    "ArgumentError",
+    "Comparison",
     "Design",
     "Error",
     "Evaluation",
@@ -20,6 +34,7 @@ __all__ = [
     "InternalError",
     "ModelError",
     "OutOfMemoryError",
+    "Overview",
     "Pit",
     "Plan",
     "Problem",
@@ -31,5 +46,7 @@ __all__ = [
     "Study",
     "Verification",
     "fit",
+    "generate",
+    "init",
     "max_closure",
 ]

@@ -1,5 +1,11 @@
 """What can go wrong. An infeasible problem is no error, but a result's `status`."""
 
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
 from . import _native
 
 
@@ -26,6 +32,10 @@ class SettingError(Error, ValueError):
     """A setting is out of range."""
 
 
+class ArgumentError(SettingError, TypeError):
+    """An argument is not of a kind that the call takes."""
+
+
 # With the bases the other way round, Dask could not rebuild one that a worker raised.
 class OutOfMemoryError(MemoryError, Error):
     """The model cannot fit in this machine's memory."""
@@ -35,6 +45,28 @@ class InternalError(Error, RuntimeError):
     """The engine contradicted itself, and gives no result. Nothing is wrong with the input."""
 
 
+@contextmanager
+def arguments() -> Iterator[None]:
+    """Raises what converting the user's arguments raises as an error of Orebound's. Also a decorator."""
+    try:
+        yield
+    except Error:
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        notes = "".join(f" {note}" for note in getattr(error, "__notes__", []))
+        raise ArgumentError(f"{error}{notes}") from error
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Gives warnings that point at the user's own line."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "contextlib", "functools"):
+        level, frame = level + 1, frame.f_back
+    for message in messages:
+        warnings.warn(message, UserWarning, stacklevel=level)
+
+
 _native.set_exceptions(
-    file=FileError, model=ModelError, setting=SettingError, memory=OutOfMemoryError, internal=InternalError
+    file=FileError, model=ModelError, setting=SettingError, memory=OutOfMemoryError, internal=InternalError, warn=warn
 )

@@ -4,17 +4,34 @@ import tempfile
 import time
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from . import _native
-from ._errors import FileError, ModelError, SettingError
-from ._results import PHASES_KEY, Design, Evaluation, Pit, Plan, Relaxation, Solution, Study, Verification
-from ._settings import Observer, Settings, check_counts
-from ._tables import columns_of, toml_of
+from ._errors import ArgumentError, FileError, ModelError, SettingError, arguments
+from ._executors import run_all
+from ._results import (
+    COMPANIONS,
+    Comparison,
+    Design,
+    Evaluation,
+    Overview,
+    Pit,
+    Plan,
+    Relaxation,
+    Solution,
+    Study,
+    Verification,
+)
+from ._scenarios import inline_toml_of, is_listed, keys_of, toml_of
+from ._settings import Observer, Settings, carrying, check_counts, finish
+from ._tables import Rows, columns_of
 
 # Lines count from 1, and the header takes the first.
 FIRST_ROW_LINE = 2
@@ -27,17 +44,19 @@ Schedule = Any
 class Problem:
     """A mine with its economics and limits. It never changes, and it pickles with all its data.
 
-    Runs release the GIL. Ctrl-C stops one and raises `KeyboardInterrupt`. `progress` is called on the calling thread,
-    and an exception from it stops the run too. Without a `time_limit` in seconds, a `seed` repeats on any `threads`,
-    for the same version on the same kind of machine.
+    Runs release the GIL. Ctrl-C stops one and raises `KeyboardInterrupt`, whose `result` is the best so far. `progress`
+    is called on the calling thread, and an exception from it stops the run likewise. Without a `time_limit` in seconds,
+    a `seed` repeats on any `threads`, for the same version on the same kind of machine.
     """
 
-    def __init__(self, native: _native.Problem) -> None:
+    def __init__(self, native: _native.Problem, rows: Rows | None = None) -> None:
         """Use `read` or `from_table`."""
         self._native = native
+        self._rows = _rows_of(native) if rows is None else rows
         self.name, self.blocks, self.periods = native.about()
 
     @staticmethod
+    @arguments()
     def read(
         path: AnyPath, *, blocks: AnyPath | None = None, prec: AnyPath | None = None, periods: int | None = None
     ) -> "Problem":
@@ -46,52 +65,96 @@ class Problem:
         return Problem(_native.Problem.read(path, blocks, prec, periods))
 
     @staticmethod
+    @arguments()
     def from_table(table: Any, scenario: Mapping[str, Any] | str) -> "Problem":
         """Builds a scenario, given as a dict or as TOML text, on a pandas or Polars frame or a dict of columns."""
-        try:
-            text = scenario if isinstance(scenario, str) else toml_of(scenario)
-        except (TypeError, ValueError) as error:
-            raise ModelError(f"a scenario holds numbers, text, lists and dicts: {error}") from error
-        return Problem(_native.Problem.from_table(text, columns_of(table)))
+        text = scenario if isinstance(scenario, str) else toml_of(scenario)
+        native = _native.Problem.from_table(text, columns_of(table))
+        return Problem(native, _rows_of(native, table.index.copy() if isinstance(table, pd.DataFrame) else None))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, self._stored()
+        return _restored, (*self._stored(), self._rows)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {self.blocks} blocks, {self.periods} periods>"
 
+    @property
+    def scenario(self) -> dict[str, Any]:
+        """The scenario's keys, as a new dict that `from_table` takes."""
+        text = self._native.scenario()
+        if text is None:
+            raise ModelError("only a scenario has keys, and this model has none")
+        keys = keys_of(text)
+        if "schedule" in keys or self.periods > 1:
+            keys.setdefault("schedule", {"discount_rate": 0})["periods"] = self.periods
+        return keys
+
+    @arguments()
     def write(self, path: AnyPath) -> None:
         """Writes a binary model or a MineLib model, by the ending of `path`."""
         self._native.write(path)
 
-    def with_key(self, key: str, value: float) -> "Problem":
-        """The same blocks under the scenario with one dotted key, such as `metals.cu.price`, set to `value`."""
-        return Problem(self._native.with_key(key, value))
+    @arguments()
+    def with_key(self, key: str, value: Any) -> "Problem":
+        """The same blocks under the scenario with one dotted key, such as `metals.cu.price`, set to `value`.
 
+        That is a number, text, a list or a dict. None drops the key.
+        """
+        if isinstance(value, Real) and not isinstance(value, bool) and isinstance(key, str) and "." in key:
+            return self._with(self._native.with_key(key, float(value)))
+        return self._with(self._native.with_toml(key, None if value is None else inline_toml_of(value)))
+
+    @arguments()
     def under(
         self,
         *,
         robust: float | None = None,
         box: float | None = None,
         info_gap: float | None = None,
-        chance: float | None = None,
+        chance: float | Iterable[float] | None = None,
         scenarios: int | None = None,
     ) -> "Problem":
-        """This problem under one model of uncertainty, at a level as for the command's flag of that name."""
+        """This problem under one model of uncertainty, at a level as for the command's flag of that name.
+
+        `chance` may have a probability for each period. The last holds for all later ones.
+        """
         levels = {"robust": robust, "box": box, "info-gap": info_gap, "chance": chance, "scenarios": scenarios}
-        given = [(name, level) for name, level in levels.items() if level is not None]
+        given: list[tuple[str, Any]] = [(name, level) for name, level in levels.items() if level is not None]
         if len(given) != 1:
             raise SettingError("give one model of uncertainty; they cannot be combined")
-        return Problem(self._native.under(*given[0]))
+        if is_listed(chance):
+            return self._with(self._native.under_chances(list(chance)))
+        return self._with(self._native.under(*given[0]))
 
-    def pit(self, shells: int = 1, *, threads: int | None = None) -> Pit:
-        """The ultimate pit, with nested pits at the revenue factors 1 / `shells`, 2 / `shells` and so on."""
-        check_counts(shells=shells)
-        return Pit(self, self._native.pit(shells, Settings(threads=threads).native()))
+    def check(self, *, threads: int | None = None) -> Overview:
+        """Sums up the table, with grade and tonnage and break-even grades, and warns of what can hardly be right."""
+        return finish(self._native.check(Settings(threads=threads).native()), partial(Overview, self))
+
+    def pit(
+        self,
+        shells: int | Iterable[float] = 1,
+        *,
+        threads: int | None = None,
+        revenue_factors: Iterable[float] | None = None,
+    ) -> Pit:
+        """The ultimate pit, with nested pits at the revenue factors 1 / `shells`, 2 / `shells` and so on.
+
+        Any other `revenue_factors`, also above 1, may be given in the place of `shells`.
+        """
+        with arguments():
+            if revenue_factors is not None and (is_listed(shells) or shells != 1):
+                raise SettingError("give a number of shells or revenue_factors, and not both")
+            factors = shells if is_listed(shells) else revenue_factors
+            count: Any = shells if factors is None else 1
+            check_counts(shells=count)
+            listed = None if factors is None else list(factors)
+            ended = self._native.pit(count, listed, Settings(threads=threads).native())
+        return finish(ended, partial(Pit, self))
 
     def phases(self, *, time_limit: float | None = None, threads: int | None = None, seed: int = 0) -> Design:
         """Designs the scenario's phases, or describes those that it has, and stops there."""
-        return Design(self, self._native.phases(Settings(time_limit=time_limit, threads=threads, seed=seed).native()))
+        settings = Settings(time_limit=time_limit, threads=threads, seed=seed).native()
+        return finish(self._native.phases(settings), partial(Design, self))
 
     def bound(
         self,
@@ -102,7 +165,8 @@ class Problem:
         progress: Observer | None = None,
     ) -> Relaxation:
         """Bounds the value of every schedule."""
-        return Relaxation(self, self._native.bound(Settings(tolerance, time_limit, threads).native(progress)))
+        settings = Settings(tolerance, time_limit, threads).native(progress)
+        return finish(self._native.bound(settings), partial(Relaxation, self))
 
     def solve(
         self,
@@ -118,8 +182,10 @@ class Problem:
         checkpoint_interval: float = 60,
         gap: float | None = None,
         certificate: bool = False,
+        keep: int = 0,
     ) -> Solution:
-        """Finds a schedule, verifies it, and bounds how far it can be from the best. It may continue from `start`.
+        """Finds a schedule, verifies it, and bounds how far it can be from the best. It may continue from `start`,
+        whose first `keep` periods then stay as they are.
 
         The best schedule so far is saved in the file `checkpoint` every `checkpoint_interval` seconds and at the end,
         also after Ctrl-C. `start` takes that file.
@@ -127,17 +193,19 @@ class Problem:
         With a `gap` it runs until that is proved or the time is up. With `certificate` it keeps the proof of its bound,
         for `Solution.write_certificate`.
         """
-        asked = Settings(tolerance, time_limit, threads, seed, split, gap, certificate)
+        asked = Settings(tolerance, time_limit, threads, seed, split, gap, certificate, keep)
         settings = asked.native(progress, self._start(start))
         if checkpoint is not None:
-            settings = settings.with_checkpoint(checkpoint, checkpoint_interval)
-        return Solution(self, self._native.solve(settings))
+            with arguments():
+                settings = settings.with_checkpoint(checkpoint, checkpoint_interval)
+        return finish(self._native.solve(settings), partial(Solution, self))
 
     def verify(self, schedule: Schedule) -> Verification:
         """Checks and values any schedule."""
         npv, objective, violations = self._native.verify(self._schedule(schedule))
         return Verification(npv=npv, objective=objective, violations=violations)
 
+    @arguments()
     def evaluate(
         self, schedule: Schedule, *, confidences: Iterable[float] = (0.01, 0.5, 0.9), paths: int = 10_000, seed: int = 0
     ) -> Evaluation:
@@ -145,10 +213,28 @@ class Problem:
         check_counts(paths=paths, seed=seed)
         return Evaluation(self, self._native.evaluate(self._schedule(schedule), list(confidences), paths, seed))
 
+    @arguments()
+    def compare(self, *plans: Schedule | Mapping[str, Schedule], paths: int = 10_000, seed: int = 0) -> Comparison:
+        """Puts plans side by side, given as a dict by their names or one after another.
+
+        Gains and moves are against the first. Under `scenarios` they meet the scenario's fresh paths, whatever `paths`
+        and `seed` say, and blocks go where they pay best.
+        """
+        check_counts(paths=paths, seed=seed)
+        given = plans[0] if len(plans) == 1 and isinstance(plans[0], Mapping | list | tuple) else plans
+        if isinstance(given, Mapping):
+            pairs = list(given.items())
+        else:
+            pairs = [
+                (plan if isinstance(plan, str | PathLike) else f"plan {at}", plan) for at, plan in enumerate(given, 1)
+            ]
+        named = [(str(name), self._schedule(plan)) for name, plan in pairs]
+        return Comparison(self, self._native.compare(named, paths, seed))
+
     def study(
         self,
-        key: str,
-        values: Iterable[float],
+        key: str | Iterable[str],
+        values: Iterable[float] | Iterable[Iterable[float]],
         *,
         executor: Executor | None = None,
         bound_only: bool = False,
@@ -160,31 +246,55 @@ class Problem:
         start: Schedule = None,
         progress: Observer | None = None,
         gap: float | None = None,
+        keep: int = 0,
+        schedules: bool = False,
+        out: AnyPath | None = None,
     ) -> Study:
         """Solves at each value of a model's level, such as `box`, or of a scenario's dotted key.
+
+        Several keys, each with its own values, make a grid. With `schedules`, each point's result is kept.
+
+        With `out`, each point is saved in that folder as it ends, and the results at the end. The same study then
+        resumes from there. Any exception that stops a study has the points so far as its `result`.
 
         With an `executor`, each run is one of its tasks and carries the problem along, so workers need no files.
         `threads` then counts for each run, and `progress` is not called.
         """
-        terms = (key, list(values), bound_only)
-        sweep = _native.Sweep(*terms)
-        settings = Settings(tolerance, time_limit, threads, seed, split, gap)
+        with arguments():
+            axes: Any = [(key, values)] if isinstance(key, str) else zip(key, values, strict=True)
+            terms = ([(name, list(axis)) for name, axis in axes], bound_only, schedules)
+            sweep = _native.Sweep(*terms, out)
+            if executor is not None and not hasattr(executor, "submit"):
+                raise ArgumentError("executor is a concurrent.futures.Executor, or something with its submit")
+        settings = Settings(tolerance, time_limit, threads, seed, split, gap, keep=keep)
         native = settings.native(progress, self._start(start))
+
+        def saved(outcome: _native.Outcome) -> Study:
+            study = Study(self, outcome)
+            try:
+                if out is not None:
+                    study.write(out)
+            except FileError as error:
+                raise carrying(error, study) from None
+            return study
+
         if executor is None:
-            return Study(self, self._native.study(sweep, native))
+            return finish(self._native.study(sweep, native), saved)
         if isinstance(start, str | PathLike):
             raise SettingError("workers have no files, so give start as a result or a frame")
         began = time.perf_counter()
-        runs = self._native.check_sweep(sweep)
-        stored = self._stored()
+        journal = self._native.begin_study(sweep, native)
         frame = start.schedule if isinstance(start, Plan) else start
-        futures = [executor.submit(_study_point, stored, terms, run, settings, frame) for run in range(runs)]
         try:
-            points = [future.result() for future in futures]
-        finally:
-            for future in futures:
-                future.cancel()
-        return Study(self, sweep.gather(points, native, time.perf_counter() - began))
+            run_all(executor, journal, _study_point, self._stored(), terms, settings, frame)
+        except BaseException as raised:
+            carrying(raised, saved(journal.study(time.perf_counter() - began)))
+            raise
+        return saved(journal.study(time.perf_counter() - began))
+
+    def _with(self, native: _native.Problem) -> "Problem":
+        """Another problem on the same rows."""
+        return Problem(native, self._rows)
 
     def _stored(self) -> tuple[bytes, tuple[str, float] | None]:
         """The arguments from which `_restored` makes this problem again."""
@@ -193,6 +303,7 @@ class Problem:
     def _start(self, start: Schedule) -> _native.Schedule | None:
         return None if start is None else self._schedule(start, is_start=True)
 
+    @arguments()
     def _schedule(self, schedule: Schedule, is_start: bool = False) -> _native.Schedule:
         if isinstance(schedule, str | PathLike):
             return self._native.read_schedule(schedule, is_start)
@@ -200,12 +311,15 @@ class Problem:
             if schedule.problem is self and (own := schedule._native.schedule()) is not None:
                 return own
             schedule = schedule.schedule
+        if not hasattr(schedule, "columns"):
+            raise ArgumentError(f"a schedule is a result, a path or a frame, and not a {type(schedule).__name__}")
         # A frame goes by places and names, which may be those of another problem, just as a file does.
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "schedule.csv"
             pd.DataFrame({name: list(schedule[name]) for name in schedule.columns}).to_csv(path, index=False)
-            if phases := getattr(schedule, "attrs", {}).get(PHASES_KEY):
-                path.with_name("phases.csv").write_text(phases, encoding="utf-8")
+            for name, key in COMPANIONS.items():
+                if text := getattr(schedule, "attrs", {}).get(key):
+                    path.with_name(f"{name}.csv").write_text(text, encoding="utf-8")
             try:
                 return self._native.read_schedule(path, is_start)
             except FileError as error:
@@ -215,13 +329,26 @@ class Problem:
                 raise ModelError(f"{row}the schedule: {error.cause}") from None
 
 
-def _restored(model: bytes, uncertainty: tuple[str, float] | None) -> Problem:
+def _rows_of(native: _native.Problem, index: "pd.Index[Any] | None" = None) -> Rows:
+    order = native.row_order()
+    return Rows(index, None if order is None else np.frombuffer(order, dtype=np.uint32))
+
+
+def _restored(model: bytes, uncertainty: tuple[str, float] | None, rows: Rows | None = None) -> Problem:
     nominal = _native.Problem.from_bytes(model)
-    return Problem(nominal if uncertainty is None else nominal.under(*uncertainty))
+    return Problem(nominal if uncertainty is None else nominal.under(*uncertainty), rows)
 
 
 def _study_point(
-    stored: tuple[Any, ...], terms: tuple[str, list[float], bool], run: int, settings: Settings, start: Schedule
-) -> str:
+    run: int,
+    place: list[tuple[str, float]],
+    stop: str,
+    stored: tuple[Any, ...],
+    terms: tuple[list[tuple[str, list[float]]], bool, bool],
+    settings: Settings,
+    start: Schedule,
+) -> tuple[str, list[str]]:
     problem = _restored(*stored)
-    return problem._native.study_point(_native.Sweep(*terms), run, settings.native(start=problem._start(start)))
+    native = settings.native(start=problem._start(start)).with_stop(stop)
+    point, raised, warnings = problem._native.study_point(_native.Sweep(*terms, None), run, place, native)
+    return finish((None if raised else point, raised, []), str), warnings

@@ -12,19 +12,22 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import _native
-from ._errors import ModelError
+from ._errors import ModelError, arguments
 from ._native import Problem as NativeProblem
-from ._tables import frame_of
+from ._tables import Rows, frame_of
 
 T = TypeVar("T")
-PHASES_KEY = "orebound_phases"
-"""Where a schedule's frame keeps the text of `phases.csv` among its `attrs`, so that designed phases travel with it."""
+COMPANIONS = {name: f"orebound_{name}" for name in ("phases", "stockpiles", "expansions")}
+"""The tables that travel with a schedule's frame, each as CSV text under this key of its `attrs`."""
 
 
 class Source(Protocol):
     """What a result needs of the problem that it came from."""
 
     _native: NativeProblem
+    _rows: Rows
+
+    def _with(self, native: NativeProblem) -> "Source": ...
 
 
 class Figure(Generic[T]):
@@ -42,7 +45,7 @@ class Result:
     """What all results have. They pickle, and show their report in a notebook."""
 
     status = Figure[str]()
-    """`solved`, `time_limit`, `stalled`, `infeasible` or `no_schedule`."""
+    """`solved`, `time_limit`, `cancelled`, `stalled`, `infeasible` or `no_schedule`."""
     seconds = Figure[float]()
 
     def __init__(self, problem: Source, native: _native.Outcome) -> None:
@@ -62,14 +65,15 @@ class Result:
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, under its CSV file's name without the ending."""
-        return {name: frame_of(columns) for name, columns in self._native_problem.tables(self._native)}
+        return {name: frame_of(name, columns) for name, columns in self._native_problem.tables(self._native)}
 
-    def write(self, folder: str | PathLike[str], *, vtk: bool = False) -> None:
+    @arguments()
+    def write(self, folder: str | PathLike[str], *, vtk: bool = False, dxf: bool = False, table: bool = False) -> None:
         """Writes the files of the command's `--out`, all of them or none.
 
         If one cannot be replaced, the `FileError` names a subfolder that holds the new files.
         """
-        self._native_problem.write_outcome(self._native, folder, vtk)
+        self._native_problem.write_outcome(self._native, folder, vtk, dxf, table)
 
     def to_html(self) -> str:
         """The report, as a page that needs no other file."""
@@ -91,7 +95,46 @@ class Result:
         return self.tables[name]
 
 
-class Pit(Result):
+class Overview(Result):
+    """What a block table holds. `summary` has its grid, extent and rotation."""
+
+    tonnes = Figure[float]()
+    warnings = Figure[list[str]]()
+
+    @property
+    def metals(self) -> pd.DataFrame:
+        """A row for each metal, with its mean and highest grades."""
+        return self._table("metals")
+
+    @property
+    def grade_tonnage(self) -> pd.DataFrame:
+        """The tonnes and grade at or above each of several cut-offs."""
+        return self._table("grade_tonnage")
+
+    @property
+    def break_evens(self) -> pd.DataFrame:
+        """The grades at which rock pays."""
+        return self._table("break_evens")
+
+
+class OfBlocks(Result):
+    """A result that says something of each block."""
+
+    @cached_property
+    def by_block(self) -> pd.DataFrame:
+        """A row for each row of the block table, under the index of its frame, so that it joins onto that.
+
+        A plan has `period`, `destination` and `phase`, a pit `shell` and a design `phase`, each missing for a row that
+        has none. A divided block has the period and the destination that most of it has.
+        """
+        columns = self._native_problem.by_row(self._native)
+        if not columns:
+            raise ModelError(f"the result has no blocks, for its status is {self.status}")
+        rows: Rows = self.problem._rows
+        return rows.frame(columns)
+
+
+class Pit(OfBlocks):
     """The ultimate pit, and the shells inside it."""
 
     value = Figure[float]()
@@ -107,7 +150,7 @@ class Pit(Result):
         return self._table("shells")
 
 
-class Phased(Result):
+class Phased(OfBlocks):
     """A result that has phases if its scenario does."""
 
     @property
@@ -136,14 +179,41 @@ class Plan(Phased):
     def schedule(self) -> pd.DataFrame:
         """A row for each block, period and destination."""
         schedule = self._table("schedule")
-        if "phases" in self.tables and PHASES_KEY not in schedule.attrs:
-            schedule.attrs[PHASES_KEY] = self.phases.to_csv(index=False)
+        for name, key in COMPANIONS.items():
+            if name in self.tables and key not in schedule.attrs:
+                schedule.attrs[key] = self.tables[name].to_csv(index=False)
         return schedule
+
+    @property
+    def stockpiles(self) -> pd.DataFrame:
+        """A row for each period and pile, with its tonnes and grades."""
+        return self._table_of("stockpiles")
+
+    @property
+    def expansions(self) -> pd.DataFrame:
+        """A row for each expansion that is bought."""
+        return self._table_of("expansions")
+
+    def _table_of(self, feature: str) -> pd.DataFrame:
+        if "schedule" in self.tables and feature not in self.tables:
+            raise ModelError(f"the result has no {feature}, for its scenario has no [{feature}.NAME]")
+        return self._table(feature)
 
     @property
     def periods(self) -> pd.DataFrame:
         """Production and money by period."""
         return self._table("periods")
+
+    @property
+    def totals(self) -> "pd.Series[float]":
+        """The mine's life, and its tonnes, grades and metal over all of that."""
+        return self._table("totals").iloc[0].rename("total")
+
+    @property
+    def shadow_prices(self) -> pd.DataFrame:
+        """What one more unit of room would add to the relaxation: a row for each limit, a column for each period."""
+        prices = self._table("shadow_prices")
+        return prices.groupby(["limit", "period"], sort=False)["shadow price"].sum().unstack().sort_index(axis=1)
 
 
 class Relaxation(Plan):
@@ -166,6 +236,7 @@ class Solution(Plan):
     nodes = Figure[int]()
     """The nodes of branch and bound that were solved."""
 
+    @arguments()
     def write_certificate(self, path: str | PathLike[str]) -> None:
         """Writes the proof of the bound, which `solve(certificate=True)` keeps."""
         self._native_problem.write_certificate(self._native, path)
@@ -183,12 +254,60 @@ class Evaluation(Result):
 
 
 class Study(Result):
-    """Many runs that differ in one number."""
+    """Many runs that differ in a few numbers."""
+
+    resumed = Figure[int]()
+    """The runs that were taken from an earlier study in the same folder."""
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each value."""
+        """A row for each point."""
         return self._table("study")
+
+    @cached_property
+    def results(self) -> list[Solution | Relaxation | None]:
+        """The whole result of each row, which `schedules=True` keeps. A point that was not run has None."""
+
+        def result(row: int) -> Solution | Relaxation | None:
+            if (kept := self._native_problem.kept(self._native, row)) is None:
+                return None
+            problem, outcome, is_solution = kept
+            return (Solution if is_solution else Relaxation)(self.problem._with(problem), outcome)
+
+        if "folder" not in self.table:
+            raise ModelError("the study has kept no results; ask for them with schedules=True")
+        return [result(row) for row in range(len(self.table))]
+
+
+class Comparison(Result):
+    """Several plans side by side."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each plan, with its values and totals."""
+        return self._table("comparison")
+
+    @property
+    def periods(self) -> pd.DataFrame:
+        """A row for each plan and period."""
+        return self._table("comparison_periods")
+
+    @property
+    def moves(self) -> pd.DataFrame:
+        """How many blocks each later plan mines earlier, later or elsewhere than the first."""
+        return self._table("moves")
+
+    @property
+    def moved_blocks(self) -> pd.DataFrame:
+        """A row for each block on which the plans differ."""
+        return self._table("moved_blocks")
+
+    @property
+    def npvs(self) -> pd.DataFrame:
+        """Each plan's NPV less penalties on each price path."""
+        if "npvs" not in self.tables:
+            raise ModelError("the comparison has no price paths, for its scenario has no [metals.NAME.process]")
+        return self._table("npvs")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,15 @@
 """How a run is steered and watched."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypeVar
 
 from . import _native
-from ._errors import SettingError
+from ._errors import SettingError, arguments, warn
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,15 +41,39 @@ class Settings:
     split: bool = True
     gap: float | None = None
     certificate: bool = False
+    keep: int = 0
 
+    @arguments()
     def native(self, progress: Observer | None = None, start: _native.Schedule | None = None) -> _native.Settings:
         def relay(*values: Any) -> None:
             if progress is not None:
                 progress(Progress(**{field.name: value for field, value in zip(fields(Progress), values, strict=True)}))
 
-        check_counts(threads=self.threads, seed=self.seed)
+        if progress is not None and not callable(progress):
+            raise TypeError("progress is a function that takes the state of the run")
+        check_counts(threads=self.threads, seed=self.seed, keep=self.keep)
         native = _native.Settings(self.tolerance, self.time_limit, self.threads, self.seed, self.split, start, relay)
-        return native.with_proof(self.gap, self.certificate)
+        return native.with_search(self.gap, self.certificate, self.keep)
+
+
+def finish(ended: tuple[T | None, BaseException | None, list[str]], wrap: Callable[[T], R]) -> R:
+    """The result of a run. If an exception stopped that, it is raised with what had been found as its `result`."""
+    found, raised, warnings = ended
+    result = None if found is None else wrap(found)
+    try:
+        warn(warnings)
+    finally:
+        if raised is not None:
+            raise carrying(raised, result)
+    assert result is not None
+    return result
+
+
+def carrying(raised: BaseException, result: object) -> BaseException:
+    """The exception, with `result` as its attribute of that name."""
+    with suppress(AttributeError):
+        raised.result = result  # type: ignore[attr-defined]
+    return raised
 
 
 def check_counts(**counts: int | None) -> None:

@@ -1,58 +1,66 @@
-"""Tables and scenarios on their way to the native module, and tables on their way back."""
+"""Tables on their way to the native module, and back."""
 
-import json
-import os
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import tomli_w
+from numpy.typing import NDArray
 
-# The columns of results that hold whole numbers.
-WHOLE = {"block", "period", "shell", "path"}
-# A float holds every whole number below this.
-EXACT_INTEGERS = 2**53
+from ._errors import ArgumentError, ModelError
+from ._scenarios import EXACT_INTEGERS
+
+# The columns of results that hold whole numbers, and the tables in which all but `fraction` may.
+WHOLE = {"block", "period", "year", "shell", "phase", "path"}
+BY_BLOCK = {"schedule", "pit", "phases", "moved_blocks"}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What the user knows the rows of a block table by."""
+
+    index: "pd.Index[Any] | None" = None
+    """That of their frame, if they came in one."""
+    order: NDArray[np.uint32] | None = None
+    """Where each is stored, unless that is in the order given."""
+
+    def frame(self, columns: list[tuple[str, list[str], bytes]]) -> pd.DataFrame:
+        """The frame of columns that have, for each stored row, a place among their names. The first name is none."""
+
+        def cells(title: str, names: list[str], codes: bytes) -> Any:
+            stored = np.frombuffer(codes, dtype=np.uint16).astype(np.intp)
+            known: Any = pd.array([None, *names[1:]], dtype="string")
+            known = known if title == "destination" else known.astype("Int64")
+            return known.take(stored if self.order is None else stored[self.order])
+
+        return pd.DataFrame({column[0]: cells(*column) for column in columns}, index=self.index)
 
 
 def columns_of(table: Any) -> list[tuple[str, bytes | list[str]]]:
     """The columns of a pandas or Polars frame, or of a mapping from names to sequences."""
+    if isinstance(table, pd.Series) or not (hasattr(table, "items") or hasattr(table, "columns")):
+        raise ArgumentError(f"a table is a frame or a dict of columns, and not a {type(table).__name__}")
     pairs = table.items() if hasattr(table, "items") else ((name, table[name]) for name in table.columns)
-    return [(str(name), cells_of(np.asarray(column))) for name, column in pairs]
+    return [(str(name), cells_of(str(name), column)) for name, column in pairs]
 
 
-def cells_of(column: np.ndarray[Any, Any]) -> bytes | list[str]:
+def cells_of(name: str, given: Any) -> bytes | list[str]:
+    column = np.asarray(given)
+    if column.ndim != 1:
+        raise ModelError(f"the column '{name}' has {column.ndim} dimensions, and needs one")
+    is_masked = np.ma.getmaskarray(given) if np.ma.isMaskedArray(given) else False
     if column.dtype.kind in "iuf":
-        return column.astype(np.float64).tobytes()
-    return ["" if is_empty else str(cell) for cell, is_empty in zip(column, pd.isna(column), strict=True)]
+        return np.where(is_masked, np.nan, column.astype(np.float64)).tobytes()
+    return ["" if is_empty else str(cell) for cell, is_empty in zip(column, pd.isna(column) | is_masked, strict=True)]
 
 
-def frame_of(columns: list[tuple[str, bytes | list[str | None]]]) -> pd.DataFrame:
+def frame_of(table: str, columns: list[tuple[str, bytes | list[str | None]]]) -> pd.DataFrame:
     def series(name: str, cells: bytes | list[str | None]) -> "pd.Series[Any]":
         if not isinstance(cells, bytes):
             return pd.Series(cells, name=name)
         numbers = np.frombuffer(cells, dtype=np.float64)
-        is_whole = name in WHOLE and bool((numbers == numbers.round()).all())
+        may_be_whole = name in WHOLE or (table in BY_BLOCK and name != "fraction")
+        is_whole = may_be_whole and bool(((numbers == numbers.round()) & (abs(numbers) < EXACT_INTEGERS)).all())
         return pd.Series(numbers.astype(np.int64 if is_whole else np.float64), name=name)
 
     return pd.concat([series(*column) for column in columns], axis=1)
-
-
-def toml_of(scenario: Mapping[str, Any]) -> str:
-    """A scenario's text. It may hold NumPy's numbers and arrays, and paths. A key whose value is None is left out."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return dict(value)
-        return os.fspath(value) if isinstance(value, os.PathLike) else np.asarray(value, dtype=np.float64).tolist()
-
-    def given(table: dict[str, Any]) -> dict[str, Any]:
-        return {key: value for key, value in table.items() if value is not None}
-
-    def whole(text: str) -> int | float:
-        number = float(text)
-        return int(number) if number.is_integer() and abs(number) < EXACT_INTEGERS else number
-
-    # The trip through JSON visits every nested value.
-    as_json = json.dumps(scenario, default=plain)
-    return tomli_w.dumps(json.loads(as_json, object_hook=given, parse_float=whole))

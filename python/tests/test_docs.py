@@ -10,8 +10,10 @@ import shutil
 import subprocess
 import sys
 
+import nbformat
 import pytest
 from conftest import ROOT
+from nbclient import NotebookClient
 
 BLOCK = re.compile(r"^```(sh|python|toml \S+)\n(.*?)^```", re.M | re.S)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,3 +54,9 @@ def test_every_flag_is_in_the_reference_and_completes(binary):
     flags = set(re.findall(r"--[a-z][a-z-]+", script)) - {"--help", "--version", "--realizations"}
     assert {"--info-gap", "--vtk"} < flags
     assert [flag for flag in flags if f"`{flag}" not in text_of(ROOT / "docs" / "command.md")] == []
+
+
+def test_the_notebook_runs(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "study.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    assert "Plans compared" in notebook.cells[-1].outputs[0].data["text/html"]

@@ -121,3 +121,46 @@ def test_phases_colour_the_pit_and_have_their_charts(show, command, tmp_path):
         assert "phase 1" in page.inner_text("#legend")
         assert titles | {"Ore and waste in each phase"} <= set(charts(page))
     assert "Bound without phases" in page.inner_text("header")
+
+
+def test_reports_name_their_figures_years_and_money_and_fit_a_phone(show, table, scenario, tmp_path):
+    scenario |= {"currency": "CLP", "schedule": {"periods": 5, "discount_rate": 1, "first_year": 2031}}
+    scenario["blocks"]["tonnes"] = scenario["mining"]["max_tonnes"] = 1e12
+    problem = Problem.from_table(table, scenario)
+    robust = problem.under(robust=0.5).solve()
+    robust.write(tmp_path)
+    page = show(tmp_path / "report.html")
+    head = page.inner_text("header")
+    assert "Upper bound on the NPV at the worst prices" in head and "18,000,000,000,000 CLP" in head
+    assert "Against it, this plan gives up" in page.inner_text("main")
+    strip = " ".join(page.locator("table").first.inner_text().split())
+    assert strip == "limit, by year 2031 2032 maximum mined tonnes ● ●"
+    chart = "Chart.getChart(document.querySelector('figure canvas'))"
+    assert page.evaluate(f"[{chart}.data.labels, {chart}.options.scales.x.title.text]") == [["2031", "2032"], "Year"]
+
+    page.set_viewport_size({"width": 400, "height": 700})
+    clipped = """[...document.querySelectorAll('dd, dt, h1, h2, h3, figcaption, canvas')].filter(part =>
+        part.getBoundingClientRect().right > 400 || part.clientWidth && part.scrollWidth > part.clientWidth + 1)"""
+    grid = problem.study(["metals.au.price", "mining.cost"], [[6, 12], [0, 1]])
+    for result in [
+        robust,
+        problem.bound(),
+        problem.check(),
+        problem.pit([1, 2]),
+        problem.compare(robust, robust),
+        grid,
+    ]:
+        result.write(tmp_path)
+        assert show(tmp_path / "report.html").evaluate(f"{clipped}.length") == 0
+    assert page.locator("table.map").first.locator("td[style]").count() == 4
+
+
+def test_a_plan_that_earns_more_by_missing_a_target_adds_to_the_nominal_npv(show, table, scenario, tmp_path):
+    # Both blocks at once earn 20, against the 18 of one a period, and the surplus costs next to nothing.
+    scenario["metals"]["au"]["process"]["volatility"] = 0.01
+    scenario["mining"]["max_tonnes"] = 2
+    scenario["destinations"]["mill"]["max_tonnes"] = 1
+    scenario["scenarios"] = {"penalties": {"mill": {"surplus": 0.1}}}
+    Problem.from_table(table, scenario).under(scenarios=5).solve().write(tmp_path)
+    text = show(tmp_path / "report.html").inner_text("main")
+    assert "this plan adds 2.000000 of NPV" in text and "NPV given up" not in text

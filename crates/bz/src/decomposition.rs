@@ -9,7 +9,7 @@ use orebound_model::memory::{self, Shortage};
 use orebound_model::{Goal, Problem, Table};
 
 use crate::conic::Unsolved;
-use crate::duals::{Lagrangian, RowDual};
+use crate::duals::{Lagrangian, ROUNDING, RowDual};
 use crate::master::{self, FEASIBLE, Solution};
 use crate::partition::Partition;
 use crate::plan::{padded, widen};
@@ -81,6 +81,8 @@ pub struct Relaxation {
     pub value: Option<f64>,
     /// The best fractional plan, or the one that came closest to being feasible.
     pub plan: Plan,
+    /// The share that it takes of each option of each of the goal's lots.
+    pub lots: Vec<Vec<f64>>,
     /// What loosening each row by one unit is worth.
     pub duals: Vec<f64>,
     /// The prices that the objective and the duals together put on flows.
@@ -95,12 +97,15 @@ pub struct Relaxation {
 
 /// Solves the relaxation of `problem`. Also returns the blocks that the plan is numbered by.
 pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation), Shortage> {
-    let values = problem.best_values(&problem.prices(&problem.goal.objective));
+    let prices = problem.prices(&problem.goal.objective);
+    let values = problem.best_values(&prices);
+    let without_blocks = problem.base.at(&prices) + problem.goal.best_of_lots(&prices);
+    let without_blocks = without_blocks + without_blocks.abs() * ROUNDING;
     let Ok(pit) = enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) else {
         // Pricing relies on having the whole ultimate pit, so without it only this crude bound holds.
         let mine = Submine::new(problem, Vec::new());
         let mut run = Run::new(Cow::Borrowed(&mine), &problem.goal, Ranges::free(0, mine.periods), None, control);
-        run.bound = values.iter().map(|value| value.max(0.0)).sum::<f64>() * (1.0 + SUMMATION_ERROR);
+        run.bound = values.iter().map(|value| value.max(0.0)).sum::<f64>() * (1.0 + SUMMATION_ERROR) + without_blocks;
         let relaxation = run.result(Ending::Stopped);
         return Ok((mine, relaxation));
     };
@@ -110,7 +115,7 @@ pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation
     let within = Ranges::free(mine.blocks(), mine.periods);
     let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, None, control);
     run.whole = Some(problem);
-    run.bound = pit.bound;
+    run.bound = pit.bound + without_blocks;
     let relaxation = run.solve();
     Ok((run.mine.into_owned(), relaxation))
 }
@@ -230,6 +235,7 @@ impl<'a> Run<'a> {
             proof,
             value,
             plan: self.best.as_ref().map(|(partition, solution)| partition.plan(&solution.values)).unwrap_or_default(),
+            lots: self.best.as_ref().map(|(_, solution)| solution.lots.clone()).unwrap_or_default(),
             prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
             duals: duals.iter().zip(&self.units.rows).map(significant).collect(),
             rounds: self.rounds,
@@ -461,7 +467,7 @@ impl<'a> Run<'a> {
         let weights: Vec<f64> = duals.iter().zip(&self.units.rows).map(|(dual, unit)| dual.limit * unit).collect();
         let refutes = |rows: &[usize]| {
             let slack = Lagrangian::of_rows(&self.mine, rows.iter().map(|&row| (&goal.rows[row], &duals[row])));
-            Ok(self.price_everything(slack, None)?.bound < 0.0)
+            Ok(self.price_everything(slack.with_lots(goal), None)?.bound < 0.0)
         };
         if let Some(rows) = conflict::find(goal, &weights, refutes)? {
             let mut proof = vec![RowDual::default(); duals.len()];

@@ -41,7 +41,12 @@ impl Lagrangian {
     pub fn new(mine: &Submine, goal: &Goal, duals: &[RowDual]) -> Self {
         let mut lagrangian = Self::of_rows(mine, goal.rows.iter().zip(duals));
         lagrangian.prices.add(1.0, &goal.objective);
-        lagrangian
+        lagrangian.with_lots(goal)
+    }
+
+    /// The same with the most that the lots of `goal` can add.
+    pub fn with_lots(self, goal: &Goal) -> Self {
+        Self { constant: self.constant + goal.best_of_lots(&self.prices) * (1.0 + ROUNDING), ..self }
     }
 
     /// The priced slack of some rows, which is not negative where they hold.

@@ -9,6 +9,7 @@ mod conic;
 mod control;
 mod decomposition;
 mod duals;
+mod lots;
 mod master;
 mod partition;
 mod plan;

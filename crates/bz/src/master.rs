@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use crate::conic::{Affine, Program, Unsolved};
 use crate::duals::RowDual;
+use crate::lots::Lots;
 use crate::partition::{LayerValues, Partition, Signature};
 use crate::units::Units;
 use crate::{Halt, Submine};
@@ -22,6 +23,8 @@ const OUTSIZED: f64 = 1e5;
 #[derive(Debug, Clone)]
 pub(crate) struct Solution {
     pub values: Vec<LayerValues>,
+    /// The share of each option of each lot.
+    pub lots: Vec<Vec<f64>>,
     pub duals: Vec<RowDual>,
     /// The goal's value.
     pub value: f64,
@@ -68,11 +71,12 @@ pub(crate) fn solve(
             *flow = Affine::default().plus(unit, &variable);
         }
     }
+    let lots = Lots::new(&mut program, goal);
     let express = |form: &Form, factor: f64| {
         let term = |sum: Affine, term: &orebound_model::Term| {
             sum.plus(factor * term.weight, &flows[usize::from(term.period)][term.quantity])
         };
-        form.0.iter().fold(Affine::default(), term)
+        form.0.iter().fold(Affine::default(), term).plus(factor, &lots.counted_by(form, mine))
     };
 
     let mut objective = express(&goal.objective, 1.0 / units.money);
@@ -92,9 +96,17 @@ pub(crate) fn solve(
     });
     let mut primal = optimum.primal;
     let values: Vec<LayerValues> = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
-    let flows = partition.flows(mine, &values, &totals);
+    let mut flows = partition.flows(mine, &values, &totals);
+    let lots = lots.settle(&primal, &mut flows);
     let fine = overstep(goal, &flows, units) * steepness * units.money;
-    Ok(Solution { values, duals: duals.collect(), value: goal.value(&flows), fine, variables: program.variables() })
+    Ok(Solution {
+        values,
+        lots,
+        duals: duals.collect(),
+        value: goal.value(&flows),
+        fine,
+        variables: program.variables(),
+    })
 }
 
 /// The total by which hard rows are broken, in their units.

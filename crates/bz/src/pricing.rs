@@ -36,8 +36,8 @@ pub(crate) fn price(
     let gain = |block: Node, period: u16| (gains.of(block, period) * factor) as i64 + 1;
     let periods = solver.solve(&mine.graph, ranges.clone(), guess, gain, &mine.discounts, stop)?;
     let total: i64 = (0..).zip(&periods).map(|(block, &period)| gain(block, period)).sum();
-    let fixed = lagrangian.constant + lagrangian.prices.dot(&mine.base);
-    let bound = total as f64 / factor + fixed + gains.size * ROUNDING;
+    let base = lagrangian.prices.dot(&mine.base);
+    let bound = total as f64 / factor + (lagrangian.constant + base) + (gains.size + base.abs()) * ROUNDING;
     Ok(Priced { periods, prices: lagrangian.prices, bound })
 }
 

@@ -16,6 +16,8 @@ const FINEST_SHELL: f64 = 0.5;
 const SHELLS_PER_PERIOD: f64 = 3.0;
 /// The charges, besides zero, at which blocks are classed by destination. Each multiplies the master's cells.
 const CUT_OFFS: usize = 4;
+/// The bits that tell destinations apart, those of the bound on stockpiles included.
+const DESTINATION_BITS: u32 = 12;
 /// A shell's turn is guessed from the periods of capacity inside it, give or take this share and a period.
 const LEEWAY: f64 = 0.5;
 /// Past this many halvings, a ring is one shell in all but rounding.
@@ -62,12 +64,14 @@ pub(crate) fn first_partition(
     let (mut known, mut destinations) = (FxHashMap::default(), Vec::new());
     let menu = |block: Node| {
         let choices = charges.iter().map(|&charge| splitter.best(block, charge).0);
-        *known.entry(choices.clone().fold(0, |key: u64, d| key << 8 | u64::from(d))).or_insert_with(|| {
-            let mut menu: Vec<u16> = choices.collect();
-            menu.dedup();
-            destinations.push(menu);
-            destinations.len() as u32 - 1
-        })
+        *known.entry(choices.clone().fold(0, |key: u64, d| key << DESTINATION_BITS | u64::from(d))).or_insert_with(
+            || {
+                let mut menu: Vec<u16> = choices.collect();
+                menu.dedup();
+                destinations.push(menu);
+                destinations.len() as u32 - 1
+            },
+        )
     };
     let menus: Vec<u32> = (0..mine.blocks() as Node).map(menu).collect();
 

@@ -129,7 +129,8 @@ impl Submine {
         let allowed = origins.iter().flat_map(allows).collect();
         let (graph, steady) = rayon::join(|| problem.graph.restrict(&origins), steady);
         let discounts = (0..periods).map(|t| problem.discount(t)).chain([0.0]).collect();
-        let base = Table::new(periods, used.len());
+        let mut base = Table::new(periods, used.len());
+        base.add(1.0, &problem.base);
         Self { graph, origins, periods, destinations, quantities: used.len(), discounts, base, allowed, steady, dated }
     }
 

@@ -100,7 +100,7 @@ pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
     let row = |row: &Row| (Words::from(&row.name), terms(&row.form), row.sense == Sense::AtMost, row.limit);
     let content = match &model.origin {
         Some(origin) => {
-            let BlockTable { rows, numbers, labels } = &*origin.mine.table;
+            let BlockTable { rows, numbers, labels } = &*origin.mine.source;
             let numbers = numbers.iter().map(|(name, column)| (name.into(), column.clone())).collect();
             let labels =
                 labels.iter().map(|(name, labels)| (name.into(), each(&labels.names), labels.codes.clone())).collect();
@@ -165,7 +165,7 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
             Problem::check_size(table.rows, 1, 1).map_err(|error| damaged(&error))?;
             let graph = graph(table.rows)?;
             let is_listed = graph.is_some();
-            file.build(scenario, table.into(), graph, is_listed).map_err(|error| match error {
+            file.build(scenario, table.into(), graph, is_listed, None).map_err(|error| match error {
                 MineError::Memory(shortage) => too_large(path, &shortage),
                 error => damaged(&error),
             })
@@ -192,10 +192,24 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
             };
             let npv = form(npv);
             let quantities = quantities.into_iter().map(quantity).collect();
-            let goal = Goal { objective: npv.clone(), rows: rows.into_iter().map(row).collect() };
+            let goal = Goal::new(npv.clone(), rows.into_iter().map(row).collect());
             let destinations = each(destinations);
-            let problem =
-                Problem { name, blocks, periods, destinations, rate, graph, forbidden, quantities, npv, goal };
+            let (air, base, choices) = Default::default();
+            let problem = Problem {
+                name,
+                blocks,
+                periods,
+                destinations,
+                rate,
+                graph,
+                forbidden,
+                air,
+                quantities,
+                npv,
+                goal,
+                base,
+                choices,
+            };
             problem.validate().map_err(|error| damaged(&error))?;
             Ok(Model { problem, origin: None })
         }

@@ -1,8 +1,9 @@
-//! A model with one key of its scenario changed.
+//! A model with keys of its scenario changed.
 
+use std::fmt;
 use std::path::Path;
 
-use orebound_mine::{MineError, Model, Scenario, suggestion};
+use orebound_mine::{MineError, Model, Origin, Role, Scenario, suggestion};
 use orebound_model::ModelError;
 use orebound_model::memory::Refusal;
 use toml_edit::{DocumentMut, InlineTable, Item, Key, TableLike, TomlError, Value};
@@ -14,27 +15,51 @@ const MOST_WORDS: usize = 8;
 /// A float holds every whole number up to about this one.
 const LARGEST_WHOLE: f64 = 9e15;
 
-/// Checks what [`with_key`] can without building the model. A value that puts a minimum above its
-/// maximum is no error here: the conflict is returned.
-pub fn check_key(model: &Model, key: &str, value: f64) -> Result<Option<String>, ModelError> {
-    match edited(model, key, value)?.1.validate() {
+/// What a key is set to.
+#[derive(Debug, Clone, Copy)]
+pub enum Setting<'a> {
+    /// A number.
+    Number(f64),
+    /// Any value, as TOML writes it after `=`.
+    Toml(&'a str),
+    /// Nothing: the key is dropped.
+    Default,
+}
+
+impl fmt::Display for Setting<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(formatter),
+            Self::Toml(text) => text.fmt(formatter),
+            Self::Default => "its default".fmt(formatter),
+        }
+    }
+}
+
+/// Dotted keys, each with what it is set to.
+type Changes<'a> = [(&'a str, Setting<'a>)];
+
+/// Checks what [`with_keys`] can without building the model. Values that put a minimum above its
+/// maximum are no error here: the conflict is returned.
+pub fn check_keys(model: &Model, changes: &Changes) -> Result<Option<String>, ModelError> {
+    match edited(model, changes)?.1.validate() {
         Ok(()) => Ok(None),
         Err(conflict @ MineError::Crossed { .. }) => Ok(Some(conflict.to_string())),
-        Err(error) => Err(ModelError(format!("with {key} = {value}: {error}"))),
+        Err(error) => Err(fault(changes, error)),
     }
 }
 
 /// The same blocks under the scenario with the dotted `key` set to `value`. Warns if that key has no effect.
-pub fn with_key(model: &Model, key: &str, value: f64) -> Result<Model, Refusal> {
-    let changed = with_key_quietly(model, key, value)?;
+pub fn with_key(model: &Model, key: &str, value: &Setting) -> Result<Model, Refusal> {
+    let changed = with_keys(model, &[(key, *value)])?;
     warn_if_idle(model, key, value)?;
     Ok(changed)
 }
 
-/// Warns if setting the dotted `key` to a number such as `value` has no effect.
-pub fn warn_if_idle(model: &Model, key: &str, value: f64) -> Result<(), ModelError> {
-    let (_, scenario) = edited(model, key, value)?;
-    let words = words(key)?;
+/// Warns if setting the dotted `key` to something such as `value` has no effect.
+pub fn warn_if_idle(model: &Model, key: &str, value: &Setting) -> Result<(), ModelError> {
+    let (_, scenario) = edited(model, &[(key, *value)])?;
+    let words = words(key, value)?;
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
     if let Some(cause) = scenario.why_change_is_idle(&words) {
         tracing::warn!("changing {key} has no effect, for {cause}");
@@ -44,52 +69,98 @@ pub fn warn_if_idle(model: &Model, key: &str, value: f64) -> Result<(), ModelErr
     Ok(())
 }
 
-/// [`with_key`] without its warning, for a sweep, which gives that once.
-pub fn with_key_quietly(model: &Model, key: &str, value: f64) -> Result<Model, Refusal> {
-    let (file, scenario) = edited(model, key, value)?;
+/// [`with_key`] for several keys, and without its warning, which a sweep gives once.
+pub fn with_keys(model: &Model, changes: &Changes) -> Result<Model, Refusal> {
+    let (file, scenario) = edited(model, changes)?;
     let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
-    let moves_walls = !origin.is_listed && matches!(words(key)?[0].as_str(), "slopes" | "blocks");
-    let graph = (!moves_walls).then(|| origin.mine.slopes.clone());
-    let built = file.build(scenario, origin.mine.table.clone(), graph, origin.is_listed);
+    check_table_serves(&scenario, origin).map_err(|cause| fault(changes, cause))?;
+    // A column of values can make air a block, so only numbers are sure to leave the walls alone.
+    let keeps_walls = |(key, value): &(&str, Setting)| {
+        matches!(value, Setting::Number(_))
+            && words(key, value).is_ok_and(|words| !["slopes", "blocks"].contains(&&words[0][..]))
+    };
+    let graph = (origin.is_listed || changes.iter().all(keeps_walls)).then(|| origin.mine.slopes.clone());
+    let built = file.build(scenario, origin.mine.source.clone(), graph, origin.is_listed, origin.file.clone());
     built.map_err(|error| match error {
         MineError::Memory(shortage) => Refusal::Memory(shortage),
-        error => ModelError(format!("with {key} = {value}: {error}")).into(),
+        error => fault(changes, error).into(),
     })
 }
 
-fn edited(model: &Model, key: &str, value: f64) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
-    let fault = |cause: &str| ModelError(format!("with {key} = {value}: {cause}"));
-    let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
-    let words = words(key)?;
-    let mut document: DocumentMut = origin.text.parse().map_err(|error: TomlError| fault(error.message()))?;
-    forget_twin(&mut document, &words);
-    set(&mut document, &words, value).map_err(|cause| fault(&cause))?;
+fn fault(changes: &Changes, cause: impl fmt::Display) -> ModelError {
+    let changes: Vec<String> = changes.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+    ModelError(format!("with {}: {cause}", changes.join(" and ")))
+}
 
+/// Refuses a `scenario` that would read the table or another file differently than that of `origin` did.
+fn check_table_serves(scenario: &Scenario, origin: &Origin) -> Result<(), String> {
+    const WAY_OUT: &str = "change the scenario, and build the problem from its table again";
+    let table = &origin.mine.source;
+    let is_read = |&(name, role): &(&str, Role)| {
+        if role == Role::Label { table.labels.contains_key(name) } else { table.numbers.contains_key(name) }
+    };
+    if let Some((name, _)) = scenario.columns().into_iter().find(|column| !is_read(column)) {
+        return Err(format!("the column '{name}' was not read; {WAY_OUT}"));
+    }
+    let reading = |Scenario { blocks, slopes, phases, .. }: &Scenario| {
+        let files = [blocks.file.clone(), slopes.file.clone(), phases.as_ref().and_then(|phases| phases.file.clone())];
+        let grid = blocks.grid.map(|grid| (grid, blocks.size, blocks.origin, blocks.rotation));
+        let layout =
+            (blocks.sheet.clone(), blocks.encoding.clone(), blocks.columns.clone(), blocks.skip_rows, blocks.decimal);
+        (files, grid, layout, blocks.missing.clone(), blocks.id.clone())
+    };
+    let before: Scenario = toml::from_str(&origin.text).map_err(|error| error.to_string())?;
+    let (mut now, then) = (reading(scenario), reading(&before));
+    // A file of phases may be dropped.
+    now.0[2] = now.0[2].take().or(then.0[2].clone());
+    if now == then { Ok(()) } else { Err(format!("that says how files are read, and they have been; {WAY_OUT}")) }
+}
+
+fn edited(model: &Model, changes: &Changes) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
+    let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
+    let mut document: DocumentMut = origin.text.parse().map_err(|error: TomlError| fault(changes, error.message()))?;
+    let (mut periods, mut name) = (Some(model.problem.periods.into()), Some(&model.problem.name));
+    for (key, value) in changes {
+        let words = words(key, value)?;
+        forget_twin(&mut document, &words);
+        set(&mut document, &words, value).map_err(|cause| fault(changes, cause))?;
+        periods = periods.filter(|_| words != ["schedule", "periods"] && words != ["schedule"]);
+        name = name.filter(|_| words != ["name"] || matches!(value, Setting::Default));
+    }
     let file = ScenarioFile { path: Path::new(""), text: document.to_string() };
-    let periods = (words != ["schedule", "periods"]).then_some(model.problem.periods.into());
-    let mut scenario = file.keys(periods).map_err(|error| fault(&error.cause))?;
-    scenario.name = Some(model.problem.name.clone());
+    let mut scenario = file.keys(periods).map_err(|error| fault(changes, error.cause))?;
+    scenario.name = name.cloned().or(scenario.name);
     Ok((file, scenario))
 }
 
 /// Sets the key of these `words`, and adds the tables that lead to it.
-fn set(document: &mut DocumentMut, words: &[String], number: f64) -> Result<(), String> {
+fn set(document: &mut DocumentMut, words: &[String], value: &Setting) -> Result<(), String> {
     let last = words.len() - 1;
     let mut table: &mut dyn TableLike = document.as_table_mut();
     for (depth, word) in words[..last].iter().enumerate() {
         // A name that the user chose must exist, or a slip would add a metal, a destination or a zone.
-        let is_name = matches!((words[0].as_str(), depth), ("metals" | "destinations", 1) | ("slopes", 2));
+        let is_name = matches!(
+            (words[0].as_str(), depth),
+            ("metals" | "destinations" | "stockpiles" | "limits" | "expansions", 1) | ("slopes", 2)
+        );
         if is_name && !table.contains_key(word) {
             let hint = suggestion(word, table.iter().map(|(name, _)| name));
             return Err(format!("the scenario has no '{word}'; {hint}"));
         }
         // An inline table may stand inside a table of any kind.
         let inner = table.entry(word).or_insert(Item::Value(InlineTable::new().into()));
-        table = inner.as_table_like_mut().ok_or_else(|| format!("{word} is not a table, so sweep it as a whole"))?;
+        table = inner.as_table_like_mut().ok_or_else(|| format!("{word} is not a table, so set it as a whole"))?;
     }
-    // Keys that count something refuse a float.
-    let is_whole = number.fract() == 0.0 && number.abs() < LARGEST_WHOLE;
-    let value = if is_whole { Value::from(number as i64) } else { Value::from(number) };
+    let value = match *value {
+        // Keys that count something refuse a float.
+        Setting::Number(number) if number.fract() == 0.0 && number.abs() < LARGEST_WHOLE => Value::from(number as i64),
+        Setting::Number(number) => Value::from(number),
+        Setting::Toml(text) => text.trim().parse().map_err(|error: TomlError| error.message().to_owned())?,
+        Setting::Default => {
+            return table.remove(&words[last]).map(drop).ok_or_else(|| "the scenario has no such key".into());
+        }
+    };
+
     table.insert(&words[last], Item::Value(value));
     Ok(())
 }
@@ -118,14 +189,15 @@ fn no_scenario() -> ModelError {
     ModelError("only a scenario has keys, and this model has none".into())
 }
 
-/// The parts of a dotted key, of which there are at least two.
-fn words(key: &str) -> Result<Vec<String>, ModelError> {
+/// The parts of a dotted key, of which that of a number has at least two.
+fn words(key: &str, value: &Setting) -> Result<Vec<String>, ModelError> {
     let words: Vec<String> = match Key::parse(key) {
         Ok(keys) => keys.iter().map(|key| key.get().to_owned()).collect(),
         // A shell takes quotes away, so a name such as `heap leach` may come without those that TOML asks for.
         Err(_) => key.split('.').map(|word| word.replace('"', "")).collect(),
     };
-    if !(2..=MOST_WORDS).contains(&words.len()) {
+    let least = if matches!(value, Setting::Number(_)) { 2 } else { 1 };
+    if !(least..=MOST_WORDS).contains(&words.len()) {
         return Err(ModelError(format!(
             "'{key}' is neither a key with its table, such as metals.cu.price, nor one of the models robust, box, \
              info-gap, chance and scenarios"
@@ -140,11 +212,13 @@ mod tests {
 
     use super::*;
 
+    const HALF: &Setting = &Setting::Number(0.5);
+
     #[test]
     fn names_may_come_with_or_without_quotes() {
-        assert_eq!(words(r#"destinations."no. 2".cost"#).unwrap(), ["destinations", "no. 2", "cost"]);
-        assert_eq!(words("destinations.heap leach.cost").unwrap(), ["destinations", "heap leach", "cost"]);
-        assert!(words("cost").is_err());
+        assert_eq!(words(r#"destinations."no. 2".cost"#, HALF).unwrap(), ["destinations", "no. 2", "cost"]);
+        assert_eq!(words("destinations.heap leach.cost", HALF).unwrap(), ["destinations", "heap leach", "cost"]);
+        assert!(words("cost", HALF).is_err());
     }
 
     #[test]
@@ -164,7 +238,7 @@ mod tests {
         for text in spellings {
             for (key, expected) in changes {
                 let mut document: DocumentMut = text.parse().unwrap();
-                set(&mut document, &words(key).unwrap(), 0.5).unwrap();
+                set(&mut document, &words(key, HALF).unwrap(), HALF).unwrap();
                 assert_eq!(document.to_string().parse::<Table>(), expected.parse(), "{key} in {text}");
             }
         }

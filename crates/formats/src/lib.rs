@@ -3,7 +3,9 @@
 mod backslash;
 pub mod binary;
 mod budget;
+pub mod choices;
 mod columns;
+pub mod dxf;
 pub mod edit;
 mod error;
 mod gzip;
@@ -16,6 +18,7 @@ mod names;
 mod output;
 mod overrides;
 pub mod phases;
+pub mod planned;
 mod scenario;
 pub mod schedule;
 mod staging;
@@ -24,7 +27,7 @@ mod table;
 mod text;
 pub mod vtk;
 
-pub use columns::{Column, model_from_columns};
+pub use columns::{Column, model_from_columns, without_files};
 pub use error::FileError;
 pub use model::read_model;
 pub use names::distinct;

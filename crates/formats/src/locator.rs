@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use orebound_mine::{BlockTable, Blocks, Mine};
+use orebound_mine::{BlockTable, Blocks, Mine, turned};
 
 use crate::error::FileError;
 use crate::names::distinct;
@@ -58,6 +58,8 @@ pub(crate) struct Locator<'a> {
     steps: Vec<f64>,
     places: HashMap<[i64; 3], u32>,
     origin: Vec<f64>,
+    /// The degrees by which the grid is turned.
+    turn: f64,
     ids: Option<&'a [f64]>,
     count: usize,
 }
@@ -71,13 +73,15 @@ impl<'a> Locator<'a> {
         own: &[&str],
     ) -> Result<Self, FileError> {
         let ids = described.and_then(|(keys, table)| Some(&table.numbers(keys.id.as_ref()?)[..]));
-        let mut locator = Self { columns: vec![], steps: vec![], places: HashMap::new(), origin: vec![], ids, count };
+        let mut locator =
+            Self { columns: vec![], steps: vec![], places: HashMap::new(), origin: vec![], turn: 0.0, ids, count };
         let names = described.map_or(&[][..], |(keys, _)| keys.coordinates());
         let found: Option<Vec<usize>> = names.iter().map(|name| coordinate_column(records, name, names, own)).collect();
         let columns = match (described, found) {
             (Some((keys, table)), Some(columns)) if !columns.is_empty() => {
                 let values: Vec<_> = names.iter().map(|name| table.numbers(name)).collect();
-                let [x, y, z] = keys.size.filter(|_| keys.centroids.is_some()).unwrap_or([1.0; 3]);
+                let [x, y, z] = keys.in_steps(keys.cell_size());
+                locator.turn = keys.turn();
                 locator.steps = if columns.len() == 2 { vec![x, z] } else { vec![x, y, z] };
                 locator.origin = values.iter().map(|column| column[0]).collect();
                 let place =
@@ -99,9 +103,16 @@ impl<'a> Locator<'a> {
     }
 
     fn place(&self, coordinates: impl Iterator<Item = f64>) -> Option<[i64; 3]> {
+        let mut offsets = [0.0; 3];
+        for ((offset, value), origin) in offsets.iter_mut().zip(coordinates).zip(&self.origin) {
+            *offset = value - origin;
+        }
+        if self.turn != 0.0 {
+            [offsets[0], offsets[1]] = turned(self.turn)([offsets[0], offsets[1]]);
+        }
         let mut place = [0; 3];
-        for (((cell, value), origin), size) in place.iter_mut().zip(coordinates).zip(&self.origin).zip(&self.steps) {
-            let cells = (value - origin) / size;
+        for ((cell, offset), size) in place.iter_mut().zip(offsets).zip(&self.steps) {
+            let cells = offset / size;
             *cell = ((cells - cells.round()).abs() < SLACK).then_some(cells.round() as i64)?;
         }
         Some(place)

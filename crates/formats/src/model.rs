@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use orebound_mine::Model;
+use orebound_mine::{Model, doubts};
 
 use crate::error::{FileError, in_file};
 use crate::idle::warn_of_idle_keys;
@@ -13,9 +13,17 @@ use crate::{binary, minelib, phases, scenario};
 /// Reads a scenario, a binary model or a MineLib model.
 pub fn read_model(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
     let model = read_by_kind(path, overrides)?;
-    warn_of_idle_keys(&model, path);
-    phases::warn_of_flaws(&model);
+    warn_of_doubts(&model, path);
     Ok(model)
+}
+
+/// Warns of all that is legal in a model and likely wrong. `path` is what the warnings call its scenario.
+pub(crate) fn warn_of_doubts(model: &Model, path: &Path) {
+    warn_of_idle_keys(model, path);
+    phases::warn_of_flaws(model);
+    for doubt in model.mine().map(doubts::of_table).unwrap_or_default() {
+        tracing::warn!("{doubt}");
+    }
 }
 
 fn read_by_kind(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
@@ -25,7 +33,7 @@ fn read_by_kind(path: &Path, overrides: &Overrides) -> Result<Model, FileError> 
         scenario::read(path, overrides)
     } else if ends(&binary::ENDINGS) || starts_with(path, binary::MAGIC) {
         binary::read(path, overrides)
-    } else if ends(&[".csv", ".tsv", ".blocks", ".gslib"]) {
+    } else if ends(&[".csv", ".tsv", ".blocks", ".gslib", ".xlsx", ".parquet"]) {
         Err(in_file(path, "a block table needs a scenario; `orebound init` writes one to start from"))
     } else {
         overrides.need_no_scenario(path)?;

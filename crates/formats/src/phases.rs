@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use orebound_mine::phases::{FILE_COLUMN, NO_PHASE, phase_number};
-use orebound_mine::{BlockTable, Blocks, Labels, Model};
+use orebound_mine::{BlockTable, Blocks, Labels, Model, Regular};
 
 use crate::error::FileError;
 use crate::locator::{Locator, own_column};
@@ -35,9 +35,11 @@ fn read(path: &Path, keys: &Blocks, table: &BlockTable) -> Result<Vec<u16>, File
     })
 }
 
-/// Adds what the file of `phases.file` says to `table`.
-pub(crate) fn read_into(table: &mut BlockTable, path: &Path, keys: &Blocks) -> Result<(), FileError> {
-    let codes = read(path, keys, table)?;
+/// Adds what the file of `phases.file` says of the blocks of `regular` to the rows of `table`, which make those.
+pub(crate) fn read_into(table: &mut BlockTable, path: &Path, regular: &Regular) -> Result<(), FileError> {
+    let phases = read(path, &regular.scenario.blocks, &regular.table)?;
+    let codes: Vec<u16> =
+        (0..table.rows).map(|row| regular.rows.block_of(row).map_or(NO_PHASE, |block| phases[block])).collect();
     let highest = codes.iter().copied().max().unwrap_or(NO_PHASE);
     let names = (0..=highest).map(|phase| phase.to_string()).collect();
     table.labels.insert(FILE_COLUMN.into(), Labels { names, codes });

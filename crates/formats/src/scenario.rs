@@ -4,14 +4,16 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use encoding_rs::WINDOWS_1252;
 use orebound_closure::Precedence;
-use orebound_mine::{BlockTable, Mine, MineError, Model, Origin, Scenario, suggestion};
+use orebound_mine::{BlockTable, Mine, MineError, Model, Origin, Regular, Scenario, TableFile, suggestion};
 use orebound_model::Problem;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{FileError, at_line, in_file};
+use crate::error::{FileError, at_line, in_file, too_large};
+use crate::table::{Source, code_pages, read_blocks};
 use crate::text::{Text, decode};
-use crate::{Overrides, backslash, minelib, phases, table};
+use crate::{Overrides, backslash, minelib, phases};
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;
@@ -32,25 +34,23 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
             return Err(file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks")));
         }
     };
-    let (mut table, lines) = table::read_blocks(&blocks, &scenario)?;
-    if let Some(name) = scenario.phases.as_ref().and_then(|phases| phases.file.as_ref()) {
-        phases::read_into(&mut table, &file.locate("phases", name)?, &scenario.blocks)?;
-    }
-    let precedence = match (&overrides.precedence, &scenario.slopes.file) {
-        (None, Some(name)) => Some(file.locate("slopes", name)?),
-        (path, _) => path.clone(),
+    let listed = |name: &Option<PathBuf>, table: &str| name.as_ref().map(|name| file.locate(table, name)).transpose();
+    let precedence = if overrides.precedence.is_some() {
+        overrides.precedence.clone()
+    } else {
+        listed(&scenario.slopes.file, "slopes")?
     };
-    let graph = precedence.map(|path| minelib::read_precedence(&path, table.rows)).transpose()?;
-    let line = |row: usize| lines[row] as usize;
-    let is_listed = graph.is_some();
-    file.build(scenario, table.into(), graph.map(Arc::new), is_listed).map_err(|error| match error {
-        MineError::Row { row, cause } => at_line(&blocks, line(row), cause),
-        MineError::Repeated(first, second) => {
-            let (first, second) = (line(first).min(line(second)), line(first).max(line(second)));
-            let way_out = "keep one row for each block, and merge any sub-blocks";
-            at_line(&blocks, second, format!("the block is repeated: line {first} has the same place; {way_out}"))
+    let phases = listed(&scenario.phases.as_ref().and_then(|phases| phases.file.clone()), "phases")?;
+    let keys = scenario.blocks.clone();
+    Source::with(&blocks, &keys, &file.text, |source| {
+        if let Some(code_page) = source.guessed_code_page().filter(|&guess| guess != WINDOWS_1252) {
+            tracing::warn!(
+                "{}: it is read as {}; blocks.encoding confirms that, or names another",
+                blocks.display(),
+                code_page.name()
+            );
         }
-        error => file.fault(error),
+        file.build_on(scenario, source, precedence.as_deref(), phases.as_deref())
     })
 }
 
@@ -77,6 +77,12 @@ pub(crate) struct ScenarioFile<'a> {
 impl ScenarioFile<'_> {
     pub fn parse(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
         let scenario = self.keys(periods)?;
+        if let Some(name) = scenario.blocks.encoding.as_ref().filter(|name| code_pages::named(name).is_none()) {
+            let cause = format!(
+                "'{name}' is no encoding that is known; try one such as utf-8, windows-1251, iso-8859-2 or gbk"
+            );
+            return Err(self.fault(MineError::key(&["blocks", "encoding"], cause)));
+        }
         scenario.validate().map(|()| scenario).map_err(|error| self.fault(error))
     }
 
@@ -98,18 +104,53 @@ impl ScenarioFile<'_> {
         Ok(scenario)
     }
 
+    /// The model of `scenario` on the table of `source`, with any files of precedences and phases.
+    pub fn build_on(
+        &self,
+        scenario: Scenario,
+        source: &Source,
+        precedence: Option<&Path>,
+        phases: Option<&Path>,
+    ) -> Result<Model, FileError> {
+        let stamp = TableFile::stamp_of(&source.path);
+        let (mut table, lines) = read_blocks(source, &scenario)?;
+        let file = Arc::new(TableFile { path: source.path.clone(), lines, stamp });
+        let lines = &file.lines;
+        let fault = |error: MineError| match error {
+            MineError::Row { row, cause } => source.fault(lines[row], cause),
+            MineError::Repeated(first, second) => {
+                let (first, second) = (lines[first].min(lines[second]), lines[first].max(lines[second]));
+                let way_out =
+                    "keep one row for each block, and name the sizes of any sub-blocks in blocks.size_columns";
+                source.fault(
+                    second,
+                    format!("the block is repeated: {} {first} has the same place; {way_out}", source.noun()),
+                )
+            }
+            MineError::Memory(shortage) => too_large(self.path, &shortage),
+            error => self.fault(error),
+        };
+        if let Some(path) = phases {
+            let regular = Regular::new(scenario.clone(), &table, precedence.is_some()).map_err(fault)?;
+            phases::read_into(&mut table, path, &regular)?;
+        }
+        let graph = precedence.map(|path| minelib::read_precedence(path, table.rows)).transpose()?;
+        self.build(scenario, table.into(), graph.map(Arc::new), precedence.is_some(), Some(file.clone())).map_err(fault)
+    }
+
     pub fn build(
         &self,
         scenario: Scenario,
         table: Arc<BlockTable>,
         graph: Option<Arc<Precedence>>,
         is_listed: bool,
+        file: Option<Arc<TableFile>>,
     ) -> Result<Model, MineError> {
         if is_listed && scenario.phases.as_ref().is_some_and(|phases| phases.count.is_some()) {
             return Err(MineError::key(&["phases", "count"], "a design needs slope angles, and not --prec"));
         }
-        let (mine, problem) = Mine::build(scenario, table, graph)?;
-        Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed })) })
+        let (mine, problem) = Mine::build(scenario, table, graph, is_listed)?;
+        Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed, file })) })
     }
 
     /// The path that `name`, the key `file` of `table`, stands for.

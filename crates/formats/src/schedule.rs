@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use orebound_mine::{Model, suggestion};
-use orebound_model::{Block, Destination, Extraction, Period, Schedule};
+use orebound_mine::Model;
+use orebound_model::{Block, Destination, Extraction, Schedule};
 
 use crate::error::{FileError, at_line};
 pub use crate::locator::coordinate_columns;
 use crate::locator::{Locator, index, number_in, own_column};
 use crate::table::{Records, label, with_numbers};
 use crate::text::Text;
-use crate::{minelib, phases};
+use crate::{choices, minelib, phases};
 
 /// The columns of a schedule besides the coordinates, which stand after the first.
 pub const SCHEDULE_COLUMNS: [&str; 4] = ["block", "period", "destination", "fraction"];
@@ -20,7 +20,7 @@ pub const PIT_COLUMNS: [&str; 2] = ["block", "shell"];
 const HEADER_LINES: usize = 100;
 
 /// Reads a schedule, as CSV if it has a header and otherwise in MineLib's format. A folder stands for its
-/// `schedule.csv`. If the model's phases are designed, those that go with the schedule are read too.
+/// `schedule.csv`. Its designed phases, reclaims and purchases are read too.
 pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     let within = path.join("schedule.csv");
     let path = if within.is_file() { &within } else { path };
@@ -28,7 +28,10 @@ pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
         |line: &[u8]| !line.starts_with(b"%") && line.windows(6).any(|word| word.eq_ignore_ascii_case(b"period"));
     let head = if path.is_file() { Text::open(path)?.next_chunk()? } else { None };
     let has_header = head.is_some_and(|chunk| chunk.lines().take(HEADER_LINES).any(|(_, line)| is_header(line)));
-    let schedule = if has_header { read_csv(path, model)? } else { minelib::read_schedule(path, &model.problem)? };
+    let schedule = match has_header {
+        true => choices::read_beside(path, model, read_csv(path, model)?)?,
+        false => minelib::read_schedule(path, &model.problem)?,
+    };
     if schedule.extractions().is_empty() {
         tracing::warn!("{}: the schedule is empty, so it mines nothing", path.display());
     }
@@ -40,7 +43,7 @@ pub fn read(path: &Path, model: &Model) -> Result<Schedule, FileError> {
 
 fn destinations(model: &Model) -> Vec<&str> {
     match model.mine() {
-        Some(mine) => mine.scenario.destinations.keys().map(String::as_str).collect(),
+        Some(mine) => mine.scenario.place_names().map(String::as_str).collect(),
         None => model.problem.destinations.iter().map(String::as_str).collect(),
     }
 }
@@ -67,17 +70,11 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
                 return Err("the schedule has more lines than the model has blocks, destinations and periods".into());
             }
             let block = locator.find(&record, numbers)?;
-            let period = number_in(&record, period, &titles[period], numbers)?;
+            let period = choices::period_in(&record, period, periods, numbers)?;
             let fraction = number_in(&record, fraction, &titles[fraction], numbers)?;
-            let period = index(period, periods)
-                .ok_or_else(|| format!("unknown period {period}: there are {periods}, counted from 0"))?;
-            let name = label(record.field(destination));
-            let by_name = names.iter().position(|known| *known == name);
-            let found =
-                by_name.or_else(|| names.iter().position(|known| known.trim().to_lowercase() == name.to_lowercase()));
-            let found = found.or_else(|| index(name.parse().ok().filter(|_| model.mine().is_none())?, names.len()));
-            let mut destination =
-                found.ok_or_else(|| format!("unknown destination '{name}'; {}", suggestion(&name, names.clone())))?;
+            let number = label(record.field(destination)).parse().ok().filter(|_| model.mine().is_none());
+            let mut destination = choices::position(&record, destination, "destination", &names)
+                .or_else(|unknown| number.and_then(|number| index(number, names.len())).ok_or(unknown))?;
             if let Some(routes) = model.mine().and_then(|mine| mine.routes.as_ref()) {
                 // Fixed routes are the problem's one destination. Any other fails verification.
                 let route = usize::from(routes[block]);
@@ -89,7 +86,7 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
             }
             let block = Block(block as u32);
             let destination = Destination(destination as u16);
-            extractions.push(Extraction::new(block, destination, Period(period as u16), fraction));
+            extractions.push(Extraction::new(block, destination, period, fraction));
             Ok(())
         })?;
         Ok((extractions.into(), has_semicolons))

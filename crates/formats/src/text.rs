@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use rayon::prelude::*;
 
@@ -30,6 +30,9 @@ const END_MARK: u8 = 0x1a;
 /// The most characters of the input that a message repeats.
 const QUOTE_LENGTH: usize = 40;
 
+/// A name may be padded with this many NUL bytes. A longer run is a hole that a crash left, or no text at all.
+const MOST_NULS: usize = 32;
+
 /// Whole lines of a file.
 pub(crate) struct Chunk {
     first_line: usize,
@@ -37,6 +40,10 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// Each line with its number, without its line end.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let mut rest = &self.bytes[..];
@@ -72,6 +79,8 @@ pub(crate) struct Text {
     unfinished: Vec<u8>,
     /// Whether the last line had no line end.
     ragged: bool,
+    /// Whether stray NUL bytes pass.
+    takes_nuls: bool,
 }
 
 impl Text {
@@ -79,8 +88,19 @@ impl Text {
         let taken = Arc::new(AtomicU64::new(0));
         let (source, capacity) =
             open_source(path, &taken).map_err(|error| in_file(path, format!("cannot read it: {error}")))?;
-        Ok(Self {
-            path: path.to_owned(),
+        Ok(Self::new(path, source, capacity, taken))
+    }
+
+    /// Text that was made from the file at `path`.
+    pub fn of_bytes(path: &Path, bytes: Arc<[u8]>) -> Self {
+        let length = bytes.len() as u64;
+        Self::new(path, Box::new(Cursor::new(bytes)), length, Arc::new(length.into()))
+    }
+
+    fn new(path: &Path, source: Box<dyn Read + Send>, capacity: u64, taken: Arc<AtomicU64>) -> Self {
+        let path = path.to_owned();
+        Self {
+            path,
             source,
             capacity,
             taken,
@@ -88,7 +108,16 @@ impl Text {
             lines: 0,
             unfinished: Vec::new(),
             ragged: false,
-        })
+            takes_nuls: false,
+        }
+    }
+
+    /// The same as a block table, which may have stray NUL bytes and be in any `code_page`.
+    pub fn for_blocks(mut self, code_page: Option<&'static Encoding>) -> Self {
+        if code_page.is_some() {
+            self.source = Box::new(DecodeReaderBytesBuilder::new().encoding(code_page).build(self.source));
+        }
+        Self { takes_nuls: true, ..self }
     }
 
     /// An upper limit on the number of lines in the file.
@@ -137,7 +166,9 @@ impl Text {
             }
         }
         let first_line = self.lines + 1;
-        if let Some(at) = memchr::memchr(0, &bytes) {
+        if let Some(at) =
+            memchr::memchr(0, &bytes).and_then(|at| if self.takes_nuls { first_binary(&bytes) } else { Some(at) })
+        {
             let line = first_line + memchr::memchr_iter(b'\n', &bytes[..at]).count();
             return Err(at_line(&self.path, line, "this is not a text file; save it as plain text or CSV"));
         }
@@ -195,6 +226,11 @@ impl Text {
         }
         Ok(())
     }
+}
+
+/// Where `bytes` have a long run of NULs, or one of the control characters after NUL, which no text has.
+fn first_binary(bytes: &[u8]) -> Option<usize> {
+    memchr::memmem::find(bytes, &[0; MOST_NULS + 1]).or_else(|| bytes.iter().position(|byte| (1..b'\t').contains(byte)))
 }
 
 /// The file's text, and the most bytes that this may have.

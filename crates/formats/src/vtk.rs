@@ -8,25 +8,26 @@ use orebound_mine::Placed;
 
 use crate::names::distinct;
 
-/// VTK's number for a box along the axes. Its corners go with x changing fastest, then y, then z.
-const VOXEL: u8 = 11;
+/// VTK's number for a box along the axes, and its corners, whose bits say whether they lie far along x, y and z.
+const VOXEL: (u8, [u32; 8]) = (11, [0, 1, 2, 3, 4, 5, 6, 7]);
+/// That for a box which may be turned, whose corners go round its floor and then round its top.
+const HEXAHEDRON: (u8, [u32; 8]) = (12, [0, 1, 3, 2, 4, 5, 7, 6]);
 
 /// Writes a cell for each block, with z upward.
 pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
+    let (kind, order) = if placed.turn == 0.0 { VOXEL } else { HEXAHEDRON };
     let mut numbers = HashMap::new();
     let mut corners = Vec::new();
     let mut links = Vec::new();
     for cell in placed.blocks.iter().map(|&block| placed.geometry.cells[block]) {
-        for corner in (0..8).map(|bits: u32| [0, 1, 2].map(|axis| cell[axis] + (bits >> axis & 1))) {
+        for corner in order.map(|bits| [0, 1, 2].map(|axis| cell[axis] + (bits >> axis & 1))) {
             links.push(*numbers.entry(corner).or_insert_with(|| {
                 corners.push(corner);
                 corners.len() - 1
             }));
         }
     }
-    let lengths = corners.iter().flat_map(|corner| {
-        placed.axes.iter().zip(corner).map(|(axis, &at)| (axis.first + axis.step * (f64::from(at) - 0.5)) * axis.scale)
-    });
+    let lengths = corners.iter().flat_map(|corner| placed.point(corner.map(|at| f64::from(at) - 0.5)));
     let cells = placed.blocks.len();
     writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\"><UnstructuredGrid>")?;
     writeln!(out, "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<Points>", corners.len())?;
@@ -34,7 +35,7 @@ pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
     writeln!(out, "</Points>\n<Cells>")?;
     array(out, "connectivity", "type=\"Int64\"", links)?;
     array(out, "offsets", "type=\"Int64\"", (1..=cells).map(|cell| 8 * cell))?;
-    array(out, "types", "type=\"UInt8\"", std::iter::repeat_n(VOXEL, cells))?;
+    array(out, "types", "type=\"UInt8\"", std::iter::repeat_n(kind, cells))?;
     writeln!(out, "</Cells>\n<CellData Scalars=\"{}\">", placed.stage_name)?;
     let own = [("block", &placed.ids), (placed.stage_name, &placed.stages), ("tonnes", &placed.tonnes)];
     let routes = placed

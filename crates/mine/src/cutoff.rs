@@ -27,8 +27,15 @@ impl Cutoffs {
         let mut sold = Vec::new();
         for (at, (name, metal)) in metals.iter().enumerate() {
             if let Some(recovery) = plant.recovery.get(name)
-                && let Ok(recovery) = mine.by_rock(Some(recovery), &[])
+                && let Ok(by_row) = mine.by_row(Some(recovery), &[])
             {
+                // A block of several rows goes by their mean.
+                let recovery = move |block: usize| match &mine.rows.members {
+                    Some(members) => {
+                        members.of(block).map(|row| by_row(row) * mine.rows.ore[row]).sum::<f64>() / mine.ore[block]
+                    }
+                    None => by_row(block),
+                };
                 sold.push(Sale { metal: at, grades: mine.grades(metal), recovery });
             }
         }
@@ -38,7 +45,7 @@ impl Cutoffs {
         let mut lowest = vec![f64::INFINITY; prices.len()];
         for share in shares {
             let block = share.block.index();
-            if share.fraction > TRACE && mine.route_of(share) == destination && mine.tonnes[block] > 0.0 {
+            if share.fraction > TRACE && mine.route_of(share) == destination && mine.ore[block] > 0.0 {
                 let period = share.period.index();
                 let earning = |sale: &Sale<_>| sale.earning(mine, block, &prices[period]);
                 let others = sold.iter().skip(1).map(|sale| sale.grades[block] * earning(sale) / earning(&sold[0]));

@@ -7,12 +7,12 @@ use rayon::prelude::*;
 
 use crate::values::same_label;
 use crate::{
-    BlockTable, Blocks, ByPeriod, ByRock, Layout, Limit, Metal, Mine, MineError, Plant, Routing, Source, suggestion,
+    BlockTable, ByPeriod, ByRock, Layout, Limit, Metal, Mine, MineError, Place, Portion, Regular, Routing, Rows,
+    Scenario, slopes, suggestion,
 };
-use crate::{Geometry, Scenario, slopes};
 use orebound_model::{Column, Form, Problem, Quantity, Row, Sense, Term};
 
-fn column(rows: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
+pub(crate) fn column(rows: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
     (0..rows).into_par_iter().map(number).collect()
 }
 
@@ -27,30 +27,26 @@ pub fn best_destination(count: usize, rank: impl Fn(usize) -> (f64, bool)) -> (u
     (destination, value)
 }
 
-fn tonnes(blocks: &Blocks, table: &BlockTable) -> Column {
-    let volume: f64 = blocks.size.iter().flatten().product();
-    match (&blocks.tonnes, &blocks.density) {
-        (Some(Source::Column(name)), _) => table.numbers(name).clone(),
-        (Some(Source::Constant(tonnes)), _) => vec![*tonnes; table.rows].into(),
-        (None, Some(Source::Column(name))) => {
-            Arc::new(table.numbers(name).iter().map(|density| density * volume).collect())
-        }
-        (None, Some(Source::Constant(density))) => vec![density * volume; table.rows].into(),
-        (None, None) => vec![0.0; table.rows].into(),
-    }
+/// A quantity that counts as a block is mined, wherever it goes.
+pub(crate) fn when_mined(problem: &Problem, name: &str, amounts: Column) -> Quantity {
+    let mut columns = vec![Some(amounts); problem.named_destinations()];
+    columns.resize(problem.destinations.len(), None);
+    Quantity::steady(name, columns)
 }
 
 impl Mine {
-    /// Builds the problem. `graph` replaces the slopes.
+    /// Builds the problem. `graph` replaces the slopes. If that `is_listed`, it has a node for every row.
     pub fn build(
         scenario: Scenario,
-        table: Arc<BlockTable>,
+        source: Arc<BlockTable>,
         graph: Option<Arc<Precedence>>,
+        is_listed: bool,
     ) -> Result<(Self, Problem), MineError> {
         scenario.validate()?;
-        table.validate(&scenario)?;
-        scenario.check_memory(table.rows, None)?;
-        let geometry = Geometry::new(&scenario.blocks, &table)?.map(Arc::new);
+        scenario.check_memory(source.rows, None)?;
+        let Regular { scenario, rows, table, geometry, is_rotation_found } =
+            Regular::new(scenario, &source, graph.is_some() && is_listed)?;
+        let geometry = geometry.map(Arc::new);
         let graph = match (graph, &geometry) {
             (Some(graph), _) => graph,
             (None, Some(geometry)) => {
@@ -59,25 +55,43 @@ impl Mine {
             }
             (None, None) => return Err(MineError::key(&["blocks"], "slopes need either indices or centroids")),
         };
-        let tonnes = tonnes(&scenario.blocks, &table);
-        let slopes = graph.clone();
-        let mut mine =
-            Self { scenario, table, geometry, slopes, phases: None, tonnes, routes: None, layout: Layout::default() };
+        let tonnes = rows.total(&rows.tonnes);
+        let ore = if scenario.blocks.ore_share.is_some() { rows.total(&rows.ore) } else { tonnes.clone() };
+        let (slopes, layout) = (graph.clone(), Layout::default());
+        let mut mine = Self {
+            scenario,
+            source,
+            rows,
+            table,
+            is_rotation_found,
+            geometry,
+            slopes,
+            phases: None,
+            tonnes,
+            ore,
+            routes: None,
+            layout,
+            stocks: None,
+        };
         let mut problem = mine.value(graph)?;
+        mine.open_stocks(&mut problem)?;
         mine.apply_given_phases(&mut problem)?;
         Ok((mine, problem))
     }
 
     /// Values the blocks, fixes their routes if the scenario does, and states the limits.
-    fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
+    pub(crate) fn value(&mut self, graph: Arc<Precedence>) -> Result<Problem, MineError> {
         let scenario = &self.scenario;
         let periods = scenario.schedule.periods as u16;
         let destinations = &scenario.destinations;
         let whole = |error| MineError::key(&["blocks"], error);
         Problem::check_size(self.table.rows, periods.into(), destinations.len()).map_err(whole)?;
-        let recover = |(name, metal): (&String, &Metal)| self.recovered(name, metal, self.grades(metal));
+        let recover = |(name, metal): (&String, &Metal)| {
+            let grades = self.rows.table.numbers(&metal.grade);
+            self.recovered(name, metal, |row, _| grades[row])
+        };
         let recovered: Vec<Vec<Option<Column>>> = scenario.metals.iter().map(recover).collect::<Result<_, _>>()?;
-        let values = (0..destinations.len()).map(|destination| self.values(destination, &recovered));
+        let values = self.places().into_iter().enumerate().map(|(at, place)| self.values(at, place, &recovered));
         let mut values: Vec<Vec<f64>> = values.collect::<Result<_, _>>()?;
         self.routes = self.fixed_routes(&values)?;
         if let Some(routes) = &self.routes {
@@ -88,36 +102,41 @@ impl Mine {
         let mut problem = Problem::new(name, graph, values, periods, scenario.schedule.discount_rate).map_err(whole)?;
         problem.destinations = match self.routes {
             Some(_) => vec!["its own destination".into()],
-            None => destinations.keys().cloned().collect(),
+            None => scenario.place_names().cloned().collect(),
         };
-        let everywhere = vec![Some(self.tonnes.clone()); problem.destinations.len()];
-        let mut layout =
-            Layout { rock: problem.add_quantity(Quantity::steady("mined tonnes", everywhere)), ..Layout::default() };
+        problem.air = Arc::new(if self.rows.members.is_none() { self.rows.air(scenario) } else { Vec::new() });
+        self.add_piles(&mut problem);
+        let rock = problem.add_quantity(when_mined(&problem, "mined tonnes", self.tonnes.clone()));
+        let mut layout = Layout { rock, ..Layout::default() };
         let mining = [&scenario.mining.min_tonnes, &scenario.mining.max_tonnes];
         layout.limits.extend(limit_tonnes(&mut problem, layout.rock, None, mining));
         for (destination, (name, plant)) in destinations.iter().enumerate() {
             // The plain name would be that of all the rock, in tables and in the names of limits.
             let title = if name == "mined" { "tonnes to mined".into() } else { format!("{name} tonnes") };
-            let fed = problem.add_quantity(self.only_at(destination, title, self.tonnes.clone()));
+            let fed = problem.add_quantity(self.tonnes_to(destination, title));
             let tonnes = [&plant.min_tonnes, &plant.max_tonnes];
             layout.limits.extend(limit_tonnes(&mut problem, fed, Some(destination), tonnes));
             layout.limits.extend(self.limit_grades(&mut problem, destination, fed));
             layout.fed.push(fed);
         }
-        for ((name, metal), columns) in scenario.metals.iter().zip(recovered) {
+        for ((name, metal), columns) in scenario.metals.iter().zip(recovered.iter().cloned()) {
             let name = format!("{name} recovered ({})", metal.mass().symbol());
             let quantity = problem.add_quantity(self.routed(name, columns));
             let change = |t: u16| problem.discount(t) * (metal.price(t) - metal.price(0));
             problem.npv.0.extend(Form::over_periods(quantity, (0..periods).map(change)).0);
             layout.recovered.push(quantity);
         }
+        layout.cost_changes = self.change_costs(&mut problem)?;
+        self.add_own_limits(&mut problem, &mut layout, &recovered)?;
+        self.limit_piles(&mut problem, &mut layout);
+        self.add_expansions(&mut problem, &layout);
         problem.goal.objective = problem.npv.clone();
         problem.validate().map_err(whole)?;
         self.layout = layout;
         Ok(problem)
     }
 
-    /// A quantity with one column for each of the scenario's destinations, merged into one if routes are fixed.
+    /// A quantity with one column for each of the [places](Self::places), merged into one if routes are fixed.
     pub fn routed(&self, name: String, mut columns: Vec<Option<Column>>) -> Quantity {
         if let Some(routes) = &self.routes {
             let amount =
@@ -127,64 +146,149 @@ impl Mine {
         Quantity::steady(name, columns)
     }
 
-    /// A quantity that counts at one of the scenario's destinations alone.
+    /// A quantity that counts in the feed of one of the scenario's destinations alone, reclaimed ore included.
     pub fn only_at(&self, destination: usize, name: String, amounts: Column) -> Quantity {
-        let mut columns = vec![None; self.scenario.destinations.len()];
-        columns[destination] = Some(amounts);
-        self.routed(name, columns)
+        self.only_where(name, amounts, |place| self.plant_at(place) == Some(destination))
     }
 
-    /// Looks up a figure that may depend on the rock type, for any block.
-    pub fn by_rock(&self, figure: Option<&ByRock>, key: &[&str]) -> Result<impl Fn(usize) -> f64 + Sync, MineError> {
-        let rocks = self.scenario.blocks.rock.as_ref().map(|column| &self.table.labels[column]);
+    /// The tonnes that one of the scenario's destinations is sent.
+    fn tonnes_to(&self, destination: usize, name: String) -> Quantity {
+        let tonnes = |portion: Portion| match portion {
+            Portion::Whole => self.tonnes.clone(),
+            Portion::Ore => self.ore.clone(),
+            Portion::Spoil => column(self.table.rows, |block| self.tonnes[block] - self.ore[block]).into(),
+        };
+        self.routed(
+            name,
+            self.places().into_iter().map(|place| self.received(destination, place).map(tonnes)).collect(),
+        )
+    }
+
+    /// A quantity that is a `figure` of each row for each tonne, in the portion that counts at each place.
+    pub(crate) fn per_tonne(
+        &self,
+        name: String,
+        figure: &(dyn Fn(usize) -> f64 + Sync),
+        counts: &dyn Fn(Place) -> Option<Portion>,
+    ) -> Quantity {
+        let mut known: Vec<(Portion, Column)> = Vec::new();
+        let mut amounts = |portion: Portion| {
+            if let Some((_, amounts)) = known.iter().find(|(other, _)| *other == portion) {
+                return amounts.clone();
+            }
+            let Rows { tonnes, ore, .. } = &self.rows;
+            let amounts: Column = self.rows.summed(|row, _| figure(row) * portion.of(tonnes[row], ore[row])).into();
+            known.push((portion, amounts.clone()));
+            amounts
+        };
+        self.routed(name, self.places().into_iter().map(|place| counts(place).map(&mut amounts)).collect())
+    }
+
+    /// A quantity that counts at some places alone.
+    pub(crate) fn only_where(&self, name: String, amounts: Column, counts: impl Fn(Place) -> bool) -> Quantity {
+        self.routed(name, self.places().into_iter().map(|place| counts(place).then(|| amounts.clone())).collect())
+    }
+
+    /// Looks up the first period's figure for any row. It may depend on the rock type, or be in a column.
+    pub fn by_row<'a>(
+        &'a self,
+        figure: Option<&ByRock>,
+        key: &[&str],
+    ) -> Result<impl Fn(usize) -> f64 + Sync + use<'a>, MineError> {
+        let table = &self.rows.table;
+        let own = figure.and_then(|figure| figure.column.as_ref()).map(|name| table.numbers(name));
+        let rocks = self.scenario.blocks.rock.as_ref().map(|column| &table.labels[column]);
         let unnamed = [String::new()];
         let names = rocks.map_or(&unnamed[..], |rocks| &rocks.names);
-        if let Some(rock) =
-            figure.iter().flat_map(|f| f.rocks()).find(|rock| !names.iter().any(|n| same_label(n, rock)))
-        {
-            let hint = suggestion(rock, names.iter().map(String::as_str));
-            return Err(MineError::key(key, format!("no block has the rock type '{rock}'; {hint}")));
+        let code = move |row: usize| rocks.map_or(0, |rocks| usize::from(rocks.codes[row]));
+        let mut numbers = Vec::new();
+        for (at, rock) in names.iter().enumerate() {
+            let number = figure.filter(|_| own.is_none()).map_or(Some(0.0), |figure| figure.of(rock));
+            // What air is called needs no figure.
+            if number.is_none() && (0..table.rows).any(|row| code(row) == at && self.rows.tonnes[row] > 0.0) {
+                let unknown = figure
+                    .iter()
+                    .flat_map(|figure| figure.rocks())
+                    .find(|own| !names.iter().any(|name| same_label(name, own)));
+                let cause = match unknown {
+                    Some(own) => format!(
+                        "no block has the rock type '{own}'; {}",
+                        suggestion(own, names.iter().map(String::as_str))
+                    ),
+                    None => format!("the rock type '{rock}' has no figure; add it, or a default"),
+                };
+                return Err(MineError::key(key, cause));
+            }
+            numbers.push(number.unwrap_or(0.0));
         }
-        let number = |rock: &String| {
-            let lacks = || MineError::key(key, format!("the rock type '{rock}' has no figure; add it, or a default"));
-            figure.map_or(Some(0.0), |figure| figure.of(rock)).ok_or_else(lacks)
-        };
-        let numbers: Vec<f64> = names.iter().map(number).collect::<Result<_, _>>()?;
-        Ok(move |block: usize| numbers[rocks.map_or(0, |rocks| rocks.codes[block].into())])
+        Ok(move |row: usize| own.map_or_else(|| numbers[code(row)], |own| own[row]))
     }
 
-    /// For each of the scenario's destinations, what it would recover of the metal of this `name` from `grades`.
-    pub fn recovered(&self, name: &str, metal: &Metal, grades: &[f64]) -> Result<Vec<Option<Column>>, MineError> {
-        let recover = |(place, plant): (&String, &Plant)| {
-            let Some(recovery) = plant.recovery.get(name) else { return Ok(None) };
-            let key = ["destinations", place, "recovery", name];
-            let recovery = self.by_rock(Some(recovery), &key)?;
+    /// For each of the [places](Self::places), what it would recover of the metal of this `name`, given the
+    /// `grade(row, block)`.
+    pub fn recovered(
+        &self,
+        name: &str,
+        metal: &Metal,
+        grade: impl Fn(usize, usize) -> f64 + Sync,
+    ) -> Result<Vec<Option<Column>>, MineError> {
+        let mut columns: Vec<Option<Column>> = Vec::new();
+        for (title, plant) in &self.scenario.destinations {
+            let recovery =
+                plant.recovery.get(name).map(|all| self.by_row(Some(all), &["destinations", title, "recovery", name]));
             let content = metal.content();
-            Ok(Some(
-                column(grades.len(), |block| self.tonnes[block] * grades[block] * content * recovery(block)).into(),
-            ))
-        };
-        self.scenario.destinations.iter().map(recover).collect()
+            columns.push(recovery.transpose()?.map(|recovery| {
+                self.rows.summed(|row, block| self.rows.ore[row] * grade(row, block) * content * recovery(row)).into()
+            }));
+        }
+        for place in self.places().split_off(columns.len()) {
+            let Place::Exit(pile) = place else {
+                columns.push(None);
+                continue;
+            };
+            let loss = self.scenario.stockpiles[pile].recovery_loss.as_ref().and_then(|losses| losses.of(name));
+            let fresh = columns[self.scenario.fed_by(pile)].clone();
+            let aged = |fresh: Column| match loss {
+                Some(loss) => column(fresh.len(), |block| fresh[block] * (1.0 - loss)).into(),
+                None => fresh,
+            };
+            columns.push(fresh.map(aged));
+        }
+        Ok(columns)
     }
 
-    /// What each block is worth at one destination, at the first period's prices.
-    fn values(&self, destination: usize, recovered: &[Vec<Option<Column>>]) -> Result<Vec<f64>, MineError> {
-        let Some((name, plant)) = self.scenario.destinations.get_index(destination) else { return Ok(Vec::new()) };
+    /// What each block is worth at the `place` at this position, at the first period's prices and costs.
+    fn values(&self, at: usize, place: Place, recovered: &[Vec<Option<Column>>]) -> Result<Vec<f64>, MineError> {
         let mining = &self.scenario.mining;
-        if let Some(ready) = &plant.value {
-            return Ok(self.table.numbers(ready).to_vec());
+        let plant = self.plant_at(place).and_then(|plant| self.scenario.destinations.get_index(plant));
+        if let Some(ready) = plant.and_then(|(_, plant)| plant.value.as_ref()) {
+            return Ok(self.rows.total(self.rows.table.numbers(ready)).to_vec());
         }
-        let key = ["destinations", name, "cost"];
-        let dig = self.by_rock(mining.cost.as_ref(), &["mining", "cost"])?;
-        let treat = self.by_rock(plant.cost.as_ref(), &key)?;
+        let key = ["destinations", plant.map_or("", |(name, _)| name), "cost"];
+        let dig = self.by_row(mining.cost.as_ref(), &["mining", "cost"])?;
+        let treat = self.by_row(plant.and_then(|(_, plant)| plant.cost.as_ref()), &key)?;
+        let handling = match place {
+            Place::Plant(_) | Place::Entry(_) => None,
+            Place::Exit(pile) => Some(self.scenario.stockpiles[pile].cost.as_ref().map_or(0.0, |cost| cost.at(0))),
+            Place::Rest(_) => Some(0.0),
+        };
         let sale = |(metal, columns): (&Metal, &'_ Vec<Option<Column>>)| {
-            Some((metal.price(0) - metal.selling_cost, columns[destination].clone()?))
+            Some((metal.price(0) - metal.selling_cost, columns[at].clone()?))
         };
         let sales: Vec<(f64, Column)> = self.scenario.metals.values().zip(recovered).filter_map(sale).collect();
+        let is_spoiled = |&dump: &usize| self.received(dump, place) == Some(Portion::Spoil);
+        let dump = self.scenario.dump().filter(is_spoiled).map(|dump| &self.scenario.destinations[dump]);
+        let tip = self.by_row(dump.and_then(|dump| dump.cost.as_ref()), &["destinations"])?;
+        let is_whole = self.plant_at(place).and_then(|plant| self.received(plant, place)) == Some(Portion::Whole);
+        let costs = self.rows.summed(|row, block| {
+            let depth = self.geometry.as_ref().map_or(0, |geometry| geometry.below_top(block));
+            let moving = handling.unwrap_or_else(|| dig(row) + mining.cost_per_bench * f64::from(depth));
+            let ore = if is_whole { self.rows.tonnes[row] } else { self.rows.ore[row] };
+            let spoil = if dump.is_some() { self.rows.tonnes[row] - ore } else { 0.0 };
+            (moving + treat(row)) * ore + (moving + tip(row)) * spoil
+        });
         Ok(column(self.table.rows, |block| {
-            let depth = self.geometry.as_ref().map_or(0, |geometry| geometry.depth(block));
-            let cost = dig(block) + mining.cost_per_bench * f64::from(depth) + treat(block);
-            sales.iter().map(|(price, amounts)| price * amounts[block]).sum::<f64>() - cost * self.tonnes[block]
+            sales.iter().map(|(price, amounts)| price * amounts[block]).sum::<f64>() - costs[block]
         }))
     }
 
@@ -207,6 +311,7 @@ impl Mine {
         let route = |(row, &code): (usize, &u16)| {
             by_label[usize::from(code)].map(|route| route as u16).ok_or_else(|| {
                 let label = &labels.names[usize::from(code)];
+                let row = self.rows.members.as_ref().and_then(|members| members.of(row).next()).unwrap_or(row);
                 MineError::Row { row, cause: format!("{name} is '{label}', but no destination has that name or code") }
             })
         };
@@ -223,7 +328,7 @@ impl Mine {
                 continue;
             }
             let grades = self.grades(metal);
-            let amounts = column(grades.len(), |block| self.tonnes[block] * grades[block]).into();
+            let amounts = column(grades.len(), |block| self.ore[block] * grades[block]).into();
             let held =
                 problem.add_quantity(self.only_at(destination, format!("{place} {name} grade x tonnes"), amounts));
             for (sense, limits) in ends {

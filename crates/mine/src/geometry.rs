@@ -1,12 +1,16 @@
 //! Puts the blocks of a table on a regular grid.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
+use crate::block_keys::by_axis;
+use crate::rotation::turned;
 use crate::{BlockTable, Blocks, Direction, MineError};
 use orebound_model::limits;
 
 /// A coordinate may miss its cell's centre by this share of a block, for exports round them.
-const SLACK: f64 = 0.01;
+pub(crate) const SLACK: f64 = 0.01;
 
 /// A width that passes a whole number of blocks by this share of one is that number, spoilt by rounding.
 const ROUNDING: f64 = 1e-9;
@@ -20,28 +24,56 @@ pub struct Geometry {
     pub shape: [u32; 3],
     /// The size of a block.
     pub size: [f64; 3],
+    /// The azimuth of the y axis.
+    pub rotation: f64,
+    /// Whether each block is a row of air; empty if none is.
+    pub air: Vec<bool>,
+    /// The highest bench that has rock.
+    pub top: u32,
+}
+
+/// The coordinates of the rows of `table` along the grid's own axes.
+pub fn along_grid<'a>(blocks: &Blocks, table: &'a BlockTable) -> [Option<Cow<'a, [f64]>>; 3] {
+    let [x, y, z] = by_axis(blocks.coordinates()).map(|name| name.map(|name| Cow::Borrowed(&table.numbers(name)[..])));
+    match (x, y) {
+        (Some(x), Some(y)) if blocks.turn() != 0.0 => {
+            let turn = turned(blocks.turn());
+            let (u, v): (Vec<f64>, Vec<f64>) = x.par_iter().zip(&*y).map(|(&x, &y)| turn([x, y]).into()).unzip();
+            [Some(u.into()), Some(v.into()), z]
+        }
+        (x, y) => [x, y, z],
+    }
 }
 
 impl Geometry {
-    pub(crate) fn new(blocks: &Blocks, table: &BlockTable) -> Result<Option<Self>, MineError> {
-        let names = match blocks.coordinates() {
-            [x, y, z] => [Some(x), Some(y), Some(z)],
-            [x, z] => [Some(x), None, Some(z)],
-            _ => return Ok(None),
-        };
-        let size = blocks.size.unwrap_or([1.0; 3]);
+    /// That of a table whose rows are blocks of this `size`, and of which some may be `air`.
+    pub(crate) fn new(
+        blocks: &Blocks,
+        size: [f64; 3],
+        table: &BlockTable,
+        air: Vec<bool>,
+    ) -> Result<Option<Self>, MineError> {
+        if blocks.coordinates().is_empty() {
+            return Ok(None);
+        }
+        let places = along_grid(blocks, table);
         let mut axes = [None, None, None];
-        for (at, name) in names.into_iter().enumerate() {
-            let step = if blocks.indices.is_some() { None } else { Some(size[at]) };
-            axes[at] = name.map(|name| Axis::new(name, table.numbers(name), step)).transpose()?;
+        for (at, (name, values)) in by_axis(blocks.coordinates()).into_iter().zip(&places).enumerate() {
+            let step = (blocks.indices.is_none() || Some(size) != blocks.size).then(|| blocks.in_steps(size)[at]);
+            let axis = |(name, values): (&String, _)| {
+                let name =
+                    if at < 2 && blocks.turn() != 0.0 { format!("{name} along the turned grid") } else { name.clone() };
+                Axis::new(name, values, step)
+            };
+            axes[at] = name.zip(values.as_deref()).map(axis).transpose()?;
         }
         let shape = [0, 1, 2].map(|at| axes[at].as_ref().map_or(1.0, |axis| axis.cells));
-        let most = limits::CELLS.min(4_000_000.max(table.rows * limits::CELLS_PER_BLOCK));
+        let most = limits::cells_around(table.rows);
         if shape.iter().product::<f64>() > most as f64 {
             let strays = axes.iter().flatten().map(|axis| (axis.stray(), axis));
             if let Some(((_, row), axis)) = strays.max_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
                 let [x, y, z] = shape;
-                let name = axis.name;
+                let name = &axis.name;
                 let value = axis.values[row];
                 let cause = format!(
                     "{name} is {value:?}, which stretches the grid to {x:.0} x {y:.0} x {z:.0} cells, past the limit of \
@@ -55,7 +87,10 @@ impl Geometry {
             let [x, y, z] = [0, 1, 2].map(|at| axes[at].as_ref().map_or(0, |axis| axis.cell(row)));
             [x, y, if blocks.z_counts == Direction::Down { shape[2] - 1 - z } else { z }]
         };
-        let geometry = Self { cells: (0..table.rows).into_par_iter().map(cell).collect(), shape, size };
+        let cells: Vec<[u32; 3]> = (0..table.rows).into_par_iter().map(cell).collect();
+        let rock = cells.iter().enumerate().filter(|(block, _)| air.get(*block) != Some(&true));
+        let top = rock.map(|(_, cell)| cell[2]).max().unwrap_or(0);
+        let geometry = Self { cells, shape, size, rotation: blocks.rotation.unwrap_or(0.0), air, top };
         geometry.check_distinct()?;
         for (at, axis) in axes.iter().enumerate() {
             if let Some(axis) = axis {
@@ -65,7 +100,22 @@ impl Geometry {
         Ok(Some(geometry))
     }
 
-    /// The bench of a block, counted down from the top one.
+    /// Whether a block is a row of air.
+    pub fn is_air(&self, block: usize) -> bool {
+        self.air.get(block) == Some(&true)
+    }
+
+    /// The benches by which a block lies below the highest that has rock.
+    pub fn below_top(&self, block: usize) -> u32 {
+        self.top.saturating_sub(self.cells[block][2])
+    }
+
+    /// The place of a cell in a list of all, with x changing fastest and z slowest.
+    pub fn position(&self, [x, y, z]: [u32; 3]) -> usize {
+        (z as usize * self.shape[1] as usize + y as usize) * self.shape[0] as usize + x as usize
+    }
+
+    /// The bench of a block, counted down from the grid's top one.
     pub fn depth(&self, block: usize) -> u32 {
         self.shape[2] - 1 - self.cells[block][2]
     }
@@ -82,7 +132,7 @@ impl Geometry {
         let [nx, ny, nz] = self.shape.map(|cells| cells as usize);
         let mut taken = vec![0_u64; (nx * ny * nz).div_ceil(64)];
         for (row, cell) in self.cells.iter().enumerate() {
-            let at = (cell[2] as usize * ny + cell[1] as usize) * nx + cell[0] as usize;
+            let at = self.position(*cell);
             if taken[at / 64] >> (at % 64) & 1 == 1 {
                 return Err(MineError::Repeated(self.cells.iter().position(|other| other == cell).unwrap_or(0), row));
             }
@@ -93,7 +143,7 @@ impl Geometry {
 }
 
 struct Axis<'a> {
-    name: &'a str,
+    name: String,
     values: &'a [f64],
     /// The block size, or `None` for indices.
     size: Option<f64>,
@@ -102,7 +152,7 @@ struct Axis<'a> {
 }
 
 impl<'a> Axis<'a> {
-    fn new(name: &'a str, values: &'a [f64], size: Option<f64>) -> Result<Self, MineError> {
+    fn new(name: String, values: &'a [f64], size: Option<f64>) -> Result<Self, MineError> {
         let step = size.unwrap_or(1.0);
         let fits = |value: f64, anchor: f64| {
             let steps = (value - anchor) / step;
@@ -116,8 +166,8 @@ impl<'a> Axis<'a> {
             let cause = match size {
                 None => "which is not a whole number; if these are coordinates, name them in blocks.centroids".into(),
                 Some(size) => format!(
-                    "which is off the grid through {anchor:?} with blocks of {size}; check blocks.size, and reblock a \
-                     sub-blocked or rotated model to one regular grid"
+                    "which is off the grid through {anchor:?} with blocks of {size}; check blocks.size, name the sizes \
+                     of sub-blocks in blocks.size_columns, or give a turned grid its blocks.rotation"
                 ),
             };
             return Err(MineError::Row { row, cause: format!("{name} is {:?}, {cause}", values[row]) });

@@ -27,8 +27,15 @@ impl Scenario {
             ["blocks", "size"] if !has_places && self.blocks.density.is_none() => {
                 "the blocks have no indices, centroids or density; name them, or drop the key"
             }
-            ["blocks", "missing"] if self.metals.is_empty() && self.phases.is_none() => {
+            ["blocks", "missing"]
+                if self.metals.is_empty() && self.phases.is_none() && self.blocks.weight_column().is_none() =>
+            {
                 "only grades may be missing, and there is no metal; add one, or drop the key"
+            }
+            ["limits", name, "penalty"]
+                if self.limits.get(name).is_some_and(|keys| keys.min.is_none() && keys.max.is_none()) =>
+            {
+                "the limit has no min or max to miss; add one, or drop the key"
             }
             ["phases", "repair"] if self.phases.as_ref().is_some_and(|phases| phases.count.is_some()) => {
                 "designed phases keep the slopes; drop the key"

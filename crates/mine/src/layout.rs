@@ -13,10 +13,60 @@ pub struct Layout {
     pub fed: Vec<usize>,
     /// For each metal, the amount recovered.
     pub recovered: Vec<usize>,
+    /// For each of the planner's own limits, what it counts.
+    pub counted: Vec<usize>,
+    /// For each stockpile, the tonnes that are added and those that are reclaimed.
+    pub piled: Vec<[usize; 2]>,
+    /// The costs that change by period.
+    pub cost_changes: Vec<CostChange>,
     /// What each of the first rows limits: tonnes and head grades.
     pub limits: Vec<Limit>,
     /// What each of the rows after those does.
     pub rules: Vec<Rule>,
+}
+
+/// What one of a problem's destinations is, by its position among the scenario's destinations or stockpiles.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    /// A destination.
+    Plant(usize),
+    /// The way onto a pile.
+    Entry(usize),
+    /// The way from a pile to its plant.
+    Exit(usize),
+    /// Staying on a pile for good.
+    Rest(usize),
+}
+
+/// A part of a block's tonnes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Portion {
+    /// All of them.
+    Whole,
+    /// Those that have its grades.
+    Ore,
+    /// The others.
+    Spoil,
+}
+
+impl Portion {
+    /// Its part of `tonnes`, of which so many are `ore`.
+    pub fn of(self, tonnes: f64, ore: f64) -> f64 {
+        match self {
+            Self::Whole => tonnes,
+            Self::Ore => ore,
+            Self::Spoil => tonnes - ore,
+        }
+    }
+}
+
+/// A cost per tonne that differs from the first period's, which the blocks' values have.
+#[derive(Debug, Clone, PartialEq)]
+pub struct CostChange {
+    /// The tonnes that pay it.
+    pub quantity: usize,
+    /// By period, how much higher it is.
+    pub rises: Vec<f64>,
 }
 
 /// A row that is no limit on the tonnes or head grades of mining or a destination.
@@ -33,6 +83,12 @@ pub struct Rule {
 pub enum Topic {
     /// How far the phase of this number may sink.
     Sinking(u16),
+    /// The minimum of the planner's own limit at this position.
+    OwnMinimum(usize),
+    /// Its maximum.
+    OwnMaximum(usize),
+    /// The most that the stockpile at this position holds.
+    PileSize(usize),
 }
 
 /// What one row limits.
@@ -56,6 +112,19 @@ impl Limit {
 }
 
 impl Layout {
+    /// Each of the `rules` with the position of its row.
+    pub fn rule_rows(&self) -> impl Iterator<Item = (usize, Rule)> {
+        (self.limits.len()..).zip(self.rules.iter().copied())
+    }
+
+    /// The period in which a row holds.
+    pub fn period_of(&self, row: usize) -> Option<u16> {
+        match row.checked_sub(self.limits.len()) {
+            Some(rule) => self.rules.get(rule).map(|rule| rule.period),
+            None => Some(self.limits[row].period),
+        }
+    }
+
     /// The rows of `limits`, grouped so that those of a group differ only in their period.
     pub fn series(&self) -> Vec<Vec<usize>> {
         let mut series: IndexMap<_, Vec<usize>> = IndexMap::new();

@@ -6,8 +6,9 @@ use orebound_closure::Precedence;
 use orebound_model::{Column, Extraction, Form, Problem};
 
 use crate::geometry::Geometry;
-use crate::layout::{Layout, Limit};
+use crate::layout::{Layout, Limit, Place, Portion};
 use crate::phase_set::Phases;
+use crate::rows::Rows;
 use crate::scenario::{Metal, Scenario};
 use crate::table::BlockTable;
 
@@ -19,8 +20,14 @@ pub type Prices = Vec<Vec<f64>>;
 pub struct Mine {
     /// The scenario.
     pub scenario: Scenario,
-    /// The columns that it uses.
+    /// The columns that it uses, as they were read.
+    pub source: Arc<BlockTable>,
+    /// Those rows, weighed, and the blocks that they make up.
+    pub rows: Rows,
+    /// The columns by block.
     pub table: Arc<BlockTable>,
+    /// Whether the grid's rotation was found, and not given.
+    pub is_rotation_found: bool,
     /// Where the blocks lie, if it says.
     pub geometry: Option<Arc<Geometry>>,
     /// What the slopes alone require.
@@ -29,13 +36,48 @@ pub struct Mine {
     pub phases: Option<Arc<Phases>>,
     /// The tonnes of each block.
     pub tonnes: Column,
+    /// Those of them that a plant or a pile is sent.
+    pub ore: Column,
     /// Each block's destination, unless the optimiser picks it. The problem then has a single destination.
     pub routes: Option<Vec<u16>>,
     /// Where its quantities stand in the problem.
     pub layout: Layout,
+    /// If any stockpile has an opening stock, a mine whose blocks are the piles' stocks, and its problem.
+    pub stocks: Option<Arc<(Mine, Problem)>>,
 }
 
 impl Mine {
+    /// What the problem's destinations are, or would be if routes were not fixed.
+    pub fn places(&self) -> Vec<Place> {
+        let piles = 0..self.scenario.stockpiles.len();
+        let of_piles = [Place::Entry, Place::Exit, Place::Rest].into_iter().flat_map(|place| piles.clone().map(place));
+        (0..self.scenario.destinations.len()).map(Place::Plant).chain(of_piles).collect()
+    }
+
+    /// The scenario's destination that is fed at `place`, if any.
+    pub fn plant_at(&self, place: Place) -> Option<usize> {
+        match place {
+            Place::Plant(destination) => Some(destination),
+            Place::Exit(pile) => Some(self.scenario.fed_by(pile)),
+            Place::Entry(_) | Place::Rest(_) => None,
+        }
+    }
+
+    /// What one of the scenario's destinations is sent of a block that goes to `place`, if anything.
+    pub fn received(&self, destination: usize, place: Place) -> Option<Portion> {
+        let is_waste =
+            |at: usize| self.scenario.destinations.get_index(at).is_some_and(|(name, plant)| plant.is_waste(name));
+        if self.plant_at(place) == Some(destination) {
+            return Some(if is_waste(destination) { Portion::Whole } else { Portion::Ore });
+        }
+        let is_parted = match place {
+            Place::Plant(plant) => !is_waste(plant),
+            place => matches!(place, Place::Entry(_)),
+        };
+        (is_parted && self.scenario.blocks.ore_share.is_some() && self.scenario.dump() == Some(destination))
+            .then_some(Portion::Spoil)
+    }
+
     /// The scenario's destination for a block that the problem sends to `destination`.
     pub fn route(&self, block: usize, destination: usize) -> usize {
         self.routes.as_ref().map_or(destination, |routes| routes[block].into())
@@ -73,9 +115,14 @@ impl Mine {
         share.fraction * self.tonnes[share.block.index()]
     }
 
-    /// The name of one of the scenario's destinations.
+    /// The tonnes of a share that have its grades.
+    pub fn ore_of(&self, share: &Extraction) -> f64 {
+        share.fraction * self.ore[share.block.index()]
+    }
+
+    /// The name of one of the scenario's destinations, or of a stockpile after those.
     pub fn destination_name(&self, destination: usize) -> &str {
-        self.scenario.destinations.get_index(destination).map_or("", |(name, _)| name)
+        self.scenario.place_names().nth(destination).map_or("", |name| name)
     }
 
     /// The name of one of the scenario's metals.
@@ -113,12 +160,25 @@ impl Mine {
         }
     }
 
+    /// What the costs of `period` take from a block at one of the destinations of `problem`, beyond the first period's.
+    pub fn cost_rise(&self, problem: &Problem, block: usize, destination: usize, period: u16) -> f64 {
+        let tonnes = |at: usize| problem.quantities[at].columns[destination].as_ref().map_or(0.0, |all| all[block]);
+        self.layout.cost_changes.iter().map(|change| change.rises[usize::from(period)] * tonnes(change.quantity)).sum()
+    }
+
     /// Finds what a block at one of the problem's destinations counts for in the row of `limit`.
     pub fn counter<'a>(&'a self, limit: &'a Limit) -> impl Fn(usize, usize) -> f64 + Sync + 'a {
         let head = limit.grade.map(|(metal, head)| (self.grades(&self.scenario.metals[metal]), head));
-        move |block, destination| match limit.destination {
-            Some(place) if place != self.route(block, destination) => 0.0,
-            _ => self.tonnes[block] * head.map_or(1.0, |(grades, head)| grades[block] - head),
+        let portion = |place: Place| match limit.destination {
+            Some(destination) => self.received(destination, place),
+            None => matches!(place, Place::Plant(_) | Place::Entry(_)).then_some(Portion::Whole),
+        };
+        let portions: Vec<Option<Portion>> = self.places().into_iter().map(portion).collect();
+        move |block, destination| {
+            let Some(portion) = portions[self.route(block, destination)] else { return 0.0 };
+            let tonnes = portion.of(self.tonnes[block], self.ore[block]);
+            let ore = if portion == Portion::Spoil { 0.0 } else { self.ore[block] };
+            head.map_or(tonnes, |(grades, head)| ore * (grades[block] - head) - (tonnes - ore) * head)
         }
     }
 }

@@ -1,6 +1,8 @@
 //! A problem together with the scenario that it came from.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use orebound_model::{Extraction, Problem};
 
@@ -24,6 +26,27 @@ pub struct Origin {
     pub mine: Mine,
     /// Whether the precedences came from lists and not from slope angles.
     pub is_listed: bool,
+    /// Where its table's rows came from, unless that is a binary model.
+    pub file: Option<Arc<TableFile>>,
+}
+
+/// Where a table's rows came from.
+#[derive(Debug)]
+pub struct TableFile {
+    /// The file, or what messages call columns in memory.
+    pub path: PathBuf,
+    /// The line of each row.
+    pub lines: Vec<u32>,
+    /// Its length and the time of its last change when it was read, which show whether it is still the same.
+    pub stamp: Option<(u64, SystemTime)>,
+}
+
+impl TableFile {
+    /// The stamp that the file at `path` has now. A pipe has none.
+    pub fn stamp_of(path: &Path) -> Option<(u64, SystemTime)> {
+        let about = path.metadata().ok().filter(|about| about.is_file())?;
+        Some((about.len(), about.modified().ok()?))
+    }
 }
 
 impl Model {

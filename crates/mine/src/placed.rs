@@ -2,9 +2,9 @@
 
 use orebound_model::{Block, Extraction, Schedule};
 
-use crate::{Direction, Geometry, Mine};
+use crate::{Direction, Geometry, Mine, turned};
 
-/// How cells along one axis map to the mine's own coordinate.
+/// How cells along one axis map to the mine's own coordinate, or on a turned grid to a length along it.
 #[derive(Debug, Clone)]
 pub struct Axis {
     /// The coordinate's column.
@@ -20,7 +20,7 @@ pub struct Axis {
 /// Where blocks go.
 #[derive(Debug, Clone)]
 pub struct Routes {
-    /// The scenario's destinations.
+    /// The scenario's destinations and stockpiles.
     pub names: Vec<String>,
     /// For each block, a position in `names`.
     pub destinations: Vec<f64>,
@@ -36,6 +36,8 @@ pub struct Placed<'a> {
     pub axes: [Axis; 3],
     /// Whether the coordinates count blocks, and are not lengths.
     pub has_indices: bool,
+    /// The degrees by which `axes` are turned against the mine's own coordinates.
+    pub turn: f64,
     pub blocks: Vec<usize>,
     pub ids: Vec<f64>,
     /// What `stages` count: periods, shells or phases.
@@ -56,7 +58,7 @@ impl<'a> Placed<'a> {
         let shares: Vec<Extraction> =
             schedule.extractions().chunk_by(|a, b| a.block == b.block).filter_map(largest).collect();
         let routes = Routes {
-            names: mine.scenario.destinations.keys().cloned().collect(),
+            names: mine.scenario.place_names().cloned().collect(),
             destinations: shares.iter().map(|share| mine.route_of(share) as f64).collect(),
             fractions: shares.iter().map(|share| share.fraction).collect(),
         };
@@ -66,6 +68,14 @@ impl<'a> Placed<'a> {
             placed.phases = Some(placed.blocks.iter().map(|&block| phases.of_block[block].into()).collect());
         }
         Some(placed)
+    }
+
+    /// A place that is given in cells, as lengths in the mine's own coordinates with z upward.
+    pub fn point(&self, cells: [f64; 3]) -> [f64; 3] {
+        let [u, v, z] =
+            [0, 1, 2].map(|at| (self.axes[at].first + self.axes[at].step * cells[at]) * self.axes[at].scale);
+        let [x, y] = turned(-self.turn)([u, v]);
+        [x, y, z]
     }
 
     /// Blocks, each with the number of its stage.
@@ -83,6 +93,7 @@ impl<'a> Placed<'a> {
             geometry,
             axes: [0, 1, 2].map(|axis| Axis::new(mine, geometry, axis)),
             has_indices: mine.scenario.blocks.indices.is_some(),
+            turn: mine.scenario.blocks.turn(),
             ids: blocks.iter().map(|&block| mine.id(block)).collect(),
             tonnes: pick(&mine.tonnes),
             grades: grades.collect(),
@@ -106,8 +117,13 @@ impl Axis {
             (names, _) => &names[axis],
         };
         let sign = if axis == 2 && keys.z_counts == Direction::Down { -1.0 } else { 1.0 };
-        let step = sign * if keys.centroids.is_some() { size } else { 1.0 };
-        let first = mine.table.numbers(name)[0] - step * f64::from(geometry.cells[0][axis]);
+        let step = sign * keys.in_steps(geometry.size)[axis];
+        let of_first_block = |name: &String| mine.table.numbers(name)[0];
+        let place = match keys.coordinates() {
+            [x, y, _] if axis < 2 => turned(keys.turn())([of_first_block(x), of_first_block(y)])[axis],
+            _ => of_first_block(name),
+        };
+        let first = place - step * f64::from(geometry.cells[0][axis]);
         Self { name: name.clone(), first, step, scale: size / step }
     }
 }

@@ -31,19 +31,20 @@ pub(crate) fn within<'a>(
     Err(MineError::key(key, format!("it is {number}, and must be {allowed}")))
 }
 
-fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
+pub(crate) fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
     require(list.is_none_or(|list| !list.0.is_empty()), key, "the list is empty")?;
     within(key, list.iter().flat_map(|list| &list.0), range)
 }
 
-/// Checks a minimum and a maximum, at `key` with `min_` or `max_` before its word at `at`.
-fn interval(key: &[&str], at: usize, [min, max]: [Option<&ByPeriod>; 2]) -> Checked {
+/// Checks a minimum and a maximum, at `key` with `min_` or `max_` before its word at `at`. The maximum may be
+/// `raised` by so much.
+fn interval(key: &[&str], at: usize, [min, max]: [Option<&ByPeriod>; 2], raised: f64) -> Checked {
     let [min_word, max_word] = ["min", "max"].map(|end| format!("{end}_{}", key[at]));
     let [min_key, max_key] = [&min_word, &max_word].map(|word| [&key[..at], &[&word[..]], &key[at + 1..]].concat());
     by_period(&min_key, min, AMOUNT)?;
     by_period(&max_key, max, 0.0..=f64::INFINITY)?;
     let Some((min, max)) = min.zip(max) else { return Ok(()) };
-    let crossed = (0..limits::PERIODS as u16).find(|&t| min.at(t) > max.at(t));
+    let crossed = (0..limits::PERIODS as u16).find(|&t| min.at(t) > max.at(t) + raised);
     let key = min_key.into_iter().map(String::from).collect();
     crossed.map_or(Ok(()), |t| Err(MineError::Crossed { key, cause: format!("it is above {max_word} in period {t}") }))
 }
@@ -51,11 +52,29 @@ fn interval(key: &[&str], at: usize, [min, max]: [Option<&ByPeriod>; 2]) -> Chec
 impl Scenario {
     /// Checks each key's range, and that the keys agree.
     pub fn validate(&self) -> Checked {
+        let is_short =
+            self.currency.as_ref().is_none_or(|name| (1..=limits::CURRENCY_LENGTH).contains(&name.chars().count()));
+        require(
+            is_short,
+            &["currency"],
+            format!("give a name of up to {} letters, such as USD", limits::CURRENCY_LENGTH),
+        )?;
         self.blocks.validate()?;
         self.slopes.validate(&self.blocks)?;
         for (name, metal) in &self.metals {
             by_period(&["metals", name, "price"], metal.price.as_ref(), AMOUNT)?;
             within(&["metals", name, "selling_cost"], [&metal.selling_cost], AMOUNT)?;
+            require(
+                metal.grade.is_empty() == metal.contained.is_some(),
+                &["metals", name],
+                "give either grade or contained",
+            )?;
+            let cause = "it is the unit of a contained column, and there is none";
+            require(
+                metal.contained_in.is_none() || metal.contained.is_some(),
+                &["metals", name, "contained_in"],
+                cause,
+            )?;
             metal.validate_process(name)?;
         }
         let mining = &self.mining;
@@ -63,10 +82,24 @@ impl Scenario {
         within(&["mining", "cost_per_bench"], [&mining.cost_per_bench], AMOUNT)?;
         let has_depth = mining.cost_per_bench == 0.0 || !self.blocks.coordinates().is_empty();
         require(has_depth, &["mining", "cost_per_bench"], "depth needs blocks.indices or blocks.centroids")?;
-        interval(&["mining", "tonnes"], 1, [mining.min_tonnes.as_ref(), mining.max_tonnes.as_ref()])?;
+        interval(
+            &["mining", "tonnes"],
+            1,
+            [mining.min_tonnes.as_ref(), mining.max_tonnes.as_ref()],
+            self.most_added_to("mining"),
+        )?;
         Problem::check_size(1, 1, self.destinations.len()).map_err(|error| MineError::key(&["destinations"], error))?;
         for (name, plant) in &self.destinations {
             self.validate_plant(name, plant)?;
+        }
+
+        if self.blocks.ore_share.is_some() {
+            let is_costed = self.dump().is_some() && self.destinations.values().all(|plant| plant.value.is_none());
+            require(
+                is_costed,
+                &["blocks", "ore_share"],
+                "the rest of a block needs a waste dump, and no value columns",
+            )?;
         }
 
         let schedule = &self.schedule;
@@ -81,15 +114,16 @@ impl Scenario {
         if let Some(phases) = &self.phases {
             phases.validate(self)?;
         }
+        self.validate_plans()?;
         self.validate_uncertainty()
     }
 
     fn by_rock(&self, key: &[&str], numbers: Option<&ByRock>, range: RangeInclusive<f64>) -> Checked {
-        let Some(numbers) = numbers else { return Ok(()) };
-        require(!numbers.0.is_empty(), key, "the table is empty")?;
+        let Some(numbers) = numbers.filter(|numbers| numbers.column.is_none()) else { return Ok(()) };
+        require(!numbers.figures.is_empty(), key, "the table is empty")?;
         let is_served = numbers.rocks().next().is_none() || self.blocks.rock.is_some();
         require(is_served, key, "figures by rock type need blocks.rock, the column of rock types")?;
-        within(key, numbers.0.values(), range)
+        numbers.figures.values().try_for_each(|figure| by_period(key, Some(figure), range.clone()))
     }
 
     fn validate_plant(&self, name: &str, plant: &Plant) -> Checked {
@@ -102,7 +136,7 @@ impl Scenario {
         )?;
         let is_costed = plant.value.is_some() || self.mining.cost.is_some();
         require(is_costed, &["destinations", name], "it needs mining.cost, or a value column of its own")?;
-        interval(&key("tonnes"), 2, [plant.min_tonnes.as_ref(), plant.max_tonnes.as_ref()])?;
+        interval(&key("tonnes"), 2, [plant.min_tonnes.as_ref(), plant.max_tonnes.as_ref()], self.most_added_to(name))?;
         let known = |word: &str, metal: &str| {
             self.metals.get(metal).ok_or_else(|| {
                 let hint = suggestion(metal, self.metals.keys().map(String::as_str));
@@ -112,13 +146,19 @@ impl Scenario {
         for (metal, recovery) in &plant.recovery {
             let is_priced = known("recovery", metal)?.is_priced() || plant.value.is_some();
             require(is_priced, &["metals", metal], format!("it is recovered at {name}, so it needs a price"))?;
-            self.by_rock(&["destinations", name, "recovery", metal], Some(recovery), 0.0..=1.0)?;
+            let key = ["destinations", name, "recovery", metal];
+            self.by_rock(&key, Some(recovery), 0.0..=1.0)?;
+            require(
+                recovery.figures.values().all(|figure| figure.0.len() == 1),
+                &key,
+                "a recovery cannot change by period",
+            )?;
         }
         for (word, limits) in [("min_grade", &plant.min_grade), ("max_grade", &plant.max_grade)] {
             for metal in limits.keys() {
                 known(word, metal)?;
                 let ends = [plant.min_grade.get(metal), plant.max_grade.get(metal)];
-                interval(&["destinations", name, "grade", metal], 2, ends)?;
+                interval(&["destinations", name, "grade", metal], 2, ends, 0.0)?;
             }
         }
         Ok(())
@@ -148,7 +188,11 @@ impl Metal {
         let cause = "a price by period is already the expected path; drop it, or drop mean and start";
         require(!is_listed || process.mean.or(process.start).is_none(), &["metals", name, "price"], cause)?;
         let agrees = self.price.as_ref().zip(process.start).is_none_or(|(price, start)| price.at(0) == start);
-        require(agrees, &key("start"), "it differs from the metal's price; drop one of them")
+        require(
+            agrees,
+            &key("start"),
+            "it differs from the metal's price; drop one of them, and see that price_per is the unit of the one that stays, such as \"lb\" for a history per pound",
+        )
     }
 }
 
@@ -159,6 +203,8 @@ impl Blocks {
             &["blocks"],
             "give indices or centroids, not both",
         )?;
+        let is_placed_once = self.grid.is_none() || self.indices.is_none() && self.centroids.is_none();
+        require(is_placed_once, &["blocks", "grid"], "it is for a table without coordinates; drop it, or those")?;
         for (word, columns) in [("indices", &self.indices), ("centroids", &self.centroids)] {
             let fits = columns.as_ref().is_none_or(|columns| (2..=3).contains(&columns.len()));
             require(fits, &["blocks", word], "name the columns of x, y and z, or for a section those of x and z")?;
@@ -171,13 +217,41 @@ impl Blocks {
         }
         let needs_size = !self.coordinates().is_empty() || self.density.is_some();
         require(self.size.is_some() || !needs_size, &["blocks"], "give the size of a block: size = [x, y, z]")?;
-        within(&["blocks", "size"], self.size.iter().flatten(), 0.001..=1e6)
+        within(&["blocks", "size"], self.size.iter().flatten(), 0.001..=1e6)?;
+        self.validate_grid()
+    }
+
+    fn validate_grid(&self) -> Checked {
+        /// A ratio of sizes within this of a whole number is that number.
+        const ROUNDING: f64 = 1e-6;
+        let key = |word| ["blocks", word];
+        let cells = self.grid.map_or(1.0, |grid| grid.iter().map(|&count| count as f64).product());
+        within(&key("grid"), [&cells], 1.0..=limits::BLOCKS as f64)?;
+        within(&key("origin"), self.origin.iter().flatten(), -1e9..=1e9)?;
+        let has_use = self.origin.is_none() || self.grid.is_some() || self.merges();
+        require(has_use, &key("origin"), "it goes with grid, size_columns or reblock")?;
+        within(&key("rotation"), &self.rotation, -360.0..=360.0)?;
+        let is_solid = self.rotation.is_none() || self.coordinates().len() == 3;
+        require(is_solid, &key("rotation"), "it needs the blocks' x, y and z")?;
+        if let Some(columns) = &self.size_columns {
+            let fits = self.centroids.as_ref().is_some_and(|centroids| centroids.len() == columns.len());
+            require(fits, &key("size_columns"), "name a column of sizes for each of blocks.centroids")?;
+            let is_by_row = !matches!(self.tonnes, Some(Source::Constant(_)));
+            require(is_by_row, &key("tonnes"), "blocks of different sizes need a density, or a column of tonnes")?;
+        }
+        let Some(larger) = self.reblock else { return Ok(()) };
+        require(!self.coordinates().is_empty(), &key("reblock"), "it needs blocks.indices or blocks.centroids")?;
+        within(&key("reblock"), &larger, 0.001..=1e6)?;
+        let ratios = larger.iter().zip(self.size.iter().flatten()).map(|(larger, size)| larger / size);
+        let is_whole = ratios.into_iter().all(|ratio| ratio.round() >= 1.0 && (ratio - ratio.round()).abs() < ROUNDING);
+        require(is_whole, &key("reblock"), "each of its sides must be a whole multiple of that in blocks.size")
     }
 }
 
 impl Slopes {
     fn validate(&self, blocks: &Blocks) -> Checked {
         if self.file.is_some() {
+            require(!blocks.merges(), &["slopes", "file"], "merged blocks need slope angles, and not a file")?;
             let is_alone = self.angle.is_none() && self.by_azimuth.is_none() && self.zone.is_none();
             return require(is_alone && self.zones.is_empty(), &["slopes", "file"], "give a file or angles, not both");
         }
@@ -186,6 +260,12 @@ impl Slopes {
         let has_benches = self.benches.is_some_and(|benches| (1..=most).contains(&benches));
         require(has_benches, &["slopes", "benches"], format!("give the benches that a slope spans, from 1 to {most}"))?;
         self.wall().validate(&["slopes"])?;
+        let is_by_block = self.angle.as_ref().and_then(Source::column).is_some();
+        require(
+            !is_by_block || self.zone.is_none(),
+            &["slopes", "zone"],
+            "give a column of angles or zones, not both",
+        )?;
         require(self.zone.is_some() != self.zones.is_empty(), &["slopes", "zone"], "zone and zones go together")?;
         require(self.zones.len() <= limits::ZONES, &["slopes", "zones"], format!("the limit is {}", limits::ZONES))?;
         for (name, wall) in &self.zones {
@@ -194,9 +274,11 @@ impl Slopes {
         Ok(())
     }
 
-    /// The wall of blocks that are in no listed zone.
+    /// The wall of blocks that are in no listed zone. Under a column of angles only air has it, which then needs no more
+    /// than what lies straight above.
     pub(crate) fn wall(&self) -> Wall {
-        Wall { angle: self.angle, by_azimuth: self.by_azimuth.clone() }
+        let angle = self.angle.as_ref().map(|angle| if let Source::Constant(angle) = angle { *angle } else { 90.0 });
+        Wall { angle, by_azimuth: self.by_azimuth.clone() }
     }
 }
 
@@ -238,6 +320,12 @@ impl Scenario {
 
     fn validate_chance(&self) -> Checked {
         within(&["chance", "risk_aversion"], [&self.chance.risk_aversion], 0.0..=1000.0)?;
+        let are_probabilities = self.chance.probabilities.iter().all(|probability| (0.5..1.0).contains(probability));
+        require(
+            are_probabilities,
+            &["chance", "probabilities"],
+            "each must be from 0.5 to below 1, such as 0.9 for 90 %",
+        )?;
         let mut count = None;
         for (name, metal) in &self.metals {
             let Some(Realisations(columns)) = &metal.realisations else { continue };

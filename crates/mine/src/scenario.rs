@@ -6,13 +6,16 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
+use crate::block_keys::Blocks;
 use crate::phase_keys::PhaseKeys;
+use crate::plan_keys::{ExpansionKeys, OwnLimit, Stockpile};
 use crate::{BoxKeys, ByPeriod, ByRock, ChanceKeys, Code, InfoGapKeys, Realisations, Source, TwoStageKeys};
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Scenario {
     pub name: Option<String>,
+    pub currency: Option<String>,
     pub blocks: Blocks,
     pub slopes: Slopes,
     #[serde(default)]
@@ -23,6 +26,12 @@ pub struct Scenario {
     #[serde(default)]
     pub schedule: Horizon,
     pub phases: Option<PhaseKeys>,
+    #[serde(default)]
+    pub stockpiles: IndexMap<String, Stockpile>,
+    #[serde(default)]
+    pub limits: IndexMap<String, OwnLimit>,
+    #[serde(default)]
+    pub expansions: IndexMap<String, ExpansionKeys>,
     pub r#box: Option<BoxKeys>,
     #[serde(default)]
     pub info_gap: InfoGapKeys,
@@ -34,44 +43,10 @@ pub struct Scenario {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Blocks {
-    pub file: Option<PathBuf>,
-    #[serde(default)]
-    pub columns: Vec<String>,
-    pub decimal: Option<Decimal>,
-    #[serde(default)]
-    pub missing: Vec<Code>,
-    pub id: Option<String>,
-    pub indices: Option<Vec<String>>,
-    pub centroids: Option<Vec<String>>,
-    pub size: Option<[f64; 3]>,
-    #[serde(default)]
-    pub z_counts: Direction,
-    pub tonnes: Option<Source>,
-    pub density: Option<Source>,
-    pub rock: Option<String>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Decimal {
-    Point,
-    Comma,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Direction {
-    #[default]
-    Up,
-    Down,
-}
-
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Slopes {
     pub file: Option<PathBuf>,
-    pub angle: Option<f64>,
+    #[serde(default, deserialize_with = "Source::without_quoted_numbers")]
+    pub angle: Option<Source>,
     pub by_azimuth: Option<Vec<[f64; 2]>>,
     pub benches: Option<usize>,
     pub through_air: Option<bool>,
@@ -90,7 +65,11 @@ pub struct Wall {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Metal {
+    /// With `contained` this names the grades that are worked out from that, once the mine is built.
+    #[serde(default)]
     pub grade: String,
+    pub contained: Option<String>,
+    pub contained_in: Option<Mass>,
     pub unit: GradeUnit,
     pub price: Option<ByPeriod>,
     pub price_per: Option<Mass>,
@@ -129,6 +108,10 @@ pub enum GradeUnit {
     GramsPerTonne,
     #[serde(rename = "oz/ton")]
     OuncesPerTon,
+    #[serde(rename = "fraction")]
+    Fraction,
+    #[serde(rename = "ppb")]
+    PartsPerBillion,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -177,6 +160,8 @@ pub struct Horizon {
     #[serde(default)]
     pub routing: Routing,
     pub routing_column: Option<String>,
+    pub fixed_cost: Option<ByPeriod>,
+    pub first_year: Option<u16>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -191,41 +176,83 @@ pub enum Routing {
 
 impl Default for Horizon {
     fn default() -> Self {
-        Self { periods: 1, discount_rate: 0.0, routing: Routing::default(), routing_column: None }
+        Self {
+            periods: 1,
+            discount_rate: 0.0,
+            routing: Routing::default(),
+            routing_column: None,
+            fixed_cost: None,
+            first_year: None,
+        }
     }
 }
 
 impl Scenario {
-    /// For each destination, whether what goes there counts as waste.
+    /// For each destination and then each stockpile, whether what goes there counts as waste.
     pub fn waste(&self) -> Vec<bool> {
-        self.destinations.iter().map(|(name, plant)| plant.is_waste(name)).collect()
+        let plants = self.destinations.iter().map(|(name, plant)| plant.is_waste(name));
+        plants.chain(self.stockpiles.values().map(|_| false)).collect()
+    }
+
+    /// The names that a schedule may send a block to: the destinations, and then the stockpiles.
+    pub fn place_names(&self) -> impl Iterator<Item = &String> {
+        self.destinations.keys().chain(self.stockpiles.keys())
+    }
+
+    /// The position of the destination that a stockpile feeds.
+    pub fn fed_by(&self, pile: usize) -> usize {
+        self.destinations.get_index_of(&self.stockpiles[pile].feeds).unwrap_or(0)
+    }
+
+    /// The first of its parts that makes a plan decide more than its blocks, as a noun.
+    pub fn first_choice(&self) -> Option<&'static str> {
+        let has_fixed_cost =
+            self.schedule.fixed_cost.as_ref().is_some_and(|costs| costs.0.iter().any(|&cost| cost > 0.0));
+        let parts = [
+            (!self.stockpiles.is_empty(), "stockpiles"),
+            (!self.expansions.is_empty(), "expansions"),
+            (has_fixed_cost, "a fixed cost"),
+        ];
+        parts.into_iter().find(|(is_there, _)| *is_there).map(|(_, noun)| noun)
     }
 
     /// The columns of the table that it uses.
     pub fn columns(&self) -> Vec<(&str, Role)> {
-        fn named(source: &Option<Source>) -> Option<&String> {
-            if let Some(Source::Column(name)) = source { Some(name) } else { None }
-        }
         let blocks = &self.blocks;
         let labels = [&blocks.rock, &self.slopes.zone, &self.schedule.routing_column].into_iter().flatten();
         let labels = labels.chain(self.phases.iter().flat_map(|phases| &phases.column));
-        let values = self.destinations.values().filter_map(|plant| plant.value.as_ref());
-        let numbers = blocks.id.iter().chain(blocks.coordinates()).chain(values);
-        let weights = named(&blocks.tonnes).into_iter().chain(named(&blocks.density));
+        let labels = labels.chain(self.limits.values().flat_map(|limit| limit.r#where.keys()));
+        let numbers = (blocks.id.iter().chain(blocks.coordinates()).chain(blocks.size_columns.iter().flatten()))
+            .chain(self.destinations.values().filter_map(|plant| plant.value.as_ref()))
+            .chain(self.limits.values().filter_map(OwnLimit::column))
+            .chain(self.slopes.angle.iter().filter_map(Source::column))
+            .chain(self.cost_columns());
+        let grades = (self.metals.values().flat_map(Metal::grade_columns))
+            .chain(self.metals.values().flat_map(|metal| &metal.variance))
+            .chain(self.share_columns());
         let mut columns: Vec<(&str, Role)> = Vec::new();
         columns.extend(numbers.map(|name| (&name[..], Role::Number)));
-        columns.extend(weights.map(|name| (&name[..], Role::Weight)));
-        columns.extend(self.metals.values().flat_map(Metal::grade_columns).map(|name| (&name[..], Role::Grade)));
-        columns.extend(self.metals.values().flat_map(|metal| &metal.variance).map(|name| (&name[..], Role::Grade)));
+        columns.extend(blocks.weight_column().map(|name| (&name[..], Role::Weight)));
+        columns.extend(grades.map(|name| (&name[..], Role::Grade)));
         columns.extend(labels.map(|name| (&name[..], Role::Label)));
         columns
     }
-}
 
-impl Blocks {
-    /// The columns that place a block: x, y and z, or for a section x and z.
-    pub fn coordinates(&self) -> &[String] {
-        self.indices.as_ref().or(self.centroids.as_ref()).map_or(&[], Vec::as_slice)
+    /// The columns that hold a cost for each block.
+    pub(crate) fn cost_columns(&self) -> impl Iterator<Item = &String> {
+        let costs = self.mining.cost.iter().chain(self.destinations.values().flat_map(|plant| &plant.cost));
+        costs.filter_map(|cost| cost.column.as_ref())
+    }
+
+    /// The columns that hold a fraction for each block: recoveries, and the share of ore.
+    pub(crate) fn share_columns(&self) -> impl Iterator<Item = &String> {
+        let recoveries = self.destinations.values().flat_map(|plant| plant.recovery.values());
+        recoveries.filter_map(|recovery| recovery.column.as_ref()).chain(&self.blocks.ore_share)
+    }
+
+    /// The destination of what is not ore in a block whose ore goes to a plant or a pile: the first that is waste.
+    pub fn dump(&self) -> Option<usize> {
+        self.destinations.iter().position(|(name, plant)| plant.is_waste(name))
     }
 }
 
@@ -239,9 +266,10 @@ impl PriceProcess {
 }
 
 impl Metal {
-    /// The column of its mean grades, then those of its realisations.
+    /// The column of its mean grades or of what blocks contain, then those of its realisations.
     pub fn grade_columns(&self) -> impl Iterator<Item = &String> {
-        std::iter::once(&self.grade).chain(self.realisations.iter().flat_map(|columns| &columns.0))
+        std::iter::once(self.contained.as_ref().unwrap_or(&self.grade))
+            .chain(self.realisations.iter().flat_map(|columns| &columns.0))
     }
 
     /// Whether anything gives it a price.
@@ -272,16 +300,29 @@ impl Metal {
 
     /// The metal, in that unit, in one tonne at a grade of 1.
     pub fn content(&self) -> f64 {
-        let share = if self.unit == GradeUnit::Percent { 0.01 } else { 1.0 };
-        share * (self.unit.mass().grams() / self.mass().grams())
+        self.content_in(self.mass())
+    }
+
+    /// The metal, in the unit of its `contained` column, in one tonne at a grade of 1.
+    pub fn contained_per_grade(&self) -> f64 {
+        self.content_in(self.contained_in.unwrap_or(self.unit.mass()))
+    }
+
+    fn content_in(&self, mass: Mass) -> f64 {
+        let share = match self.unit {
+            GradeUnit::Percent => 0.01,
+            GradeUnit::PartsPerBillion => 0.001,
+            GradeUnit::GramsPerTonne | GradeUnit::OuncesPerTon | GradeUnit::Fraction => 1.0,
+        };
+        share * (self.unit.mass().grams() / mass.grams())
     }
 }
 
 impl GradeUnit {
     fn mass(self) -> Mass {
         match self {
-            Self::Percent => Mass::T,
-            Self::GramsPerTonne => Mass::G,
+            Self::Percent | Self::Fraction => Mass::T,
+            Self::GramsPerTonne | Self::PartsPerBillion => Mass::G,
             Self::OuncesPerTon => Mass::Oz,
         }
     }
@@ -291,6 +332,8 @@ impl GradeUnit {
             Self::Percent => "%",
             Self::GramsPerTonne => "g/t",
             Self::OuncesPerTon => "oz/ton",
+            Self::Fraction => "fraction",
+            Self::PartsPerBillion => "ppb",
         }
     }
 
@@ -300,6 +343,8 @@ impl GradeUnit {
             Self::Percent => 100.0,
             Self::GramsPerTonne => 1e6,
             Self::OuncesPerTon => 29_167.0,
+            Self::Fraction => 1.0,
+            Self::PartsPerBillion => 1e9,
         }
     }
 }
@@ -341,7 +386,7 @@ pub enum Role {
     Number,
     /// Tonnes or density, which are not negative.
     Weight,
-    /// A grade or its variance, which is not negative and may be marked as missing.
+    /// A grade, its variance or a fraction, which is not negative and may be marked as missing.
     Grade,
     /// One of a few names.
     Label,

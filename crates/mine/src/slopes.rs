@@ -1,9 +1,11 @@
 //! From slope angles to the pattern of blocks that each block requires.
 
+use std::collections::BTreeSet;
+
 use orebound_closure::{Lattice, Offset, Precedence};
 
 use crate::values::same_label;
-use crate::{BlockTable, Geometry, MineError, Scenario, Wall, suggestion};
+use crate::{BlockTable, Geometry, MineError, Scenario, Source, Wall};
 use orebound_model::limits;
 
 /// A centre that lies exactly on the cone is inside it, so rounding is allowed for: in cells, and in degrees.
@@ -26,27 +28,55 @@ impl Walls {
     pub fn new(scenario: &Scenario, table: &BlockTable, geometry: &Geometry) -> Result<Self, MineError> {
         let slopes = &scenario.slopes;
         let reach = [geometry.shape[0] - 1, geometry.shape[1] - 1, slopes.benches.unwrap_or(1) as u32];
-        let walls = std::iter::once(slopes.wall()).chain(slopes.zones.values().cloned());
+        let (walls, zones) = match slopes.angle.as_ref().and_then(Source::column) {
+            Some(name) => by_angle(table.numbers(name), geometry),
+            None => (slopes.zones.values().cloned().collect(), by_zone(scenario, table)),
+        };
+        let walls = std::iter::once(slopes.wall()).chain(walls).map(|wall| against_grid(wall, geometry.rotation));
         let patterns: Option<Vec<_>> = walls.map(|wall| pattern(&wall, geometry.size, reach)).collect();
         let too_wide =
             || MineError::key(&["slopes"], "the cone is too wide for blocks of this size; use fewer benches");
         let patterns = patterns.ok_or_else(too_wide)?;
-
-        let mut zones = Vec::new();
-        if let Some(labels) = slopes.zone.as_ref().map(|column| &table.labels[column]) {
-            if let Some(name) =
-                slopes.zones.keys().find(|name| !labels.names.iter().any(|label| same_label(name, label)))
-            {
-                let hint = suggestion(name, labels.names.iter().map(String::as_str));
-                return Err(MineError::key(&["slopes", "zones", name], format!("no block is in this zone; {hint}")));
-            }
-            let zone =
-                |label: &String| slopes.zones.keys().position(|name| same_label(name, label)).map_or(0, |at| at + 1);
-            let by_label: Vec<usize> = labels.names.iter().map(zone).collect();
-            zones = labels.codes.iter().map(|&code| by_label[usize::from(code)] as u8).collect();
-        }
         Ok(Self { patterns, zones, through_air: slopes.through_air.unwrap_or(true) })
     }
+}
+
+/// The zone of each block, counted from 1, or 0 for none.
+fn by_zone(scenario: &Scenario, table: &BlockTable) -> Vec<u8> {
+    let Some(labels) = scenario.slopes.zone.as_ref().map(|column| &table.labels[column]) else { return Vec::new() };
+    let zone =
+        |label: &String| scenario.slopes.zones.keys().position(|name| same_label(name, label)).map_or(0, |at| at + 1);
+    let by_label: Vec<usize> = labels.names.iter().map(zone).collect();
+    labels.codes.iter().map(|&code| by_label[usize::from(code)] as u8).collect()
+}
+
+/// A zone for each different angle. If those are too many they are rounded down, for a flatter wall is safe.
+fn by_angle(angles: &[f64], geometry: &Geometry) -> (Vec<Wall>, Vec<u8>) {
+    /// The steps to round to, in degrees. The last leaves fewer angles than there may be zones.
+    const STEPS: [f64; 4] = [1e-6, 0.1, 1.0, 2.0];
+    let is_stated = |block: usize| !geometry.is_air(block) || (1.0..=90.0).contains(&angles[block]);
+    for step in STEPS {
+        let level = |block: usize| (angles[block] / step + ANGLE_ROUNDING / STEPS[0]).floor() as u64;
+        let mut levels = BTreeSet::new();
+        let mut stated = (0..angles.len()).filter(|&block| is_stated(block));
+        if stated.all(|block| !levels.insert(level(block)) || levels.len() <= limits::ZONES) {
+            let levels = Vec::from_iter(levels);
+            let zone = |block: usize| {
+                if is_stated(block) { levels.partition_point(|&other| other <= level(block)) as u8 } else { 0 }
+            };
+            let wall = |&level: &u64| Wall { angle: Some((level as f64 * step).clamp(1.0, 90.0)), by_azimuth: None };
+            return (levels.iter().map(wall).collect(), (0..angles.len()).map(zone).collect());
+        }
+    }
+    unreachable!("angles from 1 to 90 have at most 46 steps of 2 degrees")
+}
+
+/// `wall` with its azimuths counted from the y axis of a grid that has this `rotation`.
+fn against_grid(mut wall: Wall, rotation: f64) -> Wall {
+    for [azimuth, _] in wall.by_azimuth.iter_mut().flatten() {
+        *azimuth = (*azimuth - rotation).rem_euclid(360.0);
+    }
+    wall
 }
 
 pub(crate) fn precedence(

@@ -41,6 +41,7 @@ pub struct InfoGapKeys {
 #[serde(deny_unknown_fields, default)]
 pub struct ChanceKeys {
     pub risk_aversion: f64,
+    pub probabilities: Vec<f64>,
     pub form: Option<ChanceForm>,
 }
 

@@ -31,6 +31,16 @@ impl Table {
         self.cells.iter().zip(&other.cells).map(|(a, b)| a * b).sum()
     }
 
+    /// The numbers that are not zero, as weights.
+    pub fn to_form(&self) -> Form {
+        let term = |(at, &weight): (usize, &f64)| Term {
+            quantity: at % self.quantities,
+            period: (at / self.quantities) as u16,
+            weight,
+        };
+        Form(self.cells.iter().enumerate().filter(|(_, weight)| **weight != 0.0).map(term).collect())
+    }
+
     /// Adds `factor` times the weights of `form`.
     pub fn add(&mut self, factor: f64, form: &Form) {
         for term in &form.0 {
@@ -69,6 +79,15 @@ impl Form {
     /// Adds `factor` times `other`.
     pub fn add(&mut self, factor: f64, other: &Self) {
         self.0.extend(other.0.iter().map(|&term| Term { weight: factor * term.weight, ..term }));
+    }
+
+    /// The same with one term for each flow that counts.
+    #[must_use]
+    pub fn compacted(mut self) -> Self {
+        self.0.sort_by_key(|term| (term.period, term.quantity));
+        let runs = self.0.chunk_by(|a, b| (a.period, a.quantity) == (b.period, b.quantity));
+        let sums = runs.map(|run| Term { weight: run.iter().map(|term| term.weight).sum(), ..run[0] });
+        Self(sums.filter(|term| term.weight != 0.0).collect())
     }
 
     /// Its value at `flows`.
@@ -158,9 +177,22 @@ pub struct Goal {
     pub objective: Form,
     /// The side rows.
     pub rows: Vec<Row>,
+    /// Flows that need no block, such as those of an opening stock. A plan may take shares of each lot's options that
+    /// add up to 1 at most. Only a relaxation has any.
+    pub lots: Vec<Vec<Form>>,
 }
 
 impl Goal {
+    /// One without lots.
+    pub fn new(objective: Form, rows: Vec<Row>) -> Self {
+        Self { objective, rows, lots: Vec::new() }
+    }
+
+    /// The most that the lots are worth at `prices`.
+    pub fn best_of_lots(&self, prices: &Table) -> f64 {
+        self.lots.iter().map(|options| options.iter().map(|option| option.at(prices)).fold(0.0, f64::max)).sum()
+    }
+
     /// The objective at `flows`, less the penalties.
     pub fn value(&self, flows: &Table) -> f64 {
         let penalties = self.rows.iter().filter_map(|row| Some(row.penalty? * row.excess(flows).max(0.0)));

@@ -1,5 +1,11 @@
 //! The largest models that are accepted. All lie far above real mines.
 
+/// The letters in the name of a currency, which stands beside figures.
+pub const CURRENCY_LENGTH: usize = 12;
+/// The highest revenue factor.
+pub const REVENUE_FACTOR: f64 = 100.0;
+/// The most plans that are compared, each in a colour of its own.
+pub const COMPARED_PLANS: usize = 7;
 /// Blocks in a model.
 pub const BLOCKS: usize = 50_000_000;
 /// Cells in the box around a block table.
@@ -44,9 +50,24 @@ pub const PHASES: usize = 100;
 pub const PHASE_NUMBER: u16 = 9_999;
 /// Phases to design.
 pub const DESIGNED_PHASES: usize = 30;
+/// Stockpiles.
+pub const STOCKPILES: usize = 20;
+/// Stockpiles times periods. The bound has a destination for each.
+pub const PILE_PERIODS: usize = 600;
+/// A planner's own limits.
+pub const OWN_LIMITS: usize = 200;
+/// Cumulative limits times the square of the periods, which is about twice the terms of their rows.
+pub const CUMULATIVE_TERMS: usize = 4_000_000;
+/// Expansions.
+pub const EXPANSIONS: usize = 16;
 /// Nested pits.
 pub const SHELLS: usize = 1_000;
 /// The size of any value or amount.
 pub const MAGNITUDE: f64 = 1e30;
 /// The discount rate per period.
 pub const DISCOUNT_RATE: f64 = 1.0;
+
+/// The most cells in the box around a table of this many `rows`.
+pub fn cells_around(rows: usize) -> usize {
+    CELLS.min(4_000_000.max(rows * CELLS_PER_BLOCK))
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use orebound_closure::Precedence;
 use rayon::prelude::*;
 
-use crate::{Extraction, Form, Goal, Table, limits};
+use crate::{Choices, Extraction, Form, Goal, Table, limits};
 
 /// Why data does not make a problem.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -86,12 +86,18 @@ pub struct Problem {
     pub graph: Arc<Precedence>,
     /// For each destination, the blocks that may not go there; empty where all may.
     pub forbidden: Vec<Arc<Vec<bool>>>,
+    /// The blocks that are rows of air, which a schedule need not name; empty if there are none.
+    pub air: Arc<Vec<bool>>,
     /// What the blocks yield.
     pub quantities: Vec<Arc<Quantity>>,
     /// The net present value at nominal figures.
     pub npv: Form,
     /// What is maximised, and the side rows.
     pub goal: Goal,
+    /// The flows that there are whatever the schedule. No linear row may count them.
+    pub base: Form,
+    /// What is decided besides the blocks.
+    pub choices: Choices,
 }
 
 impl Problem {
@@ -122,7 +128,7 @@ impl Problem {
         let destinations = (0..values.len()).map(|d| format!("destination {d}")).collect();
         let value = Quantity::steady("value", values.into_iter().map(|column| Some(Arc::new(column))).collect());
         let npv = Form::over_periods(0, (0..periods).map(|t| discount(rate, t)));
-        let goal = Goal { objective: npv.clone(), rows: Vec::new() };
+        let goal = Goal::new(npv.clone(), Vec::new());
         Ok(Self {
             name,
             blocks,
@@ -131,9 +137,12 @@ impl Problem {
             rate,
             graph,
             forbidden,
+            air: Arc::default(),
             quantities: vec![value.into()],
             npv,
             goal,
+            base: Form::default(),
+            choices: Choices::default(),
         })
     }
 
@@ -209,11 +218,30 @@ impl Problem {
         discount(self.rate, period)
     }
 
+    /// The number of destinations that a schedule may name. The exits and rests of piles follow them.
+    pub fn named_destinations(&self) -> usize {
+        self.destinations.len() - 2 * self.choices.piles.len()
+    }
+
+    /// The same problem with no way onto any pile.
+    #[must_use]
+    pub fn with_piles_closed(mut self) -> Self {
+        for pile in &self.choices.piles {
+            self.forbidden[pile.entry] = self.forbidden[pile.exit].clone();
+        }
+        self
+    }
+
     /// Whether the block, destination and period of `share` exist.
     pub fn has_place_for(&self, share: &Extraction) -> bool {
         share.block.index() < self.blocks
-            && share.destination.index() < self.destinations.len()
+            && share.destination.index() < self.named_destinations()
             && share.period.0 < self.periods
+    }
+
+    /// Whether `node` is air: one after the blocks, or a block that is a row of air.
+    pub fn is_air(&self, node: usize) -> bool {
+        node >= self.blocks || self.air.get(node) == Some(&true)
     }
 
     /// Whether `node` may go to `destination`.

@@ -27,11 +27,61 @@ impl Extraction {
     }
 }
 
+/// Tonnes that are taken from a stockpile to its plant.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reclaim {
+    /// The pile, as the destination that its blocks are sent to.
+    pub stockpile: Destination,
+    /// When they are taken.
+    pub period: Period,
+    /// How many.
+    pub tonnes: f64,
+}
+
+impl Reclaim {
+    /// Takes `tonnes` from `stockpile` in `period`.
+    pub fn new(stockpile: Destination, period: Period, tonnes: f64) -> Self {
+        Self { stockpile, period, tonnes }
+    }
+}
+
+/// An expansion that is bought.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Purchase {
+    /// Its position among the scenario's expansions, from 0.
+    pub expansion: usize,
+    /// When it is paid for.
+    pub period: Period,
+}
+
+impl Purchase {
+    /// Buys `expansion` in `period`.
+    pub fn new(expansion: usize, period: Period) -> Self {
+        Self { expansion, period }
+    }
+}
+
+/// How the piles of a fractional plan are emptied. Each of its blocks comes back on its own.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Unmixed {
+    /// The first period whose blocks do. Earlier ones are mixed with the opening stock.
+    pub from: u16,
+    /// What is taken of that mixture.
+    pub of_stock: Vec<Reclaim>,
+    /// The shares of the later blocks at the piles' exits and rests.
+    pub returns: Vec<Extraction>,
+}
+
 /// A list of extractions, in order of block. Blocks that it does not name stay in the ground.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Schedule {
     extractions: Vec<Extraction>,
     phases: Option<Arc<Vec<u16>>>,
+    reclaims: Vec<Reclaim>,
+    purchases: Vec<Purchase>,
+    unmixed: Option<Arc<Unmixed>>,
 }
 
 impl Schedule {
@@ -49,6 +99,45 @@ impl Schedule {
     #[must_use]
     pub fn with_phases(self, phases: impl Into<Arc<Vec<u16>>>) -> Self {
         Self { phases: Some(phases.into()), ..self }
+    }
+
+    /// What is taken from stockpiles, by pile and then by period.
+    pub fn reclaims(&self) -> &[Reclaim] {
+        &self.reclaims
+    }
+
+    /// The same schedule with these reclaims in place of its own.
+    #[must_use]
+    pub fn with_reclaims(self, reclaims: impl IntoIterator<Item = Reclaim>) -> Self {
+        let mut reclaims = Vec::from_iter(reclaims.into_iter().filter(|reclaim| reclaim.tonnes != 0.0));
+        reclaims.sort_by_key(|reclaim| (reclaim.stockpile, reclaim.period));
+        Self { reclaims, unmixed: None, ..self }
+    }
+
+    /// The expansions that are bought, in the scenario's order.
+    pub fn purchases(&self) -> &[Purchase] {
+        &self.purchases
+    }
+
+    /// The same schedule with these purchases in place of its own.
+    #[must_use]
+    pub fn with_purchases(self, purchases: impl IntoIterator<Item = Purchase>) -> Self {
+        let mut purchases = Vec::from_iter(purchases);
+        purchases.sort_by_key(|purchase| (purchase.expansion, purchase.period));
+        Self { purchases, ..self }
+    }
+
+    /// How the piles are emptied, if this is a fractional plan with any.
+    #[doc(hidden)]
+    pub fn unmixed(&self) -> Option<&Unmixed> {
+        self.unmixed.as_deref()
+    }
+
+    /// The same as a fractional plan whose piles are emptied so.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_unmixed(self, unmixed: Unmixed) -> Self {
+        Self { unmixed: Some(unmixed.into()), ..self }
     }
 }
 
@@ -71,7 +160,7 @@ pub fn made_whole(schedule: &Schedule) -> Schedule {
 impl From<Vec<Extraction>> for Schedule {
     fn from(mut extractions: Vec<Extraction>) -> Self {
         extractions.sort_by_key(|share| (share.block, share.period, share.destination));
-        Self { extractions, phases: None }
+        Self { extractions, ..Self::default() }
     }
 }
 

@@ -6,6 +6,8 @@
 use orebound_closure::Arcs;
 use serde::{Deserialize, Serialize};
 
+use crate::mixing::{Mixing, leaving};
+use crate::outlays::{life, outlays, purchase_faults, purchase_periods, raised_limits, reclaim_faults};
 use crate::{Block, Extraction, Form, Period, Problem, Row, Schedule, Sense, Table};
 
 /// A row may be off by this share of the sum of its terms' sizes.
@@ -60,6 +62,18 @@ pub enum Violation {
         /// The rule and the blocks, in words.
         cause: String,
     },
+    /// A stockpile gives what it does not hold.
+    #[non_exhaustive]
+    Stockpile {
+        /// The pile, the period and the tonnes, in words.
+        cause: String,
+    },
+    /// An expansion is bought twice, or before one that it requires.
+    #[non_exhaustive]
+    Expansion {
+        /// The rule and the expansion, in words.
+        cause: String,
+    },
     /// The engine contradicted itself, so the schedule cannot be vouched for. Nothing is wrong with the input.
     #[non_exhaustive]
     Internal {
@@ -110,7 +124,7 @@ impl Violation {
                 format!("block {} is mined in period {period}, before its predecessor {}", id(block), id(predecessor))
             }
             Self::Limit { limit, total } => format!("{limit}, but the schedule has {total}"),
-            Self::Phases { cause } => cause.clone(),
+            Self::Phases { cause } | Self::Stockpile { cause } | Self::Expansion { cause } => cause.clone(),
             Self::Internal { cause } => format!("internal error: {cause}"),
         }
     }
@@ -143,15 +157,20 @@ pub fn verify(problem: &Problem, schedule: &Schedule) -> Check {
     let periods = check_blocks(problem, &shares, &mut violations);
     check_precedence(problem, periods, &mut violations);
 
-    let totals = Totals::new(problem, &shares);
+    let mixing = Mixing::of(problem, schedule);
+    violations
+        .extend(reclaim_faults(problem, schedule, &mixing).into_iter().map(|cause| Violation::Stockpile { cause }));
+    violations.extend(purchase_faults(problem, schedule).into_iter().map(|cause| Violation::Expansion { cause }));
+
+    let totals = Totals::new(problem, schedule, &mixing);
     let mut objective = totals.of(&problem.goal.objective).sum;
-    for row in &problem.goal.rows {
+    for (row, limit) in problem.goal.rows.iter().zip(raised_limits(problem, &purchase_periods(problem, schedule))) {
         let Total { sum: total, size } = totals.with_margin(row);
-        let excess = if row.sense == Sense::AtMost { total - row.limit } else { row.limit - total };
+        let excess = if row.sense == Sense::AtMost { total - limit } else { limit - total };
         match row.penalty {
             Some(penalty) => objective -= penalty * excess.max(0.0),
             None if excess <= ROW_TOLERANCE * size => {}
-            None => violations.push(Violation::Limit { limit: row.describe(), total }),
+            None => violations.push(Violation::Limit { limit: Row { limit, ..row.clone() }.describe(), total }),
         }
     }
     Check { npv: totals.of(&problem.npv).sum, objective, violations }
@@ -162,13 +181,14 @@ pub fn verify(problem: &Problem, schedule: &Schedule) -> Check {
 /// It is what the schedule's oversteps of hard rows are worth at those prices, plus the share `rounding` of the sizes of
 /// all the terms that its value is made of.
 pub fn leeway(problem: &Problem, schedule: &Schedule, duals: &[f64], rounding: f64) -> f64 {
-    let totals = Totals::new(problem, &sort_out(problem, schedule).0);
+    let totals = Totals::new(problem, schedule, &Mixing::of(problem, schedule));
+    let limits = raised_limits(problem, &purchase_periods(problem, schedule));
     let mut leeway = rounding * totals.of(&problem.goal.objective).size;
-    for (row, dual) in problem.goal.rows.iter().zip(duals) {
+    for ((row, dual), limit) in problem.goal.rows.iter().zip(duals).zip(limits) {
         let total = totals.with_margin(row);
         leeway += rounding * row.penalty.unwrap_or(*dual) * total.size;
         if row.penalty.is_none() {
-            leeway += dual * (row.sense.sign() * (total.sum - row.limit)).max(0.0);
+            leeway += dual * (row.sense.sign() * (total.sum - limit)).max(0.0);
         }
     }
     leeway
@@ -177,7 +197,7 @@ pub fn leeway(problem: &Problem, schedule: &Schedule, duals: &[f64], rounding: f
 /// The total of each quantity in each period, under a schedule that need not be whole or feasible.
 pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
     let mut flows = Table::new(problem.periods, problem.quantities.len());
-    for (quantity, totals) in Totals::new(problem, &sort_out(problem, schedule).0).0.iter().enumerate() {
+    for (quantity, totals) in Totals::new(problem, schedule, &Mixing::of(problem, schedule)).0.iter().enumerate() {
         for (period, total) in (0..).zip(totals) {
             flows.period_mut(period)[quantity] = total.sum;
         }
@@ -221,7 +241,7 @@ fn check_precedence(problem: &Problem, periods: Vec<u16>, violations: &mut Vec<V
     let mut stands_for: Vec<Option<u32>> =
         (0..periods.len()).map(|v| (v < problem.blocks).then_some(v as u32)).collect();
     for &node in problem.graph.order() {
-        let is_air = node as usize >= problem.blocks;
+        let is_air = problem.is_air(node as usize);
         let period = periods[node as usize];
         if !is_air && period == NEVER {
             continue;
@@ -254,33 +274,58 @@ struct Total {
 struct Totals(Vec<Vec<Total>>);
 
 impl Totals {
-    fn new(problem: &Problem, shares: &[Extraction]) -> Self {
+    fn new(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> Self {
+        let mut totals = Self(vec![vec![Total::default(); problem.periods.into()]; problem.quantities.len()]);
+        totals.add_shares(problem, &sort_out(problem, schedule).0);
+        totals.add_shares(problem, &mixing.shares);
+        for term in &problem.base.0 {
+            totals.add(term.quantity, term.period.into(), term.weight);
+        }
+        for (pile, course) in problem.choices.piles.iter().zip(&mixing.courses) {
+            let shares = leaving(&course.fractions, 0);
+            for term in &pile.opening.0 {
+                totals.add(term.quantity, term.period.into(), shares[usize::from(term.period)] * term.weight);
+            }
+        }
+        if let Some(quantity) = problem.choices.outlay {
+            let paid = outlays(problem, &purchase_periods(problem, schedule), life(problem, schedule, mixing));
+            for (period, outlay) in paid.into_iter().enumerate() {
+                totals.add(quantity, period, outlay);
+            }
+        }
+        totals
+    }
+
+    fn add(&mut self, quantity: usize, period: usize, amount: f64) {
+        let total = &mut self.0[quantity][period];
+        total.sum += amount;
+        total.size += amount.abs();
+    }
+
+    /// Adds what `shares` yield. They are in order of block.
+    fn add_shares(&mut self, problem: &Problem, shares: &[Extraction]) {
+        if shares.is_empty() {
+            return;
+        }
         let mut first_share = vec![u32::MAX; problem.blocks];
         for (at, share) in shares.iter().enumerate().rev() {
             first_share[share.block.index()] = at as u32;
         }
-        let by_quantity = problem.quantities.iter().map(|quantity| {
-            let mut totals = vec![Total::default(); problem.periods.into()];
-            let mut add = |share: &Extraction, amount: f64| {
-                totals[share.period.index()].sum += share.fraction * amount;
-                totals[share.period.index()].size += (share.fraction * amount).abs();
-            };
+        for (at, quantity) in problem.quantities.iter().enumerate() {
             for share in shares {
                 if let Some(column) = &quantity.columns[share.destination.index()] {
-                    add(share, column[share.block.index()]);
+                    self.add(at, share.period.index(), share.fraction * column[share.block.index()]);
                 }
             }
             for entry in &quantity.dated {
                 let from = shares.get(first_share[entry.block as usize] as usize..).unwrap_or_default();
                 for share in from.iter().take_while(|share| share.block.0 == entry.block) {
                     if (share.period.0, share.destination.0) == (entry.period, entry.destination) {
-                        add(share, entry.amount);
+                        self.add(at, share.period.index(), share.fraction * entry.amount);
                     }
                 }
             }
-            totals
-        });
-        Self(by_quantity.collect())
+        }
     }
 
     fn of(&self, form: &Form) -> Total {

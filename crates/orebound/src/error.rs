@@ -1,6 +1,6 @@
 //! What can go wrong. An infeasible problem is no error, but a [`Status`](crate::Status).
 
-use orebound_formats::FileError;
+use orebound_formats::{FileError, without_files};
 use orebound_model::ModelError;
 use orebound_model::memory::{Refusal, Shortage};
 use orebound_robust as robust;
@@ -25,6 +25,13 @@ pub enum Error {
     /// The engine contradicted itself, as by finding a schedule above its own bound. Nothing is wrong with the input.
     #[error("internal error: {0}. No result is given, for it could be wrong. Please report this, with the model")]
     Internal(String),
+}
+
+impl Error {
+    /// The error of a table and a scenario that are in memory.
+    pub(crate) fn of_columns(error: FileError) -> Self {
+        if error.lacks_memory { Self::Memory(error.cause) } else { without_files(&error).into() }
+    }
 }
 
 impl From<FileError> for Error {
@@ -62,7 +69,7 @@ impl From<robust::Error> for Error {
     fn from(error: robust::Error) -> Self {
         match error {
             robust::Error::Model(cause) => Self::Model(cause),
-            robust::Error::Setting(cause) => Self::Setting(cause),
+            robust::Error::Setting(cause) | robust::Error::Solver(tree::Error::Keep(cause)) => Self::Setting(cause),
             robust::Error::Memory(shortage) | robust::Error::Solver(tree::Error::Memory(shortage)) => shortage.into(),
             robust::Error::Solver(fault) => Self::Internal(fault.to_string()),
         }

@@ -27,6 +27,10 @@
 mod builder;
 mod certificate;
 mod checkpoint;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
+mod comparison;
 mod deposit;
 mod error;
 mod fit;
@@ -37,6 +41,7 @@ mod sampling;
 mod settings;
 mod starter;
 mod study;
+mod threads;
 
 pub use builder::ProblemBuilder;
 pub use deposit::Deposit;
@@ -44,15 +49,17 @@ pub use error::Error;
 pub use fit::{Fit, FitOptions};
 pub use orebound_formats::{Column, FileError};
 pub use orebound_mine::invented::Shape;
-pub use orebound_model::{Block, Destination, Extraction, Period, Schedule, Violation};
+pub use orebound_model::{Block, Destination, Extraction, Period, Purchase, Reclaim, Schedule, Violation};
+pub use orebound_report::comparison::Comparison;
 pub use orebound_report::evaluation::Evaluation;
+pub use orebound_report::overview::Overview;
 pub use orebound_report::phases::{Design, PhaseSummary};
 pub use orebound_report::pit::Pit;
 pub use orebound_report::relaxation::{Dual, Relaxation};
 pub use orebound_report::solution::{Best, Solution};
-#[doc(hidden)]
-pub use orebound_report::study::Point;
 pub use orebound_report::study::Study;
+#[doc(hidden)]
+pub use orebound_report::study::{Kept, Point};
 pub use orebound_report::{Cell, Findings, InfoGap, Sheet};
 pub use orebound_robust::{Distribution, Gain, Uncertainty, Verification, WorstCase};
 pub use orebound_tree::{Progress, Stage, Status};
@@ -60,5 +67,11 @@ pub use outcome::{Outcome, WriteOptions};
 pub use problem::{Problem, ReadOptions};
 pub use sampling::Sampling;
 pub use settings::{Cancel, Settings};
-pub use starter::write_starter;
+#[doc(hidden)]
+pub use starter::starter_text;
+pub use starter::{starter_for, write_starter};
+#[doc(hidden)]
+pub use study::Journal;
 pub use study::Sweep;
+#[doc(hidden)]
+pub use threads::{in_own_pool, with_logs};

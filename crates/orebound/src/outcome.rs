@@ -3,30 +3,56 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use orebound_formats::{Outputs, minelib, vtk};
-use orebound_report::{Blocks, Contents, Sheet};
+use orebound_formats::{Outputs, dxf, minelib, planned, vtk};
+use orebound_report::{Blocks, Contents, Part, Sheet, marks};
 use serde_json::json;
 
 use crate::{Error, Problem};
+
+const TABLE: &str = "table.csv";
 
 /// What to write besides a result's usual files.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct WriteOptions {
     vtk: bool,
+    dxf: bool,
+    table: bool,
 }
 
 impl WriteOptions {
     /// Whether to add `blocks.vtu`, the scheduled blocks for ParaView. Default: no.
     pub fn vtk(self, vtk: bool) -> Self {
-        Self { vtk }
+        Self { vtk, ..self }
+    }
+
+    /// Whether to add `surfaces.dxf`, the ground after each period and phase, or each shell. Default: no.
+    pub fn dxf(self, dxf: bool) -> Self {
+        Self { dxf, ..self }
+    }
+
+    /// Whether to add `table.csv`, the block table row for row with each row's period, destination and phase, or its shell.
+    /// Default: no.
+    pub fn table(self, table: bool) -> Self {
+        Self { table, ..self }
     }
 
     /// Creates `folder` if need be, and checks that results of `problem` can be written there. Worth calling before a
     /// long run.
     pub fn prepare(&self, problem: &Problem, folder: impl AsRef<Path>) -> Result<(), Error> {
-        if self.vtk && problem.model().mine().is_none_or(|mine| mine.geometry.is_none()) {
-            return Err(Error::Setting("a VTK file needs the blocks' coordinates, and this model has none".into()));
+        let mine = problem.model().mine();
+        if (self.vtk || self.dxf) && mine.is_none_or(|mine| mine.geometry.is_none()) {
+            let kind = if self.vtk { "VTK" } else { "DXF" };
+            return Err(Error::Setting(format!(
+                "a {kind} file needs the blocks' coordinates, and this model has none"
+            )));
+        }
+        if self.table && mine.is_none() {
+            return Err(Error::Setting("only a scenario has a block table to write, and this model has none".into()));
+        }
+        let own = problem.model().origin.as_ref().and_then(|origin| origin.file.as_ref()?.path.canonicalize().ok());
+        if self.table && own.is_some() && own == folder.as_ref().join(TABLE).canonicalize().ok() {
+            return Err(Error::Setting(format!("{TABLE} would replace the block table itself; choose another folder")));
         }
         Ok(Outputs::check_folder(folder.as_ref())?)
     }
@@ -42,6 +68,23 @@ pub trait Outcome: Contents {
     /// The tables that [`write`](Self::write) saves as CSV, each under its file's name without the ending.
     fn tables(&self, problem: &Problem) -> Vec<(&'static str, Sheet)> {
         problem.showing(self.blocks(), |subject| self.sheets(subject))
+    }
+
+    /// The columns that `table.csv` adds, for the rows as they are stored: each with its names, and every row's place among those.
+    #[doc(hidden)]
+    fn by_row(&self, problem: &Problem) -> Vec<(&'static str, Vec<String>, Vec<u16>)> {
+        let Some(blocks) = self.blocks() else { return Vec::new() };
+        let posed = problem.in_phases(blocks.designed_phases());
+        let by_row = |codes: Vec<u16>| match posed.nominal().mine() {
+            Some(mine) => {
+                (0..mine.source.rows).map(|row| mine.rows.block_of(row).map_or(0, |block| codes[block])).collect()
+            }
+            None => codes,
+        };
+        marks::columns(posed.nominal(), blocks)
+            .into_iter()
+            .map(|(title, labels)| (title, labels.names, by_row(labels.codes)))
+            .collect()
     }
 
     /// The main figures for people, as the command prints them.
@@ -65,6 +108,9 @@ pub trait Outcome: Contents {
     /// Writes the same, and what `options` add.
     fn write_with(&self, problem: &Problem, folder: &Path, options: &WriteOptions) -> Result<(), Error> {
         options.prepare(problem, folder)?;
+        for Part { folder: within, place, contents } in self.parts() {
+            contents.write_with(&problem.at(place)?, &folder.join(within), options)?;
+        }
         let mut outputs = Outputs::default();
         let mut names = Vec::new();
         let mut add = |name: &str, write: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
@@ -78,10 +124,17 @@ pub trait Outcome: Contents {
                 Blocks::Phases(_) => {}
             }
             let posed = problem.in_phases(blocks.designed_phases());
-            if options.vtk
-                && let Some(placed) = blocks.placed(posed.nominal())
-            {
-                add("blocks.vtu", &|out| vtk::write(out, &placed))?;
+            let model = posed.nominal();
+            if let Some(placed) = (options.vtk || options.dxf).then(|| blocks.placed(model)).flatten() {
+                if options.vtk {
+                    add("blocks.vtu", &|out| vtk::write(out, &placed))?;
+                }
+                if options.dxf {
+                    add("surfaces.dxf", &|out| dxf::write(out, &placed, &marks::stages(model, blocks)))?;
+                }
+            }
+            if let Some(origin) = model.origin.as_ref().filter(|_| options.table) {
+                add(TABLE, &|out| planned::write(out, origin, &marks::columns(model, blocks)))?;
             }
         }
         for (name, sheet) in self.tables(problem) {
@@ -95,4 +148,4 @@ pub trait Outcome: Contents {
     }
 }
 
-impl<T: Contents> Outcome for T {}
+impl<T: Contents + ?Sized> Outcome for T {}

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orebound_formats::Column;
+use orebound_formats::edit::Setting;
 use orebound_formats::minelib::{self, Kind};
-use orebound_formats::{Outputs, Overrides, binary, edit, model_from_columns, read_model, schedule};
+use orebound_formats::{Outputs, Overrides, binary, edit, model_from_columns, planned, read_model, schedule};
 use orebound_mine::Model;
 use orebound_model::{Extraction, Schedule, Violation};
 use orebound_planner::Case;
@@ -84,7 +85,7 @@ impl Problem {
 
     /// Builds a scenario, given as TOML text, on named columns in place of its block table's file.
     pub fn from_table(scenario: &str, columns: &[(String, Column)]) -> Result<Self, Error> {
-        Ok(Self::new(model_from_columns(scenario, columns)?))
+        model_from_columns(scenario, columns).map(Self::new).map_err(Error::of_columns)
     }
 
     /// Reads a binary model from memory.
@@ -129,17 +130,19 @@ impl Problem {
             let cause = format!("{}: MineLib's files cannot hold {feature}; write a binary model", path.display());
             return Err(Error::Model(cause));
         }
-        Ok(minelib::write_model(path, &self.model().without_phases().problem, kind)?)
+        Ok(minelib::write_model(path, &self.model().without_phases().problem.with_piles_closed(), kind)?)
     }
 
     /// A part of the scenario that a MineLib model has no place for.
     pub(crate) fn beyond_minelib(&self) -> Option<&'static str> {
-        self.model().mine()?.scenario.phases.as_ref().map(|_| "phases")
+        let scenario = &self.model().mine()?.scenario;
+        let soft = scenario.limits.values().find(|limit| limit.penalty.is_some()).map(|_| "a limit with a penalty");
+        scenario.phases.as_ref().map(|_| "phases").or(scenario.first_choice()).or(soft)
     }
 
     /// Reads a schedule for this problem: a `schedule.csv`, a folder that holds one, or one in MineLib's format.
     ///
-    /// If the scenario's phases are designed, those that go with the schedule are read too.
+    /// Its designed phases, reclaims and purchases are read too: from the tables beside a CSV file, or from comments.
     pub fn read_schedule(&self, path: impl AsRef<Path>) -> Result<Schedule, Error> {
         Ok(schedule::read(path.as_ref(), self.model())?)
     }
@@ -168,9 +171,15 @@ impl Problem {
         self.model().problem.periods.into()
     }
 
-    /// The names of the destinations. A scenario that fixes each block's route has a single one.
+    /// The names of the destinations, and then of any stockpiles. A scenario that fixes each block's route has a single one.
     pub fn destinations(&self) -> &[String] {
-        &self.model().problem.destinations
+        let problem = &self.model().problem;
+        &problem.destinations[..problem.named_destinations()]
+    }
+
+    /// The names of the expansions, in the order in which a [`Purchase`](crate::Purchase) counts them.
+    pub fn expansions(&self) -> impl Iterator<Item = &str> {
+        self.model().problem.choices.expansions.iter().map(|expansion| &expansion.name[..])
     }
 
     /// The name of the destination that a share goes to, also where routes are fixed, if the problem has it.
@@ -187,7 +196,39 @@ impl Problem {
     ///
     /// The number replaces the key's whole list by period or table by rock, if it has one.
     pub fn with_key(&self, key: &str, value: f64) -> Result<Self, Error> {
-        self.posing(edit::with_key(self.model(), key, value)?)
+        self.posing(edit::with_key(self.model(), key, &Setting::Number(value))?)
+    }
+
+    /// The same for any value, as TOML writes it after `=`: `[9000, 9500]`, `"best_value"` or `{ feeds = "mill" }`. `None` drops the key.
+    ///
+    /// A key that would read the table or another file again is refused.
+    pub fn with_toml(&self, key: &str, value: Option<&str>) -> Result<Self, Error> {
+        self.posing(edit::with_key(self.model(), key, &value.map_or(Setting::Default, Setting::Toml))?)
+    }
+
+    /// The text of its scenario, if it has one, with any keys that were changed.
+    pub fn scenario(&self) -> Option<&str> {
+        self.model().origin.as_ref().map(|origin| &origin.text[..])
+    }
+
+    /// This problem under chance constraints with a probability for each period. The last holds for all later periods.
+    pub fn under_chances(&self, probabilities: &[f64]) -> Result<Self, Error> {
+        let (&last, first) =
+            probabilities.split_last().ok_or(Error::Setting("give at least one probability".into()))?;
+        for &probability in first {
+            Uncertainty::named("chance", probability)?;
+        }
+        if first.is_empty() || self.scenario().is_none() {
+            return self.under(Uncertainty::Chance(last));
+        }
+        let listed = self.with_toml("chance.probabilities", Some(&format!("{first:?}")))?;
+        Self { source: self.source.clone(), ..listed }.under(Uncertainty::Chance(last))
+    }
+
+    /// For each row of the table as it was given, its place in [`Outcome::by_row`](crate::Outcome::by_row).
+    #[doc(hidden)]
+    pub fn row_order(&self) -> Vec<usize> {
+        self.model().origin.as_deref().map_or_else(|| (0..self.blocks()).collect(), planned::row_order)
     }
 
     /// Another mine under the model of uncertainty that this one is under.

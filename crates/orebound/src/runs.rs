@@ -2,17 +2,17 @@
 
 use std::time::Instant;
 
-use orebound_mine::NestedPits;
-use orebound_mine::production::Production;
-use orebound_model::{Schedule, Violation, limits};
+use orebound_mine::{NestedPits, doubts};
+use orebound_model::{Block, Schedule, Violation, limits};
 use orebound_planner::{Case, Planned};
 use orebound_report::evaluation::{self, Evaluation};
+use orebound_report::overview::{self, Overview};
 use orebound_report::phases::{self, Design};
 use orebound_report::pit::{self, Pit};
 use orebound_report::relaxation::{self, Relaxation};
 use orebound_report::solution::{self, Solution};
 use orebound_report::{Sheet, periods, verification};
-use orebound_robust::Verification;
+use orebound_robust::{Verification, mine_for};
 use orebound_tree::Status;
 
 use crate::checkpoint::checkpointed;
@@ -22,6 +22,27 @@ use crate::sampling::Sampling;
 use crate::settings::Settings;
 
 impl Problem {
+    /// Sums up a scenario's table, and warns of what can hardly be right. That takes finding the ultimate pit.
+    pub fn check(&self, settings: &Settings) -> Result<Overview, Error> {
+        let mine = mine_for(self.model(), "a check")?;
+        let pit = self.pit(settings)?;
+        let mut warnings = doubts::of_table(mine);
+        warnings
+            .extend(doubts::of_pit(self.model(), pit.blocks.iter().copied()).filter(|_| pit.status == Status::Solved));
+        Ok(overview::result(mine, warnings, pit.status, pit.elapsed))
+    }
+
+    /// Warns if `blocks` reach the edge of the model, or are none though their run reached its end.
+    fn warn_of_pit(&self, settings: &Settings, status: Status, blocks: impl Iterator<Item = Block>) {
+        let mut blocks = blocks.peekable();
+        if settings.doubts_pit
+            && (status == Status::Solved || blocks.peek().is_some())
+            && let Some(doubt) = doubts::of_pit(self.model(), blocks)
+        {
+            tracing::warn!("{doubt}");
+        }
+    }
+
     /// Finds the ultimate pit, with each block at its best value over destinations and periods.
     pub fn pit(&self, settings: &Settings) -> Result<Pit, Error> {
         self.nested_pits(1, settings)
@@ -34,13 +55,33 @@ impl Problem {
         if !(1..=limits::SHELLS).contains(&shells) {
             return Err(Error::Setting(format!("{shells} shells is not from 1 to {}", limits::SHELLS)));
         }
+        self.pits_at(&NestedPits::even_factors(shells), settings)
+    }
+
+    /// Finds the best pit at each of these revenue factors, in any order and also above 1. The result's blocks are the largest's.
+    pub fn pits_at(&self, factors: &[f64], settings: &Settings) -> Result<Pit, Error> {
+        if !(1..=limits::SHELLS).contains(&factors.len())
+            || !factors.iter().all(|&factor| factor > 0.0 && factor <= limits::REVENUE_FACTOR)
+        {
+            let (shells, highest) = (limits::SHELLS, limits::REVENUE_FACTOR);
+            return Err(Error::Setting(format!(
+                "give from 1 to {shells} revenue factors, each above 0 and at most {highest}"
+            )));
+        }
+        let mut factors = factors.to_vec();
+        factors.sort_by(f64::total_cmp);
+        factors.dedup();
         settings.run(|clock| {
             let began = Instant::now();
-            let (status, pits) = match NestedPits::find(self.model(), shells, 1.0, &|| clock.halt.is_due()) {
+            let (status, pits) = match NestedPits::at(self.model(), &factors, 1.0, &|| clock.halt.is_due()) {
                 Some(pits) => (Status::Solved, pits),
                 None => (clock.interruption(), NestedPits::default()),
             };
             tracing::debug!(seconds = began.elapsed().as_secs_f64(), "pit");
+            // A shell at a low factor may well be empty.
+            if factors.last() >= Some(&1.0) {
+                self.warn_of_pit(settings, status, pits.blocks.iter().copied());
+            }
             Ok(pit::result(self.model(), pits, status, clock.start.elapsed()))
         })
     }
@@ -59,7 +100,10 @@ impl Problem {
     pub fn bound(&self, settings: &Settings) -> Result<Relaxation, Error> {
         let Planned { posed, found, findings, free_bound } =
             settings.run(|clock| Ok(self.case.bound(settings.options(), clock)?))?;
-        Ok(relaxation::result(&*posed, found, findings, free_bound, settings.bound_flags()))
+        let mut relaxation = relaxation::result(&*posed, found, findings, free_bound, settings.bound_flags());
+        relaxation.kept_periods = settings.keep;
+        self.warn_of_pit(settings, relaxation.status, relaxation.plan.extractions().iter().map(|share| share.block));
+        Ok(relaxation)
     }
 
     /// Finds a schedule, verifies it, and bounds how far it can be from the best. Any phases are designed first, unless
@@ -67,6 +111,9 @@ impl Problem {
     pub fn solve(&self, settings: &Settings) -> Result<Solution, Error> {
         if settings.certify {
             self.certified_row_names()?;
+            if settings.keep > 0 {
+                return Err(Error::Setting("a certificate cannot be combined with keep".into()));
+            }
         }
         checkpointed(self, settings, |options| {
             let Planned { posed, found, findings, free_bound } =
@@ -76,7 +123,17 @@ impl Problem {
             {
                 return Err(Error::Internal(format!("a schedule breaks the scenario: {}", self.explain(violation))));
             }
-            Ok(solution::result(&*posed, found, findings, free_bound, settings.solve_flags(), settings.bound_flags()))
+            let mut solution =
+                solution::result(&*posed, found, findings, free_bound, settings.solve_flags(), settings.bound_flags());
+            solution.relaxation.kept_periods = settings.keep;
+            if let Some(best) = &solution.best {
+                self.warn_of_pit(
+                    settings,
+                    solution.status,
+                    best.schedule.extractions().iter().map(|share| share.block),
+                );
+            }
+            Ok(solution)
         })
     }
 
@@ -112,12 +169,12 @@ impl Problem {
     pub fn by_period(&self, schedule: &Schedule, relaxation: Option<&Relaxation>) -> Sheet {
         let duals = relaxation.iter().flat_map(|relaxation| &relaxation.duals).map(|dual| dual.value);
         let posed = self.in_phases(schedule.phases());
-        periods::sheet(posed.nominal(), &Production::of(posed.nominal(), schedule), duals)
+        periods::sheet(posed.nominal(), schedule, duals)
     }
 }
 
 /// Turns a fault of the engine, which comes before any other violation, into an error.
-fn without_faults(verification: Verification) -> Result<Verification, Error> {
+pub(crate) fn without_faults(verification: Verification) -> Result<Verification, Error> {
     match verification.violations.first() {
         Some(Violation::Internal { cause, .. }) => Err(Error::Internal(cause.clone())),
         _ => Ok(verification),

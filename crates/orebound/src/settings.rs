@@ -10,6 +10,7 @@ use orebound_model::Schedule;
 use orebound_tree::{Clock, Halt, Options, Progress, TimeSource};
 
 use crate::error::Error;
+use crate::threads::in_own_pool;
 
 /// The usual time between checkpoints: little work to lose, and long next to the time that a save takes.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
@@ -44,6 +45,9 @@ pub struct Settings {
     pub(crate) seed: u64,
     pub(crate) split: bool,
     pub(crate) start: Option<Arc<Schedule>>,
+    pub(crate) keep: usize,
+    /// Whether to warn of a pit that is empty or too large for its model, which a study does for one run only.
+    pub(crate) doubts_pit: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) cancel: Cancel,
     pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
@@ -63,6 +67,8 @@ impl Default for Settings {
             seed: 0,
             split: true,
             start: None,
+            keep: 0,
+            doubts_pit: true,
             threads: None,
             cancel: Cancel::default(),
             observer: Arc::new(|_| ()),
@@ -138,6 +144,13 @@ impl Settings {
         Self { start: Some(Arc::new(schedule)), ..self }
     }
 
+    /// The number of periods of the [start](Self::start) that stay as they are. Bounds then hold for the plans that share
+    /// those periods, their value included. Default: 0.
+    #[must_use]
+    pub fn keep(self, periods: usize) -> Self {
+        Self { keep: periods, ..self }
+    }
+
     /// A file in which [`Problem::solve`](crate::Problem::solve) saves its best schedule so far, whole, at
     /// [intervals](Self::checkpoint_interval) and at its end. Default: none. A study saves none either.
     ///
@@ -189,6 +202,7 @@ impl Settings {
             seed: self.seed,
             split: self.split,
             start: self.start.as_deref(),
+            keep: self.keep,
             observer: &*self.observer,
             ..Options::default()
         }
@@ -224,6 +238,9 @@ impl Settings {
         if self.start.is_some() {
             flags += " --start SCHEDULE";
         }
+        if self.keep > 0 {
+            flags += &format!(" --keep {}", self.keep);
+        }
         flags
     }
 
@@ -244,10 +261,7 @@ impl Settings {
         let clock = Clock { start, halt: Halt { deadline, ..halt } };
         match self.threads {
             None => work(&clock),
-            Some(threads @ 1..=Self::MOST_THREADS) => {
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-                pool.map_err(|error| Error::Setting(error.to_string()))?.install(|| work(&clock))
-            }
+            Some(threads @ 1..=Self::MOST_THREADS) => in_own_pool(threads, || work(&clock))?,
             Some(threads) => Err(Error::Setting(format!("{threads} threads is not from 1 to {}", Self::MOST_THREADS))),
         }
     }

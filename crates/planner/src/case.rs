@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use orebound_mine::{Model, broken_phase_rules};
 use orebound_model::Schedule;
+use orebound_model::outlays::as_bought;
 use orebound_robust::{Error, Findings, Nominal, Posed, Uncertainty, mine_for, pose};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution, Status, Tuning};
 
@@ -152,19 +153,38 @@ impl Case {
     /// Designs any phases, in a `share` of the time, unless the start has some that will do.
     fn settle(&self, options: Options, clock: &Clock, share: f64) -> Result<Settled, Error> {
         let model = self.posed.nominal();
+        self.check_keep(options)?;
         if !model.designs_phases() {
             let guide = phases_of(model).map(|_| self.guide(options, clock)).transpose()?;
             return Ok(Settled { posed: self.posed.clone(), designed: None, guide, depths: Depths::new() });
         }
         let (posed, guide, depths) = match self.phases_of_start(options) {
             Some(posed) => (posed, None, Depths::new()),
+            None if options.keep > 0 => {
+                return Err(Error::Setting(
+                    "periods can be kept only with their phases, and the start has none that fit".into(),
+                ));
+            }
             None => {
                 let guide = self.guide(options, clock)?;
-                let Designed { phases, depths } = design(model, &guide, options.seed, &clock.part(share).halt)?;
+                let Designed { phases, depths } =
+                    design(&as_guided(model, &guide), &guide, options.seed, &clock.part(share).halt)?;
                 (self.in_phases(Some(&phases))?, Some(guide), depths)
             }
         };
         Ok(Settled { designed: phases_of(posed.nominal()).cloned(), posed, guide, depths })
+    }
+
+    fn check_keep(&self, options: Options) -> Result<(), Error> {
+        match self.uncertainty {
+            _ if options.keep == 0 => Ok(()),
+            _ if options.start.is_none() => Err(Error::Setting("keep needs a start, whose periods it keeps".into())),
+            // Both compare their schedule with others that would not share its periods.
+            Some(model @ (Uncertainty::InfoGap(_) | Uncertainty::Scenarios(_))) => {
+                Err(Error::Setting(format!("keep cannot be combined with {}", model.name())))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn guide(&self, options: Options, clock: &Clock) -> Result<Relaxation, Error> {
@@ -186,7 +206,8 @@ impl Case {
     /// A start that suits phases, unless there are none or the user has a start.
     fn rough_start(settled: &Settled, options: Options, clock: &Clock) -> Option<Schedule> {
         let guide = settled.guide.as_ref().filter(|_| options.start.is_none())?;
-        rough_schedule(settled.posed.nominal(), guide, &settled.depths, options.seed, &clock.part(ROUGH_TIME).halt)
+        let model = as_guided(settled.posed.nominal(), guide);
+        rough_schedule(&model, guide, &settled.depths, options.seed, &clock.part(ROUGH_TIME).halt)
     }
 
     /// The bound without phases that the guide already gives.
@@ -215,11 +236,16 @@ impl Case {
     }
 }
 
+/// `model` as rough schedules see it: with the capacity that the `guide` buys, and without stockpiles.
+fn as_guided(model: &Model, guide: &Relaxation) -> Model {
+    Model { problem: as_bought(&model.problem, &guide.plan).with_piles_closed(), origin: model.origin.clone() }
+}
+
 fn phases_of(model: &Model) -> Option<&Arc<Vec<u16>>> {
     Some(&model.mine()?.phases.as_ref()?.of_block)
 }
 
 /// Options for another problem than the one that the observer is following.
 fn quiet(options: Options) -> Options {
-    Options { start: None, observer: &|_| (), keeper: &|_| (), ..options }
+    Options { start: None, keep: 0, observer: &|_| (), keeper: &|_| (), ..options }
 }

@@ -1,28 +1,20 @@
-//! How calls run: without the GIL, and with Python's exceptions and warnings.
+//! How calls run: without the GIL, on threads of their own, and with Python's exceptions and warnings.
 
-use std::ffi::CString;
 use std::io;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use orebound::Error;
-use pyo3::exceptions::PyUserWarning;
+use orebound::{Error, in_own_pool};
 use pyo3::prelude::*;
 
-use crate::errors::exception;
+use crate::errors::{exception, warn};
 
-/// A warning points past the Python half, at the user's own line.
-const STACK_LEVEL: i32 = 2;
-
-/// What the library has warned of, from any thread, and Python has not yet been told.
-static WARNINGS: Mutex<Vec<u8>> = Mutex::new(Vec::new());
-
-struct Warnings;
+/// What the library has warned of during one call, from any of its threads.
+#[derive(Clone, Default)]
+struct Warnings(Arc<Mutex<Vec<u8>>>);
 
 impl io::Write for Warnings {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if let Ok(mut text) = WARNINGS.lock() {
-            text.extend(bytes);
-        }
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(bytes);
         Ok(bytes.len())
     }
 
@@ -31,23 +23,29 @@ impl io::Write for Warnings {
     }
 }
 
-pub fn collect_warnings() {
-    let logs = tracing_subscriber::fmt().with_max_level(tracing::Level::WARN).with_target(false).with_level(false);
-    // It fails only if the module has been loaded before.
-    let _ = logs.without_time().with_writer(|| Warnings).try_init();
-}
-
 pub fn floats(bytes: &[u8]) -> Vec<f64> {
     bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect()
 }
 
-/// Runs `work` without the GIL.
+/// Runs `work` without the GIL, and returns its warnings too.
+pub fn collecting<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> (T, Vec<String>) {
+    let warnings = Warnings::default();
+    let writer = warnings.clone();
+    let logs = tracing_subscriber::fmt().with_max_level(tracing::Level::WARN).with_target(false).with_level(false);
+    let logs = logs.without_time().with_writer(move || writer.clone()).finish();
+    let result = py.detach(|| tracing::subscriber::with_default(logs, work));
+    let text = warnings.0.lock().unwrap_or_else(PoisonError::into_inner);
+    (result, String::from_utf8_lossy(&text).lines().map(|line| line.trim().to_owned()).collect())
+}
+
+/// Runs `work` on every core. No threads are kept between calls, for they would not survive a fork.
+pub fn on_all_cores<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    in_own_pool(0, work)?
+}
+
+/// Runs `work` without the GIL, and passes on its warnings.
 pub fn call<T: Send>(py: Python, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
-    let result = py.detach(work);
-    let warnings = WARNINGS.lock().map(|mut text| std::mem::take(&mut *text)).unwrap_or_default();
-    for line in String::from_utf8_lossy(&warnings).lines() {
-        let message = CString::new(line.trim()).unwrap_or_default();
-        PyErr::warn(py, &py.get_type::<PyUserWarning>(), &message, STACK_LEVEL)?;
-    }
+    let (result, warnings) = collecting(py, || on_all_cores(work));
+    warn(py, warnings)?;
     result.map_err(|error| exception(py, error))
 }

@@ -18,9 +18,11 @@ struct Classes {
     setting: Py<PyType>,
     memory: Py<PyType>,
     internal: Py<PyType>,
+    /// Takes a list of warnings.
+    warn: Py<PyAny>,
 }
 
-/// Names the classes to raise. The first call counts.
+/// Names the classes to raise, and the function that warns. The first call counts.
 #[pyfunction]
 pub fn set_exceptions(
     file: Py<PyType>,
@@ -28,8 +30,9 @@ pub fn set_exceptions(
     setting: Py<PyType>,
     memory: Py<PyType>,
     internal: Py<PyType>,
+    warn: Py<PyAny>,
 ) {
-    CLASSES.get_or_init(|| Classes { file, model, setting, memory, internal });
+    CLASSES.get_or_init(|| Classes { file, model, setting, memory, internal, warn });
 }
 
 pub fn exception(py: Python, error: Error) -> PyErr {
@@ -48,6 +51,13 @@ pub fn exception(py: Python, error: Error) -> PyErr {
         _ => &classes.model,
     };
     PyErr::from_type(class.bind(py).clone(), message)
+}
+
+pub fn warn(py: Python, warnings: Vec<String>) -> PyResult<()> {
+    CLASSES
+        .get()
+        .filter(|_| !warnings.is_empty())
+        .map_or(Ok(()), |classes| classes.warn.call1(py, (warnings,)).map(drop))
 }
 
 pub fn damaged(error: serde_json::Error) -> Error {

@@ -1,7 +1,28 @@
-//! Tables on their way to pandas.
+//! Tables on their way from and to pandas.
 
-use orebound::{Cell, Sheet};
+use orebound::{Cell, Column, Sheet};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+
+use crate::calls::floats;
+
+/// A column's title and names, and as bytes each row's place among those.
+pub type Coded = (&'static str, Vec<String>, Vec<u8>);
+
+/// A column that Python gives.
+#[derive(FromPyObject)]
+pub enum Given {
+    Numbers(PyBackedBytes),
+    Text(Vec<String>),
+}
+
+pub fn columns_of(columns: Vec<(String, Given)>) -> Vec<(String, Column)> {
+    let column = |(name, cells): (String, Given)| match cells {
+        Given::Numbers(bytes) => (name, Column::Numbers(floats(&bytes))),
+        Given::Text(texts) => (name, Column::Text(texts)),
+    };
+    columns.into_iter().map(column).collect()
+}
 
 /// Named columns.
 pub type Frame = Vec<(String, Cells)>;

@@ -1,6 +1,6 @@
 //! Results of any kind.
 
-use orebound::{Design, Evaluation, Pit, Relaxation, Solution, Study};
+use orebound::{Comparison, Design, Evaluation, Overview, Pit, Relaxation, Solution, Study};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,8 @@ pub enum Any {
     Solution(Box<Solution>),
     Evaluation(Evaluation),
     Study(Study),
+    Overview(Overview),
+    Comparison(Comparison),
 }
 
 #[pyclass(frozen, module = "orebound._native")]
@@ -30,6 +32,8 @@ impl Outcome {
             Any::Solution(solution) => &**solution,
             Any::Evaluation(evaluation) => evaluation,
             Any::Study(study) => study,
+            Any::Overview(overview) => overview,
+            Any::Comparison(comparison) => comparison,
         }
     }
 }

@@ -2,26 +2,19 @@
 
 use std::path::PathBuf;
 
-use orebound::{Column, Error, ReadOptions, Sampling, Uncertainty, WriteOptions};
+use orebound::{Error, Kept, ReadOptions, Sampling, Uncertainty, WriteOptions};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 
-use crate::calls::{call, floats};
+use crate::calls::call;
 use crate::errors::damaged;
-use crate::frame::{Frame, frame};
+use crate::frame::{Coded, Frame, Given, columns_of, frame};
 use crate::outcome::{Any, Outcome};
 use crate::schedule::Schedule;
-use crate::settings::Settings;
-use crate::sweep::Sweep;
+use crate::settings::{Ended, Settings};
+use crate::sweep::{Journal, Sweep};
 
 #[pyclass(frozen, module = "orebound._native")]
 pub struct Problem(orebound::Problem);
-
-#[derive(FromPyObject)]
-enum Cells {
-    Numbers(PyBackedBytes),
-    Text(Vec<String>),
-}
 
 #[pymethods]
 impl Problem {
@@ -47,12 +40,8 @@ impl Problem {
     }
 
     #[staticmethod]
-    fn from_table(py: Python, scenario: &str, columns: Vec<(String, Cells)>) -> PyResult<Self> {
-        let column = |(name, cells): (String, Cells)| match cells {
-            Cells::Numbers(bytes) => (name, Column::Numbers(floats(&bytes))),
-            Cells::Text(texts) => (name, Column::Text(texts)),
-        };
-        let columns: Vec<(String, Column)> = columns.into_iter().map(column).collect();
+    fn from_table(py: Python, scenario: &str, columns: Vec<(String, Given)>) -> PyResult<Self> {
+        let columns = columns_of(columns);
         call(py, || orebound::Problem::from_table(scenario, &columns).map(Self))
     }
 
@@ -83,8 +72,26 @@ impl Problem {
         call(py, || self.0.under(Uncertainty::named(name, level)?.ok_or_else(unknown)?).map(Self))
     }
 
+    fn under_chances(&self, py: Python, probabilities: Vec<f64>) -> PyResult<Self> {
+        call(py, || self.0.under_chances(&probabilities).map(Self))
+    }
+
     fn with_key(&self, py: Python, key: &str, value: f64) -> PyResult<Self> {
         call(py, || self.0.with_key(key, value).map(Self))
+    }
+
+    fn with_toml(&self, py: Python, key: &str, value: Option<&str>) -> PyResult<Self> {
+        call(py, || self.0.with_toml(key, value).map(Self))
+    }
+
+    fn scenario(&self) -> Option<&str> {
+        self.0.scenario()
+    }
+
+    /// Unless the rows are stored as they were given, the place of each.
+    fn row_order(&self) -> Option<Vec<u8>> {
+        let order = self.0.row_order();
+        (!order.is_sorted()).then(|| order.into_iter().flat_map(|row| (row as u32).to_ne_bytes()).collect())
     }
 
     fn read_schedule(&self, py: Python, path: PathBuf, is_start: bool) -> PyResult<Schedule> {
@@ -92,20 +99,28 @@ impl Problem {
         Ok(Schedule(schedule))
     }
 
-    fn pit(&self, py: Python, shells: usize, settings: &Settings) -> PyResult<Outcome> {
-        settings.run(py, |settings| self.0.nested_pits(shells, settings).map(Any::Pit)).map(Outcome)
+    fn check(&self, py: Python, settings: &Settings) -> Ended<Outcome> {
+        settings.run(py, |settings| Ok(Outcome(Any::Overview(self.0.check(settings)?))))
     }
 
-    fn phases(&self, py: Python, settings: &Settings) -> PyResult<Outcome> {
-        settings.run(py, |settings| self.0.phases(settings).map(Any::Design)).map(Outcome)
+    fn pit(&self, py: Python, shells: usize, factors: Option<Vec<f64>>, settings: &Settings) -> Ended<Outcome> {
+        settings.run(py, |settings| {
+            let pit = factors
+                .map_or_else(|| self.0.nested_pits(shells, settings), |factors| self.0.pits_at(&factors, settings));
+            Ok(Outcome(Any::Pit(pit?)))
+        })
     }
 
-    fn bound(&self, py: Python, settings: &Settings) -> PyResult<Outcome> {
-        settings.run(py, |settings| self.0.bound(settings).map(|found| Any::Relaxation(found.into()))).map(Outcome)
+    fn phases(&self, py: Python, settings: &Settings) -> Ended<Outcome> {
+        settings.run(py, |settings| Ok(Outcome(Any::Design(self.0.phases(settings)?))))
     }
 
-    fn solve(&self, py: Python, settings: &Settings) -> PyResult<Outcome> {
-        settings.run(py, |settings| self.0.solve(settings).map(|found| Any::Solution(found.into()))).map(Outcome)
+    fn bound(&self, py: Python, settings: &Settings) -> Ended<Outcome> {
+        settings.run(py, |settings| Ok(Outcome(Any::Relaxation(self.0.bound(settings)?.into()))))
+    }
+
+    fn solve(&self, py: Python, settings: &Settings) -> Ended<Outcome> {
+        settings.run(py, |settings| Ok(Outcome(Any::Solution(self.0.solve(settings)?.into()))))
     }
 
     /// The NPV, the objective and the violations.
@@ -127,28 +142,57 @@ impl Problem {
         call(py, || self.0.evaluate(&schedule.0, &sampling).map(Any::Evaluation)).map(Outcome)
     }
 
-    fn study(&self, py: Python, sweep: &Sweep, settings: &Settings) -> PyResult<Outcome> {
-        settings.run(py, |settings| self.0.study(&sweep.0, settings).map(Any::Study)).map(Outcome)
+    fn compare(&self, py: Python, plans: Vec<(String, Py<Schedule>)>, paths: usize, seed: u64) -> PyResult<Outcome> {
+        let plans: Vec<_> = plans.iter().map(|(name, schedule)| (&name[..], &schedule.get().0)).collect();
+        call(py, || self.0.compare(&plans, &Sampling::default().paths(paths).seed(seed)).map(Any::Comparison))
+            .map(Outcome)
     }
 
-    /// The number of runs, once the sweep is known to fit.
-    fn check_sweep(&self, py: Python, sweep: &Sweep) -> PyResult<usize> {
-        call(py, || self.0.check_sweep(&sweep.0).map(|()| sweep.0.runs()))
+    fn study(&self, py: Python, sweep: &Sweep, settings: &Settings) -> Ended<Outcome> {
+        settings.run(py, |settings| Ok(Outcome(Any::Study(self.0.study(&sweep.0, settings)?))))
     }
 
-    fn study_point(&self, py: Python, sweep: &Sweep, run: usize, settings: &Settings) -> PyResult<String> {
+    fn begin_study(&self, py: Python, sweep: &Sweep, settings: &Settings) -> PyResult<Journal> {
+        call(py, || self.0.begin_study(&sweep.0, &settings.settings).map(Journal))
+    }
+
+    fn study_point(
+        &self,
+        py: Python,
+        sweep: &Sweep,
+        run: usize,
+        place: Vec<(String, f64)>,
+        settings: &Settings,
+    ) -> Ended<String> {
         settings.run(py, |settings| {
-            let point = self.0.study_point(&sweep.0, run, settings)?;
-            serde_json::to_string(&point).map_err(damaged)
+            serde_json::to_string(&self.0.study_point(&sweep.0, run, &place, settings)?).map_err(damaged)
         })
     }
 
-    fn tables(&self, py: Python, outcome: &Outcome) -> Vec<(&'static str, Frame)> {
-        py.detach(|| outcome.any().tables(&self.0).iter().map(|(name, sheet)| (*name, frame(sheet))).collect())
+    /// The problem and the result of one row of a study, if that was kept, and whether it is a solution.
+    fn kept(&self, py: Python, study: &Outcome, row: usize) -> PyResult<Option<(Self, Outcome, bool)>> {
+        let Any::Study(study) = &study.0 else { return Ok(None) };
+        let Some((place, kept)) = study.kept(row) else { return Ok(None) };
+        let problem = call(py, || self.0.at(place).map(Self))?;
+        Ok(Some(match kept.clone() {
+            Kept::Relaxation(relaxation) => (problem, Outcome(Any::Relaxation(relaxation)), false),
+            Kept::Solution(solution) => (problem, Outcome(Any::Solution(solution)), true),
+        }))
     }
 
-    fn report(&self, py: Python, outcome: &Outcome) -> String {
-        py.detach(|| outcome.any().to_html(&self.0))
+    fn tables(&self, py: Python, outcome: &Outcome) -> PyResult<Vec<(&'static str, Frame)>> {
+        call(py, || Ok(outcome.any().tables(&self.0).iter().map(|(name, sheet)| (*name, frame(sheet))).collect()))
+    }
+
+    fn by_row(&self, py: Python, outcome: &Outcome) -> PyResult<Vec<Coded>> {
+        let coded = |(title, names, codes): (_, _, Vec<u16>)| {
+            (title, names, codes.into_iter().flat_map(u16::to_ne_bytes).collect())
+        };
+        call(py, || Ok(outcome.any().by_row(&self.0).into_iter().map(coded).collect()))
+    }
+
+    fn report(&self, py: Python, outcome: &Outcome) -> PyResult<String> {
+        call(py, || Ok(outcome.any().to_html(&self.0)))
     }
 
     fn write_certificate(&self, py: Python, outcome: &Outcome, path: PathBuf) -> PyResult<()> {
@@ -158,7 +202,15 @@ impl Problem {
         })
     }
 
-    fn write_outcome(&self, py: Python, outcome: &Outcome, folder: PathBuf, vtk: bool) -> PyResult<()> {
-        call(py, || outcome.any().write_with(&self.0, &folder, &WriteOptions::default().vtk(vtk)))
+    fn write_outcome(
+        &self,
+        py: Python,
+        outcome: &Outcome,
+        folder: PathBuf,
+        vtk: bool,
+        dxf: bool,
+        table: bool,
+    ) -> PyResult<()> {
+        call(py, || outcome.any().write_with(&self.0, &folder, &WriteOptions::default().vtk(vtk).dxf(dxf).table(table)))
     }
 }

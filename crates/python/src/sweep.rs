@@ -1,5 +1,6 @@
-//! The values of a study, and the gathering of runs that were made elsewhere.
+//! The points of a study, and the gathering of runs that were made elsewhere.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use pyo3::prelude::*;
@@ -7,7 +8,6 @@ use pyo3::prelude::*;
 use crate::calls::call;
 use crate::errors::damaged;
 use crate::outcome::{Any, Outcome};
-use crate::settings::Settings;
 
 #[pyclass(frozen, module = "orebound._native")]
 pub struct Sweep(pub orebound::Sweep);
@@ -15,19 +15,41 @@ pub struct Sweep(pub orebound::Sweep);
 #[pymethods]
 impl Sweep {
     #[new]
-    fn new(py: Python, key: String, values: Vec<f64>, bound_only: bool) -> PyResult<Self> {
-        call(py, || Ok(Self(orebound::Sweep::new(key, values)?.bound_only(bound_only))))
+    fn new(
+        py: Python,
+        axes: Vec<(String, Vec<f64>)>,
+        bound_only: bool,
+        schedules: bool,
+        folder: Option<PathBuf>,
+    ) -> PyResult<Self> {
+        call(py, || {
+            let mut axes = axes.into_iter();
+            let (key, values) = axes.next().ok_or(orebound::Error::Setting("a study needs a key to sweep".into()))?;
+            let sweep =
+                axes.try_fold(orebound::Sweep::new(key, values)?, |sweep, (key, values)| sweep.and(key, values))?;
+            Ok(Self(
+                folder.into_iter().fold(sweep, orebound::Sweep::folder).bound_only(bound_only).schedules(schedules),
+            ))
+        })
+    }
+}
+
+#[pyclass(module = "orebound._native")]
+pub struct Journal(pub orebound::Journal);
+
+#[pymethods]
+impl Journal {
+    fn pending(&self) -> Vec<(usize, Vec<(String, f64)>)> {
+        self.0.pending()
     }
 
-    fn gather(&self, py: Python, points: Vec<String>, settings: &Settings, seconds: f64) -> PyResult<Outcome> {
-        call(py, || {
-            let mut parsed = Vec::new();
-            for point in &points {
-                parsed.push(serde_json::from_str(point).map_err(damaged)?);
-            }
-            let mut study = self.0.gather(&parsed, &settings.settings)?;
-            study.elapsed = Duration::try_from_secs_f64(seconds).unwrap_or_default();
-            Ok(Outcome(Any::Study(study)))
-        })
+    fn record(&mut self, py: Python, run: usize, point: &str) -> PyResult<()> {
+        call(py, || serde_json::from_str(point).map(|point| self.0.record(run, point)).map_err(damaged))
+    }
+
+    fn study(&self, py: Python, seconds: f64) -> PyResult<Outcome> {
+        let mut study = call(py, || Ok(self.0.study()))?;
+        study.elapsed = Duration::try_from_secs_f64(seconds).unwrap_or_default();
+        Ok(Outcome(Any::Study(study)))
     }
 }

@@ -6,6 +6,8 @@ class Grid {
   /** @param {object} data */
   constructor(data) {
     Object.assign(this, data);
+    this.names = this.axes.map(({ name }) => name);
+    if (this.turn) [90, 0].forEach((azimuth, axis) => (this.axes[axis].name = `azimuth ${full((azimuth + this.turn + 360) % 360)}°`));
     this.blocks = new Int32Array(this.shape[0] * this.shape[1] * this.shape[2]).fill(-1);
     this.cells.forEach((cell, block) => (this.blocks[cell] = block));
     // Cuts start through the middle of the first stage, where they meet the most stages.
@@ -32,13 +34,20 @@ class Grid {
   }
 
   /** @type {(axis: number, cell: number) => number} */
-  coordinate(axis, cell) {
+  along(axis, cell) {
     return this.axes[axis].first + cell * this.axes[axis].step;
+  }
+
+  /** On a turned grid, x and y are lengths from the view's corner. @type {(axis: number, cell: number) => number} */
+  coordinate(axis, cell) {
+    return this.along(axis, cell) - (this.turn && axis < 2 ? this.axes[axis].first : 0);
   }
 
   /** @type {(block: number) => string} */
   describe(block) {
-    const place = this.cellOf(block).map((cell, axis) => `${this.axes[axis].name} ${full(this.coordinate(axis, cell))}`);
+    const [u, v, z] = this.cellOf(block).map((cell, axis) => this.along(axis, cell));
+    const [sine, cosine] = [Math.sin, Math.cos].map((of) => of((this.turn * Math.PI) / 180));
+    const place = [u * cosine + v * sine, v * cosine - u * sine, z].map((value, axis) => `${this.names[axis]} ${full(value)}`);
     const lines = [`Block ${this.ids[block]}`, place.join(", "), `${this.stageName} ${this.stages[block]}`];
     if (this.phases) lines[2] = `phase ${this.phases[block]}, ${lines[2]}`;
     if (this.routes) {
@@ -54,7 +63,8 @@ class Grid {
       const sorted = Float64Array.from(values).sort();
       const [low, high] = [sorted[0], sorted[Math.floor(top * (sorted.length - 1))] || sorted.at(-1)];
       const of = (block) => Math.min(63, Math.round((63 * (values[block] - low)) / (high - low || 1)));
-      const keys = [brief(low), stops, brief(high) + (high < sorted.at(-1) ? " or more" : "")];
+      const label = name === "year" ? String : brief;
+      const keys = [label(low), stops, label(high) + (high < sorted.at(-1) ? " or more" : "")];
       return { name, colours: Array.from({ length: 64 }, (_, level) => along(stops, level / 63)), of, keys };
     };
     const byRoute = ({ names, destinations }) => ({

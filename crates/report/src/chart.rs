@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 
+use crate::calendar::Calendar;
 use crate::sheet::Cell;
 
-/// The label of an axis of money. A model does not name its currency.
+/// The label of an axis of money, unless the scenario names its currency.
 pub(crate) const MONEY: &str = "Money, in the model's currency";
 
 /// Figures as a table has them, with NaN for those that do not exist.
@@ -49,6 +50,8 @@ pub struct Chart {
     x_label: String,
     y_label: String,
     x: Vec<f64>,
+    /// Whether those are years, which have no mark for thousands.
+    has_years: bool,
     /// Whether `x` is a scale, and not a row of slots such as periods.
     is_scale: bool,
     series: Vec<Series>,
@@ -59,7 +62,15 @@ impl Chart {
     pub fn new(title: impl Into<String>, [x_label, y_label]: [&str; 2], x: impl IntoIterator<Item = f64>) -> Self {
         let title = title.into();
         let x = x.into_iter().collect();
-        Self { title, x_label: x_label.into(), y_label: y_label.into(), x, is_scale: false, series: Vec::new() }
+        Self {
+            title,
+            x_label: x_label.into(),
+            y_label: y_label.into(),
+            x,
+            has_years: false,
+            is_scale: false,
+            series: Vec::new(),
+        }
     }
 
     /// Spaces the points by their `x`.
@@ -72,6 +83,26 @@ impl Chart {
         let values: Vec<f64> = values.into_iter().collect();
         if values.iter().any(|value| value.is_finite()) {
             self.series.push(Series { name: name.into(), mark, colour, values });
+        }
+        self
+    }
+
+    /// The same in the words of `calendar`, and without the periods that it leaves out.
+    pub(crate) fn in_terms_of(mut self, calendar: &Calendar) -> Self {
+        if let Some(currency) = &calendar.currency {
+            [&mut self.x_label, &mut self.y_label]
+                .into_iter()
+                .filter(|label| *label == MONEY)
+                .for_each(|label| label.clone_from(currency));
+        }
+        if self.x_label == "Period" {
+            let shown = calendar.shown.map_or(usize::MAX, |shown| shown.max(1));
+            self.x.truncate(shown);
+            self.series.iter_mut().for_each(|series| series.values.truncate(shown));
+            if let Some(first) = calendar.first_year {
+                (self.x_label, self.has_years) = ("Year".into(), true);
+                self.x.iter_mut().for_each(|period| *period += f64::from(first));
+            }
         }
         self
     }

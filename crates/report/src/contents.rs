@@ -8,6 +8,7 @@ use orebound_robust::{Posed, Uncertainty};
 use orebound_tree::Status;
 use serde_json::Value;
 
+use crate::calendar::Calendar;
 use crate::page::Page;
 use crate::sheet::{Cell, Sheet};
 
@@ -32,6 +33,21 @@ pub trait Contents {
     fn blocks(&self) -> Option<Blocks<'_>> {
         None
     }
+
+    /// The results within it that are saved too.
+    fn parts(&self) -> Vec<Part<'_>> {
+        Vec::new()
+    }
+}
+
+/// A result within another.
+pub struct Part<'a> {
+    /// Its folder, within that of the whole.
+    pub folder: String,
+    /// The keys and models in which its problem differs from that of the whole, each with its value.
+    pub place: &'a [(String, f64)],
+    /// The result.
+    pub contents: &'a dyn Contents,
 }
 
 /// The blocks of a result.
@@ -95,21 +111,34 @@ impl<'a> Subject<'a> {
     /// A page with its heading and the command that repeats the run. `flags` are those of the run's own settings.
     pub(crate) fn page(self, subtitle: &str, command: &str, flags: &str, status: Status) -> Page {
         let problem = &self.model().problem;
-        let model = self.uncertainty.map(|model| format!(" --{} {}", model.name(), model.level())).unwrap_or_default();
+        let first_periods = self.model().mine().filter(|_| matches!(self.uncertainty, Some(Uncertainty::Chance(_))));
+        let earlier: String = first_periods
+            .iter()
+            .flat_map(|mine| &mine.scenario.chance.probabilities)
+            .map(|level| format!("{level},"))
+            .collect();
+        let model =
+            self.uncertainty.map(|model| format!(" --{} {earlier}{}", model.name(), model.level())).unwrap_or_default();
         let run = [
             ("Command", format!("orebound {command} {}{model}{flags}", self.source)),
             ("Version", env!("CARGO_PKG_VERSION").into()),
             ("Status", status.name().replace('_', " ")),
-            ("Model", format!("{} blocks, {} periods", Cell::from(problem.blocks as f64), problem.periods)),
+            ("Model", format!("{}, {}", counted(problem.blocks, "block"), counted(problem.periods.into(), "period"))),
         ];
         Page {
             title: problem.name.clone(),
             subtitle: subtitle.into(),
             run: run.map(|(name, text)| (name.into(), text)).into(),
+            calendar: Calendar::of(self.model()),
             scenario: self.model().origin.as_ref().map(|origin| origin.text.clone()),
             ..Page::default()
         }
     }
+}
+
+/// A `count` with its `noun`, such as "1 period" or "1,200 blocks".
+fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", Cell::from(count as f64), if count == 1 { "" } else { "s" })
 }
 
 /// Each block's id and coordinates, to start a table that will have these columns of its `own`.

@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::contents::{Contents, Sheets, Subject};
-use crate::figures::figure;
 use crate::findings::by_path;
 use crate::page::{Page, Section};
 use crate::sheet::Sheet;
@@ -116,8 +115,17 @@ impl Contents for Evaluation {
 
     fn page(&self, subject: Subject) -> Page {
         let sample = &self.distribution;
-        let worst = self.worst.iter().map(|case| figure(&format!("Worst NPV at {}", case.confidence), case.npv));
-        let figures = [figure("Expected NPV", self.npv), figure("P10", sample.p10), figure("P90", sample.p90)];
+        let page = subject.without_uncertainty().page(
+            "A schedule under uncertain prices",
+            "evaluate",
+            &self.flags,
+            Status::Solved,
+        );
+        let worst = self.worst.iter().map(|case| {
+            page.money(&format!("NPV at the worst prices, confidence {}", case.confidence), Some(case.npv))
+        });
+        let figures = [("Expected NPV", self.npv), ("P10 of the NPV", sample.p10), ("P90 of the NPV", sample.p90)]
+            .map(|(name, npv)| page.money(name, Some(npv)));
         Page {
             figures: figures.into_iter().chain(worst).collect(),
             lead: "The schedule stays as it is, whatever the prices. A tenth of the sampled paths earn less than P10, \
@@ -129,12 +137,7 @@ impl Contents for Evaluation {
                 vec![risks::histogram("NPV", &[("this schedule", sample)])],
                 vec![],
             )],
-            ..subject.without_uncertainty().page(
-                "A schedule under uncertain prices",
-                "evaluate",
-                &self.flags,
-                Status::Solved,
-            )
+            ..page
         }
     }
 }

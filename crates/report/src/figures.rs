@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::sheet::{Cell, Sheet};
 
 /// From here up, a figure on the page has no decimals.
-const LARGE: f64 = 1e5;
+const LARGE: f64 = 1e4;
 /// Whole numbers below this are exact, and JSON has them without a point.
 const EXACT: f64 = 1e15;
 
@@ -18,6 +18,11 @@ pub(crate) fn rounded(number: impl Into<Cell>) -> String {
 /// A figure for the head of the page, with its name.
 pub(crate) fn figure(name: &str, number: impl Into<Cell>) -> (String, String) {
     (name.into(), rounded(number))
+}
+
+/// `name` at the start of a line.
+pub(crate) fn capitalised(name: &str) -> String {
+    name.chars().take(1).flat_map(char::to_uppercase).chain(name.chars().skip(1)).collect()
 }
 
 pub(crate) fn percent(share: f64) -> String {

@@ -2,13 +2,19 @@
 //!
 //! Each kind of result has a file, which implements [`Contents`] for it.
 
+mod calendar;
 mod chart;
+mod choices;
+pub mod comparison;
 mod contents;
 mod convergence;
 pub mod evaluation;
 mod figures;
 mod findings;
 mod limits;
+mod map;
+pub mod marks;
+pub mod overview;
 mod page;
 pub mod periods;
 pub mod phases;
@@ -22,10 +28,11 @@ mod sheet;
 pub mod solution;
 pub mod study;
 mod text;
+mod totals;
 pub mod verification;
 mod view;
 
-pub use contents::{Blocks, Contents, Subject};
+pub use contents::{Blocks, Contents, Part, Subject};
 pub use findings::{Findings, InfoGap};
 pub use quoting::shell_word;
 pub use sheet::{Cell, Sheet};

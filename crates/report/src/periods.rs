@@ -1,7 +1,8 @@
 //! Production by period, as a table and as charts.
 
 use orebound_mine::production::{Feed, Flow, Output, Production, Tonnes, Worth};
-use orebound_mine::{Cutoffs, Mine, Model};
+use orebound_mine::{Cutoffs, Mine, Model, Topic};
+use orebound_model::outlays::as_bought;
 use orebound_model::{Problem, Schedule, Sense};
 
 use crate::chart::{Chart, MONEY, Mark, plotted};
@@ -23,12 +24,79 @@ enum Detail {
 }
 
 /// The whole table. With the `duals` of the nominal limits, it also says what capacity is worth.
-pub fn sheet(model: &Model, production: &Production, duals: impl IntoIterator<Item = f64>) -> Sheet {
-    let mut sheet = table(model, production, Detail::Full);
-    for worth in Worth::of_capacities(&model.problem, duals) {
-        sheet.push(format!("worth of more {}", model.problem.quantities[worth.quantity].name), worth.duals);
+pub fn sheet(model: &Model, schedule: &Schedule, duals: impl IntoIterator<Item = f64>) -> Sheet {
+    let production = Production::of(model, schedule);
+    let duals = Vec::from_iter(duals);
+    let mut sheet = table(model, &production, Detail::Full);
+    let own = model.mine().map_or(&[][..], |mine| &mine.layout.counted);
+    for worth in Worth::of_capacities(&model.problem, duals.iter().copied()) {
+        if !own.contains(&worth.quantity) {
+            sheet.push(format!("worth of more {}", model.problem.quantities[worth.quantity].name), worth.duals);
+        }
+    }
+    if let Some(money) = production.money.as_ref().filter(|_| !model.problem.choices.is_empty()) {
+        for (name, amounts) in [("revenue", &money.revenue), ("costs", &money.costs), ("capital", &money.capital)] {
+            sheet.push(name, amounts.iter().copied());
+        }
+    }
+    if let (Some(mine), Output::Tonnes(tonnes)) = (model.mine(), &production.output) {
+        push_own_limits(&mut sheet, mine, tonnes, &duals);
+        push_capacities(&mut sheet, mine, &model.problem, schedule);
+        if let Some(first) = mine.scenario.schedule.first_year {
+            sheet.push("year", (0..model.problem.periods).map(|t| f64::from(first) + f64::from(t)));
+        }
     }
     sheet
+}
+
+/// What each of the planner's own limits counts, and what its ends are worth.
+fn push_own_limits(sheet: &mut Sheet, mine: &Mine, tonnes: &Tonnes, duals: &[f64]) {
+    for (at, ((name, keys), counted)) in mine.scenario.limits.iter().zip(&tonnes.counted).enumerate() {
+        sheet.push(name, counted.amounts.iter().copied());
+        if keys.cumulative {
+            sheet.push(format!("{name} so far"), running(&counted.amounts));
+        }
+        for (topic, way) in [(Topic::OwnMaximum(at), "more"), (Topic::OwnMinimum(at), "less")] {
+            let prices = of_rule(mine, topic, |row| duals.get(row).copied());
+            if prices.iter().any(Option::is_some) {
+                sheet.push(format!("worth of {way} {name}"), prices);
+            }
+        }
+    }
+}
+
+/// Each maximum that an expansion could raise, as the schedule's purchases leave it.
+fn push_capacities(sheet: &mut Sheet, mine: &Mine, problem: &Problem, schedule: &Schedule) {
+    let rows = as_bought(problem, schedule).goal.rows;
+    let quantity = |row: usize| rows[row].form.0[0].quantity;
+    let raises = problem.choices.expansions.iter().flat_map(|expansion| &expansion.raises);
+    for raised in raises.map(|raise| quantity(raise.row)).collect::<std::collections::BTreeSet<_>>() {
+        let mut most = vec![None; problem.periods.into()];
+        for (at, row) in
+            rows.iter().enumerate().filter(|(at, row)| row.sense == Sense::AtMost && quantity(*at) == raised)
+        {
+            most[usize::from(mine.layout.period_of(at).unwrap_or(0))] = Some(row.limit);
+        }
+        sheet.push(format!("maximum {}", problem.quantities[raised].name), most);
+    }
+}
+
+/// By period, a `figure` of the row on `topic`, where there is one.
+pub(crate) fn of_rule(mine: &Mine, topic: Topic, figure: impl Fn(usize) -> Option<f64>) -> Vec<Option<f64>> {
+    let mut figures = vec![None; mine.scenario.schedule.periods];
+    for (row, rule) in mine.layout.rule_rows().filter(|(_, rule)| rule.topic == topic) {
+        figures[usize::from(rule.period)] = figure(row);
+    }
+    figures
+}
+
+/// The total up to and with each period.
+pub(crate) fn running(amounts: &[f64]) -> Vec<f64> {
+    let add = |total: &mut f64, amount: &f64| {
+        *total += amount;
+        Some(*total)
+    };
+    amounts.iter().scan(0.0, add).collect()
 }
 
 /// The table for a terminal.
@@ -48,6 +116,9 @@ fn table(model: &Model, production: &Production, detail: Detail) -> Sheet {
         Output::Tonnes(tonnes) => {
             push_flows(&mut sheet, problem, [&tonnes.mined]);
             push_flows(&mut sheet, problem, &tonnes.fed);
+            if let Some(mine) = model.mine() {
+                push_piles(&mut sheet, mine, tonnes, detail);
+            }
             sheet.push("strip ratio", tonnes.strip_ratio.iter().copied());
             if let Some(mine) = model.mine()
                 && detail == Detail::Full
@@ -75,6 +146,20 @@ fn push_flows<'a>(sheet: &mut Sheet, problem: &Problem, flows: impl IntoIterator
     }
 }
 
+fn push_piles(sheet: &mut Sheet, mine: &Mine, tonnes: &Tonnes, detail: Detail) {
+    for (name, stock) in mine.scenario.stockpiles.keys().zip(&tonnes.stocks) {
+        sheet.push(format!("{name} tonnes"), stock.added.tonnes.iter().copied());
+    }
+    for plant in mine.plants().filter(|&plant| (0..tonnes.stocks.len()).any(|pile| mine.scenario.fed_by(pile) == plant))
+    {
+        let place = mine.destination_name(plant);
+        if detail == Detail::Full {
+            sheet.push(format!("{place} direct tonnes"), tonnes.direct(plant));
+        }
+        sheet.push(format!("{place} reclaimed tonnes"), tonnes.reclaimed[plant].iter().copied());
+    }
+}
+
 fn push_grades(sheet: &mut Sheet, mine: &Mine, feed: &Feed) {
     let place = mine.destination_name(feed.destination);
     for ((name, metal), heads) in mine.scenario.metals.iter().zip(&feed.head_grades) {
@@ -91,20 +176,26 @@ pub(crate) fn cutoff_unit(mine: &Mine, cutoffs: &Cutoffs) -> String {
     format!("{} {}{equivalent}", mine.scenario.metals[cutoffs.metal].unit.symbol(), mine.metal_name(cutoffs.metal))
 }
 
-pub(crate) fn charts(model: &Model, production: &Production) -> Vec<Chart> {
-    let charts = Charts { problem: &model.problem };
+pub(crate) fn charts(model: &Model, schedule: &Schedule) -> Vec<Chart> {
+    let production = &Production::of(model, schedule);
+    let charts = Charts { problem: &as_bought(&model.problem, schedule) };
     let mut all = match (&production.output, model.mine()) {
         (Output::Resources { blocks, used }, _) => charts.resources(blocks, used),
         (Output::Tonnes(tonnes), Some(mine)) => charts.tonnes(mine, tonnes),
         (Output::Tonnes(_), None) => Vec::new(),
     };
     all.truncate(MOST_CHARTS);
-    let mut total = 0.0;
-    let mut cumulative = Vec::new();
-    for value in &production.present_value {
-        total += value;
-        cumulative.push(total);
+    if let Some(money) = &production.money {
+        let spent = |amounts: &[f64]| amounts.iter().map(|amount| -amount).collect::<Vec<_>>();
+        let mut parts =
+            charts.chart("Revenue, costs and capital", MONEY).with("revenue", Mark::Bars, 2, plotted(&money.revenue));
+        parts = parts.with("costs", Mark::Bars, 0, spent(&money.costs));
+        if !model.problem.choices.expansions.is_empty() {
+            parts = parts.with("capital", Mark::Bars, 3, spent(&money.capital));
+        }
+        all.push(parts);
     }
+    let cumulative = running(&production.present_value);
     let cash =
         charts.chart("Cash flow and NPV", MONEY).with("cash flow", Mark::Bars, 5, plotted(&production.cash_flow));
     all.push(cash.with("cumulative NPV", Mark::Line, 6, cumulative));
@@ -151,19 +242,25 @@ impl Charts<'_> {
 
     fn tonnes(&self, mine: &Mine, tonnes: &Tonnes) -> Vec<Chart> {
         let mut mined = self.chart("Tonnes mined, by destination", "Tonnes");
-        for (at, fed) in tonnes.fed.iter().enumerate().rev() {
-            mined = mined.with(mine.destination_name(at), Mark::Bars, at, fed.amounts.clone());
+        let plants = tonnes.fed.len();
+        for at in (0..plants).rev() {
+            mined = mined.with(mine.destination_name(at), Mark::Bars, at, tonnes.direct(at));
+        }
+        for (at, stock) in (plants..).zip(&tonnes.stocks) {
+            mined = mined.with(mine.destination_name(at), Mark::Bars, at, stock.added.tonnes.clone());
         }
         let mut charts = vec![self.limited(mined, self.limits_on(tonnes.mined.quantity))];
         for (at, fed) in tonnes.fed.iter().enumerate() {
-            if self.limits_on(fed.quantity).next().is_some() {
+            let piles: Vec<usize> = (0..tonnes.stocks.len()).filter(|&pile| mine.scenario.fed_by(pile) == at).collect();
+            if self.limits_on(fed.quantity).next().is_some() || !piles.is_empty() {
                 let place = mine.destination_name(at);
-                let chart = self.chart(&format!("Tonnes to {place}"), "Tonnes").with(
-                    place,
-                    Mark::Bars,
-                    at,
-                    fed.amounts.clone(),
-                );
+                let name = if piles.is_empty() { place } else { "direct" };
+                let mut chart =
+                    self.chart(&format!("Tonnes to {place}"), "Tonnes").with(name, Mark::Bars, at, tonnes.direct(at));
+                for pile in piles {
+                    let name = format!("from {}", mine.destination_name(plants + pile));
+                    chart = chart.with(&name, Mark::Bars, plants + pile, tonnes.stocks[pile].reclaimed.tonnes.clone());
+                }
                 charts.push(self.limited(chart, self.limits_on(fed.quantity)));
             }
         }

@@ -25,7 +25,7 @@ pub struct Pit {
     pub status: Status,
     /// The time taken.
     pub elapsed: Duration,
-    /// The sum of the blocks' values.
+    /// The sum of the blocks' values. With several shells, these are the blocks of the largest.
     pub value: f64,
     /// The blocks, in ascending order. Of several best pits this is the smallest.
     pub blocks: Vec<Block>,
@@ -48,6 +48,20 @@ pub fn result(model: &Model, pits: NestedPits, status: Status, elapsed: Duration
     table.push(format!("waste {unit}"), shells.iter().map(|shell| shell.waste));
     table.push("strip ratio", shells.iter().map(|shell| shell.waste / shell.ore));
     table.push("value", shells.iter().map(|shell| shell.value));
+    if let Some(mine) = model.mine() {
+        for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
+            table.push(
+                format!("ore {name} ({})", metal.unit.symbol()),
+                pits.yields.iter().zip(shells).map(|(own, shell)| own.held[at] / shell.ore),
+            );
+            table.push(
+                format!("{name} contained ({})", metal.mass().symbol()),
+                pits.yields.iter().map(|own| own.held[at] * metal.content()),
+            );
+        }
+        table.push("best case", pits.yields.iter().map(|own| own.best_case));
+        table.push("worst case", pits.yields.iter().map(|own| own.worst_case));
+    }
     Pit {
         status,
         elapsed,
@@ -64,7 +78,8 @@ fn unit(model: &Model) -> &'static str {
     if model.mine().is_some() { "Tonnes" } else { "Blocks" }
 }
 
-pub(crate) fn charts(model: &Model, shells: &[Shell]) -> [Chart; 2] {
+pub(crate) fn charts(model: &Model, pits: &NestedPits) -> [Chart; 2] {
+    let shells = &pits.shells;
     let series = |of: fn(&Shell) -> f64| plotted(&shells.iter().map(of).collect::<Vec<_>>());
     let chart =
         |title: &str, unit: &str| Chart::new(title, ["Revenue factor", unit], series(|shell| shell.revenue_factor));
@@ -73,7 +88,8 @@ pub(crate) fn charts(model: &Model, shells: &[Shell]) -> [Chart; 2] {
         .with("waste", Mark::Bars, 0, series(|shell| shell.waste));
     let value =
         chart("Value of each shell", MONEY).with("undiscounted value", Mark::Line, 1, series(|shell| shell.value));
-    [sizes, value]
+    let value = value.with("best case", Mark::Line, 3, pits.yields.iter().map(|own| own.best_case));
+    [sizes, value.with("worst case", Mark::Line, 6, pits.yields.iter().map(|own| own.worst_case))]
 }
 
 impl Contents for Pit {
@@ -109,24 +125,26 @@ impl Contents for Pit {
     }
 
     fn page(&self, subject: Subject) -> Page {
+        let factors: Vec<f64> = self.pits.shells.iter().map(|shell| shell.revenue_factor).collect();
+        let flags = match factors == NestedPits::even_factors(factors.len()) {
+            true => format!(" --shells {}", factors.len().max(1)),
+            false => format!(" --revenue-factors {}", factors.iter().map(f64::to_string).collect::<Vec<_>>().join(",")),
+        };
+        let page = subject.without_uncertainty().page("Ultimate pit", "pit", &flags, self.status);
+        let pit = if factors.last().is_none_or(|&last| last == 1.0) { "ultimate pit" } else { "largest shell" };
+        let mut note = String::from("Each shell includes those inside it.");
+        if subject.model().mine().is_some() {
+            note += " Its best case is its present value if shells are mined one after another, and its worst case if the whole is mined bench \
+                     by bench. Both go as fast as the maximum tonnes allow, and neither is a bound.";
+        }
         Page {
-            figures: vec![figure("Pit value", self.value), figure("Blocks", self.blocks.len() as f64)],
-            lead: "The ultimate pit is the most valuable set of blocks that the slopes allow, without capacities or \
-                   discounting. Each shell inside it is the best pit at a lower revenue factor."
+            figures: vec![page.money(&format!("Undiscounted value of the {pit}"), Some(self.value)), figure("Blocks", self.blocks.len() as f64)],
+            lead: "The ultimate pit is the most valuable set of blocks that the slopes allow, without capacities or discounting. Each shell is the \
+                   best pit at its revenue factor, and is valued at the scenario's own prices."
                 .into(),
             pit: Blocks::Pit(&self.pits).placed(subject.model()).as_ref().and_then(PitView::new),
-            sections: vec![Section::new(
-                "Pit by pit",
-                "Each shell includes those inside it.",
-                charts(subject.model(), &self.pits.shells).into(),
-                vec![("Shells", self.table.clone())],
-            )],
-            ..subject.without_uncertainty().page(
-                "Ultimate pit",
-                "pit",
-                &format!(" --shells {}", self.table.rows().max(1)),
-                self.status,
-            )
+            sections: vec![Section::new("Pit by pit", &note, charts(subject.model(), &self.pits).into(), vec![("Shells", self.table.clone())])],
+            ..page
         }
     }
 

@@ -1,19 +1,27 @@
 //! What schedules and fractional plans both show. `duals` are those of the nominal limits.
 
+use std::time::Duration;
+
 use orebound_formats::schedule::SCHEDULE_COLUMNS;
-use orebound_mine::Model;
 use orebound_mine::phases::Work;
-use orebound_mine::production::Production;
+use orebound_mine::{Model, Placed};
 use orebound_model::Schedule;
-use orebound_robust::{Limits, Posed};
+use orebound_robust::{Course, Limits, Posed, Tradeoff};
 
 use crate::contents::{Blocks, Sheets, places};
-use crate::figures::percent;
+use crate::figures::{percent, rounded};
 use crate::findings::{Findings, InfoGap};
-use crate::limits::binding;
+use crate::limits::{binding, price_map, price_sheet};
 use crate::page::{Page, Section};
+use crate::totals;
 use crate::view::PitView;
-use crate::{periods, phases, risks};
+use crate::{choices, periods, phases, risks};
+
+/// The nominal relaxation is given this long for a report, or as long as the relaxation under uncertainty took.
+const TRADEOFF_TIME: Duration = Duration::from_secs(5);
+
+/// A plan that passes the nominal relaxation by less than this share does so by the solver's tolerance.
+const ROUNDING: f64 = 1e-5;
 
 /// The tables by block and by period.
 pub(crate) fn sheets(model: &Model, plan: &Schedule, duals: Vec<f64>) -> Sheets {
@@ -25,22 +33,29 @@ pub(crate) fn sheets(model: &Model, plan: &Schedule, duals: Vec<f64>) -> Sheets 
     if let Some(phases) = model.mine().and_then(|mine| mine.phases.as_ref()) {
         blocks.push("phase", shares.iter().map(|share| f64::from(phases.of_block[share.block.index()])));
     }
-    let mut sheets =
-        vec![("schedule", blocks), ("periods", periods::sheet(model, &Production::of(model, plan), duals))];
+    let whole = totals::sheet(model, plan);
+    let prices = price_sheet(model, &duals);
+    let mut sheets = vec![
+        ("schedule", blocks),
+        ("periods", periods::sheet(model, plan, duals)),
+        ("totals", whole),
+        ("shadow_prices", prices),
+    ];
+    sheets.extend(choices::sheets(model, plan));
     sheets.extend(phases::sheets(model, Work::scheduled(model, plan)));
     sheets
 }
 
 /// The tables for a terminal.
 pub(crate) fn brief(model: &Model, plan: &Schedule) -> String {
-    phases::brief(model, Work::scheduled(model, plan)) + &periods::brief(model, plan)
+    phases::brief(model, Work::scheduled(model, plan)) + &periods::brief(model, plan) + &choices::brief(model, plan)
 }
 
 /// Adds the pit, the periods and the model's own pictures.
 pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &[f64], findings: &Findings) {
     let model = posed.nominal();
-    let production = Production::of(model, plan);
     let note = match posed.limits() {
+        Limits::AsStated if page.calendar.first_year.is_some() => "",
         Limits::AsStated => "Periods count from 0.",
         Limits::Protected => {
             "Figures and limits are nominal, so the margin that protects a limit shows as room to spare."
@@ -49,13 +64,74 @@ pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &
             "Destinations are those at expected prices. Their limits are targets, which may be missed at a price."
         }
     };
-    let tables =
-        vec![("Limits that bind", binding(posed, plan, duals)), ("Figures", periods::sheet(model, &production, []))];
-    page.pit = Blocks::Scheduled(plan).placed(model).as_ref().and_then(PitView::new);
+    page.calendar.shown = Some(totals::life(&Course::expected(model, plan)));
+    page.pit = Blocks::Scheduled(plan).placed(model).and_then(|placed| in_years(page, placed));
+    let facts =
+        totals::sheet(model, plan).texts().into_iter().map(|texts| (texts[0].clone(), texts[1].clone())).collect();
+    page.sections.push(Section {
+        facts,
+        ..Section::new(
+            "Life of mine",
+            if model.mine().is_some() { "Ore is what the plants are fed." } else { "" },
+            Vec::new(),
+            Vec::new(),
+        )
+    });
     page.sections.extend(phases::section(model, Work::scheduled(model, plan)));
-    page.sections.push(Section::new("By period", note, periods::charts(model, &production), tables));
+    let tables = vec![("Figures", periods::sheet(model, plan, duals.iter().copied()))];
+    let maps = vec![binding(posed, plan, duals), price_map(model, duals)];
+    page.sections.push(Section { maps, ..Section::new("By period", note, periods::charts(model, plan), tables) });
+    page.sections.extend(choices::sections(model, plan, duals));
     page.sections.push(risks::section(model, plan, &findings.found));
     if let Some(InfoGap { horizon: Some(horizon), .. }) = findings.info_gap {
         page.figures.push(("Prices may fall by".into(), percent(horizon)));
     }
+}
+
+/// The view of blocks that are staged by period, in the page's own calendar.
+pub(crate) fn in_years(page: &Page, mut placed: Placed) -> Option<PitView> {
+    placed.stage_name = page.calendar.noun();
+    placed.stages.iter_mut().for_each(|stage| *stage += page.calendar.number(0) as f64);
+    PitView::new(&placed)
+}
+
+/// Says what a plan under uncertainty gives up and gains. Its relaxation took the time `spent`.
+pub(crate) fn show_tradeoff(
+    page: &mut Page,
+    posed: &dyn Posed,
+    plan: &Schedule,
+    findings: &Findings,
+    spent: Duration,
+    is_whole: bool,
+) {
+    let Some(tradeoff) = Tradeoff::of(posed, plan, &findings.found, spent.max(TRADEOFF_TIME)) else { return };
+    let Tradeoff { nominal_npv, given_up, gained, broken_limits } = tradeoff;
+    let objective = posed.objective_name();
+    let money = |amount: f64| page.money("", Some(amount)).1;
+    // A plan that may miss its targets can earn more than any that keeps them.
+    let is_ahead = given_up < -ROUNDING * nominal_npv.abs();
+    let change = if is_ahead { -given_up } else { given_up.max(0.0) };
+    let mut note = format!(
+        "The nominal relaxation is the best fractional plan if nothing is uncertain, and its NPV is {}. Against it, this plan {} {} of NPV \
+         at nominal figures, and {} {} of {objective}.",
+        money(nominal_npv),
+        if is_ahead { "adds" } else { "gives up" },
+        money(change),
+        if gained < 0.0 { "loses" } else { "gains" },
+        money(gained.abs()),
+    );
+    if broken_limits > 0 {
+        note += &format!(
+            " It also keeps limits that the nominal relaxation could break: {}.",
+            rounded(broken_limits as f64)
+        );
+    }
+    if is_whole {
+        note += " Part of each difference is the cost of whole blocks, which no fractional plan pays.";
+    }
+    let facts = vec![
+        page.money(if is_ahead { "NPV added" } else { "NPV given up" }, Some(change)),
+        page.money(&format!("Gain in {objective}"), Some(gained)),
+    ];
+    page.sections.insert(0, Section { facts, ..Section::new("The price of safety", &note, Vec::new(), Vec::new()) });
 }

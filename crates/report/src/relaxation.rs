@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use orebound_model::Schedule;
+use orebound_model::outlays::as_bought;
 use orebound_robust::{self as robust, Posed};
 use orebound_tree::{self as tree, Progress, Status};
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::contents::{Blocks, Contents, Sheets, Subject};
 use crate::convergence::convergence;
-use crate::figures::{figure, percent};
+use crate::figures::{capitalised, percent};
 use crate::findings::Findings;
 use crate::page::Page;
 use crate::phases::PhaseSummary;
@@ -53,6 +54,8 @@ pub struct Relaxation {
     pub phases: Option<PhaseSummary>,
     /// With phases, a bound on every plan, with any phases or none.
     pub free_bound: Option<f64>,
+    /// The first periods, which were kept from a start. The bound holds for the plans that share them.
+    pub kept_periods: usize,
     /// What the observer was told of this problem, any search included.
     pub(crate) history: Vec<Progress>,
     /// The flags that repeat the run.
@@ -74,20 +77,21 @@ pub fn result(
         rounds: found.rounds,
         bound: found.bound,
         value: found.value,
-        plan: found.plan,
         findings: Findings::new(posed.nominal(), findings),
-        duals: if found.value.is_some() { nominal_duals(posed, &found.duals) } else { Vec::new() },
+        duals: if found.value.is_some() { nominal_duals(posed, &found.plan, &found.duals) } else { Vec::new() },
         conflict: found.conflict.iter().map(|&row| rows[row].describe()).collect(),
         phases: PhaseSummary::of(posed.nominal()),
         free_bound,
+        kept_periods: 0,
+        plan: found.plan,
         history: found.history,
         flags,
     }
 }
 
 /// For each nominal limit, the sum of the duals of the posed rows that stand for it.
-fn nominal_duals(posed: &dyn Posed, values: &[f64]) -> Vec<Dual> {
-    let rows = &posed.nominal().problem.goal.rows;
+fn nominal_duals(posed: &dyn Posed, plan: &Schedule, values: &[f64]) -> Vec<Dual> {
+    let rows = as_bought(&posed.nominal().problem, plan).goal.rows;
     let mut duals: Vec<Dual> = rows.iter().map(|row| Dual { limit: row.describe(), value: 0.0 }).collect();
     for (at, value) in values.iter().enumerate() {
         if let Some(row) = posed.nominal_row(at) {
@@ -110,10 +114,26 @@ impl Relaxation {
         }
     }
 
-    /// Tells a page what phases cost, given the `objective` that was reached within them.
-    pub(crate) fn show_free_bound(&self, page: &mut Page, objective: f64) {
+    fn kept(&self) -> Option<String> {
+        let periods = if self.kept_periods == 1 {
+            "period 0".into()
+        } else {
+            format!("periods 0 to {}", self.kept_periods.checked_sub(1)?)
+        };
+        Some(format!("the bound holds for the plans that share {periods} with the start, their value included"))
+    }
+
+    /// Tells a page which plans the bound holds for, and what phases cost given the `objective` that was reached.
+    pub(crate) fn show_scope(&self, page: &mut Page, objective: f64) {
+        if let Some(kept) = self.kept() {
+            page.lead += &format!(" Here {kept}.");
+        }
+        if self.plan.unmixed().is_some() {
+            page.lead += " The bound lets each block leave its stockpile on its own, so it holds for every way of piling, \
+                          and part of any gap is the cost of mixing.";
+        }
         let Some(free) = self.free_bound else { return };
-        page.figures.push(figure("Bound without phases", free));
+        page.figures.push(page.money("Bound without phases", Some(free)));
         page.lead += " The upper bound holds for these phases.";
         if free > 0.0 {
             let cost = percent((1.0 - objective / free).max(0.0));
@@ -129,6 +149,9 @@ impl Relaxation {
         }
         if let Some(bound) = bound {
             text += &text::amount("Upper bound", bound);
+        }
+        if let Some(kept) = self.kept() {
+            text += &text::fact("Kept", &kept);
         }
         if let Some(free) = self.free_bound {
             text += &text::fact("Free bound", &format!("{}, with any phases or none", text::number(free)));
@@ -153,6 +176,9 @@ impl Contents for Relaxation {
         if let Some(phases) = &self.phases {
             summary["free_bound"] = json!(self.free_bound);
             phases.add_to(&mut summary);
+        }
+        if self.kept_periods > 0 {
+            summary["kept_periods"] = json!(self.kept_periods);
         }
         self.findings.add_to(&mut summary);
         if !self.conflict.is_empty() {
@@ -179,19 +205,33 @@ impl Contents for Relaxation {
         if self.value.is_some() {
             text += &plan::brief(subject.model(), &self.plan);
         }
-        text + &self.bound_text(self.bound) + &self.findings.text() + &text::ending(self.status, self.elapsed)
+        text + &self.bound_text(self.bound)
+            + &text::objective(subject)
+            + &self.findings.text()
+            + &text::ending(self.status, self.elapsed)
     }
 
     fn page(&self, subject: Subject) -> Page {
         let mut page = subject.page("Upper bound and fractional plan", "bound", &self.flags, self.status);
-        page.figures = vec![figure("Upper bound", self.bound), figure("Fractional plan", self.value)];
+        let objective = subject.posed.objective_name();
+        let plan = format!("{} of the fractional plan", capitalised(objective));
+        page.figures =
+            vec![page.money(&format!("Upper bound on the {objective}"), self.bound), page.money(&plan, self.value)];
         if let Some(value) = self.value {
             page.lead = format!(
                 "No schedule's {} can pass the upper bound. The plan below may spread a block over periods, so it \
                  cannot be mined as it is; the views show each block's largest share.",
                 subject.posed.objective_name()
             );
-            self.show_free_bound(&mut page, value);
+            if subject.uncertainty.is_some() {
+                let npv = orebound_model::npv(&subject.model().problem, &self.plan);
+                page.figures.push(page.money("Its NPV at nominal figures", Some(npv)));
+                page.lead += " The bound does not cover the NPV at nominal figures, which may well be higher.";
+                if self.status != Status::Cancelled {
+                    plan::show_tradeoff(&mut page, subject.posed, &self.plan, &self.findings, self.elapsed, false);
+                }
+            }
+            self.show_scope(&mut page, value);
             plan::show(&mut page, subject.posed, &self.plan, &self.dual_values(), &self.findings);
         } else {
             page.lead = self.lack();

@@ -33,7 +33,7 @@ pub(crate) fn section(model: &Model, plan: &Schedule, findings: &Findings) -> Se
             "At the critical prices this result earns the target of {target}. No schedule withstands a fall of over {most}. The shells are the phases at those prices."
         );
         charts.extend(gap.prices.iter().flat_map(|prices| against_forecast(mine, prices, "critical")));
-        charts.extend(gap.phases.iter().flat_map(|phases| pit::charts(model, &phases.pits.shells)));
+        charts.extend(gap.phases.iter().flat_map(|phases| pit::charts(model, &phases.pits)));
     }
     if let Some(deviation) = findings.standard_deviation.filter(|&deviation| deviation > 0.0) {
         note += &format!("Under the model's normal grades the NPV has a standard deviation of {}.", rounded(deviation));

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use orebound_formats::distinct;
+use orebound_formats::planned::text_field;
 use serde::{Deserialize, Serialize};
 
 /// One cell of a table.
@@ -65,6 +66,15 @@ impl Sheet {
         self.columns.push((name, cells.into_iter().map(Into::into).collect()));
     }
 
+    /// The columns of whose position and name `is_wanted` holds.
+    pub(crate) fn select(&self, is_wanted: impl Fn(usize, &str) -> bool) -> Self {
+        let mut sheet = Self::default();
+        for (_, (name, cells)) in self.columns.iter().enumerate().filter(|(at, (name, _))| is_wanted(*at, name)) {
+            sheet.push(name, cells.iter().cloned());
+        }
+        sheet
+    }
+
     /// The columns' names, from the left.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.columns.iter().map(|(name, _)| &name[..])
@@ -82,7 +92,7 @@ impl Sheet {
 
     /// Writes the table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let names: Vec<String> = self.columns.iter().map(|(name, _)| field(name)).collect();
+        let names: Vec<String> = self.columns.iter().map(|(name, _)| text_field(name)).collect();
         writeln!(out, "{}", names.join(","))?;
         for row in 0..self.rows() {
             for (at, (_, cells)) in self.columns.iter().enumerate() {
@@ -90,25 +100,11 @@ impl Sheet {
                 match &cells[row] {
                     Cell::Empty => write!(out, "{comma}")?,
                     Cell::Number(number) => write!(out, "{comma}{number}")?,
-                    Cell::Text(text) => write!(out, "{comma}{}", field(text))?,
+                    Cell::Text(text) => write!(out, "{comma}{}", text_field(text))?,
                 }
             }
             writeln!(out)?;
         }
         Ok(())
     }
-}
-
-/// Text as one CSV field that stays text.
-fn field(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
-    // A spreadsheet may split at any of these delimiters, whichever the file uses.
-    if !text.contains([',', ';', '\t', '"', '\n', '\r']) {
-        return text;
-    }
-    // At worst every byte is a quote, which is doubled.
-    let mut quoted = vec![0; 2 * text.len()];
-    let (_, _, length) = csv_core::quote(text.as_bytes(), &mut quoted, b'"', b'\\', true);
-    format!("\"{}\"", String::from_utf8_lossy(&quoted[..length]))
 }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::contents::{Blocks, Contents, Sheets, Subject};
 use crate::convergence::convergence;
-use crate::figures::{figure, percent};
+use crate::figures::{capitalised, percent};
 use crate::findings::Findings;
 use crate::page::Page;
 use crate::relaxation::{self, Relaxation};
@@ -133,26 +133,50 @@ impl Contents for Solution {
         if let Some(best) = &self.best {
             text += &text::fact("Gap", &percent(best.gap));
         }
-        text + &self.findings.text() + &text::ending(self.status, self.elapsed)
+        text + &text::objective(subject) + &self.findings.text() + &text::ending(self.status, self.elapsed)
     }
 
     fn page(&self, subject: Subject) -> Page {
         let mut page = subject.page("Schedule", "solve", &self.flags, self.status);
-        let bound = figure("Upper bound", self.bound);
         let objective = subject.posed.objective_name();
+        let bound = page.money(&format!("Upper bound on the {objective}"), self.bound);
         if let Some(best) = &self.best {
-            page.figures = vec![figure("NPV", best.npv)];
+            let gap = percent(best.gap);
             if subject.uncertainty.is_some() {
-                page.figures.push(figure("Objective", best.objective));
+                let own = page.money(&capitalised(objective), Some(best.objective));
+                page.figures =
+                    vec![own, bound, ("Gap".into(), gap.clone()), page.money("NPV at nominal figures", Some(best.npv))];
+                page.lead = format!(
+                    "This verified schedule was made for its {objective}. No schedule's can pass the upper bound, and this one's lies {gap} \
+                     below it. The NPV at nominal figures is another figure, which that bound does not cover, and so may well be higher."
+                );
+                if self.status != Status::Cancelled {
+                    plan::show_tradeoff(
+                        &mut page,
+                        subject.posed,
+                        &best.schedule,
+                        &self.findings,
+                        self.relaxation.elapsed,
+                        true,
+                    );
+                }
+            } else {
+                page.figures = vec![page.money("NPV", Some(best.npv)), bound, ("Gap".into(), gap.clone())];
+                let name =
+                    if text::number(best.objective) == text::number(best.npv) { "NPV" } else { "NPV less penalties" };
+                if name != objective {
+                    let named = [
+                        page.money(name, Some(best.objective)),
+                        page.money(&format!("Upper bound on the {name}"), self.bound),
+                    ];
+                    page.figures.splice(1..2, named);
+                }
+                page.lead = format!(
+                    "The NPV is what this verified schedule earns, in present value. No schedule's {name} can pass the upper bound, and \
+                     this one's lies {gap} below it. The best possible schedule is somewhere in that gap."
+                );
             }
-            page.figures.extend([bound, ("Gap".into(), percent(best.gap))]);
-            page.lead = format!(
-                "The NPV is what this verified schedule earns at nominal figures, in present value. No schedule's \
-                 {objective} can pass the upper bound, and this one's lies {} below it. The best possible schedule is \
-                 somewhere in that gap.",
-                percent(best.gap)
-            );
-            self.relaxation.show_free_bound(&mut page, best.objective);
+            self.relaxation.show_scope(&mut page, best.objective);
             plan::show(&mut page, subject.posed, &best.schedule, &self.relaxation.dual_values(), &self.findings);
         } else {
             page.figures = vec![bound];

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use orebound_tree::Status;
 
+use crate::contents::Subject;
 use crate::sheet::{Cell, Sheet};
 
 /// One line with a name and its value.
@@ -48,4 +49,10 @@ pub(crate) fn ending(status: Status, elapsed: Duration) -> String {
         _ => "solved",
     };
     fact("Status", &format!("{words}, after {:.2} s", elapsed.as_secs_f64()))
+}
+
+/// Under uncertainty, says what the objective and the bounds are of.
+pub(crate) fn objective(subject: Subject) -> String {
+    let meaning = format!("the {}, which is what the bound is on", subject.posed.objective_name());
+    if subject.uncertainty.is_some() { fact("Maximised", &meaning) } else { String::new() }
 }

@@ -39,7 +39,8 @@ impl PitView {
 
         let [nx, ny, _] = shape_at(stride);
         let mut ground = vec![0; nx * ny];
-        for [x, y, z] in geometry.cells.iter().filter_map(|&cell| place(cell, stride)) {
+        let rock = geometry.cells.iter().enumerate().filter(|(block, _)| !geometry.is_air(*block));
+        for [x, y, z] in rock.filter_map(|(_, &cell)| place(cell, stride)) {
             ground[y * nx + x] = ground[y * nx + x].max(z + 1);
         }
         let (rows, cells): (Vec<usize>, Vec<usize>) =
@@ -55,6 +56,7 @@ impl PitView {
             "stride": stride,
             "axes": axes.collect::<Value>(),
             "unit": if placed.has_indices { "block index" } else { "model units" },
+            "turn": placed.turn,
             "ground": ground,
             "cells": cells,
             "ids": column(&placed.ids),

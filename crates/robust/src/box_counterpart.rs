@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use orebound_mine::{BoxKeys, Deviation, Mine, Model};
+use orebound_mine::{BoxKeys, Deviation, Mine, Model, Place, take_opening_amounts};
 use orebound_model::{Form, Problem};
 
 use crate::amounts::add_amounts;
@@ -43,12 +43,10 @@ fn pose(nominal: Model, level: f64) -> Result<Arc<dyn Posed>, Error> {
             )));
         }
     }
-    let is_ore = mine.scenario.waste().iter().map(|is_waste| !is_waste).collect();
-    let corner = Corner { nominal: &nominal.problem, mine, keys, level, is_ore };
-    let mut problem = nominal.problem.clone();
-    corner.lower_values(&mut problem)?;
-    for rows in mine.layout.series() {
-        corner.tighten(&mut problem, &rows)?;
+    let mut problem = Corner::new(&nominal.problem, mine, keys, level).problem()?;
+    if let Some((stocks, valued)) = mine.stocks.as_deref() {
+        let moved = Corner::new(valued, stocks, keys, level).problem()?;
+        take_opening_amounts(&mut problem, &moved, [nominal.problem.quantities.len(), valued.quantities.len()]);
     }
     Ok(Arc::new(Counterpart { nominal, problem }))
 }
@@ -77,18 +75,37 @@ struct Corner<'a> {
     mine: &'a Mine,
     keys: &'a BoxKeys,
     level: f64,
-    /// For each of the scenario's destinations.
+    places: Vec<Place>,
+    /// For each of those. What is never reclaimed is waste.
     is_ore: Vec<bool>,
 }
 
-impl Corner<'_> {
+impl<'a> Corner<'a> {
+    fn new(nominal: &'a Problem, mine: &'a Mine, keys: &'a BoxKeys, level: f64) -> Self {
+        let (places, is_waste) = (mine.places(), mine.scenario.waste());
+        let is_ore = |place: &Place| match *place {
+            Place::Plant(plant) => !is_waste[plant],
+            place => !matches!(place, Place::Rest(_)),
+        };
+        Self { nominal, mine, keys, level, is_ore: places.iter().map(is_ore).collect(), places }
+    }
+
+    fn problem(&self) -> Result<Problem, Error> {
+        let mut problem = self.nominal.clone();
+        self.lower_values(&mut problem)?;
+        for rows in self.mine.layout.series() {
+            self.tighten(&mut problem, &rows)?;
+        }
+        Ok(problem)
+    }
+
     fn moves(&self, deviation: &Deviation) -> bool {
         deviation.fractions().iter().any(|fraction| self.level * fraction > 0.0)
     }
 
     /// How far `figure` may move for a block at a destination in a period.
     fn reach(&self, deviation: &Deviation, figure: f64, (block, destination, period): (usize, usize, u16)) -> f64 {
-        let bench = self.mine.geometry.as_ref().map_or(0, |geometry| geometry.depth(block));
+        let bench = self.mine.geometry.as_ref().map_or(0, |geometry| geometry.below_top(block));
         self.level * deviation.at(self.is_ore[self.mine.route(block, destination)], bench, period) * figure.abs()
     }
 
@@ -100,12 +117,27 @@ impl Corner<'_> {
         }
         let prices = mine.expected_prices();
         let values = mine.valuer(nominal);
-        let is_steady = deviation.is_steady() && prices.iter().all(|later| *later == prices[0]);
+        let is_steady = deviation.is_steady()
+            && prices.iter().all(|later| *later == prices[0])
+            && mine.layout.cost_changes.is_empty();
         let worst = add_amounts(problem, "value at its worst".into(), is_steady, |block, destination, period| {
-            let value = values(block, destination, &prices[usize::from(period)]);
-            value - self.reach(deviation, value, (block, destination, period))
+            let value_at = |place: usize| {
+                values(block, place, &prices[usize::from(period)]) - mine.cost_rise(nominal, block, place, period)
+            };
+            // A block on a pile moves only once its end is known: as at its plant, or as waste.
+            let moving = match self.places[mine.route(block, destination)] {
+                Place::Plant(_) => value_at(destination),
+                Place::Entry(_) => 0.0,
+                Place::Exit(pile) => value_at(mine.scenario.fed_by(pile)),
+                Place::Rest(pile) => value_at(nominal.choices.piles[pile].entry),
+            };
+            value_at(destination) - self.reach(deviation, moving, (block, destination, period))
         })?;
-        problem.goal.objective = Form::over_periods(worst, (0..nominal.periods).map(|t| nominal.discount(t)));
+        let discounts = || (0..nominal.periods).map(|t| nominal.discount(t));
+        problem.goal.objective = Form::over_periods(worst, discounts());
+        if let Some(outlay) = nominal.choices.outlay {
+            problem.goal.objective.add(-1.0, &Form::over_periods(outlay, discounts()));
+        }
         Ok(())
     }
 
@@ -120,7 +152,12 @@ impl Corner<'_> {
             Some(destination) => (&keys.destination_tonnes, &keys.destination_capacity, self.is_ore[destination]),
         };
         for &row in rows {
-            problem.goal.rows[row].limit *= 1.0 - sign * self.level * capacity.at(is_ore, 0, limits[row].period);
+            let factor = 1.0 - sign * self.level * capacity.at(is_ore, 0, limits[row].period);
+            problem.goal.rows[row].limit *= factor;
+            let raises = problem.choices.expansions.iter_mut().flat_map(|expansion| &mut expansion.raises);
+            for raise in raises.filter(|raise| raise.row == row) {
+                raise.amount *= factor;
+            }
         }
         if !self.moves(tonnes) {
             return Ok(());

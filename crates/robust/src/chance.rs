@@ -123,7 +123,9 @@ fn pose(model: Model, probability: f64) -> Result<Arc<dyn Posed>, Error> {
         return Err(Error::Model(cause.into()));
     }
     let mut problem = nominal.clone();
-    let margin = Normal::standard().inverse_cdf(probability);
+    let probabilities = mine.scenario.chance.probabilities.iter().copied().chain(std::iter::repeat(probability));
+    let margin = |probability: f64| if probability > 0.5 { Normal::standard().inverse_cdf(probability) } else { 0.0 };
+    let margins: Vec<f64> = probabilities.take(nominal.periods.into()).map(margin).collect();
     let mut risk = Row::new("the standard deviation of the NPV".into(), Form::default(), Sense::AtMost, 0.0);
     for (at, (name, metal)) in metals.iter().enumerate() {
         check_room_for_factors(&problem, mine, metal)?;
@@ -136,14 +138,14 @@ fn pose(model: Model, probability: f64) -> Result<Arc<dyn Posed>, Error> {
         let weight = |t: u16| if let Errors::Together(_) = errors { earning(t).abs() } else { earning(t) };
         let mut forms = Vec::new();
         for column in errors.columns() {
-            let recovered = mine.recovered(name, metal, column).map_err(|error| Error::Model(error.to_string()))?;
+            let recovered = mine
+                .recovered(name, metal, |_, block| column[block])
+                .map_err(|error| Error::Model(error.to_string()))?;
             let quantity = problem.add_quantity(mine.routed(format!("error in {name} recovered"), recovered));
             forms.push(Form::over_periods(quantity, (0..nominal.periods).map(weight)));
         }
         errors.widen(&mut risk, forms.into_iter());
-        if probability > 0.5 {
-            protect_limits(&mut problem, mine, at, &errors, margin);
-        }
+        protect_limits(&mut problem, mine, at, &errors, &margins);
     }
     let aversion = mine.scenario.chance.risk_aversion;
     if aversion > 0.0 {
@@ -167,18 +169,19 @@ fn check_room_for_factors(problem: &Problem, mine: &Mine, metal: &Metal) -> Resu
     }
 }
 
-/// Makes each head-grade limit on `metal` hold by `margin` standard deviations.
-fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Errors, margin: f64) {
+/// Makes each head-grade limit on `metal` hold by its period's margin, in standard deviations.
+fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Errors, margins: &[f64]) {
     for (destination, place) in mine.scenario.destinations.keys().enumerate() {
         let limits = mine.layout.limits.iter().enumerate();
         let rows: Vec<_> = limits
             .filter(|(_, limit)| limit.destination == Some(destination) && limit.metal() == Some(metal))
+            .filter(|(_, limit)| margins[usize::from(limit.period)] > 0.0)
             .collect();
         if rows.is_empty() {
             continue;
         }
         let add = |column: &Column| {
-            let amounts = Vec::from_iter(column.iter().zip(&*mine.tonnes).map(|(error, tonnes)| error * tonnes));
+            let amounts = Vec::from_iter(column.iter().zip(&*mine.ore).map(|(error, tonnes)| error * tonnes));
             problem.add_quantity(mine.only_at(
                 destination,
                 format!("error in the metal sent to {place}"),
@@ -187,7 +190,9 @@ fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Err
         };
         let quantities: Vec<usize> = errors.columns().iter().map(add).collect();
         for (row, limit) in rows {
-            let form = |&quantity: &usize| Form(vec![Term { quantity, period: limit.period, weight: margin }]);
+            let form = |&quantity: &usize| {
+                Form(vec![Term { quantity, period: limit.period, weight: margins[usize::from(limit.period)] }])
+            };
             errors.widen(&mut problem.goal.rows[row], quantities.iter().map(form));
         }
     }

@@ -24,7 +24,8 @@ pub struct Distribution {
 
 impl Distribution {
     /// Sums up at least two NPVs.
-    pub(crate) fn new(npvs: Vec<f64>) -> Self {
+    #[doc(hidden)]
+    pub fn new(npvs: Vec<f64>) -> Self {
         let mut sorted = npvs.clone();
         sorted.sort_by(f64::total_cmp);
         let mean_of = |sample: &[f64]| sample.iter().sum::<f64>() / sample.len() as f64;
@@ -44,5 +45,13 @@ impl Distribution {
             cvar: mean_of(&sorted[..sorted.len().div_ceil(10)]),
             npvs,
         }
+    }
+
+    /// What this earns over `other` on the same paths, and the standard error of the mean of that.
+    #[doc(hidden)]
+    pub fn gains_over(&self, other: &Self) -> (Self, f64) {
+        let gains = Self::new(self.npvs.iter().zip(&other.npvs).map(|(own, other)| own - other).collect());
+        let standard_error = gains.standard_deviation / (gains.npvs.len() as f64).sqrt();
+        (gains, standard_error)
     }
 }

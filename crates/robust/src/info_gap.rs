@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use orebound_mine::{Mine, Model, NestedPits};
+use orebound_model::outlays::as_bought;
 use orebound_model::{Form, Problem, Schedule, Violation, flows, leeway, verify};
 use orebound_tree::{self as tree, Clock, Halt, Options, Relaxation, Solution, Status};
 
@@ -140,7 +141,7 @@ impl Posed for InfoGap {
             }
             Err(cause) => format!("NPV at nominal prices: at least a target that cannot be set ({cause})"),
         };
-        verification.violations.push(Violation::of_limit(missed, verification.npv));
+        verification.violations.push(Violation::of_limit(missed, verification.objective));
         verification
     }
 }
@@ -241,11 +242,11 @@ impl<'a> Curve<'a> {
         Ok(nominal)
     }
 
-    /// The NPV of `plan` at nominal prices, and how fast it falls.
+    /// The NPV of `plan` at nominal prices less any penalties, and how fast it falls.
     fn line(&self, plan: &Schedule) -> (f64, f64) {
         let nominal = &self.model.problem;
         let flows = flows(nominal, plan);
-        (nominal.npv.at(&flows), self.revenue.at(&flows))
+        (as_bought(nominal, plan).goal.value(&flows), self.revenue.at(&flows))
     }
 
     fn horizon(&self, plan: &Schedule) -> Option<f64> {

@@ -6,6 +6,7 @@
 mod amounts;
 mod box_counterpart;
 mod chance;
+mod course;
 mod distribution;
 mod ellipsoid;
 mod error;
@@ -18,9 +19,11 @@ mod market;
 mod nominal;
 mod posed;
 mod process;
+mod tradeoff;
 mod two_stage;
 mod uncertainty;
 
+pub use course::{Course, OnPaths};
 pub use distribution::Distribution;
 pub use error::Error;
 pub use evaluation::{Evaluation, SampledPath, Sampling, WorstCase, evaluate};
@@ -29,4 +32,5 @@ pub use fit::fit;
 pub use kind::Kind;
 pub use nominal::Nominal;
 pub use posed::{Limits, Posed, Verification, mine_for};
+pub use tradeoff::Tradeoff;
 pub use uncertainty::{Uncertainty, kind_named, pose};

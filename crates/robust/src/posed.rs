@@ -8,6 +8,7 @@ use orebound_mine::{Mine, Model};
 use orebound_model::{self as model, Problem, Schedule, Violation};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution};
 
+use crate::course::OnPaths;
 use crate::error::Error;
 use crate::findings::Findings;
 
@@ -53,6 +54,11 @@ pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
     /// The findings that follow from a schedule or a fractional plan alone.
     fn findings(&self, _schedule: &Schedule) -> Result<Findings, Error> {
         Ok(Findings::default())
+    }
+
+    /// What a schedule does along sampled paths, if the model lets it respond to their prices.
+    fn on_paths(&self, _schedule: &Schedule) -> Result<Option<OnPaths>, Error> {
+        Ok(None)
     }
 
     /// The relaxation, and the findings for its plan.

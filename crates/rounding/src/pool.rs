@@ -55,7 +55,11 @@ fn rows_only_grow(problem: &Problem) -> bool {
     let extremes = |quantity: &Quantity| {
         quantity.amounts().fold((0.0, 0.0), |(least, most): (f64, f64), amount| (least.min(amount), most.max(amount)))
     };
-    let extremes: Vec<(f64, f64)> = problem.quantities.iter().map(|quantity| extremes(quantity)).collect();
+    let mut extremes: Vec<(f64, f64)> = problem.quantities.iter().map(|quantity| extremes(quantity)).collect();
+    for term in &problem.base.0 {
+        let (least, most) = extremes[term.quantity];
+        extremes[term.quantity] = (least.min(term.weight), most.max(term.weight));
+    }
     let has_sign = |form: &Form, sign: f64| {
         form.0.iter().all(|term| {
             let (least, most) = extremes[term.quantity];

@@ -129,7 +129,7 @@ impl Terrain {
         let (rows, scales) = kept.map(|(row, scale)| (row.clone(), *scale)).unzip();
         Self {
             size: self.size,
-            goal: Goal { objective: self.goal.objective.clone(), rows },
+            goal: Goal::new(self.goal.objective.clone(), rows),
             rows: scales,
             periods: self.periods.clone(),
             ideal: self.ideal.clone(),

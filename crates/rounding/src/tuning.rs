@@ -220,6 +220,18 @@ impl Default for Tuning {
 }
 
 impl Tuning {
+    /// The same with this `share` of the default effort.
+    #[must_use]
+    pub fn scaled(self, share: f64) -> Self {
+        Self {
+            knee_effort: share * self.knee_effort,
+            small_effort: share * self.small_effort,
+            lumpy_effort: share * self.lumpy_effort,
+            exact_effort: share * self.exact_effort,
+            ..self
+        }
+    }
+
     /// For a mine in phases. Its fronts form chains, so that single blocks gain little and nearly all of the gap is the
     /// relaxation's, in late periods as in early ones.
     pub const FOR_PHASES: Self = Self {

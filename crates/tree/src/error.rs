@@ -8,6 +8,9 @@ pub enum Error {
     /// The problem cannot fit in memory.
     #[error(transparent)]
     Memory(#[from] Shortage),
+    /// The periods that were to be kept cannot be.
+    #[error("{0}")]
+    Keep(String),
     /// A result disproves its own bound, which only a fault in the engine can cause.
     #[error("{what} is worth {value}, which is more than the upper bound of {bound}")]
     AboveBound {

@@ -2,9 +2,12 @@
 //!
 //! [`bound`] solves the relaxation. [`solve`] does that and then searches for schedules of whole blocks, while
 //! branch and bound tightens the bound. A schedule counts only once it has passed verification, and one that is worth more than the bound is an [`Error`].
+//!
+//! Stockpiles, expansions, fixed costs and kept periods are first folded into problems of blocks alone.
 
 mod branch;
 mod certificate;
+mod choices;
 mod clock;
 mod cones;
 mod course;
@@ -20,14 +23,15 @@ mod status;
 mod tree;
 
 pub use certificate::Certificate;
+pub use choices::{bound, solve};
 pub use clock::Clock;
 pub use error::Error;
 pub use incumbent::{Incumbent, feasible_start, is_split, verified};
 pub use options::Options;
 pub use orebound_bz::{Halt, TimeSource};
 pub use orebound_rounding::Tuning;
-pub use relaxation::{Relaxation, bound};
-pub use solution::{Solution, solve};
+pub use relaxation::Relaxation;
+pub use solution::Solution;
 pub use status::{Progress, Stage, Status};
 
 /// The generator behind every random choice.

@@ -20,6 +20,8 @@ pub struct Options<'a> {
     pub split: bool,
     /// A schedule for the search to continue from, and to repair if need be.
     pub start: Option<&'a Schedule>,
+    /// The first periods of that start, which stay as they are.
+    pub keep: usize,
     /// Told of each round and each verified schedule.
     pub observer: &'a (dyn Fn(&Progress) + Sync),
     /// Told of each verified schedule that is better than all before it.
@@ -37,6 +39,7 @@ impl Default for Options<'_> {
             seed: 0,
             split: true,
             start: None,
+            keep: 0,
             observer: &|_| (),
             keeper: &|_| (),
             tuning: &Tuning::DEFAULT,

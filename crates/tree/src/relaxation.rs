@@ -12,7 +12,7 @@ use crate::options::Options;
 use crate::status::{Progress, Stage, Status};
 
 /// The share of the time after which a run for the bound alone turns to its last pricing, which needs the rest.
-const WRAP_UP: f64 = 0.7;
+pub(crate) const WRAP_UP: f64 = 0.7;
 
 /// The best plan when blocks may be spread over periods, which no schedule can beat.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,16 +39,29 @@ pub struct Relaxation {
     pub history: Vec<Progress>,
 }
 
+impl Relaxation {
+    /// One that has found nothing.
+    pub(crate) fn none(status: Status) -> Self {
+        Self {
+            status,
+            elapsed: Duration::ZERO,
+            rounds: 0,
+            bound: None,
+            value: None,
+            plan: Schedule::default(),
+            duals: Vec::new(),
+            conflict: Vec::new(),
+            proof: Vec::new(),
+            history: Vec::new(),
+        }
+    }
+}
+
 /// A relaxation, with the decomposition's own view of it, which the search starts from.
 pub(crate) struct Root {
     pub mine: Submine,
     pub found: bz::Relaxation,
     pub relaxation: Relaxation,
-}
-
-/// Solves the relaxation, and so bounds the value of every schedule.
-pub fn bound(problem: &Problem, options: Options, clock: &Clock) -> Result<Relaxation, Error> {
-    Ok(relax(problem, options, clock, WRAP_UP)?.relaxation)
 }
 
 /// Runs the decomposition, which turns to its last pricing once the share `wrap_up` of the time has passed.
@@ -81,16 +94,12 @@ pub(crate) fn relax(problem: &Problem, options: Options, clock: &Clock, wrap_up:
     }
 
     let mut relaxation = Relaxation {
-        status: status(&found, clock),
-        elapsed: Duration::ZERO,
         rounds: found.rounds,
         bound: Some(found.bound),
         value: found.value,
-        plan: Schedule::default(),
-        duals: Vec::new(),
-        conflict: Vec::new(),
         proof: found.proof.clone(),
         history: history.into_inner().unwrap_or_else(PoisonError::into_inner),
+        ..Relaxation::none(status(&found, clock))
     };
     if let Ending::Infeasible(conflict) = &found.ending {
         relaxation.bound = None;

@@ -20,7 +20,7 @@ const WRAP_UP: f64 = 0.5;
 /// Reports are at least this share of the effort apart, so that they stay few in a long run.
 const REPORT_SPACING: f64 = 0.02;
 
-/// The result of [`solve`].
+/// The result of [`solve`](crate::solve).
 #[derive(Debug, Clone, PartialEq)]
 pub struct Solution {
     /// How the run ended.
@@ -60,8 +60,8 @@ impl Solution {
     }
 }
 
-/// Finds a schedule, verifies it, and bounds how far it can be from the best.
-pub fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
+/// Solves a problem that has nothing but its blocks to decide.
+pub(crate) fn solve_blocks(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
     let Root { mine, found, relaxation } = relax(problem, options, clock, WRAP_UP)?;
     if relaxation.bound.is_none() {
         let certificate = options.certify.then(|| Certificate::of_root(f64::NEG_INFINITY, &found.proof));
@@ -163,7 +163,7 @@ impl Judge<'_> {
     }
 }
 
-fn final_status(relaxation: Status, best: Option<&Incumbent>, asked: Option<f64>, clock: &Clock) -> Status {
+pub(crate) fn final_status(relaxation: Status, best: Option<&Incumbent>, asked: Option<f64>, clock: &Clock) -> Status {
     let is_proved = best.zip(asked).map(|(best, asked)| best.gap <= asked);
     match relaxation {
         _ if is_proved == Some(true) => Status::Solved,

@@ -15,7 +15,7 @@ const PRICE_LIMIT: f64 = 1e15;
 /// The letters in the code of a currency, such as USD.
 const CODE_LENGTH: usize = 3;
 /// What sources put where they have no price.
-const MISSING: [&str; 7] = ["", ".", "..", "-", "na", "n/a", "#n/a"];
+const MISSING: [&str; 11] = ["", ".", "..", "...", "…", "-", "–", "—", "na", "n/a", "#n/a"];
 const NO_PRICES: &str =
     "found no prices in it: expected rows with a date and a price, or --spacing-months if it has no dates";
 
@@ -56,7 +56,7 @@ pub(super) fn read(path: &Path, reading: &Reading, numbers: &mut Numbers) -> Res
     }
     let prices = match chosen {
         Some(at) => at,
-        None => columns.of_prices(dates).map_err(|cause| in_file(path, cause))?,
+        None => columns.of_prices(dates).map_err(|cause| records.misfit().unwrap_or_else(|| in_file(path, cause)))?,
     };
 
     let has_semicolons = records.has_semicolons();

@@ -1,44 +1,67 @@
 //! Reads the columns of a block table.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use orebound_mine::{BlockTable, Blocks, Code, Decimal, Role, Scenario};
-use orebound_model::limits;
+use orebound_mine::{BlockTable, Blocks, Role, Scenario, turned};
 
-use super::{Cells, Records, with_numbers};
-use crate::budget::Budget;
-use crate::error::{FileError, at_line, in_file};
-use crate::text::Text;
+use super::air::settle;
+use super::cells::Cells;
+use super::scan::scan;
+use super::source::Source;
+use crate::error::{FileError, in_file};
 
 /// A float holds every whole number up to about this one.
 const LARGEST_ID: f64 = 9e15;
 
-/// A table, and the line of each row.
-type Rows = (BlockTable, Vec<u32>);
-
-/// Reads what `scenario` uses, with the rows in the order of their ids.
-pub(crate) fn read_blocks(path: &Path, scenario: &Scenario) -> Result<Rows, FileError> {
+/// Reads what `scenario` uses, with the rows in the order of their ids. Also returns the line of each.
+pub(crate) fn read_blocks(source: &Source, scenario: &Scenario) -> Result<(BlockTable, Vec<u32>), FileError> {
     let blocks = &scenario.blocks;
-    let (mut table, mut lines) = read_columns(
-        path,
-        scenario.columns(),
-        &blocks.columns,
-        &blocks.missing,
-        blocks.decimal,
-        scenario.least_bytes_per_block(),
-    )?;
-    sort_by_id(&mut table, &mut lines, blocks, "line").map_err(|(line, cause)| at_line(path, line as usize, cause))?;
+    let (stated, generated) =
+        if blocks.grid.is_some() { (&[][..], blocks.coordinates()) } else { (blocks.coordinates(), &[][..]) };
+    let mut wanted: Vec<(&str, Role)> = Vec::new();
+    for (name, role) in scenario.columns() {
+        // A column of numbers that has several roles is read once, in the last of them.
+        wanted.retain(|&(own, own_role)| own != name || (own_role == Role::Label) != (role == Role::Label));
+        if role == Role::Label || !generated.iter().any(|own| own == name) {
+            wanted.push((name, role));
+        }
+    }
+    let empty = || wanted.iter().map(|&(name, role)| Cells::new(name, role, &blocks.missing)).collect();
+    let (mut columns, mut lines) = scan(source, empty, stated, scenario.least_bytes_per_block())?;
+    settle(&mut columns, scenario, &source.path).map_err(|(row, cause)| source.fault(lines[row], cause))?;
+    let mut table = BlockTable { rows: lines.len(), ..BlockTable::default() };
+    for Cells { name, role, numbers, labels, .. } in columns {
+        if role == Role::Label {
+            table.labels.insert(name.to_owned(), labels);
+        } else {
+            table.numbers.insert(name.to_owned(), numbers.into());
+        }
+    }
+    add_grid(&mut table, blocks).map_err(|cause| in_file(&source.path, cause))?;
+    sort_by_id(&mut table, &mut lines, blocks, source.noun()).map_err(|(line, cause)| source.fault(line, cause))?;
     Ok((table, lines))
 }
 
+/// Gives the rows of a grid their coordinates, with x changing fastest and z slowest.
+fn add_grid(table: &mut BlockTable, blocks: &Blocks) -> Result<(), String> {
+    let (Some([nx, ny, nz]), Some(size)) = (blocks.grid, blocks.size) else { return Ok(()) };
+    if nx.checked_mul(ny).and_then(|bench| bench.checked_mul(nz)) != Some(table.rows) {
+        return Err(format!("it has {} rows, and blocks.grid asks for {nx} x {ny} x {nz}", table.rows));
+    }
+    let origin = blocks.origin.unwrap_or(size.map(|side| side / 2.0));
+    let turn_back = turned(-blocks.turn());
+    let centre = |row: usize| {
+        let [x, y] = turn_back([(row % nx) as f64 * size[0], (row / nx % ny) as f64 * size[1]]);
+        [origin[0] + x, origin[1] + y, origin[2] + (row / nx / ny) as f64 * size[2]]
+    };
+    for (axis, name) in blocks.coordinates().iter().enumerate() {
+        table.numbers.insert(name.clone(), Arc::new((0..table.rows).map(|row| centre(row)[axis]).collect()));
+    }
+    Ok(())
+}
+
 /// Puts the rows in the order of their ids, if they have any. `lines` number them as users do, and `noun` names those.
-pub(crate) fn sort_by_id(
-    table: &mut BlockTable,
-    lines: &mut Vec<u32>,
-    blocks: &Blocks,
-    noun: &str,
-) -> Result<(), (u32, String)> {
+fn sort_by_id(table: &mut BlockTable, lines: &mut Vec<u32>, blocks: &Blocks, noun: &str) -> Result<(), (u32, String)> {
     let Some(name) = &blocks.id else { return Ok(()) };
     let ids = table.numbers(name).clone();
     if let Some(row) = ids.iter().position(|id| id.fract() != 0.0 || id.abs() > LARGEST_ID) {
@@ -66,77 +89,4 @@ pub(crate) fn sort_by_id(
 
 fn arranged<T: Copy>(column: &[T], order: &[usize]) -> Vec<T> {
     order.iter().map(|&row| column[row]).collect()
-}
-
-/// Reads the `wanted` columns. A table without a header has the columns `names`.
-///
-/// Stops once the rows so far cannot fit in memory, if each will take `bytes_per_row`.
-pub(crate) fn read_columns(
-    path: &Path,
-    wanted: Vec<(&str, Role)>,
-    names: &[String],
-    missing: &[Code],
-    decimal: Option<Decimal>,
-    bytes_per_row: u64,
-) -> Result<Rows, FileError> {
-    /// The rows between two looks at the limits on memory, each of which reads a few files.
-    const STRIDE: usize = 1 << 14;
-    let mut budget = Budget::default();
-    let read = with_numbers(path, decimal, |numbers| {
-        let records = Records::open(path, &wanted.iter().map(|(name, _)| *name).collect::<Vec<_>>(), names)?;
-        let mut columns = Vec::new();
-        for &(name, role) in &wanted {
-            columns.push((records.column(name)?, Cells::new(name, role, missing)));
-        }
-        let has_semicolons = records.has_semicolons();
-        let mut lines = Vec::new();
-        records.for_each(|record| {
-            check_count(path, lines.len())?;
-            if lines.len() % STRIDE == 0 {
-                budget.check(lines.len() as u64 * bytes_per_row, "the blocks up to this line")?;
-            }
-            lines.push(record.line as u32);
-            for (at, cells) in &mut columns {
-                cells.take(record.field(*at), record.line, numbers)?;
-            }
-            Ok(())
-        })?;
-        Ok(((columns, lines), has_semicolons))
-    });
-    let (columns, lines) = read.map_err(|error| budget.mark(error))?;
-    if lines.is_empty() {
-        return Err(in_file(path, "the table has no blocks"));
-    }
-    let mut table = BlockTable { rows: lines.len(), ..BlockTable::default() };
-    for (_, cells) in columns {
-        cells.put_into(&mut table, path);
-    }
-    Ok((table, lines))
-}
-
-/// Refuses a table with too many rows. A long one is read through first, before its rows take up memory.
-fn check_count(path: &Path, rows: usize) -> Result<(), String> {
-    /// More rows than nearly any real table has, so that few are read twice.
-    const LONG: usize = 3_000_000;
-    let mut is_too_long = rows >= limits::BLOCKS;
-    if rows == LONG && path.is_file() {
-        is_too_long =
-            has_too_many_lines(path).map_err(|error| format!("the table cannot be read to its end: {error}"))?;
-    }
-    if is_too_long {
-        return Err(format!("the table goes on past the limit of {} blocks", limits::BLOCKS));
-    }
-    Ok(())
-}
-
-fn has_too_many_lines(path: &Path) -> Result<bool, FileError> {
-    /// Room for titles, the header and comments.
-    const OTHER_LINES: usize = 1000;
-    let mut text = Text::open(path)?;
-    while text.next_chunk()?.is_some() {
-        if text.last_line() > limits::BLOCKS + OTHER_LINES {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

@@ -1,41 +1,78 @@
-//! The cells of one column: numbers, marks for a missing grade, or names.
+//! The cells of one column: numbers, marks for a missing value, or names.
 
 use std::collections::HashMap;
-use std::path::Path;
 
-use orebound_mine::{BlockTable, Code, Labels, Role};
+use orebound_mine::{ANY_NEGATIVE, Code, Labels, Role};
 use orebound_model::limits;
 
-use super::{Numbers, label};
+use super::fields::label;
+use super::numbers::Numbers;
+use super::typed::Value;
 use crate::text::quote;
 
+/// The most different words that a survey of a column remembers.
+const MOST_WORDS: usize = 5;
+
 /// Collects one column.
+#[derive(Clone)]
 pub(crate) struct Cells<'a> {
-    name: &'a str,
-    role: Role,
-    numbers: Vec<f64>,
-    labels: Labels,
+    pub name: &'a str,
+    pub role: Role,
+    /// NaN where a cell is empty, or holds a word that is listed as missing.
+    pub numbers: Vec<f64>,
+    pub labels: Labels,
+    /// The rows whose cells are empty, unless that is listed as missing. Only air may have any.
+    pub blanks: Vec<u32>,
+    /// The words that stood for numbers, if any word may.
+    pub words: Option<Vec<String>>,
     known: HashMap<Vec<u8>, u16>,
     missing: &'a [Code],
-    missing_numbers: Vec<f64>,
-    /// The cells that held one of those.
-    marked: usize,
+}
+
+/// The numbers that mark a missing value.
+pub(super) struct Marks {
+    numbers: Vec<f64>,
+    /// Whether every negative one does.
+    pub any_negative: bool,
+}
+
+impl Marks {
+    pub fn new(missing: &[Code]) -> Self {
+        let numbers: Vec<f64> = missing.iter().filter_map(|code| code.0.parse().ok()).collect();
+        // A table of single precision has the nearest number that it can hold.
+        let single = numbers.iter().map(|&number| f64::from(number as f32));
+        Self {
+            numbers: single.chain(numbers.iter().copied()).collect(),
+            any_negative: missing.iter().any(|code| code.0.eq_ignore_ascii_case(ANY_NEGATIVE)),
+        }
+    }
+
+    pub fn lists(&self, number: f64) -> bool {
+        self.numbers.contains(&number)
+    }
+
+    pub fn lists_a_negative(&self) -> bool {
+        self.any_negative || self.numbers.iter().any(|&number| number < 0.0)
+    }
 }
 
 impl<'a> Cells<'a> {
     pub fn new(name: &'a str, role: Role, missing: &'a [Code]) -> Self {
-        let missing = if role == Role::Grade { missing } else { &[] };
-        let missing_numbers = missing.iter().filter_map(|code| code.0.parse().ok()).collect();
         Self {
             name,
             role,
             numbers: Vec::new(),
             labels: Labels::default(),
+            blanks: Vec::new(),
+            words: None,
             known: HashMap::new(),
             missing,
-            missing_numbers,
-            marked: 0,
         }
+    }
+
+    /// One that takes any word in place of a number.
+    pub fn surveying(name: &'a str) -> Self {
+        Self { words: Some(Vec::new()), ..Self::new(name, Role::Number, &[]) }
     }
 
     #[inline]
@@ -43,43 +80,44 @@ impl<'a> Cells<'a> {
         if self.role == Role::Label {
             return self.take_label(field);
         }
-        match numbers.parse(field, line) {
-            Ok(number) => self.take_number(number),
-            Err(why) if !self.missing.iter().any(|code| code.0.eq_ignore_ascii_case(&label(field))) => {
-                let what = if field.is_empty() { "empty".into() } else { format!("{}, {why}", quote(field)) };
-                let way_out = match self.role {
-                    Role::Grade => format!("if that marks a missing value, list {:?} in blocks.missing", label(field)),
-                    _ => "mend the cell or drop the row".into(),
-                };
-                return Err(format!("{} is {what}; {way_out}", self.name));
-            }
-            Err(_) => self.take_missing(),
+        let number = numbers.parse(field, line).or_else(|why| self.take_word(field, why).map(|()| f64::NAN))?;
+        self.numbers.push(number);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn take_value(&mut self, value: Value, row: usize, numbers: &mut Numbers) -> Result<(), String> {
+        match value {
+            Value::Number(number) if self.role != Role::Label && number.is_finite() => self.numbers.push(number),
+            _ => self.take(&value.spelt(), row, numbers)?,
         }
         Ok(())
     }
 
-    /// Takes a finite number, in a column that does not hold names.
-    #[inline]
-    pub fn take_number(&mut self, number: f64) {
-        if self.missing_numbers.contains(&number) { self.take_missing() } else { self.numbers.push(number) }
+    /// What is said of a cell that holds no number, and may not be missing.
+    pub fn refusal(&self, word: &str, why: &str) -> String {
+        let what = if word.is_empty() { "empty".into() } else { format!("{}, {why}", quote(word.as_bytes())) };
+        let way_out = match self.role {
+            Role::Grade => format!("if that marks a missing value, list {word:?} in blocks.missing"),
+            Role::Weight => format!("if that marks air, list {word:?} in blocks.missing"),
+            _ => "mend the cell or drop the row".into(),
+        };
+        format!("{} is {what}; {way_out}", self.name)
     }
 
-    /// Makes this a column of `table`, which was read from `source`.
-    pub fn put_into(self, table: &mut BlockTable, source: &Path) {
-        let Self { name, role, numbers, labels, marked, .. } = self;
-        if marked > 0 {
-            tracing::warn!("{}: missing values of {name} that count as grade 0: {marked}", source.display());
+    #[cold]
+    fn take_word(&mut self, field: &[u8], why: &str) -> Result<(), String> {
+        let word = label(field);
+        if self.missing.iter().any(|code| code.0.eq_ignore_ascii_case(&word)) {
+            return Ok(());
         }
-        if role == Role::Label {
-            table.labels.insert(name.to_owned(), labels);
-        } else {
-            table.numbers.insert(name.to_owned(), numbers.into());
+        match &mut self.words {
+            _ if word.is_empty() => self.blanks.push(self.numbers.len() as u32),
+            Some(words) if words.len() < MOST_WORDS && !words.contains(&word) => words.push(word),
+            Some(_) => {}
+            None => return Err(self.refusal(&word, why)),
         }
-    }
-
-    fn take_missing(&mut self) {
-        self.marked += 1;
-        self.numbers.push(0.0);
+        Ok(())
     }
 
     fn take_label(&mut self, field: &[u8]) -> Result<(), String> {

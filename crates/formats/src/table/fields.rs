@@ -148,7 +148,7 @@ fn trimmed(bytes: &[u8], mut range: Range<usize>) -> Range<usize> {
 /// A field as text, without the apostrophe that keeps a spreadsheet from running it.
 pub(crate) fn label(field: &[u8]) -> String {
     let text = decode(field);
-    let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
+    let text = text.trim_matches(|c: char| c.is_whitespace() || ['\0', '\u{feff}', '\u{200b}'].contains(&c));
     match text.strip_prefix('\'') {
         Some(formula) if formula.trim_start().starts_with(['=', '+', '-', '@']) => formula.to_owned(),
         _ => text.to_owned(),

@@ -1,12 +1,15 @@
 //! Works out from a table's first lines how it is laid out.
 
 use super::fields::{Delimiter, label};
+use super::notes::{is_known_note, may_be_note};
 use super::numbers::is_numeric;
 
 /// The lines that are searched for the names of the wanted columns.
 const NAME_LINES: usize = 100;
 /// A header has a line of names, and perhaps one of units.
 const HEADER_LINES: usize = 2;
+/// The most rows of units, types and the like that are found under a header.
+const NOTE_LINES: usize = 8;
 /// A title may hold one number, such as a year. A record holds at least this many.
 const FEWEST_NUMBERS: usize = 2;
 /// A line with this many numbers is a record, even if the next has another width.
@@ -27,6 +30,23 @@ pub(super) struct Heading {
     pub is_named: bool,
     /// Records follow this line.
     pub end: usize,
+    /// The lines up to that one which were skipped for holding no numbers, and are no known kind of note.
+    pub doubtful: Vec<usize>,
+    /// Without a header, the line above the records and its number of fields, if it looks like one of another width.
+    pub misfit: Option<(usize, usize)>,
+    /// The numbers after the count of columns in a GSLIB file, which describe its grid.
+    pub grid: Vec<f64>,
+}
+
+/// What is known of a table beforehand.
+#[derive(Default)]
+pub(super) struct Hints<'a> {
+    /// Names that give away the header.
+    pub wanted: &'a [&'a str],
+    /// Those that stand in for a header.
+    pub names: &'a [String],
+    /// The rows between the header, or the top, and the first record.
+    pub skip_rows: Option<usize>,
 }
 
 /// Whether two column names are the same but for letter case and spacing.
@@ -64,9 +84,27 @@ fn numbered_names(width: usize) -> Vec<String> {
 }
 
 impl Heading {
-    /// `lines` are the first that are not blank. Names in `wanted` give away the header, and `names` stand in for one.
-    pub fn find(lines: &[Line], wanted: &[&str], names: &[String]) -> Option<Self> {
-        Self::gslib(lines).or_else(|| Self::by_names(lines, wanted)).or_else(|| Self::by_shape(lines, names))
+    /// `lines` are the first that are not blank.
+    pub fn find(lines: &[Line], hints: &Hints) -> Option<Self> {
+        let Hints { wanted, names, skip_rows } = *hints;
+        let gslib = Self::gslib(lines);
+        let is_gslib = gslib.is_some();
+        let single = || Self::single(lines, names);
+        let found = gslib.or_else(|| Self::by_names(lines, wanted)).or_else(|| single().filter(|_| names.len() == 1));
+        let mut heading = found.or_else(|| Self::by_shape(lines, names)).or_else(single)?;
+        if let Some(rows) = skip_rows {
+            let header = if is_gslib {
+                heading.end
+            } else if heading.is_named {
+                heading.line
+            } else {
+                0
+            };
+            let skipped = lines.iter().filter(|(number, _)| *number > header).take(rows);
+            heading.end = skipped.last().map_or(header, |(number, _)| *number);
+            heading.doubtful.clear();
+        }
+        Some(heading)
     }
 
     /// The heading above the first two lines of as many fields of which `starts` holds.
@@ -88,25 +126,31 @@ impl Heading {
         let is_record = |at: usize| fields(at, delimiter).len() == width && numeric_fields(delimiter, lines[at].1) > 0;
         let first = climb(first, is_record);
 
-        let is_header = |at: usize| first - at <= HEADER_LINES && Self::at(lines, at, delimiter).names.len() == width;
+        let is_header = |at: usize| first - at <= HEADER_LINES && names_on(lines[at].1, delimiter).len() == width;
         // A spreadsheet pads a title to the table's width, but a title fills one cell.
         let is_full =
             |at: usize| fields(at, delimiter).iter().filter(|field| !field.is_empty()).count() >= width.min(2);
         let line = lines[first].0;
-        Some(match (climb(first, is_header)..first).find(|&at| is_full(at)) {
-            Some(at) => Self { end: line - 1, ..Self::at(lines, at, delimiter) },
-            None => Self::unnamed(delimiter, numbered_names(width), line),
-        })
+        let Some(at) = (climb(first, is_header)..first).find(|&at| is_full(at)) else {
+            // Words just above, in fewer or more fields, are a header that does not fit.
+            let misfit = first
+                .checked_sub(1)
+                .filter(|&at| fields(at, delimiter).len() > 1)
+                .map(|at| (lines[at].0, fields(at, delimiter).len()));
+            return Some(Self { misfit, ..Self::unnamed(delimiter, numbered_names(width), line) });
+        };
+        Some(Self { end: line - 1, ..Self::at(lines, at, delimiter) })
     }
 
     /// A title, the number of columns, and one name to a line.
     fn gslib(lines: &[Line]) -> Option<Self> {
         let at = lines.iter().position(|&(number, _)| number == GSLIB_COUNT_LINE)?;
-        let count: usize = label(Delimiter::Blanks.fields(lines[at].1).first()?).parse().ok()?;
+        let words: Vec<String> = Delimiter::Blanks.fields(lines[at].1).iter().map(|word| label(word)).collect();
+        let count: usize = words.first()?.parse().ok()?;
         let (names, rest) = lines[at + 1..].split_at_checked(count)?;
         let is_name =
             |&(_, line): &Line| Delimiter::Blanks.fields(line).first().is_some_and(|first| !is_numeric(first));
-        if count <= 1 || !names.iter().all(is_name) {
+        if count == 0 || !names.iter().all(is_name) {
             return None;
         }
         Some(Self {
@@ -115,6 +159,9 @@ impl Heading {
             line: names[0].0,
             is_named: true,
             end: names[count - 1].0,
+            doubtful: Vec::new(),
+            misfit: None,
+            grid: words[1..].iter().map_while(|word| word.parse().ok()).collect(),
         })
     }
 
@@ -122,31 +169,52 @@ impl Heading {
     fn by_names(lines: &[Line], wanted: &[&str]) -> Option<Self> {
         let mut best = None;
         let mut most = wanted.len() / 2;
-        for at in 0..lines.len().min(NAME_LINES) {
+        for (at, (_, line)) in lines.iter().enumerate().take(NAME_LINES) {
             for delimiter in Delimiter::ALL {
-                let heading = Self::at(lines, at, delimiter);
-                let found = wanted.iter().filter(|name| heading.names.iter().any(|own| same_name(own, name))).count();
+                let names = names_on(line, delimiter);
+                let found = wanted.iter().filter(|name| names.iter().any(|own| same_name(own, name))).count();
                 if found > most {
                     most = found;
-                    best = Some(heading);
+                    best = Some((at, delimiter));
                 }
             }
         }
-        best
+        best.map(|(at, delimiter)| Self::at(lines, at, delimiter))
     }
 
     /// The first record is a line of numbers that the next one matches. A header is a line of as many words above it.
     fn by_shape(lines: &[Line], names: &[String]) -> Option<Self> {
         let width = |at: usize, delimiter: Delimiter| delimiter.fields(lines[at].1).len();
+        let preamble =
+            lines.iter().take_while(|(_, line)| line.starts_with(b"#") && !line.starts_with(b"#N/A")).count();
         let (first, delimiter) = first_where(lines.len(), |at, delimiter| {
             let numbers = numeric_fields(delimiter, lines[at].1);
             let is_matched = at + 1 == lines.len() || width(at + 1, delimiter) == width(at, delimiter);
-            numbers >= SURE_NUMBERS || (numbers >= FEWEST_NUMBERS && is_matched)
+            let has_numbers = numbers >= SURE_NUMBERS || (numbers >= FEWEST_NUMBERS && is_matched);
+            at >= preamble && has_numbers && !is_note(lines, at, delimiter)
         })?;
-        let filled = |at: usize| Self::at(lines, at, delimiter).names.iter().filter(|name| !name.is_empty()).count();
-        let header = climb(first, |at| {
-            first - at <= HEADER_LINES && numeric_fields(delimiter, lines[at].1) == 0 && filled(at) + 1 >= filled(first)
-        });
+        let filled = |at: usize| names_on(lines[at].1, delimiter).iter().filter(|name| !name.is_empty()).count();
+        let header_over = |row: usize| {
+            let is_header = |at: usize| {
+                // Only the last line of a preamble can be the header, and then no other is.
+                let is_preamble = at < preamble && at + 1 < row;
+                row - at <= HEADER_LINES
+                    && !is_preamble
+                    && numeric_fields(delimiter, lines[at].1) == 0
+                    && filled(at) + 1 >= filled(first)
+            };
+            Some(climb(row, is_header)).filter(|&header| header < row)
+        };
+        // Any title has as many words as a header, so only other delimiters show one that has many notes under it.
+        let is_over_notes = |&at: &usize| {
+            let is_full = numeric_fields(delimiter, lines[at].1) == 0
+                && filled(at) + 1 >= filled(first)
+                && width(at, delimiter) == width(first, delimiter);
+            delimiter != Delimiter::Blanks && is_full && Self::at(lines, at, delimiter).end == lines[first - 1].0
+        };
+        let over_notes = (preamble.max(first.saturating_sub(NOTE_LINES + 1))..first).find(is_over_notes);
+        let over_known_notes = || header_over(climb(first, |at| is_note(lines, at, delimiter)));
+        let header = over_notes.or_else(over_known_notes).or_else(|| header_over(first)).unwrap_or(first);
         let width = width(first, delimiter);
         if header < first && names.len() != width {
             return Some(Self::at(lines, header, delimiter));
@@ -157,20 +225,64 @@ impl Heading {
         Some(Self::unnamed(delimiter, names, lines[climb(first, is_damaged)].0))
     }
 
-    /// The heading of a table without a header, whose first record is on `line`.
-    fn unnamed(delimiter: Delimiter, names: Vec<String>, line: usize) -> Self {
-        Self { delimiter, names, line, is_named: false, end: line - 1 }
+    /// A single column of numbers, perhaps under its name.
+    fn single(lines: &[Line], names: &[String]) -> Option<Self> {
+        let is_single = |(_, line): &Line| is_numeric(line.trim_ascii()) && !line.trim_ascii().contains(&b' ');
+        let first = lines
+            .iter()
+            .take(HEADER_LINES)
+            .position(is_single)
+            .filter(|&first| lines.get(first + 1).is_some_and(is_single))?;
+        let delimiter = Delimiter::Byte(b'\t');
+        Some(match names {
+            [] if first > 0 => Self::at(lines, 0, delimiter),
+            [] => Self::unnamed(delimiter, numbered_names(1), lines[first].0),
+            _ => Self::unnamed(delimiter, names.to_vec(), lines[first].0),
+        })
     }
 
-    /// The heading with its names on `lines[at]`, and perhaps their units on the next.
+    /// The heading of a table without a header, whose first record is on `line`.
+    fn unnamed(delimiter: Delimiter, names: Vec<String>, line: usize) -> Self {
+        Self {
+            delimiter,
+            names,
+            line,
+            is_named: false,
+            end: line - 1,
+            doubtful: Vec::new(),
+            misfit: None,
+            grid: Vec::new(),
+        }
+    }
+
+    /// The heading with its names on `lines[at]`, and perhaps notes on the next.
     fn at(lines: &[Line], at: usize, delimiter: Delimiter) -> Self {
         let (line, text) = lines[at];
-        let text = text.trim_ascii_start().strip_prefix(b"#").unwrap_or(text);
-        let units =
-            lines.get(at + 1).filter(|(_, next)| !next.iter().any(u8::is_ascii_digit) || is_units(delimiter, next));
-        let names = delimiter.fields(text).iter().map(|name| label(name)).collect();
-        Self { delimiter, names, line, is_named: true, end: units.map_or(line, |(number, _)| *number) }
+        let mut heading =
+            Self { is_named: true, end: line, ..Self::unnamed(delimiter, names_on(text, delimiter), line) };
+        for (next, &(number, text)) in lines.iter().enumerate().skip(at + 1).take(NOTE_LINES) {
+            if !is_note(lines, next, delimiter) {
+                if !may_be_note(&delimiter.fields(text)) {
+                    break;
+                }
+                heading.doubtful.extend((!text.starts_with(b"#")).then_some(number));
+            }
+            heading.end = number;
+        }
+        heading
     }
+}
+
+fn names_on(line: &[u8], delimiter: Delimiter) -> Vec<String> {
+    let text = line.trim_ascii_start().strip_prefix(b"#").unwrap_or(line);
+    delimiter.fields(text).iter().map(|name| label(name)).collect()
+}
+
+/// Whether `lines[at]` is a known kind of note.
+fn is_note(lines: &[Line], at: usize, delimiter: Delimiter) -> bool {
+    let below = lines[at + 1..].iter().take(NOTE_LINES).map(|(_, line)| delimiter.fields(line));
+    let record = below.max_by_key(|fields| fields.iter().filter(|field| is_numeric(field)).count());
+    is_known_note(&delimiter.fields(lines[at].1), &record.unwrap_or_default())
 }
 
 /// What parts the first `record` of a GSLIB table into its `count` fields. Blanks are the rule.
@@ -187,10 +299,4 @@ fn gslib_delimiter(record: &[u8], count: usize) -> Option<Delimiter> {
         let fits = fields.len() >= count && fields[count..].iter().all(|field| field.is_empty());
         fits && (*delimiter == Delimiter::Blanks || words.len() != count || fields.iter().all(is_one_word))
     })
-}
-
-/// Whether no field starts like a number. Units such as t/m3 may have digits further in.
-fn is_units(delimiter: Delimiter, line: &[u8]) -> bool {
-    let fields = delimiter.fields(line);
-    fields.len() > 1 && !fields.iter().any(|field| field.first().is_some_and(|byte| b"0123456789+-.".contains(byte)))
 }

@@ -1,15 +1,34 @@
-//! Tables as people save them: CSV, TSV, MineLib's `.blocks` and GSLIB.
+//! Tables as people save them: CSV, TSV, MineLib's `.blocks`, GSLIB, Excel and Parquet.
 
+mod air;
 mod blocks;
 mod cells;
+pub(crate) mod code_pages;
+#[cfg(feature = "excel")]
+mod excel;
 mod fields;
+mod foreign;
+#[cfg(any(feature = "excel", feature = "parquet"))]
+mod guard;
 mod heading;
+mod notes;
 mod numbers;
+#[cfg(feature = "parquet")]
+mod pages;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod records;
+mod scan;
+mod source;
+mod typed;
 
-pub(crate) use blocks::{read_blocks, read_columns, sort_by_id};
+pub(crate) use blocks::read_blocks;
 pub(crate) use cells::Cells;
 pub(crate) use fields::label;
 pub(crate) use heading::same_name;
+pub(crate) use notes::is_unknown;
 pub(crate) use numbers::{Numbers, is_numeric, with_numbers};
 pub(crate) use records::{Record, Records, Sample};
+pub(crate) use scan::scan;
+pub(crate) use source::{Format, Source};
+pub(crate) use typed::{Typed, Value};

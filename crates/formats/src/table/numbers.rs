@@ -59,7 +59,11 @@ impl Numbers {
 
     fn parse_with_care(&mut self, field: &[u8], line: usize) -> Result<f64, &'static str> {
         let text = decode(field);
-        let text = text.trim().replace('−', "-");
+        let mut text = text.trim().replace('−', "-");
+        // Accountants put a negative number in brackets.
+        if let Some(inner) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+            text = format!("-{}", inner.trim());
+        }
         match (self.decimal, read_as(&text, '.', ','), read_as(&text, ',', '.')) {
             (_, None, None) => Err("which is not a number"),
             (Some(Decimal::Point), point, _) => point.ok_or("but other numbers in the file have a decimal point"),

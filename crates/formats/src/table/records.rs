@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use orebound_mine::suggestion;
 
 use super::fields::{Delimiter, Splitter};
-use super::heading::{Heading, Line, same_name};
+use super::heading::{Heading, Hints, Line, same_name};
+use super::notes::is_total;
 use crate::error::{FileError, at_line, in_file};
 use crate::text::{Chunk, LINE_LIMIT, Text, trim};
 
@@ -40,18 +41,44 @@ impl Record<'_> {
     pub fn field(&self, at: usize) -> &[u8] {
         &self.bytes[self.fields[at].clone()]
     }
+
+    pub fn fields(&self) -> impl Iterator<Item = &[u8]> {
+        self.fields.iter().map(|range| &self.bytes[range.clone()])
+    }
 }
 
 /// Whether a line holds nothing but delimiters, as the empty rows of a spreadsheet do.
 fn is_blank(line: &[u8]) -> bool {
-    line.iter().all(|byte| b" \t,;|\"\x1a".contains(byte))
+    line.iter().all(|byte| b" \t,;|\"\x1a\0".contains(byte))
+}
+
+/// The positions of this name among `names`. Letter case only matters between those that differ in nothing else.
+fn columns_among(names: &[String], name: &str) -> Vec<usize> {
+    let mut found: Vec<usize> = (0..names.len()).filter(|&at| same_name(&names[at], name)).collect();
+    if found.len() > 1 && found.iter().any(|&at| names[at] == name) {
+        found.retain(|&at| names[at] == name);
+    }
+    found
+}
+
+/// The one such position.
+pub(crate) fn column_among(names: &[String], name: &str) -> Result<usize, String> {
+    match columns_among(names, name)[..] {
+        [at] => Ok(at),
+        [] => Err(format!("there is no column '{name}'; {}", suggestion(name, names.iter().map(String::as_str)))),
+        _ => Err(format!("more than one column is called '{name}'; rename one")),
+    }
 }
 
 impl Records {
     /// Opens a table that should have the columns `wanted`. If it has no header, its columns are `names`.
     pub fn open(path: &Path, wanted: &[&str], names: &[String]) -> Result<Self, FileError> {
+        Self::of_text(path, Text::open(path)?, &Hints { wanted, names, skip_rows: None })
+    }
+
+    pub(super) fn of_text(path: &Path, text: Text, hints: &Hints) -> Result<Self, FileError> {
         let no_table = || in_file(path, "found no table in it: expected a line of column names, then lines of numbers");
-        Self::open_by(path, |lines| Heading::find(lines, wanted, names))?.ok_or_else(no_table)
+        Self::open_by(path, text, |lines| Heading::find(lines, hints))?.ok_or_else(no_table)
     }
 
     /// Opens a table whose records begin at the first two lines of which `starts` holds. Also returns its first records.
@@ -60,7 +87,7 @@ impl Records {
         starts: impl Fn(&[Vec<u8>], &[Vec<u8>]) -> bool,
     ) -> Result<Option<(Self, Sample)>, FileError> {
         let mut sample = Vec::new();
-        let records = Self::open_by(path, |lines| {
+        let records = Self::open_by(path, Text::open(path)?, |lines| {
             let heading = Heading::before(lines, starts)?;
             let fields = |&(_, line): &Line| heading.delimiter.fields(line);
             sample = lines.iter().filter(|(number, _)| *number > heading.end).map(fields).collect();
@@ -69,8 +96,11 @@ impl Records {
         Ok(records.map(|records| (records, sample)))
     }
 
-    fn open_by(path: &Path, find: impl FnOnce(&[Line]) -> Option<Heading>) -> Result<Option<Self>, FileError> {
-        let mut text = Text::open(path)?;
+    fn open_by(
+        path: &Path,
+        mut text: Text,
+        find: impl FnOnce(&[Line]) -> Option<Heading>,
+    ) -> Result<Option<Self>, FileError> {
         let mut head = Vec::new();
         while head.len() < HEAD_CHUNKS && text.last_line() < HEAD {
             let Some(chunk) = text.next_chunk()? else { break };
@@ -90,34 +120,60 @@ impl Records {
         self.heading.is_named
     }
 
+    /// The byte between its fields, unless blanks part them.
+    pub fn delimiter(&self) -> Option<u8> {
+        if let Delimiter::Byte(byte) = self.heading.delimiter { Some(byte) } else { None }
+    }
+
+    /// The numbers with which a GSLIB file describes its grid.
+    pub fn grid(&self) -> &[f64] {
+        &self.heading.grid
+    }
+
+    /// The lines under the header that are skipped without being a known kind of note.
+    pub fn doubtful_lines(&self) -> &[usize] {
+        &self.heading.doubtful
+    }
+
+    /// The fields of its first records.
+    pub fn sample(&self) -> Sample {
+        let lines = self
+            .head
+            .iter()
+            .flat_map(Chunk::lines)
+            .filter(|(number, line)| *number > self.heading.end && !is_blank(line));
+        lines.take(HEAD).map(|(_, line)| self.heading.delimiter.fields(line)).collect()
+    }
+
     pub fn has_semicolons(&self) -> bool {
         self.heading.delimiter == Delimiter::Byte(b';')
     }
 
-    /// The positions of the columns of this name. Letter case only matters between columns that differ in nothing else.
+    /// The positions of the columns of this name.
     pub fn columns(&self, name: &str) -> Vec<usize> {
-        let names = self.names();
-        let mut found: Vec<usize> = (0..names.len()).filter(|&at| same_name(&names[at], name)).collect();
-        if found.len() > 1 && found.iter().any(|&at| names[at] == name) {
-            found.retain(|&at| names[at] == name);
-        }
-        found
+        columns_among(self.names(), name)
     }
 
     /// The position of the one column of this name.
     pub fn column(&self, name: &str) -> Result<usize, FileError> {
-        let names = self.names();
-        let cause = match self.columns(name)[..] {
-            [at] => return Ok(at),
-            [] if self.is_named() => {
-                format!("there is no column '{name}'; {}", suggestion(name, names.iter().map(|n| &n[..])))
+        column_among(self.names(), name).map_err(|mut cause| {
+            if !self.is_named() && self.columns(name).is_empty() {
+                cause = format!(
+                    "there is no header, so list the names of all columns, '{name}' among them, in blocks.columns"
+                );
             }
-            [] => {
-                format!("there is no header, so list the names of all columns, '{name}' among them, in blocks.columns")
-            }
-            _ => format!("more than one column is called '{name}'; rename one"),
-        };
-        Err(at_line(&self.path, self.heading.line, cause))
+            self.misfit().unwrap_or_else(|| at_line(&self.path, self.heading.line, cause))
+        })
+    }
+
+    /// The fault of a header that was passed over, for it has fewer or more fields than the records.
+    pub fn misfit(&self) -> Option<FileError> {
+        let (line, fields) = self.heading.misfit?;
+        let cause = format!(
+            "the header has {fields} names, but the rows have {} fields; name every column",
+            self.names().len()
+        );
+        Some(at_line(&self.path, line, cause))
     }
 
     /// Passes on every record. A fault that `take` returns is placed at the record's first line.
@@ -153,7 +209,13 @@ impl Records {
                     open = bytes.to_vec();
                     continue;
                 }
-                let (bytes, fields) = splitter.fields(bytes);
+                let (bytes, mut fields) = splitter.fields(bytes);
+                // A row of totals may stop at its last figure.
+                let padded: Vec<Range<usize>>;
+                if fields.len() < least && fields.first().is_some_and(|first| is_total(&bytes[first.clone()])) {
+                    padded = fields.iter().cloned().chain(std::iter::repeat(0..0)).take(least).collect();
+                    fields = &padded;
+                }
                 if fields.len() < least || !fields.iter().skip(names.len()).all(Range::is_empty) {
                     let cause = format!("the line has {} fields, but the table has {least} columns", fields.len());
                     return Err(at_line(&self.path, start, cause));

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use orebound_model::Sense;
 
 use super::sum::Sum;
-use super::terms::{Terms, in_period};
+use super::tally::Tally;
+use super::terms::{Ore, Terms, in_period};
 use crate::ByPeriod;
 
 /// What one period produces.
@@ -18,6 +19,10 @@ pub(super) struct Account {
     pub recovered: Vec<Sum>,
     /// Before discounting.
     pub cash: Sum,
+    /// What each of the planner's own limits counts.
+    pub counted: Vec<Sum>,
+    /// By pile, the tonnes that are added less those that are reclaimed.
+    pub growth: Vec<Sum>,
 }
 
 /// What one destination is sent.
@@ -57,22 +62,58 @@ impl Account {
             }
             feeds.push(Feed { tonnes: Sum::default(), held });
         }
-        Self { mined: Sum::default(), feeds, recovered: vec![Sum::default(); terms.metals.len()], cash: Sum::default() }
+        let zeros = |count: usize| vec![Sum::default(); count];
+        Self {
+            mined: Sum::default(),
+            feeds,
+            recovered: zeros(terms.metals.len()),
+            cash: Sum::default(),
+            counted: zeros(terms.scenario.limits.len()),
+            growth: zeros(terms.scenario.stockpiles.len()),
+        }
     }
 
-    /// Enters a `fraction` of a block.
-    pub fn enter(&mut self, terms: &Terms, block: usize, destination: usize, period: usize, fraction: f64) {
-        let tonnes = fraction * terms.tonnes(block);
-        self.mined.add(tonnes);
+    /// Enters a `fraction` of a row that is mined, for a destination or for a pile after those.
+    pub fn mine(&mut self, tally: &Tally, ore: Ore, place: usize, period: usize, fraction: f64) {
+        let terms = tally.terms;
+        self.mined.add(fraction * terms.tonnes(ore));
+        if let Some(dump) = terms.dump {
+            self.feeds[dump].tonnes.add(fraction * (terms.tonnes(ore) - terms.sent(ore, place)));
+        }
+        tally.count_mined(&mut self.counted, ore, place, fraction);
+        match place.checked_sub(terms.plants.len()) {
+            Some(pile) => {
+                self.growth[pile].add(fraction * terms.graded(ore));
+                self.cash.add_times(-fraction, terms.digging(ore, place, period));
+            }
+            None => self.feed(tally, ore, (place, None), period, fraction),
+        }
+    }
+
+    /// Enters a `fraction` of some ore that reaches a destination, from the pit or from a pile.
+    pub fn feed(
+        &mut self,
+        tally: &Tally,
+        ore: Ore,
+        (destination, pile): (usize, Option<usize>),
+        period: usize,
+        fraction: f64,
+    ) {
+        let terms = tally.terms;
+        let tonnes = fraction * terms.sent(ore, destination);
         let feed = &mut self.feeds[destination];
         feed.tonnes.add(tonnes);
         for (metal, held) in &mut feed.held {
-            held.add(tonnes * terms.metals[*metal].grades[block]);
+            held.add(fraction * terms.graded(ore) * terms.grade(ore, *metal));
         }
-        for (metal, amount) in terms.recovered(block, destination) {
+        for (metal, amount) in terms.recovered(ore, destination, pile) {
             self.recovered[metal].add(fraction * amount);
         }
-        self.cash.add_times(fraction, terms.cash(block, destination, period));
+        if let Some(pile) = pile {
+            self.growth[pile].add(-tonnes);
+        }
+        tally.count_fed(&mut self.counted, ore, (destination, pile), fraction);
+        self.cash.add_times(fraction, terms.cash(ore, destination, pile, period));
     }
 
     /// How far this period lies above each limit that the scenario sets for it.

@@ -5,19 +5,25 @@
 //! give the same figures. A key that affects money or limits needs its part in `terms` or `accounts`.
 
 mod accounts;
+mod choices;
 mod phases;
+mod rules;
 mod sum;
+mod tally;
 mod terms;
 
 use std::collections::BTreeMap;
 
-use orebound_model::{Problem, Schedule, Sense, Table, flows, limits};
+use orebound_model::outlays::as_bought;
+use orebound_model::{Problem, Schedule, Table, flows};
 
-use crate::{Mine, Routing, Rule, Topic};
+use crate::{Mine, Routing, Rule};
 use accounts::{Account, Subject};
+use choices::rows_of;
 pub use phases::broken_phase_rules;
 use sum::Sum;
-use terms::{Terms, in_period, is_same_name};
+use tally::Tally;
+use terms::{Terms, is_same_name};
 
 /// A figure on which a problem and its mine disagree. It is a fault of the engine, whatever the schedule.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -28,19 +34,26 @@ pub struct Discrepancy(String);
 ///
 /// The time is linear in the blocks and the schedule.
 pub fn audit(mine: &Mine, problem: &Problem, schedule: &Schedule) -> Result<(), Discrepancy> {
-    let terms = Terms::new(&mine.scenario, &mine.table);
+    // The scenario has no rules for piles that are not mixed.
+    if schedule.unmixed().is_some() {
+        return Ok(());
+    }
+    let terms = Terms::new(&mine.scenario, &mine.source, &mine.table, |block| problem.is_air(block));
     let accounts = keep_accounts(mine, &terms, schedule)?;
     let flows = flows(problem, schedule);
+    let problem = &as_bought(problem, schedule);
     compare_production(mine, &accounts, &flows)?;
     compare_money(mine, problem, &accounts, &flows)?;
-    compare_limits(mine, problem, &terms, &accounts, &flows)?;
-    compare_rules(mine, problem, schedule, &flows)
+    compare_limits(mine, problem, &terms, schedule, &accounts, &flows)?;
+    compare_rules(mine, problem, schedule, &accounts, &flows)
 }
 
 /// An account for each period.
 fn keep_accounts(mine: &Mine, terms: &Terms, schedule: &Schedule) -> Result<Vec<Account>, Discrepancy> {
+    let tally = Tally::new(terms);
+    let mut life = 0;
     let routes = Routes::new(mine);
-    let choices = if let Routes::Free = routes { terms.plants.len() } else { 1 };
+    let choices = if let Routes::Free = routes { terms.plants.len() + mine.scenario.stockpiles.len() } else { 1 };
     let mut accounts = vec![Account::empty(terms); mine.scenario.schedule.periods];
     for share in schedule.extractions() {
         let block = share.block.index();
@@ -51,11 +64,18 @@ fn keep_accounts(mine: &Mine, terms: &Terms, schedule: &Schedule) -> Result<Vec<
         }
         // Rounding may settle a tie either way, so the builder's route is checked and not worked out again.
         let destination = mine.route(block, share.destination.index());
-        if !routes.allow(terms, block, destination) {
+        if !routes.allow(mine, terms, block, destination) {
             return Err(Discrepancy(format!("block {} is routed to the wrong destination", mine.id(block))));
         }
-        accounts[period].enter(terms, block, destination, period, share.fraction);
+        for row in rows_of(mine, block) {
+            accounts[period].mine(&tally, row, destination, period, share.fraction);
+        }
+        if share.fraction > 0.0 {
+            life = life.max(period + 1);
+        }
     }
+    life = life.max(choices::reclaim(mine, &tally, schedule, &mut accounts));
+    choices::pay(&mine.scenario, schedule, life, &mut accounts);
     Ok(accounts)
 }
 
@@ -84,12 +104,17 @@ impl<'a> Routes<'a> {
         }
     }
 
-    fn allow(&self, terms: &Terms, block: usize, destination: usize) -> bool {
+    fn allow(&self, mine: &Mine, terms: &Terms, block: usize, destination: usize) -> bool {
         match self {
             Self::Free => true,
             Self::BestValue => {
-                let chosen = terms.cash(block, destination, 0);
-                let mut others = (0..terms.plants.len()).map(|other| terms.cash(block, other, 0));
+                let cash = |destination: usize| {
+                    let mut cash = Sum::default();
+                    rows_of(mine, block).for_each(|row| cash.add_times(1.0, terms.cash(row, destination, None, 0)));
+                    cash
+                };
+                let chosen = cash(destination);
+                let mut others = (0..terms.plants.len()).map(cash);
                 others.all(|other| other.total - other.slack() <= chosen.total + chosen.slack())
             }
             Self::Labelled(labels, destinations) => destinations[usize::from(labels[block])] == Some(destination),
@@ -137,12 +162,17 @@ fn compare_limits(
     mine: &Mine,
     problem: &Problem,
     terms: &Terms,
+    schedule: &Schedule,
     accounts: &[Account],
     flows: &Table,
 ) -> Result<(), Discrepancy> {
     let mut unmatched = BTreeMap::new();
     for (period, account) in accounts.iter().enumerate() {
         unmatched.extend(account.excesses(terms, period));
+    }
+    for (subject, excess) in unmatched.iter_mut().filter(|(subject, _)| subject.is_maximum && subject.metal.is_none()) {
+        let place = subject.destination.and_then(|at| mine.scenario.destinations.get_index(at));
+        excess.add(-choices::added(&mine.scenario, schedule, place.map_or("mining", |(name, _)| name), subject.period));
     }
     let limited = problem.goal.rows.len().saturating_sub(mine.layout.rules.len());
     for (at, row) in problem.goal.rows[..limited].iter().enumerate() {
@@ -161,33 +191,24 @@ fn compare_limits(
 }
 
 /// The same for the rows after those of the limits.
-fn compare_rules(mine: &Mine, problem: &Problem, schedule: &Schedule, flows: &Table) -> Result<(), Discrepancy> {
-    let mut unmatched = BTreeMap::new();
-    if let Some(most) = mine.scenario.phases.as_ref().and_then(|keys| keys.max_benches.as_ref()) {
-        for &phase in mine.phases.iter().flat_map(|phases| &phases.numbers) {
-            for (period, sunk) in phases::benches_sunk(mine, schedule, phase).into_iter().enumerate() {
-                if in_period(most, period) <= limits::MAGNITUDE {
-                    let mut excess = Sum::default();
-                    excess.add(sunk);
-                    excess.add(-in_period(most, period));
-                    unmatched.insert((Topic::Sinking(phase), period as u16), excess);
-                }
-            }
-        }
-    }
+fn compare_rules(
+    mine: &Mine,
+    problem: &Problem,
+    schedule: &Schedule,
+    accounts: &[Account],
+    flows: &Table,
+) -> Result<(), Discrepancy> {
+    let mut unmatched = rules::stated(mine, schedule, accounts);
     for (row, &Rule { period, topic }) in
         problem.goal.rows.iter().skip(mine.layout.limits.len()).zip(&mine.layout.rules)
     {
-        let is_plain = row.penalty.is_none() && row.spread.is_empty() && row.sense == Sense::AtMost;
-        let Some(excess) = unmatched.remove(&(topic, period)).filter(|_| is_plain) else {
+        let Some(stated) = unmatched.remove(&(topic, period)).filter(|stated| stated.fits(row)) else {
             return Err(Discrepancy(format!("the scenario has no such limit as its row for {}", row.name)));
         };
-        agree(excess, row.form.at(flows) - row.limit, || format!("the excess over the limit on {}", row.name))?;
+        agree(stated.excess, row.form.at(flows) - row.limit, || format!("the excess over the limit on {}", row.name))?;
     }
-    match unmatched.keys().next() {
-        Some((Topic::Sinking(phase), period)) => {
-            Err(Discrepancy(format!("it lacks phases.max_benches for phase {phase} in period {period}")))
-        }
+    match unmatched.first_key_value() {
+        Some(((_, period), stated)) => Err(Discrepancy(format!("it lacks {} in period {period}", stated.key))),
         None => Ok(()),
     }
 }

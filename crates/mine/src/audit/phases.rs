@@ -62,7 +62,8 @@ pub(super) fn benches_sunk(mine: &Mine, schedule: &Schedule, phase: u16) -> Vec<
     for (cell, _) in geometry.cells.iter().zip(phases.of_block.iter()).filter(|(_, own)| **own == phase) {
         sizes[cell[2] as usize] += 1.0;
     }
-    let destinations = if mine.routes.is_some() { 1 } else { mine.scenario.destinations.len() };
+    let destinations =
+        if mine.routes.is_some() { 1 } else { mine.scenario.destinations.len() + mine.scenario.stockpiles.len() };
     for share in schedule.extractions().iter().filter(|share| share.destination.index() < destinations) {
         if phases.of_block.get(share.block.index()) == Some(&phase)
             && let Some(sunk) = sunk.get_mut(share.period.index())
@@ -101,7 +102,7 @@ impl Check<'_> {
 
     fn advance(&mut self, phase: u16, blocks: &[usize]) {
         let Some(geometry) = &self.mine.geometry else { return };
-        let azimuth = self.keys.advance.to_radians();
+        let azimuth = (self.keys.advance - self.mine.scenario.blocks.rotation.unwrap_or(0.0)).to_radians();
         let distance = |block: usize| {
             let [east, north] = [0, 1].map(|axis| f64::from(geometry.cells[block][axis]) * geometry.size[axis]);
             east * azimuth.sin() + north * azimuth.cos()

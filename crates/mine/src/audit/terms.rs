@@ -4,7 +4,8 @@
 //! the scenario's types, or one fault could pass both.
 
 use crate::{
-    BlockTable, ByPeriod, ByRock, Direction, GradeUnit, Labels, Mass, Metal, Plant, ProcessKind, Scenario, Source,
+    BlockTable, ByPeriod, ByRock, Direction, GradeUnit, Labels, Mass, Metal, Opening, Plant, ProcessKind, Scenario,
+    Source,
 };
 
 use super::sum::Sum;
@@ -12,19 +13,35 @@ use super::sum::Sum;
 const GRAMS_PER_POUND: f64 = 453.592_37;
 const GRAMS_PER_TROY_OUNCE: f64 = 31.103_476_8;
 
+/// Rock of one make-up.
+#[derive(Clone, Copy)]
+pub(super) enum Ore<'a> {
+    /// A row of the table, and the block that it is in.
+    Row(usize, usize),
+    /// What a pile holds at first.
+    Stock(&'a Opening),
+}
+
 pub(super) struct Terms<'a> {
     pub scenario: &'a Scenario,
     pub metals: Vec<MetalTerms<'a>>,
     pub plants: Vec<PlantTerms<'a>>,
+    pub table: &'a BlockTable,
     weights: Weights<'a>,
     rocks: Option<&'a Labels>,
-    /// By rock type.
-    mining_costs: Vec<f64>,
+    mining_costs: Figures<'a>,
+    ore_shares: Option<&'a [f64]>,
+    /// The first destination that is waste, and whether each is.
+    pub dump: Option<usize>,
+    is_waste: Vec<bool>,
     benches: Option<Benches<'a>>,
 }
 
 pub(super) struct MetalTerms<'a> {
-    pub grades: &'a [f64],
+    /// The column of its grades, or of what rows contain.
+    grades: &'a [f64],
+    /// For the latter, what a tonne contains at a grade of 1.
+    contained: Option<f64>,
     /// The metal in a tonne at a grade of 1, in the unit of its price.
     content: f64,
     /// By period.
@@ -35,17 +52,22 @@ pub(super) struct MetalTerms<'a> {
 }
 
 pub(super) struct PlantTerms<'a> {
-    /// By rock type.
-    costs: Vec<f64>,
-    /// Each metal that it recovers, and the recovery by rock type.
-    recoveries: Vec<(usize, Vec<f64>)>,
+    costs: Figures<'a>,
+    /// Each metal that it recovers, and the recovery.
+    recoveries: Vec<(usize, Figures<'a>)>,
     ready_values: Option<&'a [f64]>,
 }
 
-/// A block's tonnes are its entry in `column`, if there is one, times `factor`.
+/// A row's tonnes are the product of its entries in `columns`, times `factor`.
 struct Weights<'a> {
-    column: Option<&'a [f64]>,
+    columns: Vec<&'a [f64]>,
     factor: f64,
+}
+
+/// A cost or a recovery.
+enum Figures<'a> {
+    ByRock(Vec<ByPeriod>),
+    ByRow(&'a String, &'a [f64]),
 }
 
 struct Benches<'a> {
@@ -55,9 +77,18 @@ struct Benches<'a> {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(scenario: &'a Scenario, table: &'a BlockTable) -> Self {
+    /// Those of the rows of `table`. Benches go by the coordinates of the `blocks`, some of which may be air.
+    pub fn new(
+        scenario: &'a Scenario,
+        table: &'a BlockTable,
+        blocks: &'a BlockTable,
+        is_air: impl Fn(usize) -> bool,
+    ) -> Self {
         let rocks = scenario.blocks.rock.as_ref().map(|name| &table.labels[name]);
         let periods = scenario.schedule.periods;
+        // With a share of ore no destination has a value column, so its name plays no part.
+        let is_waste: Vec<bool> =
+            scenario.destinations.values().map(|plant| plant.waste.unwrap_or(plant.recovery.is_empty())).collect();
         Self {
             scenario,
             metals: scenario.metals.values().map(|metal| MetalTerms::new(metal, table, periods)).collect(),
@@ -66,40 +97,91 @@ impl<'a> Terms<'a> {
                 .values()
                 .map(|plant| PlantTerms::new(plant, scenario, table, rocks))
                 .collect(),
+            table,
             weights: Weights::new(scenario, table),
             rocks,
-            mining_costs: by_rock(scenario.mining.cost.as_ref(), rocks),
-            benches: Benches::new(scenario, table),
+            mining_costs: figures(scenario.mining.cost.as_ref(), table, rocks),
+            ore_shares: scenario.blocks.ore_share.as_ref().map(|name| &table.numbers[name][..]),
+            dump: is_waste.iter().position(|&is_waste| is_waste),
+            is_waste,
+            benches: Benches::new(scenario, blocks, is_air),
         }
     }
 
-    pub fn tonnes(&self, block: usize) -> f64 {
-        self.weights.factor * self.weights.column.map_or(1.0, |column| column[block])
+    /// All that it weighs.
+    pub fn tonnes(&self, ore: Ore) -> f64 {
+        match ore {
+            Ore::Row(row, _) => {
+                (self.weights.factor * self.weights.columns.iter().map(|column| column[row]).product::<f64>()).max(0.0)
+            }
+            Ore::Stock(stock) => stock.tonnes,
+        }
     }
 
-    /// Each metal that a destination recovers from a block, and how much.
-    pub fn recovered(&self, block: usize, destination: usize) -> impl Iterator<Item = (usize, f64)> {
+    /// The tonnes of it that have its grades.
+    pub fn graded(&self, ore: Ore) -> f64 {
+        match (ore, self.ore_shares) {
+            (Ore::Row(row, _), Some(shares)) => self.tonnes(ore) * shares[row],
+            _ => self.tonnes(ore),
+        }
+    }
+
+    /// The tonnes of it that reach the destination or pile at `place`. Any others go to the dump.
+    pub fn sent(&self, ore: Ore, place: usize) -> f64 {
+        if self.is_waste.get(place) == Some(&true) { self.tonnes(ore) } else { self.graded(ore) }
+    }
+
+    pub fn grade(&self, ore: Ore, metal: usize) -> f64 {
+        let MetalTerms { grades, contained, .. } = &self.metals[metal];
+        match (ore, contained) {
+            (Ore::Row(row, _), None) => grades[row],
+            (Ore::Row(row, _), Some(unit)) => (grades[row] / unit / self.graded(ore)).max(0.0),
+            (Ore::Stock(stock), _) => self.scenario.metals.get_index(metal).map_or(0.0, |(name, _)| stock.grade[name]),
+        }
+    }
+
+    /// Each metal that a destination recovers from some ore, and how much, if it comes from the pit or from a `pile`.
+    pub fn recovered(&self, ore: Ore, destination: usize, pile: Option<usize>) -> impl Iterator<Item = (usize, f64)> {
+        let losses =
+            pile.and_then(|pile| self.scenario.stockpiles[pile].recovery_loss.as_ref()).map(|losses| &losses.figures);
         self.plants[destination].recoveries.iter().map(move |(at, recoveries)| {
-            let metal = &self.metals[*at];
-            let contained = self.tonnes(block) * metal.grades[block] * metal.content;
-            (*at, contained * recoveries[self.rock(block)])
+            let contained = self.graded(ore) * self.grade(ore, *at) * self.metals[*at].content;
+            let name = self.scenario.metals.get_index(*at).map_or("", |(name, _)| name);
+            let loss = losses.and_then(|all| all.get(name).or(all.get("default"))).map_or(0.0, |loss| loss.0[0]);
+            (*at, contained * self.figure(recoveries, ore, 0) * (1.0 - loss))
         })
     }
 
-    /// What a block earns at a destination, before discounting.
-    pub fn cash(&self, block: usize, destination: usize, period: usize) -> Sum {
-        let plant = &self.plants[destination];
-        let mut cash = Sum::default();
-        match plant.ready_values {
-            Some(values) => cash.add(values[block]),
-            None => {
-                let rock = self.rock(block);
-                let depth = self.benches.as_ref().map_or(0.0, |benches| benches.below_top(block));
-                let digging = self.mining_costs[rock] + self.scenario.mining.cost_per_bench * depth;
-                cash.add(-self.tonnes(block) * (digging + plant.costs[rock]));
-            }
+    /// What it costs to mine a row for the destination or pile at `place`, and to dump what does not go there.
+    pub fn digging(&self, ore: Ore, place: usize, period: usize) -> Sum {
+        let (Ore::Row(_, block), tonnes) = (ore, self.tonnes(ore)) else { return Sum::default() };
+        let depth = self.benches.as_ref().map_or(0.0, |benches| benches.below_top(block));
+        let mut cost = paid(tonnes, |t| self.figure(&self.mining_costs, ore, t), period);
+        cost.add(tonnes * self.scenario.mining.cost_per_bench * depth);
+        if let Some(dump) = self.dump {
+            cost.add_times(
+                1.0,
+                paid(tonnes - self.sent(ore, place), |t| self.figure(&self.plants[dump].costs, ore, t), period),
+            );
         }
-        for (metal, amount) in self.recovered(block, destination) {
+        cost
+    }
+
+    /// What ore earns at a destination before discounting, if it comes from the pit or from a `pile`.
+    pub fn cash(&self, ore: Ore, destination: usize, pile: Option<usize>, period: usize) -> Sum {
+        let plant = &self.plants[destination];
+        let tonnes = self.sent(ore, destination);
+        let mut cash = Sum::default();
+        match (plant.ready_values, ore, pile) {
+            (Some(values), Ore::Row(row, _), _) => cash.add(values[row]),
+            (_, _, None) => cash.add_times(-1.0, self.digging(ore, destination, period)),
+            _ => {}
+        }
+        cash.add_times(-1.0, paid(tonnes, |t| self.figure(&plant.costs, ore, t), period));
+        if let Some(cost) = pile.and_then(|pile| self.scenario.stockpiles[pile].cost.as_ref()) {
+            cash.add_times(-1.0, paid(tonnes, |t| in_period(cost, t), period));
+        }
+        for (metal, amount) in self.recovered(ore, destination, pile) {
             let metal = &self.metals[metal];
             cash.add(amount * metal.prices[period]);
             // A ready-made value already holds the sale at the first price, after its cost.
@@ -111,9 +193,32 @@ impl<'a> Terms<'a> {
         cash
     }
 
-    fn rock(&self, block: usize) -> usize {
-        self.rocks.map_or(0, |rocks| rocks.codes[block].into())
+    fn figure(&self, figures: &Figures, ore: Ore, period: usize) -> f64 {
+        match (figures, ore) {
+            (Figures::ByRock(figures), _) => in_period(&figures[self.rock(ore)], period),
+            (Figures::ByRow(_, column), Ore::Row(row, _)) => column[row],
+            (Figures::ByRow(name, _), Ore::Stock(stock)) => {
+                stock.columns.get(*name).and_then(|cell| cell.0.parse().ok()).unwrap_or(0.0)
+            }
+        }
     }
+
+    fn rock(&self, ore: Ore) -> usize {
+        let Some(rocks) = self.rocks else { return 0 };
+        match ore {
+            Ore::Row(row, _) => rocks.codes[row].into(),
+            Ore::Stock(stock) => {
+                let is_own = |name: &String| stock.rock.as_ref().is_some_and(|rock| is_same_name(name, &rock.0));
+                rocks.names.iter().position(is_own).unwrap_or(0)
+            }
+        }
+    }
+}
+
+/// What `tonnes` cost in a period. That may be worked out as a change from the first, and then carries its rounding.
+fn paid(tonnes: f64, cost: impl Fn(usize) -> f64, period: usize) -> Sum {
+    let total = tonnes * cost(period);
+    Sum { total, size: total.abs() + (tonnes * cost(0)).abs() }
 }
 
 impl<'a> MetalTerms<'a> {
@@ -122,9 +227,15 @@ impl<'a> MetalTerms<'a> {
             GradeUnit::Percent => (grams(Mass::T) / 100.0, Mass::T),
             GradeUnit::GramsPerTonne => (1.0, Mass::G),
             GradeUnit::OuncesPerTon => (GRAMS_PER_TROY_OUNCE, Mass::Oz),
+            GradeUnit::Fraction => (grams(Mass::T), Mass::T),
+            GradeUnit::PartsPerBillion => (0.001, Mass::G),
         };
         Self {
-            grades: &table.numbers[&metal.grade],
+            grades: &table.numbers[metal.contained.as_ref().unwrap_or(&metal.grade)],
+            contained: metal
+                .contained
+                .as_ref()
+                .map(|_| grams_per_tonne / grams(metal.contained_in.unwrap_or(usual_mass))),
             content: grams_per_tonne / grams(metal.price_per.unwrap_or(usual_mass)),
             prices: expected_prices(metal, periods),
             long_run_price: metal.process.as_ref().and_then(|process| process.mean).unwrap_or(0.0),
@@ -134,43 +245,52 @@ impl<'a> MetalTerms<'a> {
 }
 
 impl<'a> PlantTerms<'a> {
-    fn new(plant: &Plant, scenario: &Scenario, table: &'a BlockTable, rocks: Option<&Labels>) -> Self {
+    fn new(plant: &'a Plant, scenario: &Scenario, table: &'a BlockTable, rocks: Option<&Labels>) -> Self {
         let mut recoveries = Vec::new();
         for (metal, name) in scenario.metals.keys().enumerate() {
             if let Some(recovery) = plant.recovery.get(name) {
-                recoveries.push((metal, by_rock(Some(recovery), rocks)));
+                recoveries.push((metal, figures(Some(recovery), table, rocks)));
             }
         }
         let ready_values = plant.value.as_ref().map(|name| table.numbers[name].as_slice());
-        Self { costs: by_rock(plant.cost.as_ref(), rocks), recoveries, ready_values }
+        Self { costs: figures(plant.cost.as_ref(), table, rocks), recoveries, ready_values }
     }
 }
 
 impl<'a> Weights<'a> {
     fn new(scenario: &Scenario, table: &'a BlockTable) -> Self {
         let blocks = &scenario.blocks;
-        let (source, factor) = match (&blocks.tonnes, blocks.size) {
-            (None, Some([x, y, z])) => (&blocks.density, x * y * z),
-            _ => (&blocks.tonnes, 1.0),
+        let column = |name: &String| table.numbers[name].as_slice();
+        let mut weights = match (&blocks.tonnes, &blocks.size_columns, blocks.size) {
+            (None, Some(sizes), Some([_, y, _])) => {
+                Self { columns: sizes.iter().map(column).collect(), factor: if sizes.len() == 2 { y } else { 1.0 } }
+            }
+            (None, None, Some([x, y, z])) => Self { columns: Vec::new(), factor: x * y * z },
+            _ => Self { columns: Vec::new(), factor: 1.0 },
         };
-        match source {
-            Some(Source::Column(name)) => Self { column: Some(&table.numbers[name]), factor },
-            Some(Source::Constant(number)) => Self { column: None, factor: factor * number },
-            None => Self { column: None, factor: 0.0 },
+        match blocks.tonnes.as_ref().or(blocks.density.as_ref()) {
+            Some(Source::Column(name)) => weights.columns.push(column(name)),
+            Some(Source::Constant(number)) => weights.factor *= number,
+            None => weights.factor = 0.0,
         }
+        weights
     }
 }
 
 impl<'a> Benches<'a> {
-    fn new(scenario: &Scenario, table: &'a BlockTable) -> Option<Self> {
+    fn new(scenario: &Scenario, table: &'a BlockTable, is_air: impl Fn(usize) -> bool) -> Option<Self> {
         let blocks = &scenario.blocks;
-        let (axes, height) = match &blocks.indices {
-            Some(axes) => (axes, 1.0),
-            None => (blocks.centroids.as_ref()?, blocks.size?[2]),
+        let name = match blocks.indices.as_ref().or(blocks.centroids.as_ref()) {
+            Some(axes) => axes.last()?,
+            None => blocks.grid.map(|_| "z")?,
         };
-        let levels = table.numbers[axes.last()?].as_slice();
+        let size = blocks.size?[2];
+        let height =
+            blocks.reblock.map_or(size, |larger| larger[2]) / if blocks.indices.is_some() { size } else { 1.0 };
+        let levels = table.numbers[name].as_slice();
         let higher = if blocks.z_counts == Direction::Up { f64::max } else { f64::min };
-        Some(Self { levels, top: levels.iter().copied().reduce(higher)?, height })
+        let rock = (0..levels.len()).filter(|&block| !is_air(block));
+        Some(Self { levels, top: rock.map(|block| levels[block]).reduce(higher)?, height })
     }
 
     fn below_top(&self, block: usize) -> f64 {
@@ -221,12 +341,16 @@ pub(super) fn in_period(list: &ByPeriod, period: usize) -> f64 {
     list.0.iter().take(period + 1).next_back().copied().unwrap_or(0.0)
 }
 
-/// The figure for each rock type. A table without rock types counts as having one.
-fn by_rock(figure: Option<&ByRock>, rocks: Option<&Labels>) -> Vec<f64> {
-    let default = figure.and_then(|figure| figure.0.get("default")).copied().unwrap_or(0.0);
-    let Some(rocks) = rocks else { return vec![default] };
-    let own = |rock: &str| figure?.0.iter().find(|(name, _)| is_same_name(name, rock)).map(|(_, number)| *number);
-    rocks.names.iter().map(|rock| own(rock).unwrap_or(default)).collect()
+/// The figure for each row or rock type. A table without rock types counts as having one.
+fn figures<'a>(figure: Option<&'a ByRock>, table: &'a BlockTable, rocks: Option<&Labels>) -> Figures<'a> {
+    if let Some(name) = figure.and_then(|figure| figure.column.as_ref()) {
+        return Figures::ByRow(name, &table.numbers[name]);
+    }
+    let default = figure.and_then(|figure| figure.figures.get("default")).cloned().unwrap_or(ByPeriod(vec![0.0]));
+    let Some(rocks) = rocks else { return Figures::ByRock(vec![default]) };
+    let own =
+        |rock: &str| figure?.figures.iter().find(|(name, _)| is_same_name(name, rock)).map(|(_, numbers)| numbers);
+    Figures::ByRock(rocks.names.iter().map(|rock| own(rock).unwrap_or(&default).clone()).collect())
 }
 
 /// Names match in any letter case, and as numbers.

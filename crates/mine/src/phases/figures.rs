@@ -34,9 +34,9 @@ impl Rock {
     }
 
     fn add(&mut self, mine: &Mine, block: usize, fraction: f64, is_ore: bool) {
-        let tonnes = fraction * mine.tonnes[block];
+        let tonnes = if is_ore { fraction * mine.ore[block] } else { 0.0 };
+        self.waste += fraction * mine.tonnes[block] - tonnes;
         if !is_ore {
-            self.waste += tonnes;
             return;
         }
         self.ore += tonnes;

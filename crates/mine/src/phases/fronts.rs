@@ -33,7 +33,7 @@ struct Fronts {
 
 impl Fronts {
     fn new(geometry: &Geometry, advance: f64, phases: &[u16]) -> Self {
-        let (east, north) = advance.to_radians().sin_cos();
+        let (east, north) = (advance - geometry.rotation).to_radians().sin_cos();
         let along = |block: Node| {
             let [x, y, _] = geometry.cells[block as usize];
             f64::from(x) * geometry.size[0] * east + f64::from(y) * geometry.size[1] * north

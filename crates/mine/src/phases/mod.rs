@@ -12,8 +12,9 @@ mod slopes;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use orebound_model::{Form, Problem, Quantity, Row, Sense, limits};
+use orebound_model::{Form, Problem, Row, Sense, limits};
 
+use crate::economics::when_mined;
 use crate::geometry::Geometry;
 use crate::layout::{Rule, Topic};
 use crate::{Mine, MineError};
@@ -28,7 +29,17 @@ impl Mine {
     /// Applies the planner's own phases, if the scenario has any.
     pub(crate) fn apply_given_phases(&mut self, problem: &mut Problem) -> Result<(), MineError> {
         let Some(keys) = self.scenario.phases.as_ref().filter(|keys| keys.count.is_none()) else { return Ok(()) };
-        let stated = given::stated(self, keys)?;
+        let mut stated = given::stated(self, keys)?;
+        // A row of air goes with the first phase that reaches under it.
+        if let Some(geometry) = self.geometry.as_ref().filter(|geometry| !geometry.air.is_empty()) {
+            let mut needed = stated.clone();
+            slopes::bring_forward(&self.slopes, &mut needed);
+            for block in (0..needed.len()).filter(|&block| geometry.is_air(block)) {
+                if stated[block] == NO_PHASE {
+                    stated[block] = needed[block];
+                }
+            }
+        }
         let mut phases = stated.clone();
         match keys.repair {
             Some(Repair::Earlier) => slopes::bring_forward(&self.slopes, &mut phases),
@@ -115,7 +126,7 @@ fn limit_sinking(
         shares[block] = 1.0 / sizes[&geometry.depth(block)];
     }
     let name = format!("benches of phase {phase}");
-    let sunk = problem.add_quantity(Quantity::steady(&name, vec![Some(shares.into()); problem.destinations.len()]));
+    let sunk = problem.add_quantity(when_mined(problem, &name, shares.into()));
 
     let mut rules = Vec::new();
     for period in (0..problem.periods).filter(|&period| most.at(period) <= limits::MAGNITUDE) {

@@ -41,7 +41,7 @@ fn repeated_id() {
 #[test]
 fn sub_blocks() {
     let table = edit(TABLE, "25,5,5,1000,fresh,0.1\n", "22.5,5,5,500,fresh,0.1\n27.5,5,5,500,fresh,0.1\n");
-    assert_refused(table, &["line 7", "22.5", "off the grid", "reblock a sub-blocked"]);
+    assert_refused(table, &["line 7", "22.5", "off the grid", "blocks.size_columns"]);
 }
 
 #[test]

@@ -79,7 +79,7 @@ fn a_finished_run_removes_a_checkpoint_that_it_has_matched_or_passed() {
         let mine = small_mine().with("out/checkpoint.sol", earlier);
         let run = mine.run("solve mine.model --start out/checkpoint.sol --out out");
         assert_eq!((run.code, &run.stderr[..]), (Some(0), ""));
-        assert_eq!(mine.list("out"), ["periods.csv", "report.html", "schedule.csv", "schedule.sol", "summary.json"]);
+        assert_eq!(mine.list("out"), plan_files_and(&[]));
     }
 }
 

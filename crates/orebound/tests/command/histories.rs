@@ -128,3 +128,17 @@ fn whole_prices_are_taken_neither_for_dates_nor_for_decimals() {
         last
     );
 }
+
+#[test]
+fn an_ellipsis_is_a_missing_price_and_a_short_header_is_called_that() {
+    let rows: String = ["…", "5", "5.5", "5.7", "5.6", "5.2", "5", "4.9"]
+        .iter()
+        .zip(2010..)
+        .map(|(price, year)| format!("{year},{price},1\n"))
+        .collect();
+    let mine = Mine::empty()
+        .with("full.csv", format!("year,price,tin\n{rows}"))
+        .with("short.csv", format!("year,price\n{rows}"));
+    assert_eq!(mine.solved("fit full.csv")["steps"], 6);
+    mine.run("fit short.csv").assert_refused(&["line 1", "header has 2 names", "3 fields"]);
+}

@@ -57,7 +57,8 @@ fn a_destination_called_mined_has_its_own_column_and_chart() {
     let periods = mine.read("out/periods.csv");
     assert!(periods.starts_with("period,mined tonnes,waste tonnes,tonnes to mined,"), "{periods}");
     assert!(periods.contains("\n0,4000,2000,2000,"), "{periods}");
-    assert_eq!(series(&mine, "mined"), [[2000.0, 0.0]]);
+    // The chart leaves out the second period, which is empty.
+    assert_eq!(series(&mine, "mined"), [[2000.0]]);
 }
 
 #[test]

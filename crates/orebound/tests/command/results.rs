@@ -63,8 +63,18 @@ fn the_summary_is_the_printed_object_with_the_list_of_files() {
         let mut printed = mine.solved(&format!("{command} mine.model --out deep/{command}"));
         printed["files"] = match command {
             "pit" => json!(["schedule.sol", "pit.csv", "shells.csv", "report.html"]),
-            "bound" => json!(["schedule.sol", "schedule.csv", "periods.csv", "duals.csv", "report.html"]),
-            _ => json!(["schedule.sol", "schedule.csv", "periods.csv", "report.html"]),
+            "bound" => json!([
+                "schedule.sol",
+                "schedule.csv",
+                "periods.csv",
+                "totals.csv",
+                "shadow_prices.csv",
+                "duals.csv",
+                "report.html"
+            ]),
+            _ => {
+                json!(["schedule.sol", "schedule.csv", "periods.csv", "totals.csv", "shadow_prices.csv", "report.html"])
+            }
         };
         let summary: Value = serde_json::from_str(&mine.read(&format!("deep/{command}/summary.json"))).unwrap();
         assert_eq!(summary, printed);
@@ -83,10 +93,7 @@ fn pit_writes_its_blocks() {
 fn bound_writes_the_fractional_plan_and_the_duals() {
     let mine = Mine::new(CPIT, CPIT_PREC);
     mine.solved("bound mine.model --out out");
-    assert_eq!(
-        mine.list("out"),
-        ["duals.csv", "periods.csv", "report.html", "schedule.csv", "schedule.sol", "summary.json"]
-    );
+    assert_eq!(mine.list("out"), plan_files_and(&["duals.csv"]));
     assert_near(&mine.json("verify mine.model out/schedule.sol", 1, "infeasible")["npv"], 13.5);
 
     // Room for one more block in period 0 brings a value of 5 forward from half price. Period 1 has room to spare.
@@ -104,10 +111,7 @@ fn bound_writes_the_fractional_plan_and_the_duals() {
 fn solve_replaces_an_earlier_schedule() {
     let mine = Mine::new(CPIT, CPIT_PREC).with("schedule.sol", "old");
     mine.solved("solve mine.model --out .");
-    assert_eq!(
-        mine.list("."),
-        ["mine.model", "mine.prec", "periods.csv", "report.html", "schedule.csv", "schedule.sol", "summary.json"]
-    );
+    assert_eq!(mine.list("."), plan_files_and(&["mine.model", "mine.prec"]));
     assert_eq!(mine.read("schedule.sol"), CPIT_BEST);
 }
 
@@ -122,10 +126,7 @@ fn files_are_written_all_or_none() {
     assert!(["summary.json", "cannot write", "unplaced-1"].iter().all(|part| run.stderr.contains(part)), "{run:?}");
     assert_eq!(mine.list("out"), ["checkpoint.sol", "schedule.sol", "summary.json", "unplaced-1"]);
     assert_eq!(mine.read("out/schedule.sol"), "old");
-    assert_eq!(
-        mine.list("out/unplaced-1"),
-        ["periods.csv", "report.html", "schedule.csv", "schedule.sol", "summary.json"]
-    );
+    assert_eq!(mine.list("out/unplaced-1"), plan_files_and(&[]));
     assert_eq!(mine.read("out/unplaced-1/schedule.sol"), CPIT_BEST);
 }
 

@@ -10,9 +10,11 @@ fn an_unknown_key_gets_its_line_and_a_suggestion() {
 }
 
 #[test]
-fn an_unknown_rock_type_gets_its_line_and_a_suggestion() {
-    let run = mine(edit(SCENARIO, "cu = 0.8", "cu = { oxyde = 0.5, default = 0.8 }"), TABLE).run("pit mine.toml");
-    run.assert_refused(&["mine.toml, line 24", "'oxyde'", "did you mean 'oxide'?"]);
+fn a_rock_type_that_the_table_lacks_gets_a_warning_with_a_suggestion() {
+    let run =
+        mine(edit(SCENARIO, "cu = 0.8", "cu = { oxyde = 0.5, default = 0.8 }"), TABLE).run("pit mine.toml --json");
+    assert_near(&run.json(0, "solved")["value"], PIT);
+    run.assert_warned(&["no block has the rock type 'oxyde'", "did you mean 'oxide'?"]);
 }
 
 #[test]

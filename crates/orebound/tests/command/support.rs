@@ -222,6 +222,13 @@ impl Run {
         object
     }
 
+    /// Checks for exit code 0, and warnings that hold every one of `parts`.
+    #[track_caller]
+    pub fn assert_warned(&self, parts: &[&str]) {
+        assert_eq!(self.code, Some(0), "{self:?}");
+        assert!(parts.iter().all(|part| self.stderr.contains(part)), "expected {parts:?} in {self:?}");
+    }
+
     /// Checks for exit code 2, no result, and a message that holds every one of `parts`.
     #[track_caller]
     pub fn assert_refused(&self, parts: &[&str]) {
@@ -238,4 +245,20 @@ pub fn number(value: &Value) -> f64 {
 #[track_caller]
 pub fn assert_near(value: &Value, expected: f64) {
     assert!((number(value) - expected).abs() <= 1e-6 * expected.abs().max(1.0), "{value} is not {expected}");
+}
+
+/// The sorted names of the files that every plan is written as, and of these `others`.
+pub fn plan_files_and(others: &[&'static str]) -> Vec<&'static str> {
+    let own = [
+        "periods.csv",
+        "report.html",
+        "schedule.csv",
+        "schedule.sol",
+        "shadow_prices.csv",
+        "summary.json",
+        "totals.csv",
+    ];
+    let mut names = [&own, others].concat();
+    names.sort_unstable();
+    names
 }

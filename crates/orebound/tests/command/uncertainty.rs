@@ -3,7 +3,7 @@
 use crate::support::{Mine, assert_near, edit, number};
 
 /// Two free blocks of one tonne, worth 16 and 4 at the mill, which takes one in each of two periods.
-const SCENARIO: &str = "\
+pub const SCENARIO: &str = "\
 [blocks]
 file = 'b.csv'
 indices = ['x', 'z']
@@ -37,7 +37,7 @@ risk_aversion = 1
 surplus = 3
 ";
 
-fn mine(scenario: &str) -> Mine {
+pub fn mine(scenario: &str) -> Mine {
     Mine::empty().with("m.toml", scenario).with("b.csv", "x,z,au,spread\n0,0,2,0.01\n1,0,1,0.04\n")
 }
 
@@ -145,10 +145,10 @@ fn a_study_has_a_row_for_each_value_even_an_infeasible_one() {
     mine.solved("convert m.toml m.obm");
     let rates = mine.solved("study m.obm --sweep mining.min_tonnes=1.5,1 --out out");
     assert_eq!([&rates["points"][0]["status"], &rates["points"][1]["status"]], ["infeasible", "solved"]);
-    assert!(
-        mine.read("out/study.csv")
-            .starts_with("mining.min_tonnes,status,npv,objective,bound,gap,conflict\n1.5,infeasible,,,,,")
-    );
+    assert!(mine.read("out/study.csv").starts_with(
+        "mining.min_tonnes,status,npv,objective,bound,gap,conflict,mine life,mined tonnes,ore tonnes,waste tonnes,\
+ tonnes to mill,strip ratio,au head grade (g/t),au recovered (g)\n1.5,infeasible,,,,,"
+    ));
 }
 
 #[test]
@@ -171,4 +171,16 @@ fn a_study_passes_a_minimum_above_its_maximum_and_a_price_stated_twice() {
     for key in ["price", "process.start"] {
         assert_near(&mine.solved(&format!("study m.toml --sweep metals.au.{key}=20"))["points"][0]["npv"], 38.0);
     }
+}
+
+#[test]
+fn each_period_may_have_a_probability_of_its_own() {
+    // The leaner block clears 0.8 by one standard deviation, which is a probability of 0.84.
+    let mine = mine(&edit(SCENARIO, "recovery.au = 1", "recovery.au = 1\nmin_grade.au = 0.8"));
+    for (probabilities, npv) in [("0.9", 16.0), ("0.9,0.8", 18.0), ("0.5,0.9", 16.0), ("0.9,0.5,0.99", 18.0)] {
+        assert_near(&mine.solved(&format!("solve m.toml --chance {probabilities} --out out"))["npv"], npv);
+        assert!(mine.read("out/report.html").contains(&format!("solve m.toml --chance {probabilities} ")));
+    }
+    mine.json("verify m.toml out --chance 0.8,0.9", 1, "infeasible");
+    mine.run("solve m.toml --chance 0.4,0.9").assert_refused(&["probability is 0.4"]);
 }

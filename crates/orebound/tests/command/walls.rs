@@ -43,7 +43,7 @@ fn shells_are_nested_and_tabulated() {
         [1.0, 6.0, 4000.0, 2000.0, 0.5, PIT + 10_000.0],
     ];
     let table = mine.read("out/shells.csv");
-    assert!(table.starts_with("shell,revenue factor,blocks,ore tonnes,waste tonnes,strip ratio,value\n"));
+    assert!(table.starts_with("shell,revenue factor,blocks,ore tonnes,waste tonnes,strip ratio,value,ore cu (%),cu contained (t),best case,worst case\n"));
     assert_eq!(table.lines().count(), 5);
     for (at, (row, line)) in expected.iter().zip(table.lines().skip(1)).enumerate() {
         for (column, (key, &value)) in keys.iter().zip(row).enumerate() {

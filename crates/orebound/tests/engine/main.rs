@@ -11,6 +11,7 @@ mod library;
 mod minelib;
 mod outliers;
 mod phases;
+mod plans;
 mod random;
 mod robust;
 mod scenario;

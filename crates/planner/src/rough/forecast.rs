@@ -6,6 +6,7 @@
 
 use orebound_mine::Random;
 use orebound_mine::phases::PhaseKeys;
+use orebound_model::Sense;
 use orebound_tree::Relaxation;
 use rand::Rng;
 
@@ -60,12 +61,14 @@ impl Terms {
         let Valuation { problem, mine, .. } = valuation;
         let slices = slices as f64;
         let periods = || 0..problem.periods;
-        let mining = &mine.scenario.mining;
-        let tonnes = |t: u16| {
-            let least = mining.min_tonnes.as_ref().map_or(0.0, |least| least.at(t));
-            [least, mining.max_tonnes.as_ref().map_or(f64::INFINITY, |most| most.at(t))]
-                .map(|end| end / valuation.tonnes)
-        };
+        // The rows have any capacity that was bought.
+        let mut ends = vec![[0.0, f64::INFINITY]; periods().len()];
+        for (limit, row) in
+            mine.layout.limits.iter().zip(&problem.goal.rows).filter(|(limit, _)| limit.destination.is_none())
+        {
+            ends[usize::from(limit.period)][usize::from(limit.sense == Sense::AtMost)] = row.limit;
+        }
+        let tonnes = |t: u16| ends[usize::from(t)].map(|end| end / valuation.tonnes);
         let mut paces =
             vec![if guide.value.is_some() { 0.0 } else { 1.0 / f64::from(problem.periods) }; periods().len()];
         for share in guide.plan.extractions() {

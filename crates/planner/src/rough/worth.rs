@@ -5,7 +5,7 @@
 //! those. For any rock, the least over the charges of its value plus the charge on a period's capacity is about what the
 //! best cut-offs make of it.
 
-use orebound_mine::{Mine, best_destination};
+use orebound_mine::{Mine, Topic, best_destination};
 use orebound_model::{Problem, Table};
 use orebound_tree::Relaxation;
 
@@ -88,7 +88,7 @@ impl<'a> Valuation<'a> {
             let mut limits = vec![f64::INFINITY; weights.len()];
             for &at in &rows {
                 let row = &problem.goal.rows[at];
-                limits[usize::from(mine.layout.limits[at].period)] = row.sense.sign() * row.limit;
+                limits[usize::from(mine.layout.period_of(at).unwrap_or(0))] = row.sense.sign() * row.limit;
                 for term in &row.form.0 {
                     uses[resource][term.quantity] += price * row.sense.sign() * term.weight / rows.len() as f64;
                 }
@@ -152,6 +152,7 @@ fn cost(charge: Resources, amounts: Resources) -> f64 {
 
 /// One limit of a destination, with a row for each period that has it.
 struct PricedLimits {
+    /// A planner's own limit counts as a destination of its own, after the others.
     destination: usize,
     rows: Vec<usize>,
     /// The mean of its duals, before discounting.
@@ -161,11 +162,17 @@ struct PricedLimits {
 /// The limits of destinations that bind in the `guide`.
 fn priced_limits(problem: &Problem, mine: &Mine, guide: &Relaxation, weights: &[f64]) -> Vec<PricedLimits> {
     let mut priced = Vec::new();
-    for rows in mine.layout.series() {
-        let period = |row: usize| mine.layout.limits[row].period;
+    let of_plants = mine.layout.series().into_iter().map(|rows| (mine.layout.limits[rows[0]].destination, rows));
+    let own = mine.scenario.limits.values().enumerate().filter(|(_, keys)| !keys.cumulative && keys.r#where.is_empty());
+    let own = own.map(|(at, _)| {
+        let rows = mine.layout.rule_rows().filter(|(_, rule)| rule.topic == Topic::OwnMaximum(at));
+        (Some(problem.destinations.len() + at), rows.map(|(row, _)| row).collect())
+    });
+    for (destination, rows) in of_plants.chain(own) {
+        let period = |row: usize| mine.layout.period_of(row).unwrap_or(0);
         let share = |row: usize| weights[usize::from(period(row))] / problem.discount(period(row));
         let price: f64 = rows.iter().map(|&row| share(row) * guide.duals.get(row).unwrap_or(&0.0)).sum();
-        if let Some(destination) = mine.layout.limits[rows[0]].destination.filter(|_| price > 0.0) {
+        if let Some(destination) = destination.filter(|_| price > 0.0) {
             priced.push(PricedLimits { destination, rows, price });
         }
     }

@@ -1,0 +1,45 @@
+//! The master's variables for the goal's lots, which are flows that need no block.
+
+use orebound_model::{Form, Goal, Table};
+
+use crate::Submine;
+use crate::conic::{Affine, Program};
+
+/// For each lot, each option's flows and the variable of its share.
+pub(crate) struct Lots<'a>(Vec<Vec<(&'a Form, Affine)>>);
+
+impl<'a> Lots<'a> {
+    pub fn new(program: &mut Program, goal: &'a Goal) -> Self {
+        let mut lots = Vec::new();
+        for options in &goal.lots {
+            let lot: Vec<_> = options.iter().map(|option| (option, program.amount())).collect();
+            program.at_least(lot.iter().fold(Affine::constant(1.0), |left, (_, share)| left.plus(-1.0, share)), []);
+            lots.push(lot);
+        }
+        Self(lots)
+    }
+
+    /// What they add to `form`.
+    pub fn counted_by(&self, form: &Form, mine: &Submine) -> Affine {
+        if self.0.is_empty() {
+            return Affine::default();
+        }
+        let mut weights = mine.table();
+        weights.add(1.0, form);
+        self.0.iter().flatten().fold(Affine::default(), |sum, (option, share)| sum.plus(option.at(&weights), share))
+    }
+
+    /// The shares in the solution `primal`, with the solver's rounding mended. Their flows are added to `flows`.
+    pub fn settle(&self, primal: &[f64], flows: &mut Table) -> Vec<Vec<f64>> {
+        let settle = |lot: &Vec<(&Form, Affine)>| {
+            let mut shares: Vec<f64> = lot.iter().map(|(_, share)| share.at(primal).max(0.0)).collect();
+            let total = shares.iter().sum::<f64>().max(1.0);
+            for (share, (option, _)) in shares.iter_mut().zip(lot) {
+                *share /= total;
+                flows.add(*share, option);
+            }
+            shares
+        };
+        self.0.iter().map(settle).collect()
+    }
+}

@@ -1,0 +1,114 @@
+//! What a schedule pays for its expansions and for staying open, and what is wrong with those choices.
+
+use crate::mixing::Mixing;
+use crate::{Problem, Schedule};
+
+/// The number of periods up to the last one in which anything is mined or reclaimed.
+pub fn life(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> usize {
+    let mined = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
+    let shares = mined.chain(&mixing.shares).filter(|share| share.fraction > 0.0).map(|share| share.period.index());
+    let reclaims = mixing.courses.iter().filter_map(|course| course.fractions.iter().rposition(|&part| part > 0.0));
+    shares.chain(reclaims).max().map_or(0, |last| last + 1)
+}
+
+/// For each of the problem's expansions, the period in which it is first bought.
+pub fn purchase_periods(problem: &Problem, schedule: &Schedule) -> Vec<Option<u16>> {
+    let first = |expansion: usize| {
+        let purchases = schedule.purchases().iter().filter(|purchase| purchase.expansion == expansion);
+        purchases.map(|purchase| purchase.period.0).filter(|&period| period < problem.periods).min()
+    };
+    (0..problem.choices.expansions.len()).map(first).collect()
+}
+
+/// By period, what expansions cost that are bought in these periods.
+pub fn capital(problem: &Problem, purchases: &[Option<u16>]) -> Vec<f64> {
+    let mut capital = vec![0.0; problem.periods.into()];
+    for (expansion, period) in problem.choices.expansions.iter().zip(purchases) {
+        if let Some(period) = *period {
+            capital[usize::from(period)] += expansion.cost;
+        }
+    }
+    capital
+}
+
+/// By period, that and the fixed costs of a mine that is open for `life` periods.
+pub fn outlays(problem: &Problem, purchases: &[Option<u16>], life: usize) -> Vec<f64> {
+    let mut outlays = capital(problem, purchases);
+    for (outlay, cost) in outlays.iter_mut().zip(&problem.choices.fixed_costs).take(life) {
+        *outlay += cost;
+    }
+    outlays
+}
+
+/// The limit of each row, once expansions are bought in these periods.
+pub fn raised_limits(problem: &Problem, purchases: &[Option<u16>]) -> Vec<f64> {
+    let mut limits: Vec<f64> = problem.goal.rows.iter().map(|row| row.limit).collect();
+    for (expansion, period) in problem.choices.expansions.iter().zip(purchases) {
+        for raise in period.iter().flat_map(|&period| expansion.raises_if_bought(period)) {
+            limits[raise.row] += raise.amount;
+        }
+    }
+    limits
+}
+
+/// `problem` with its limits as the purchases of `schedule` leave them, and nothing more to raise them.
+pub fn as_bought(problem: &Problem, schedule: &Schedule) -> Problem {
+    let mut bought = problem.clone();
+    let limits = raised_limits(problem, &purchase_periods(problem, schedule));
+    for (row, limit) in bought.goal.rows.iter_mut().zip(limits) {
+        row.limit = limit;
+    }
+    for expansion in &mut bought.choices.expansions {
+        expansion.raises.clear();
+    }
+    bought
+}
+
+/// The rules of expansions that `schedule` breaks, in words.
+pub(crate) fn purchase_faults(problem: &Problem, schedule: &Schedule) -> Vec<String> {
+    let expansions = &problem.choices.expansions;
+    let periods = purchase_periods(problem, schedule);
+    let mut faults = Vec::new();
+    let mut is_bought = vec![false; expansions.len()];
+    for purchase in schedule.purchases() {
+        let (at, period) = (purchase.expansion, purchase.period.0);
+        let Some(expansion) = expansions.get(at).filter(|_| period < problem.periods) else {
+            faults.push(format!("the model has no expansion {at} to buy in period {period}"));
+            continue;
+        };
+        let name = &expansion.name;
+        if std::mem::replace(&mut is_bought[at], true) {
+            faults.push(format!("the expansion {name} is bought more than once"));
+        }
+        if let Some(other) = expansion.requires.filter(|&other| periods[other].is_none_or(|bought| bought > period)) {
+            let other = &expansions[other].name;
+            faults
+                .push(format!("the expansion {name} is bought in period {period}, before {other}, which it requires"));
+        }
+    }
+    faults
+}
+
+/// The rules of stockpiles that `schedule` breaks, in words.
+pub(crate) fn reclaim_faults(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> Vec<String> {
+    let piles = &problem.choices.piles;
+    let mut faults = Vec::new();
+    if schedule.unmixed().is_some() {
+        faults.push("this is a fractional plan, whose stockpiles are not mixed".into());
+    }
+    for reclaim in schedule.reclaims() {
+        let (pile, period, tonnes) = (reclaim.stockpile.index(), reclaim.period.0, reclaim.tonnes);
+        if period >= problem.periods || piles.iter().all(|known| known.entry != pile) {
+            faults.push(format!("the model has no stockpile at destination {pile} to reclaim in period {period}"));
+        } else if !(0.0..f64::INFINITY).contains(&tonnes) {
+            faults.push(format!("{tonnes} tonnes cannot be reclaimed from {}", problem.destinations[pile]));
+        }
+    }
+    for (pile, course) in piles.iter().zip(&mixing.courses) {
+        for &(period, asked) in &course.overdrafts {
+            let (name, held) = (&problem.destinations[pile.entry], course.held[period]);
+            faults.push(format!("{asked} tonnes are reclaimed from {name} in period {period}, but it holds {held}"));
+        }
+    }
+    faults
+}

@@ -1,0 +1,135 @@
+//! Many runs that differ in a few numbers, and their table.
+
+mod journal;
+mod sweep;
+
+use std::sync::{Mutex, PoisonError};
+
+use orebound_formats::edit::{self, Setting};
+use orebound_report::study::{Kept, Point, Study};
+use orebound_robust::{kind_named, mine_for};
+
+use crate::threads::{in_own_pool, with_logs};
+use crate::{Error, Problem, Settings, Status, Uncertainty};
+pub use journal::Journal;
+pub use sweep::Sweep;
+
+impl Problem {
+    /// Solves this problem at each point of `sweep`, several at once. A time limit holds for each run.
+    pub fn study(&self, sweep: &Sweep, settings: &Settings) -> Result<Study, Error> {
+        let journal = self.begin_study(sweep, settings)?;
+        settings.run(|clock| {
+            let pending = journal.pending();
+            let threads = rayon::current_num_threads();
+            let (workers, each) = (threads.min(pending.len()), threads.div_ceil(pending.len().max(1)));
+            let state = Mutex::new((pending.into_iter(), journal));
+            let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
+            let next = || lock().0.next();
+            let work = || {
+                while let Some((run, place)) = next() {
+                    let settings = Settings { began: None, threads: None, ..settings.clone() };
+                    // Each run has threads of its own, for in a shared pool a waiting run would take up another and miss its time.
+                    match in_own_pool(each, || self.study_point(sweep, run, &place, &settings)).and_then(|point| point)
+                    {
+                        Ok(point) => lock().1.record(run, point),
+                        Err(error) => {
+                            // One error ends the study, so no further run starts.
+                            lock().0 = Default::default();
+                            return Err((run, error));
+                        }
+                    }
+                }
+                Ok(())
+            };
+            let errors = std::thread::scope(|scope| {
+                let workers: Vec<_> = (0..workers).map(|_| scope.spawn(with_logs(work))).collect();
+                let ends = workers
+                    .into_iter()
+                    .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+                ends.filter_map(Result::err).min_by_key(|(run, _)| *run)
+            });
+            if let Some((_, error)) = errors {
+                return Err(error);
+            }
+            let mut study = lock().1.study();
+            study.elapsed = clock.start.elapsed();
+            Ok(study)
+        })
+    }
+
+    /// Refuses a sweep that does not fit this problem, before any run. [`study`](Self::study) starts with this.
+    #[doc(hidden)]
+    pub fn begin_study(&self, sweep: &Sweep, settings: &Settings) -> Result<Journal, Error> {
+        let mut posed = self.clone();
+        for (key, values) in &sweep.axes {
+            if let Some(model) = Uncertainty::named(key, values.iter().copied().fold(0.0, f64::max))? {
+                posed = posed.under(model)?;
+            }
+        }
+        let own = posed.uncertainty().map_or("", Uncertainty::name);
+        for (key, values) in sweep.axes.iter().filter(|(key, _)| kind_named(key).is_none()) {
+            let table = key.split('.').next().unwrap_or_default().replace('_', "-");
+            if key.contains('.') && kind_named(&table).is_some_and(|kind| kind.has_table) && table != own {
+                return Err(Error::Setting(format!("{key} has no effect without --{table}")));
+            }
+            mine_for(self.model(), "a study of a key")?;
+            for &value in values {
+                edit::check_keys(self.model(), &[(key, Setting::Number(value))])?;
+            }
+            edit::warn_if_idle(self.model(), key, &Setting::Number(values[0]))?;
+        }
+        Journal::open(self, sweep, settings)
+    }
+
+    /// Makes one of the [pending](Journal::pending) runs of `sweep`, for callers who spread them over machines.
+    #[doc(hidden)]
+    pub fn study_point(
+        &self,
+        sweep: &Sweep,
+        run: usize,
+        place: &[(String, f64)],
+        settings: &Settings,
+    ) -> Result<Point, Error> {
+        if settings.cancel.is_cancelled() {
+            return Ok(Point::skipped(Status::Cancelled, Vec::new()));
+        }
+        let keys = keys_of(place);
+        if !keys.is_empty()
+            && let Some(conflict) = edit::check_keys(self.model(), &keys)?
+        {
+            return Ok(Point::skipped(Status::Infeasible, vec![conflict]));
+        }
+        let problem = self.at(place)?;
+        // The runs are of different problems, so no schedule is the best of them all.
+        let settings = Settings { checkpoint: None, certify: false, doubts_pit: run == 0, ..settings.clone() };
+        let result = match sweep.is_bound_only {
+            true => Kept::Relaxation(problem.bound(&settings)?.into()),
+            false => Kept::Solution(problem.solve(&settings)?.into()),
+        };
+        let point = Point::new(problem.model(), result, sweep.keeps_schedules);
+        Ok(if settings.cancel.is_cancelled() { point.interrupted() } else { point })
+    }
+
+    /// This problem at one point of a study, which has given any warning about its keys.
+    #[doc(hidden)]
+    pub fn at(&self, place: &[(String, f64)]) -> Result<Self, Error> {
+        let keys = keys_of(place);
+        let mut problem =
+            if keys.is_empty() { self.clone() } else { self.posing(edit::with_keys(self.model(), &keys)?)? };
+        for (key, level) in place {
+            if let Some(model) = Uncertainty::named(key, *level)? {
+                problem = problem.under(model)?;
+            }
+        }
+        Ok(problem)
+    }
+}
+
+/// The parts of a place that are keys of the scenario, and not levels of a model.
+fn keys_of(place: &[(String, f64)]) -> Vec<(&str, Setting<'static>)> {
+    place
+        .iter()
+        .filter(|(key, _)| kind_named(key).is_none())
+        .map(|(key, value)| (&key[..], Setting::Number(*value)))
+        .collect()
+}

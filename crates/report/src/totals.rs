@@ -1,0 +1,80 @@
+//! What a plan comes to over the life of the mine.
+
+use orebound_mine::Model;
+use orebound_mine::production::{Output, Production};
+use orebound_model::Schedule;
+use orebound_robust::Course;
+
+use crate::sheet::Sheet;
+
+/// A period with less than this share of all the tonnes has only a solver's rounding.
+const TRACE: f64 = 1e-6;
+
+/// Figures with their names. One that does not exist, such as the grade of no ore, is `None`.
+pub(crate) type Named = Vec<(String, Option<f64>)>;
+
+/// The periods up to the last in which anything is mined or fed to a plant.
+pub(crate) fn life(course: &Course) -> usize {
+    let moved = |t: usize| course.mined[t] + course.fed.iter().map(|fed| fed[t]).sum::<f64>();
+    let periods = 0..course.mined.len();
+    let least = TRACE * periods.clone().map(moved).sum::<f64>();
+    periods.rev().find(|&t| moved(t) > least).map_or(0, |last| last + 1)
+}
+
+/// The totals of `plan`.
+pub(crate) fn of(model: &Model, plan: &Schedule) -> Named {
+    let course = Course::expected(model, plan);
+    let mut totals = vec![("mine life".to_owned(), Some(life(&course) as f64))];
+    totals.extend(of_course(model, &course));
+    let flows = match Production::of(model, plan).output {
+        Output::Tonnes(tonnes) => tonnes.recovered,
+        Output::Resources { used, .. } => used,
+    };
+    totals.extend(
+        flows
+            .iter()
+            .map(|flow| (model.problem.quantities[flow.quantity].name.clone(), Some(flow.amounts.iter().sum()))),
+    );
+    totals
+}
+
+/// The same as a table of one row.
+pub(crate) fn sheet(model: &Model, plan: &Schedule) -> Sheet {
+    let mut sheet = Sheet::default();
+    push_columns(&mut sheet, [&of(model, plan)].into_iter());
+    sheet
+}
+
+/// Those of tonnes and grades.
+pub(crate) fn of_course(model: &Model, course: &Course) -> Named {
+    let sum = |amounts: &Vec<f64>| amounts.iter().sum::<f64>();
+    let Some(mine) = model.mine() else { return vec![("blocks".into(), Some(sum(&course.mined)))] };
+    let (mined, waste, ore) = (sum(&course.mined), sum(&course.waste), course.fed.iter().map(sum).sum::<f64>());
+    let mut totals =
+        vec![("mined tonnes".to_owned(), mined), ("ore tonnes".into(), ore), ("waste tonnes".into(), waste)];
+    totals.extend(
+        mine.plants()
+            .zip(&course.fed)
+            .map(|(plant, fed)| (format!("tonnes to {}", mine.destination_name(plant)), sum(fed))),
+    );
+    totals.push(("strip ratio".into(), waste / (mined - waste)));
+    for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
+        let contained: f64 = course.metal.iter().map(|metals| sum(&metals[at])).sum();
+        totals.push((format!("{name} head grade ({})", metal.unit.symbol()), contained / metal.content() / ore));
+    }
+    totals.into_iter().map(|(name, total)| (name, total.is_finite().then_some(total + 0.0))).collect()
+}
+
+/// Adds a column for each name that any of the `rows` has.
+pub(crate) fn push_columns<'a>(sheet: &mut Sheet, rows: impl Iterator<Item = &'a Named> + Clone) {
+    let mut names: Vec<&String> = Vec::new();
+    for (name, _) in rows.clone().flatten() {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    for name in names {
+        sheet.push(
+            name,
+            rows.clone().map(|row| row.iter().find(|(own, _)| own == name).and_then(|(_, figure)| *figure)),
+        );
+    }
+}

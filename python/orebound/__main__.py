@@ -1,0 +1,17 @@
+"""The `orebound` command."""
+
+import signal
+import sys
+
+from . import _native
+
+
+def main() -> None:
+    # The command has its own way with Ctrl-C.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.exit(_native.command(["orebound", *sys.argv[1:]]))
+
+
+if __name__ == "__main__":
+    main()
