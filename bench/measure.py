@@ -46,6 +46,7 @@ class Bench:
     repeats: int
     only: list[str]
     peer_limit: float
+    seeds: int = 1
     checker: Path | None = None
     baseline: Path | None = None
     units: dict[str, "subprocess.Popen[str]"] = field(default_factory=dict)

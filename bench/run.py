@@ -9,6 +9,8 @@ from pathlib import Path
 
 import bounds
 import phases
+import plans
+import reading
 import schedules
 import uncertainty
 from measure import Bench, is_installed
@@ -18,7 +20,7 @@ PARTS = {
     part.__name__: part
     for part in [bounds.pits, bounds.bounds, bounds.baseline, bounds.scaling, bounds.generated, bounds.robust]
     + [bounds.peers, schedules.default, schedules.proofs, schedules.large, schedules.variants, schedules.ablation]
-    + [phases.phases, uncertainty.models, uncertainty.paths]
+    + [phases.phases, plans.stockpiles, uncertainty.models, uncertainty.paths, reading.reading]
 }
 
 
@@ -36,7 +38,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="the MineLib files")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS), help="[default: all]")
     parser.add_argument("--only", nargs="+", default=[], metavar="WORD", help="models whose name holds one of these")
-    parser.add_argument("--repeats", type=int, default=5, help="runs or seeds behind each median [default: 5]")
+    parser.add_argument("--repeats", type=int, default=5, help="runs behind each median time [default: 5]")
+    parser.add_argument("--seeds", type=int, default=1, help="seeds of each default solve [default: 1]")
     parser.add_argument("--peer-limit", type=float, default=120, metavar="SECONDS", help="[default: 120]")
     parser.add_argument("--checker", type=Path, help="a program that must accept each MODEL PREC SCHEDULE")
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "bench", help="[default: out/bench]")
@@ -51,6 +54,7 @@ def main() -> None:
     binary = given.binary or ROOT / "target" / "release" / "orebound"
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(binary, given.folder, Path(scratch), given.out, given.repeats, given.only, given.peer_limit)
+        bench.seeds = given.seeds
         bench.checker = given.checker
         bench.baseline = given.baseline
         for name in given.parts:

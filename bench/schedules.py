@@ -44,7 +44,7 @@ def default(bench: Bench) -> str:
     """Default `solve`: the median and the worst of several seeds"""
     rows, gains = [], []
     for model in bench.models():
-        pairs = [(bench.unit("mclaughlin_limit"), solve(bench, model, "--seed", seed)) for seed in range(bench.repeats)]
+        pairs = [(bench.unit("mclaughlin_limit"), solve(bench, model, "--seed", seed)) for seed in range(bench.seeds)]
         runs = sorted((run for _, run in pairs), key=lambda run: run.result["npv"])
         middle, units = runs[len(runs) // 2], sorted(unit for unit, _ in pairs if unit is not None)
         seconds, npv = sorted(run.seconds for run in runs)[len(runs) // 2], middle.result["npv"]
