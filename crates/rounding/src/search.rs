@@ -98,6 +98,11 @@ impl<'a> Search<'a> {
         effort::budget(self.options.tuning, self.first.terrain.size, gap, !self.first.score.is_feasible())
     }
 
+    /// The same without what is added if the first rounding breaks a limit.
+    pub fn plain_budget(&self, gap: f64) -> Ticks {
+        effort::budget(self.options.tuning, self.first.terrain.size, gap, false)
+    }
+
     /// Tries one batch of moves.
     pub fn step(&mut self, pace: Pace) {
         let Options { tuning, halt, split, .. } = self.options;

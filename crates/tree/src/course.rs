@@ -126,7 +126,8 @@ impl<'a> Course<'a> {
         let usual = self.search.budget(self.gap()) as f64;
         let may_stretch = self.pool.core <= self.tuning.stretched_blocks && self.tree.can_grow(self.aim());
         if may_stretch && self.brief.is_real {
-            return usual * (self.gap() / self.tuning.stubborn_gap).clamp(1.0, self.tuning.most_stretch);
+            let stretch = (self.gap() / self.tuning.stubborn_gap).clamp(1.0, self.tuning.most_stretch);
+            return stretched(usual, self.search.plain_budget(self.gap()) as f64, stretch, self.spent() as f64);
         }
         usual
     }
@@ -237,5 +238,30 @@ impl<'a> Course<'a> {
         tracing::debug!(within_band.value, "band");
         self.search.follow(&band, &within_band);
         course.spent()
+    }
+}
+
+/// The `usual` effort under a `stretch`. It is more than the `plain` one if the first rounding broke a limit.
+///
+/// Until the usual effort is `spent`, the stretch only sets the pace. From then on it prolongs the run, so it adds to
+/// what a broken limit has brought: their product would be nine times the plain effort.
+fn stretched(usual: f64, plain: f64, stretch: f64, spent: f64) -> f64 {
+    if spent < usual { stretch * usual } else { stretch * plain + (usual - plain) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::stretched;
+
+    #[test]
+    fn a_wide_gap_and_a_broken_limit_add_up_once_the_usual_effort_is_spent() {
+        assert_eq!(stretched(300.0, 100.0, 2.5, 299.0), 750.0);
+        assert_eq!(stretched(300.0, 100.0, 2.5, 300.0), 450.0);
+        assert_eq!(stretched(300.0, 100.0, 1.0, 300.0), 300.0);
+    }
+
+    #[test]
+    fn without_a_broken_limit_the_stretch_is_the_same_throughout() {
+        assert_eq!([0.0, 200.0].map(|spent| stretched(100.0, 100.0, 2.5, spent)), [250.0; 2]);
     }
 }
