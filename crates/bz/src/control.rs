@@ -27,10 +27,15 @@ impl Halt {
         }
     }
 
+    /// Whether the run has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
     /// Whether the run should stop.
     pub fn is_due(&self) -> bool {
         let now = self.now();
-        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| now >= deadline)
+        self.is_cancelled() || self.deadline.is_some_and(|deadline| now >= deadline)
     }
 }
 

@@ -112,7 +112,7 @@ pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation
     memory::check_scheduling(problem, pit.nodes.len())?;
     let mine = Submine::new(problem, pit.nodes);
     tracing::debug!(blocks = mine.blocks(), pit.bound, "ultimate pit");
-    let within = Ranges::free(mine.blocks(), mine.periods);
+    let within = mine.open_periods();
     let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, None, control);
     run.whole = Some(problem);
     run.bound = pit.bound + without_blocks;
@@ -450,7 +450,7 @@ impl<'a> Run<'a> {
             if !missing.is_empty() {
                 tracing::debug!(blocks = missing.len(), "the pit grows");
                 self.mine = Cow::Owned(self.mine.extended(problem, &missing));
-                self.within = Ranges::free(self.mine.blocks(), self.mine.periods);
+                self.within = self.mine.open_periods();
                 if self.value().is_none() {
                     (self.units, self.merit) = (Units::new(&self.mine, self.goal), f64::NEG_INFINITY);
                 }

@@ -1,6 +1,6 @@
 //! The blocks that matter, renumbered and laid out for the hot loops.
 
-use orebound_closure::{Node, Precedence};
+use orebound_closure::{Node, Precedence, Ranges};
 use orebound_model::{Problem, Table};
 
 /// How much of one quantity a block yields.
@@ -78,6 +78,8 @@ pub struct Submine {
     pub(crate) discounts: Vec<f64>,
     /// The flows of blocks that are scheduled outside it.
     pub base: Table,
+    /// For each block, the first period in which it and all that it requires may be mined.
+    earliest: Vec<u16>,
     /// By block and destination.
     allowed: Vec<bool>,
     /// By block and destination.
@@ -131,7 +133,9 @@ impl Submine {
         let discounts = (0..periods).map(|t| problem.discount(t)).chain([0.0]).collect();
         let mut base = Table::new(periods, used.len());
         base.add(1.0, &problem.base);
-        Self { graph, origins, periods, destinations, quantities: used.len(), discounts, base, allowed, steady, dated }
+        let earliest = problem.open_periods(&graph, |block| origins[block as usize]).first;
+        let quantities = used.len();
+        Self { graph, origins, periods, destinations, quantities, discounts, base, earliest, allowed, steady, dated }
     }
 
     /// This submine followed by `more` nodes of `problem`. Its blocks keep their numbers.
@@ -158,6 +162,7 @@ impl Submine {
                 .flat_map(|&block| &self.allowed[block as usize * width..][..width])
                 .copied()
                 .collect(),
+            earliest: blocks.iter().map(|&block| self.earliest(block)).collect(),
             steady: self.steady.select(&blocks, width),
             dated: self.dated.as_ref().map(|dated| dated.select(&blocks, width * usize::from(self.periods))),
             origins: blocks,
@@ -192,8 +197,15 @@ impl Submine {
             }
             merged
         };
+        let mut open = Ranges::free(count, self.periods);
+        for (&cube, &earliest) in cubes.iter().zip(&self.earliest) {
+            if earliest > 0 {
+                open.take_after(&graph, cube, earliest - 1);
+            }
+        }
         Self {
             graph,
+            earliest: open.first,
             origins: (0..count as Node).collect(),
             allowed: vec![true; count * self.destinations],
             steady: merge(&self.steady, 1),
@@ -212,6 +224,17 @@ impl Submine {
     /// The number of blocks.
     pub fn blocks(&self) -> usize {
         self.origins.len()
+    }
+
+    /// The first period in which `block` and all that it requires may be mined.
+    #[inline]
+    pub fn earliest(&self, block: Node) -> u16 {
+        self.earliest[block as usize]
+    }
+
+    /// The periods that each block may take, before any branching.
+    pub fn open_periods(&self) -> Ranges {
+        Ranges { first: self.earliest.clone(), last: vec![self.periods; self.blocks()] }
     }
 
     /// Flows or prices that are all zero.

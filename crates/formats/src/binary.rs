@@ -194,7 +194,7 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
             let quantities = quantities.into_iter().map(quantity).collect();
             let goal = Goal::new(npv.clone(), rows.into_iter().map(row).collect());
             let destinations = each(destinations);
-            let (air, base, choices) = Default::default();
+            let (earliest, air, base, choices) = Default::default();
             let problem = Problem {
                 name,
                 blocks,
@@ -203,6 +203,7 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
                 rate,
                 graph,
                 forbidden,
+                earliest,
                 air,
                 quantities,
                 npv,

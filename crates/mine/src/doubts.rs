@@ -146,7 +146,7 @@ pub fn of_pit(model: &Model, blocks: impl Iterator<Item = Block>) -> Option<Stri
 }
 
 fn why_empty(model: &Model, mine: &Mine) -> String {
-    let problem = &model.problem;
+    let problem = &model.problem.without_earliest_periods();
     if problem.best_values(&problem.prices(&problem.npv)).iter().any(|&value| value > 0.0) {
         return "some blocks pay, but not for the rock above them or within the limits; check blocks.z_counts, the slopes and the costs".into();
     }

@@ -130,6 +130,7 @@ impl Mine {
         self.add_own_limits(&mut problem, &mut layout, &recovered)?;
         self.limit_piles(&mut problem, &mut layout);
         self.add_expansions(&mut problem, &layout);
+        self.close_ground(&mut problem, &layout);
         problem.goal.objective = problem.npv.clone();
         problem.validate().map_err(whole)?;
         self.layout = layout;

@@ -2,6 +2,7 @@
 
 mod audit;
 mod block_keys;
+mod closed_ground;
 mod costs;
 mod cutoff;
 pub mod doubts;

@@ -81,6 +81,12 @@ impl Form {
         self.0.extend(other.0.iter().map(|&term| Term { weight: factor * term.weight, ..term }));
     }
 
+    /// Its terms of one period.
+    #[must_use]
+    pub fn only_in(&self, period: u16) -> Self {
+        Self(self.0.iter().filter(|term| term.period == period).copied().collect())
+    }
+
     /// The same with one term for each flow that counts.
     #[must_use]
     pub fn compacted(mut self) -> Self {

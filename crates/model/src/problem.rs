@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use orebound_closure::Precedence;
+use orebound_closure::{Node, Precedence, Ranges};
 use rayon::prelude::*;
 
 use crate::{Choices, Extraction, Form, Goal, Table, limits};
@@ -86,6 +86,10 @@ pub struct Problem {
     pub graph: Arc<Precedence>,
     /// For each destination, the blocks that may not go there; empty where all may.
     pub forbidden: Vec<Arc<Vec<bool>>>,
+    /// For each block, the first period in which it may be mined, or `periods` for never; empty if none has to wait.
+    ///
+    /// The hard rows imply it, so a schedule that keeps them keeps this too. It tells whatever does not price every row.
+    pub earliest: Arc<Vec<u16>>,
     /// The blocks that are rows of air, which a schedule need not name; empty if there are none.
     pub air: Arc<Vec<bool>>,
     /// What the blocks yield.
@@ -137,6 +141,7 @@ impl Problem {
             rate,
             graph,
             forbidden,
+            earliest: Arc::default(),
             air: Arc::default(),
             quantities: vec![value.into()],
             npv,
@@ -180,6 +185,8 @@ impl Problem {
         require(self.graph.nodes() >= self.blocks, &|| "some blocks have no list of predecessors".into())?;
         let masks_fit = self.forbidden.iter().all(|mask| mask.is_empty() || mask.len() == self.blocks);
         require(masks_fit && self.forbidden.len() == destinations, &|| "the forbidden destinations do not fit".into())?;
+        let earliest_fits = self.earliest.is_empty() || self.earliest.len() == self.blocks;
+        require(earliest_fits, &|| "the earliest periods do not fit".into())?;
         for quantity in &self.quantities {
             let name = &quantity.name;
             let fits = quantity.columns.len() == destinations
@@ -232,6 +239,30 @@ impl Problem {
         self
     }
 
+    /// The same problem without earliest periods, so that the rows alone keep blocks in the ground.
+    #[must_use]
+    pub fn without_earliest_periods(&self) -> Self {
+        Self { earliest: Arc::default(), ..self.clone() }
+    }
+
+    /// The periods that each node of `graph` may take, given its node in this problem as `origin(node)`.
+    ///
+    /// A node waits for its own earliest period, and for those of all that it requires.
+    pub fn open_periods(&self, graph: &Precedence, origin: impl Fn(Node) -> Node) -> Ranges {
+        let mut ranges = Ranges::free(graph.nodes(), self.periods);
+        if self.earliest.is_empty() {
+            return ranges;
+        }
+        for &node in graph.order() {
+            if let Some(&earliest) = self.earliest.get(origin(node) as usize)
+                && earliest > 0
+            {
+                ranges.take_after(graph, node, earliest.min(self.periods) - 1);
+            }
+        }
+        ranges
+    }
+
     /// Whether the block, destination and period of `share` exist.
     pub fn has_place_for(&self, share: &Extraction) -> bool {
         share.block.index() < self.blocks
@@ -259,7 +290,7 @@ impl Problem {
 
     /// The most that each node can be worth at `prices`, over destinations and periods, with discounting undone.
     ///
-    /// It is negative infinity for a block that may go nowhere.
+    /// It is negative infinity for a block that may go nowhere, or may never be mined.
     pub fn best_values(&self, prices: &Table) -> Vec<f64> {
         let mut best = vec![f64::NEG_INFINITY; self.blocks];
         let mut previous = Vec::new();
@@ -279,6 +310,11 @@ impl Problem {
                 });
             }
             previous = current;
+        }
+        for (best, &earliest) in best.iter_mut().zip(self.earliest.iter()) {
+            if earliest >= self.periods {
+                *best = f64::NEG_INFINITY;
+            }
         }
         best.resize(self.graph.nodes(), 0.0);
         best

@@ -127,6 +127,15 @@ impl Schedule {
         Self { purchases, ..self }
     }
 
+    /// What it mines, reclaims and buys before the period `end`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn before(&self, end: u16) -> Self {
+        Self::from_iter(self.extractions.iter().filter(|share| share.period.0 < end).copied())
+            .with_reclaims(self.reclaims.iter().filter(|reclaim| reclaim.period.0 < end).copied())
+            .with_purchases(self.purchases.iter().filter(|purchase| purchase.period.0 < end).copied())
+    }
+
     /// How the piles are emptied, if this is a fractional plan with any.
     #[doc(hidden)]
     pub fn unmixed(&self) -> Option<&Unmixed> {

@@ -32,11 +32,11 @@ impl Problem {
         Ok(overview::result(mine, warnings, pit.status, pit.elapsed))
     }
 
-    /// Warns if `blocks` reach the edge of the model, or are none though their run reached its end.
-    fn warn_of_pit(&self, settings: &Settings, status: Status, blocks: impl Iterator<Item = Block>) {
+    /// Warns if `blocks` reach the edge of the model, or are none in a mine that `is_barren`.
+    fn warn_of_pit(&self, settings: &Settings, is_barren: bool, blocks: impl Iterator<Item = Block>) {
         let mut blocks = blocks.peekable();
         if settings.doubts_pit
-            && (status == Status::Solved || blocks.peek().is_some())
+            && (is_barren || blocks.peek().is_some())
             && let Some(doubt) = doubts::of_pit(self.model(), blocks)
         {
             tracing::warn!("{doubt}");
@@ -80,7 +80,7 @@ impl Problem {
             tracing::debug!(seconds = began.elapsed().as_secs_f64(), "pit");
             // A shell at a low factor may well be empty.
             if factors.last() >= Some(&1.0) {
-                self.warn_of_pit(settings, status, pits.blocks.iter().copied());
+                self.warn_of_pit(settings, status == Status::Solved, pits.blocks.iter().copied());
             }
             Ok(pit::result(self.model(), pits, status, clock.start.elapsed()))
         })
@@ -98,11 +98,11 @@ impl Problem {
 
     /// Solves the relaxation, and so bounds the value of every schedule. Any phases are designed first.
     pub fn bound(&self, settings: &Settings) -> Result<Relaxation, Error> {
-        let Planned { posed, found, findings, free_bound } =
+        let Planned { posed, found, findings, free_bound, is_barren } =
             settings.run(|clock| Ok(self.case.bound(settings.options(), clock)?))?;
         let mut relaxation = relaxation::result(&*posed, found, findings, free_bound, settings.bound_flags());
         relaxation.kept_periods = settings.keep;
-        self.warn_of_pit(settings, relaxation.status, relaxation.plan.extractions().iter().map(|share| share.block));
+        self.warn_of_pit(settings, is_barren, relaxation.plan.extractions().iter().map(|share| share.block));
         Ok(relaxation)
     }
 
@@ -116,7 +116,7 @@ impl Problem {
             }
         }
         checkpointed(self, settings, |options| {
-            let Planned { posed, found, findings, free_bound } =
+            let Planned { posed, found, findings, free_bound, is_barren } =
                 settings.run(|clock| Ok(self.case.solve(options, clock)?))?;
             if let Some(best) = &found.best
                 && let Some(violation) = without_faults(self.case.check(&best.schedule))?.violations.first()
@@ -127,11 +127,7 @@ impl Problem {
                 solution::result(&*posed, found, findings, free_bound, settings.solve_flags(), settings.bound_flags());
             solution.relaxation.kept_periods = settings.keep;
             if let Some(best) = &solution.best {
-                self.warn_of_pit(
-                    settings,
-                    solution.status,
-                    best.schedule.extractions().iter().map(|share| share.block),
-                );
+                self.warn_of_pit(settings, is_barren, best.schedule.extractions().iter().map(|share| share.block));
             }
             Ok(solution)
         })

@@ -12,6 +12,9 @@ use orebound_tree::{Clock, Halt, Options, Progress, TimeSource};
 use crate::error::Error;
 use crate::threads::in_own_pool;
 
+/// Divided blocks keep a margin of 5e-9 from each limit, so a smaller gap than this is rounding, and counts as none.
+const LEAST_GAP: f64 = 2e-8;
+
 /// The usual time between checkpoints: little work to lose, and long next to the time that a save takes.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
 
@@ -197,7 +200,7 @@ impl Settings {
     pub(crate) fn options(&self) -> Options<'_> {
         Options {
             tolerance: self.tolerance,
-            gap: self.gap,
+            gap: self.gap.map(|gap| gap.max(LEAST_GAP)),
             certify: self.certify,
             seed: self.seed,
             split: self.split,

@@ -6,6 +6,9 @@
 mod case;
 mod design;
 mod rough;
+mod run;
 mod verification;
+mod warnings;
 
-pub use case::{Case, Planned};
+pub use case::Case;
+pub use run::Planned;

@@ -85,6 +85,10 @@ impl Cubes {
             let period = first[block as usize];
             predecessors.for_each(block, |required| first[required as usize] = first[required as usize].min(period));
         }
+        for (block, (first, last)) in (0..).zip(first.iter_mut().zip(&mut last)) {
+            *first = mine.earliest(block).max(*first);
+            *last = mine.earliest(block).max(*last);
+        }
         Ranges { first, last }
     }
 }

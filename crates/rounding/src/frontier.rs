@@ -23,7 +23,8 @@ impl Way {
 pub(crate) struct Frontier<'a> {
     mine: &'a Submine,
     periods: Vec<u16>,
-    /// For each block and way, the neighbours in its own period that hold it back.
+    /// For each block and way, the neighbours in its own period that hold it back. Being in its earliest period, or
+    /// before it, counts as one more.
     blockers: Vec<[u32; 2]>,
     /// For each period and way, the blocks that nothing holds back.
     free: Vec<[Vec<Node>; 2]>,
@@ -37,6 +38,7 @@ impl<'a> Frontier<'a> {
         let periods: Vec<u16> = assignment.0.iter().map(|slot| slot.period).collect();
         let mut blockers = vec![[0; 2]; mine.blocks()];
         for (block, &period) in (0..).zip(&periods) {
+            blockers[block as usize][Way::Earlier as usize] += u32::from(is_held(mine, block, period));
             mine.graph.predecessors().for_each(block, |required| {
                 if periods[required as usize] == period {
                     blockers[block as usize][Way::Earlier as usize] += 1;
@@ -103,11 +105,13 @@ impl<'a> Frontier<'a> {
             (met, seen) = (met + is_met, seen + 1);
         });
         self.effort += effort::SHIFT + seen / effort::NEIGHBOURS_PER_TICK;
-        self.blockers[block as usize][way as usize] = met;
-        self.blockers[block as usize][back as usize] = 0;
-        self.list(block, back);
-        if met == 0 {
-            self.list(block, way);
+        let blockers = &mut self.blockers[block as usize];
+        (blockers[way as usize], blockers[back as usize]) = (met, 0);
+        blockers[Way::Earlier as usize] += u32::from(is_held(self.mine, block, to));
+        for way in [back, way] {
+            if self.is_free(block, way) {
+                self.list(block, way);
+            }
         }
     }
 
@@ -127,4 +131,10 @@ impl<'a> Frontier<'a> {
             self.places[moved as usize][way as usize] = place;
         }
     }
+}
+
+/// Whether its earliest period keeps `block` from the period before this one.
+#[inline]
+fn is_held(mine: &Submine, block: Node, period: u16) -> bool {
+    period > 0 && period <= mine.earliest(block)
 }

@@ -82,12 +82,13 @@ impl<'a> Cutter<'a> {
     /// A good closure of `ring` to mine by `period`, with a load of about `room`. It is the best of `dives` dives.
     pub fn cut(
         &mut self,
-        ring: Vec<Node>,
+        mut ring: Vec<Node>,
         period: u16,
         room: f64,
         Diving { dives, breadth }: Diving,
         random: &mut Random,
     ) -> Result<Vec<Node>, Stopped> {
+        ring.retain(|&block| self.mine.earliest(block) <= period);
         for &block in &ring {
             let gain = advance(self.mine, block, period, &self.terrain.prices);
             self.worths[block as usize] = Worth { gain, load: load(self.mine, self.terrain, block, period) };

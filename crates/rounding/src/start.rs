@@ -32,7 +32,8 @@ pub(crate) fn first_plans<'a>(
     plans.into_iter().chain(divided)
 }
 
-/// Brings forward whatever the blocks of `start` require, and mends destinations that are not allowed.
+/// Puts off the blocks of `start` that come too soon, brings forward whatever they require, and mends destinations that
+/// are not allowed.
 pub(crate) fn repaired(mine: &Submine, terrain: &Terrain, start: &Plan) -> Assignment {
     let mut is_routed = vec![false; mine.blocks()];
     for share in &start.0 {
@@ -40,7 +41,9 @@ pub(crate) fn repaired(mine: &Submine, terrain: &Terrain, start: &Plan) -> Assig
     }
     let mut assignment = Assignment::of(mine, start);
     for &block in mine.graph.order().iter().rev() {
-        let Slot { period, destination } = assignment.0[block as usize];
+        let slot = &mut assignment.0[block as usize];
+        slot.period = slot.period.max(mine.earliest(block));
+        let Slot { period, destination } = *slot;
         if period == mine.periods {
             continue;
         }

@@ -53,7 +53,8 @@ pub(crate) fn toposort(mine: &Submine, terrain: &Terrain, plan: &Plan, leave_fle
     let key = |block: Node| Reverse(((outlooks[block as usize].expected / NEGLIGIBLE).round() as u64, block));
     let mut available: BinaryHeap<_> =
         (0..).zip(&waiting).filter(|(_, count)| **count == 0).map(|(b, _)| key(b)).collect();
-    let mut earliest: Vec<u16> = outlooks.iter().map(|outlook| outlook.slot.period).collect();
+    let mut earliest: Vec<u16> =
+        (0..).zip(&outlooks).map(|(block, outlook)| outlook.slot.period.max(mine.earliest(block))).collect();
     let mut assignment = Assignment::empty(mine);
     while let Some(Reverse((_, block))) = available.pop() {
         let destination = outlooks[block as usize].slot.destination;

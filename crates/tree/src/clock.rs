@@ -1,6 +1,5 @@
 //! The time that a run has, and how it is shared among the run's steps.
 
-use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use orebound_bz::Halt;
@@ -44,6 +43,6 @@ impl Clock {
 
     /// The status of a run that did not reach its end.
     pub fn interruption(&self) -> Status {
-        if self.halt.cancelled.load(Ordering::Relaxed) { Status::Cancelled } else { Status::TimeLimit }
+        if self.halt.is_cancelled() { Status::Cancelled } else { Status::TimeLimit }
     }
 }

@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use orebound_bz::{Control, Halt, Plan, Relaxation, relax_within};
-use orebound_closure::Ranges;
 use orebound_model::Goal;
 use orebound_rounding::{self as rounding, Cubes, Pace, Pool, Search, Ticks, Tuning, effort};
 
@@ -77,7 +76,9 @@ impl<'a> Course<'a> {
     }
 
     pub fn is_over(&self) -> bool {
-        let is_settled = self.gap() <= self.aim().closed.max(self.brief.gap.unwrap_or(0.0));
+        let is_proved = self.gap() <= self.aim().closed.max(self.brief.gap.unwrap_or(0.0));
+        // A finer gap than the usual one is pursued only for as long as the tree can narrow it.
+        let is_settled = is_proved || self.gap() <= CLOSED && !self.tree.can_grow(self.aim());
         let has_no_schedule = self.tree.bound() == f64::NEG_INFINITY;
         if is_settled || has_no_schedule || self.halt.is_due() || self.pool.mine.blocks() == 0 {
             return true;
@@ -217,8 +218,7 @@ impl<'a> Course<'a> {
         let part = |end: Instant| now + end.saturating_duration_since(now).mul_f64(self.tuning.cubes_share);
         let halt = &Halt { deadline: self.halt.deadline.map(part), ..self.halt.clone() };
         let mine = &cubes.pool.mine;
-        let within = Ranges::free(mine.blocks(), mine.periods);
-        let root = relax_within(mine, self.goal, within, Control::quiet(CUBES_TOLERANCE, halt));
+        let root = relax_within(mine, self.goal, mine.open_periods(), Control::quiet(CUBES_TOLERANCE, halt));
         if root.value.is_none() {
             return 0;
         }

@@ -12,6 +12,7 @@ mod clock;
 mod cones;
 mod course;
 mod early;
+mod ending;
 mod error;
 mod incumbent;
 mod node;

@@ -24,7 +24,7 @@ pub(crate) struct Region<'a> {
 
 impl<'a> Region<'a> {
     pub fn whole(mine: &'a Submine) -> Self {
-        Self { mine: Cow::Borrowed(mine), ranges: Ranges::free(mine.blocks(), mine.periods) }
+        Self { mine: Cow::Borrowed(mine), ranges: mine.open_periods() }
     }
 
     /// Keeps the schedules that give this answer.

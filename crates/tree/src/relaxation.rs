@@ -41,7 +41,7 @@ pub struct Relaxation {
 
 impl Relaxation {
     /// One that has found nothing.
-    pub(crate) fn none(status: Status) -> Self {
+    pub fn none(status: Status) -> Self {
         Self {
             status,
             elapsed: Duration::ZERO,
@@ -86,7 +86,11 @@ pub(crate) fn relax(problem: &Problem, options: Options, clock: &Clock, wrap_up:
         cutoff: f64::NEG_INFINITY,
         observer: &observer,
     };
-    let (mine, found) = bz::relax(problem, control)?;
+    let (mut mine, mut found) = bz::relax(problem, control)?;
+    if matches!(found.ending, Ending::Infeasible(_)) && !problem.earliest.is_empty() {
+        // The conflict must also name the rows that the earliest periods stand for.
+        (mine, found) = bz::relax(&problem.without_earliest_periods(), control)?;
+    }
     if let Some(value) = found.value
         && value > found.bound
     {

@@ -9,6 +9,7 @@ use orebound_rounding::{self as rounding, Pool, Ticks, effort};
 use crate::certificate::Certificate;
 use crate::clock::Clock;
 use crate::course::{Brief, Course};
+use crate::ending::earlier_endings;
 use crate::error::Error;
 use crate::incumbent::{Incumbent, feasible_start, verified};
 use crate::options::Options;
@@ -47,6 +48,18 @@ impl Solution {
         let status = if best.is_some() || status == Status::Infeasible { status } else { Status::NoSchedule };
         let (elapsed, bound) = (clock.elapsed(), relaxation.bound);
         Self { status, elapsed, best, bound, nodes: 0, is_refuted: false, certificate: None, relaxation }
+    }
+
+    /// Takes a `bound` on the fractional plans of a wider problem than `problem`, wherever it is lower.
+    pub fn hold_under(&mut self, problem: &Problem, bound: f64) -> Result<(), Error> {
+        self.tighten(problem, bound, &self.relaxation.proof.clone())?;
+        // A schedule that uses the rows' tolerance may have kept the solution's bound a little higher.
+        let bound = self.bound.map_or(bound, |own| own.max(bound));
+        let Relaxation { bound: root, value, .. } = &mut self.relaxation;
+        for figure in [root, value].into_iter().flatten() {
+            *figure = figure.min(bound);
+        }
+        Ok(())
     }
 
     /// Takes a `bound` on the schedules of `problem` that was proved elsewhere, if it is lower.
@@ -94,6 +107,12 @@ pub(crate) fn solve_blocks(problem: &Problem, options: Options, clock: &Clock) -
     }
     course.search.finish();
     judge.review(&course, &pool)?;
+    if let Some(best) = judge.best.clone() {
+        for shorter in earlier_endings(problem, &best.schedule, 0) {
+            judge.consider(shorter)?;
+        }
+        judge.review(&course, &pool)?;
+    }
     tracing::debug!(course.tree.spent, nodes = course.tree.size(), "tree");
 
     let Judge { relaxation, best, bound, .. } = judge;

@@ -14,8 +14,9 @@ mod rounds;
 mod site;
 mod start;
 
-use orebound_mine::phases::{NO_PHASE, first_breach, postpone};
+use orebound_mine::phases::{NO_PHASE, PhaseKeys, first_breach, postpone};
 use orebound_mine::{Mine, Model, Walls};
+use orebound_model::Schedule;
 use orebound_robust::{Error, mine_for};
 use orebound_tree::{Halt, Relaxation};
 
@@ -24,7 +25,6 @@ use pits::{Narrow, Pits};
 use site::Site;
 
 /// Designed phases.
-#[derive(Default)]
 pub(crate) struct Designed {
     /// The phase of each block.
     pub phases: Vec<u16>,
@@ -33,19 +33,18 @@ pub(crate) struct Designed {
 }
 
 /// Designs the phases of `model`, given the relaxation without phases as a `guide`.
-pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) -> Result<Designed, Error> {
-    let mine = mine_for(model, "a design of phases")?;
-    let (Some(keys), Some(geometry)) = (&mine.scenario.phases, &mine.geometry) else { return Ok(Designed::default()) };
+///
+/// There is no design if the run is cancelled, or if its time ends before any phase is found.
+pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) -> Result<Option<Designed>, Error> {
+    let (mine, keys) = mine_and_keys(model)?;
     let count = keys.count.unwrap_or(1);
-    let walls = Walls::new(&mine.scenario, &mine.table, geometry).map_err(|error| Error::Model(error.to_string()))?;
     let times = start::expected_periods(model, guide, halt);
-    let valuation =
-        Valuation::new(&model.problem, mine, guide, (0..times.len()).filter(|&block| times[block].is_some()));
+    let valuation = valuation(model, mine, guide, &times);
 
     let mut phases = vec![NO_PHASE; mine.table.rows];
     let mut depths = Depths::new();
     let mut pits = count;
-    if let Some(site) = Site::new(mine, geometry, &walls, geometry.in_blocks(keys.width), &times, &valuation) {
+    if let Some(site) = site(keys, &times, &valuation)? {
         let terms = Terms::new(&valuation, keys, guide, 1);
         let best = rounds::best_design(&site, &terms, &times, count, seed, halt);
         pits = best.pits.count();
@@ -53,17 +52,61 @@ pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) 
         depths = best.depths;
     }
     let numbers = renumber(&mut phases);
-    let depths =
-        depths.chunks(pits).flat_map(|now| numbers.iter().map(|&number| now[usize::from(number) - 1])).collect();
     let found = numbers.len();
-    if found == 0 && !halt.is_due() {
+    if halt.is_cancelled() || found == 0 && halt.is_due() {
+        return Ok(None);
+    }
+    if found == 0 {
         tracing::warn!("no phase was designed, for no pit of this width was found that pays");
     } else if found < count && !halt.is_due() {
         tracing::warn!(
             "the design has {found} of the {count} phases asked for: at this width, more did not fit or pay"
         );
     }
-    Ok(Designed { phases, depths })
+    let depths =
+        depths.chunks(pits).flat_map(|now| numbers.iter().map(|&number| now[usize::from(number) - 1])).collect();
+    Ok(Some(Designed { phases, depths }))
+}
+
+/// Designs of one phase, for a mine whose limits the usual design cannot meet: the pit of a `plan` without phases that
+/// does meet them, and all the ground around that.
+pub(crate) fn single_phases(model: &Model, guide: &Relaxation, plan: &Schedule) -> Result<Vec<Vec<u16>>, Error> {
+    let (mine, keys) = mine_and_keys(model)?;
+    let mut times = vec![None; mine.table.rows];
+    for share in plan.extractions() {
+        times[share.block.index()] = Some(share.period.0.into());
+    }
+    let Some(site) = site(keys, &times, &valuation(model, mine, guide, &times))? else { return Ok(Vec::new()) };
+    let mut designs = Vec::new();
+    for wished in [site.bits_of(|block| times[block].is_some()), site.rock.clone()] {
+        let phases = on_real_slopes(mine, &site, Pits::within(&site, &[wished], Narrow::Dropped));
+        if phases.iter().any(|&phase| phase != NO_PHASE) && !designs.contains(&phases) {
+            designs.push(phases);
+        }
+    }
+    Ok(designs)
+}
+
+/// The mine, and its rules for phases.
+pub(crate) fn mine_and_keys(model: &Model) -> Result<(&Mine, &PhaseKeys), Error> {
+    let mine = mine_for(model, "a design of phases")?;
+    match &mine.scenario.phases {
+        Some(keys) => Ok((mine, keys)),
+        None => Err(Error::Model("the scenario has no [phases]; add that table with count and width".into())),
+    }
+}
+
+/// What blocks are worth, in the units of the pit whose blocks have `times`.
+fn valuation<'a>(model: &'a Model, mine: &'a Mine, guide: &Relaxation, times: &[Option<f32>]) -> Valuation<'a> {
+    Valuation::new(&model.problem, mine, guide, (0..times.len()).filter(|&block| times[block].is_some()))
+}
+
+/// The site around the blocks that have `times`, unless there are none.
+fn site(keys: &PhaseKeys, times: &[Option<f32>], valuation: &Valuation) -> Result<Option<Site>, Error> {
+    let mine = valuation.mine;
+    let Some(geometry) = &mine.geometry else { return Ok(None) };
+    let walls = Walls::new(&mine.scenario, &mine.table, geometry).map_err(|error| Error::Model(error.to_string()))?;
+    Ok(Site::new(mine, geometry, &walls, geometry.in_blocks(keys.width), times, valuation))
 }
 
 /// The phases of `pits`. The site knows nothing of chains of air that leave it, so the real slopes have the last word.

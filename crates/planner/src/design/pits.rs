@@ -284,8 +284,9 @@ impl<'a> Pits<'a> {
         let extent = occupied(cells, site.span.clone());
         let pieces = self.counter.count(cells[extent.clone()].iter().copied(), site.row);
         let nicks = nicks(cells, &site.air[depth], &site.around(&extent, site.row / WORD + 1), site.row);
+        let opens = site.opening(depth, cells, &extent);
         // An empty cut keeps none of the rounding of its sums.
-        self.cuts[pit - 1][depth] = if pieces > 0 { Cut { worth, pieces, nicks } } else { Cut::default() };
+        self.cuts[pit - 1][depth] = if pieces > 0 { Cut { worth, pieces, nicks, opens } } else { Cut::default() };
         self.replaced.push((pit - 1, depth, old));
         self.effort += BLOCK_EFFORT * moved + SHAPE_EFFORT * extent.len() as u64 + site.span.len() as u64;
     }

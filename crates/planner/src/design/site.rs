@@ -1,5 +1,7 @@
 //! The ground that a design may use: a box around the pit without phases, bench by bench, as bits.
 
+use std::collections::BTreeSet;
+
 use orebound_closure::Arcs;
 use orebound_mine::{Geometry, Mine, Walls};
 
@@ -22,6 +24,12 @@ pub(super) struct Zone {
     pub steps: Vec<(usize, isize)>,
 }
 
+/// The blocks that may not be mined before some period, or not even then.
+pub(super) struct Wait {
+    pub until: u16,
+    pub cells: Cells,
+}
+
 pub(super) struct Site {
     /// The least width along x and y, in cells.
     pub width: [usize; 2],
@@ -32,6 +40,8 @@ pub(super) struct Site {
     pub span: Span,
     /// The blocks that may be mined. All that they require is among them.
     pub rock: Cells,
+    /// Those of them that have to wait, for each period until which any do, in ascending order.
+    pub waits: Vec<Wait>,
     /// The empty cells that precedence passes through.
     pub gaps: Cells,
     /// The empty cells that a machine may stand in. One with a block above it is rock that the table leaves out.
@@ -65,7 +75,11 @@ impl Site {
         let mut site = Self::empty(walls, width, corners);
         site.size = pit.len();
 
-        let is_minable = minable(mine, geometry, corners);
+        let earliest = valuation.problem.open_periods(&mine.slopes, |node| node).first;
+        let mut is_minable = minable(mine, geometry, corners);
+        for (is_minable, &earliest) in is_minable.iter_mut().zip(&earliest) {
+            *is_minable &= earliest < valuation.problem.periods;
+        }
         let mut zones = vec![vec![None; site.row * site.rows]; site.benches()];
         let mut tops = vec![None; site.row * site.rows];
         for (block, &cell) in geometry.cells.iter().enumerate() {
@@ -85,6 +99,9 @@ impl Site {
         }
         site.worths = site.blocks.iter().map(|&block| valuation.of(block)).collect();
         site.mark_air_and_zones(walls, corners, &zones, &tops);
+        let openings: BTreeSet<u16> = site.blocks.iter().map(|&block| earliest[block]).filter(|&t| t > 0).collect();
+        let wait = |until: u16| Wait { until, cells: site.bits_of(|block| earliest[block] >= until) };
+        site.waits = openings.into_iter().map(wait).collect();
         Some(site)
     }
 
@@ -116,6 +133,7 @@ impl Site {
             places: vec![vec![NO_BLOCK; span.end * WORD]; none.len()],
             span,
             rock: none.clone(),
+            waits: Vec::new(),
             gaps: none.clone(),
             air: none,
             blocks: Vec::new(),
@@ -174,6 +192,12 @@ impl Site {
             return span.clone();
         }
         span.start.saturating_sub(words).max(self.span.start)..(span.end + words).min(self.span.end)
+    }
+
+    /// The first period in which all the blocks may be mined that these words of a bench hold in `span`.
+    pub fn opening(&self, depth: usize, words: &[u64], span: &Span) -> u16 {
+        let holds_any = |wait: &&Wait| span.clone().any(|at| words[at] & wait.cells[depth][at] != 0);
+        self.waits.iter().take_while(holds_any).last().map_or(0, |wait| wait.until)
     }
 
     /// The cells of the blocks that are `wanted`.

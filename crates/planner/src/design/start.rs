@@ -37,8 +37,7 @@ pub(super) fn expected_periods(model: &Model, guide: &Relaxation, halt: &Halt) -
         *times[share.block.index()].get_or_insert(never) -= share.fraction as f32 * (never - f32::from(share.period.0));
     }
     if guide.value.is_none() {
-        let is_cancelled = || halt.cancelled.load(std::sync::atomic::Ordering::Relaxed);
-        let pits = NestedPits::find(model, SHELLS, 1.0, &is_cancelled).unwrap_or_default();
+        let pits = NestedPits::find(model, SHELLS, 1.0, &|| halt.is_cancelled()).unwrap_or_default();
         for (block, shell) in pits.blocks.iter().zip(pits.first_shells) {
             times[block.index()] = Some(shell.into());
         }
@@ -74,27 +73,45 @@ impl<'a> Starter<'a> {
         let whole = self.tonnes(&self.final_pit);
         let mut pits = vec![self.final_pit.clone()];
         let mut effort = 0;
+        let mut opened = self.site.waits.len();
         for rank in (1..count).rev() {
+            // Each pit keeps off the ground that the one around it does, and perhaps off more that has to wait.
+            if opened > 0 {
+                opened = random.random_range(0..=opened);
+            }
+            let closed = self.site.waits.get(opened).map(|wait| &wait.cells);
             let share = (rank as f64 + random.random_range(-UNEVENNESS..UNEVENNESS)) / count as f64;
             let mut tonnes = share.powf(growth) * whole;
             if narrow == Narrow::Dropped {
                 // Mending may have left the outer pit smaller than it was meant to be.
                 tonnes = tonnes.min((rank as f64 / (rank + 1) as f64).powf(growth) * self.tonnes(&pits[0]));
             }
-            pits.insert(0, self.inner_pit(&pits[0], tonnes, narrow, &mut effort, random));
+            pits.insert(0, self.inner_pit(&pits[0], closed, tonnes, narrow, &mut effort, random));
         }
         let mut pits = Pits::within(self.site, &pits, narrow);
         pits.effort += effort;
         pits
     }
 
-    /// A pit of about these `tonnes` inside `outer`. Adds to `effort`.
-    fn inner_pit(&self, outer: &Cells, tonnes: f64, narrow: Narrow, effort: &mut u64, random: &mut Random) -> Cells {
+    /// A pit of about these `tonnes` inside `outer`, and outside any `closed` ground. Adds to `effort`.
+    fn inner_pit(
+        &self,
+        outer: &Cells,
+        closed: Option<&Cells>,
+        tonnes: f64,
+        narrow: Narrow,
+        effort: &mut u64,
+        random: &mut Random,
+    ) -> Cells {
+        let mut open = outer.clone();
+        for (word, closed) in open.iter_mut().flatten().zip(closed.into_iter().flatten().flatten()) {
+            *word &= !closed;
+        }
         let inner = if random.random_bool(SHELL_CHANCE) {
-            self.shell(outer, tonnes, effort)
+            self.shell(&open, tonnes, effort)
         } else {
             let widths = if narrow == Narrow::Dropped { random.random_range(ROOMY) } else { 1.0 };
-            self.peeled(outer, tonnes, widths, effort, random)
+            self.peeled(&open, tonnes, widths, effort, random)
         };
         if narrow == Narrow::Counted {
             return inner;

@@ -1,7 +1,8 @@
 //! A rough schedule of a design, and its NPV.
 //!
 //! All that it decides is how deep each phase is at the end of each period. A bench is taken to be even along its front.
-//! The sinking rate and the leads hold by construction. The limits on mining are charged as in an augmented Lagrangian,
+//! The sinking rate, the leads and the earliest periods hold by construction.
+//! The limits on mining are charged as in an augmented Lagrangian,
 //! so that a change of design is judged at the price of the tonnes that it adds, and not against a wall.
 
 use orebound_mine::Random;
@@ -32,6 +33,8 @@ pub(crate) struct Cut {
     pub pieces: usize,
     /// The single blocks that stick out of it or into it.
     pub nicks: usize,
+    /// The first period in which all of it may be mined.
+    pub opens: u16,
 }
 
 /// What the scenario allows, in the units of a [`Valuation`], with depths in slices.
@@ -100,6 +103,8 @@ struct Profile {
     /// The depths between which it has any blocks.
     top: f64,
     bottom: f64,
+    /// For each of the first periods, the depth at which it meets ground that is still closed.
+    stops: Vec<f64>,
 }
 
 impl Profile {
@@ -110,6 +115,18 @@ impl Profile {
         let is_worked = |cut: &Cut| cut.worth[BLOCKS] > 0.0;
         self.top = cuts.iter().position(is_worked).unwrap_or(0) as f64;
         self.bottom = cuts.iter().rposition(is_worked).map_or(0, |last| last + 1) as f64;
+        self.stops.clear();
+        for (depth, cut) in cuts.iter().enumerate() {
+            if usize::from(cut.opens) > self.stops.len() {
+                self.stops.resize(cut.opens.into(), depth as f64);
+            }
+        }
+    }
+
+    /// The deepest that it can be at the end of period `t`.
+    #[inline]
+    fn floor(&self, t: usize) -> f64 {
+        self.stops.get(t).map_or(self.bottom, |&stop| stop)
     }
 
     #[inline]
@@ -149,7 +166,8 @@ pub(crate) struct Forecast<'a> {
 
 impl<'a> Forecast<'a> {
     pub fn new(terms: &'a Terms, cuts: &[Vec<Cut>]) -> Self {
-        let profile = Profile { above: vec![Worth::default(); cuts[0].len() + 1], top: 0.0, bottom: 0.0 };
+        let profile =
+            Profile { above: vec![Worth::default(); cuts[0].len() + 1], top: 0.0, bottom: 0.0, stops: Vec::new() };
         let periods = terms.discounts.len();
         let mut forecast = Self {
             terms,
@@ -195,12 +213,12 @@ impl<'a> Forecast<'a> {
         for (t, pace) in self.terms.paces.iter().enumerate() {
             let earlier = &depths[depths.len().saturating_sub(count)..];
             let mut now: Depths = self.profiles.iter().map(|profile| profile.top).collect();
-            self.keep_rules(earlier, &mut now, self.terms.sinking[t]);
+            self.keep_rules(earlier, &mut now, t);
             let mut left = pace.max(usual).min(self.terms.tonnes[t][1]);
             for (phase, profile) in self.profiles.iter().enumerate() {
                 let before = profile.at(now[phase])[TONNES];
                 now[phase] = profile.depth_of(before + left);
-                self.keep_rules(earlier, &mut now, self.terms.sinking[t]);
+                self.keep_rules(earlier, &mut now, t);
                 left -= profile.at(now[phase])[TONNES] - before;
             }
             depths.extend(now);
@@ -217,7 +235,7 @@ impl<'a> Forecast<'a> {
         for t in 0..terms.discounts.len() {
             let (earlier, now) = depths.split_at_mut(t * count);
             let (earlier, now) = (&earlier[earlier.len().saturating_sub(count)..], &mut now[..count]);
-            self.keep_rules(earlier, now, terms.sinking[t]);
+            self.keep_rules(earlier, now, t);
             let mut rock: Worth = Worth::default();
             if earlier != now {
                 let mut total: Worth = Worth::default();
@@ -238,14 +256,15 @@ impl<'a> Forecast<'a> {
         value - UNMINED_COST * terms.scale * (designed - before[TONNES])
     }
 
-    /// Holds one period's depths to those of the `earlier` period, if there is one, and to each other.
+    /// Holds the depths of period `t` to those of the `earlier` period, if there is one, and to each other.
     #[inline]
-    fn keep_rules(&self, earlier: &[f64], now: &mut [f64], sinking: f64) {
+    fn keep_rules(&self, earlier: &[f64], now: &mut [f64], t: usize) {
+        let sinking = self.terms.sinking[t];
         let mut deepest = f64::INFINITY;
         let mut shallowest = 0.0;
         for (at, (profile, depth)) in self.profiles.iter().zip(now).enumerate() {
             let start = earlier.get(at).map_or(profile.top, |&start| start);
-            *depth = depth.min(start + sinking).min(deepest).max(shallowest).max(start).min(profile.bottom);
+            *depth = depth.min(start + sinking).min(deepest).max(shallowest).max(start).min(profile.floor(t));
             if *depth < profile.bottom {
                 deepest = deepest.min(*depth + self.terms.ahead);
             }

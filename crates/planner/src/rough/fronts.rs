@@ -55,9 +55,12 @@ pub(crate) fn rough_schedule(
     });
 
     let valuation = Valuation::new(&model.problem, mine, guide, blocks.iter().copied());
+    let earliest = model.problem.open_periods(&model.problem.graph, |node| node).first;
     let mut cuts = vec![vec![Cut::default(); (deepest + 1) * SLICES]; phases.numbers.len()];
     for (block, phase, depth) in placed.clone() {
-        for (total, part) in cuts[phase][depth as usize].worth.iter_mut().zip(valuation.of(block)) {
+        let cut = &mut cuts[phase][depth as usize];
+        cut.opens = cut.opens.max(earliest[block]);
+        for (total, part) in cut.worth.iter_mut().zip(valuation.of(block)) {
             *total += f64::from(part);
         }
     }

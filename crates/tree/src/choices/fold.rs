@@ -72,6 +72,7 @@ impl<'a> Fold<'a> {
                 periods: strategy.end - past.first,
                 destinations: places.iter().map(|&place| problem.destinations[place].clone()).collect(),
                 forbidden: places.iter().map(|&place| freed(&problem.forbidden[place], past)).collect(),
+                earliest: still_to_wait(past),
                 quantities: Vec::new(),
                 npv: Form::default(),
                 goal: Goal::default(),
@@ -309,6 +310,12 @@ fn freed(forbidden: &Arc<Vec<bool>>, past: &Past) -> Arc<Vec<bool>> {
         return forbidden.clone();
     }
     Arc::new(forbidden.iter().zip(&past.is_mined).map(|(&is_forbidden, &is_mined)| is_forbidden && !is_mined).collect())
+}
+
+/// The problem's earliest periods, counted from the first that is planned. The blocks of the past have none.
+fn still_to_wait(past: &Past) -> Arc<Vec<u16>> {
+    let wait = |(&earliest, &is_mined): (&u16, &bool)| if is_mined { 0 } else { earliest.saturating_sub(past.first) };
+    Arc::new(past.problem.earliest.iter().zip(&past.is_mined).map(wait).collect())
 }
 
 /// Columns in which the blocks of the past yield nothing. Each is made once.

@@ -44,6 +44,10 @@ pub fn bound(problem: &Problem, options: Options, clock: &Clock) -> Result<Relax
 
 /// Finds a schedule, verifies it, and bounds how far it can be from the best.
 pub fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
+    if options.certify && !problem.earliest.is_empty() {
+        // A certificate's checker knows only the rows, so their duals must carry the whole proof.
+        return solve(&problem.without_earliest_periods(), options, clock);
+    }
     if is_of_blocks_alone(problem, options) {
         return solve_blocks(problem, options, clock);
     }

@@ -2,8 +2,7 @@
 
 use orebound_model::outlays::{life, purchase_periods};
 use orebound_model::{
-    Destination, Extraction, Form, Mixing, Period, Problem, Reclaim, Schedule, Table, Violation, flows, made_whole,
-    verify,
+    Destination, Form, Mixing, Period, Problem, Reclaim, Schedule, Table, Violation, flows, made_whole, verify,
 };
 
 use super::piles;
@@ -76,7 +75,7 @@ impl<'a> Past<'a> {
 
     /// Whether `schedule` does the same before the first planned period.
     pub fn leads_to(&self, schedule: &Schedule) -> bool {
-        before(schedule, self.first) == self.schedule
+        schedule.before(self.first) == self.schedule
     }
 }
 
@@ -90,22 +89,15 @@ fn flows_without_outlays(problem: &Problem, schedule: &Schedule) -> Table {
     flows
 }
 
-fn before(schedule: &Schedule, end: u16) -> Schedule {
-    let shares = schedule.extractions().iter().filter(|share| share.period.0 < end);
-    Schedule::from(shares.copied().collect::<Vec<Extraction>>())
-        .with_reclaims(schedule.reclaims().iter().filter(|reclaim| reclaim.period.0 < end).copied())
-        .with_purchases(schedule.purchases().iter().filter(|purchase| purchase.period.0 < end).copied())
-}
-
 /// The first `keep` periods of `start`. A limit that they break is left for the relaxation to name.
 fn kept(problem: &Problem, start: &Schedule, keep: usize) -> Result<Schedule, Error> {
     let periods = problem.periods;
     if keep >= periods.into() {
         return Err(Error::Keep(format!("keeping {keep} of the {periods} periods leaves none to plan")));
     }
-    let violations = verify(problem, &before(start, keep as u16)).violations;
+    let violations = verify(problem, &start.before(keep as u16)).violations;
     match violations.iter().find(|violation| !matches!(violation, Violation::Limit { .. })) {
         Some(violation) => Err(Error::Keep(format!("the periods to keep do not fit the model: {violation}"))),
-        None => Ok(before(&made_whole(start), keep as u16)),
+        None => Ok(made_whole(start).before(keep as u16)),
     }
 }

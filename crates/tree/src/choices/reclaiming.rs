@@ -162,7 +162,7 @@ impl<'a> Reclaiming<'a> {
             }
             None => {
                 let (mine, found) = bz::relax(&problem, control)?;
-                let within = Ranges::free(mine.blocks(), mine.periods);
+                let within = mine.open_periods();
                 (mine, within, found)
             }
         };

@@ -11,6 +11,7 @@ use super::reclaiming::{Reclaiming, Stride};
 use super::strategy::Strategy;
 use super::survey::Survey;
 use crate::clock::Clock;
+use crate::ending::earlier_endings;
 use crate::error::Error;
 use crate::incumbent::{Incumbent, feasible_start, verified};
 use crate::options::Options;
@@ -195,6 +196,11 @@ impl Hunt<'_> {
         });
         if has_choice && is_open && clock.halt.deadline.is_some() && !clock.halt.is_due() {
             self.search(survey, &winner, self.best_schedule().as_ref(), 1.0, clock)?;
+        }
+        if let Some(best) = self.best_schedule() {
+            for shorter in earlier_endings(self.past.problem, &best, self.past.first) {
+                self.consider(shorter);
+            }
         }
         self.put_off_purchases();
         Ok(())

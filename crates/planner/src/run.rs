@@ -1,0 +1,395 @@
+//! The steps from a case to a result.
+//!
+//! Designed phases are the run's own choice, and no part of the scenario. So what is proved in them is proved of them
+//! alone. Only the problem without phases can show that the scenario has no schedule, or that nothing in it pays.
+
+use std::sync::Arc;
+
+use orebound_mine::phases::NO_PHASE;
+use orebound_mine::{Model, broken_phase_rules};
+use orebound_model::Schedule;
+use orebound_model::outlays::as_bought;
+use orebound_robust::{Error, Findings, Posed, Uncertainty};
+use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution, Status, Tuning};
+
+use crate::case::{Case, phases_of};
+use crate::design::{Designed, design, mine_and_keys, single_phases};
+use crate::rough::{Depths, rough_schedule};
+use crate::warnings;
+
+/// The share of the time for the relaxation without phases, which guides a design and a rough schedule.
+const GUIDE_TIME: f64 = 0.15;
+/// The share of the rest for the design, if anything is to follow it.
+const DESIGN_TIME: f64 = 0.45;
+/// The share of what is then left for a rough schedule.
+const ROUGH_TIME: f64 = 0.15;
+/// The share of the time that is kept for the bound without phases, if that comes last.
+const FREE_BOUND_TIME: f64 = 0.1;
+/// After a design that misses the limits, the share of the time left for the mine without phases. Two designs follow it.
+const SECOND_OPINION_TIME: f64 = 1.0 / 3.0;
+/// A schedule within this share of a bound has reached it.
+const CLOSED: f64 = 1e-6;
+
+/// A result, and the problem that it is of.
+#[derive(Debug)]
+pub struct Planned<T> {
+    /// The problem, with any designed phases.
+    pub posed: Arc<dyn Posed>,
+    /// The relaxation or the solution.
+    pub found: T,
+    /// What the model of uncertainty says of it.
+    pub findings: Findings,
+    /// If the mine has phases, a bound on every plan, with any phases or none.
+    pub free_bound: Option<f64>,
+    /// Whether the run proved that the scenario does best to mine nothing.
+    pub is_barren: bool,
+}
+
+/// How far a run goes. One for the bound is a solution without a schedule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Task {
+    Bound,
+    Solve,
+}
+
+/// What one problem gave.
+struct Attempt {
+    posed: Arc<dyn Posed>,
+    found: Solution,
+    findings: Findings,
+}
+
+impl Attempt {
+    /// Whether it proved that its problem has no schedule.
+    fn is_impossible(&self) -> bool {
+        self.found.status == Status::Infeasible || self.found.is_refuted
+    }
+
+    /// What its schedule is worth, or else its fractional plan.
+    fn value(&self) -> Option<f64> {
+        self.found.best.as_ref().map(|best| best.objective).or(self.found.relaxation.value)
+    }
+
+    /// Its schedule, or else its fractional plan.
+    fn plan(&self) -> &Schedule {
+        self.found.best.as_ref().map_or(&self.found.relaxation.plan, |best| &best.schedule)
+    }
+
+    /// Takes back any claim that there is no schedule.
+    fn without_claims(mut self) -> Self {
+        let Solution { status, is_refuted, relaxation, .. } = &mut self.found;
+        for status in [status, &mut relaxation.status] {
+            if *status == Status::Infeasible {
+                *status = Status::NoSchedule;
+            }
+        }
+        *is_refuted = false;
+        relaxation.conflict.clear();
+        self
+    }
+}
+
+impl Case {
+    /// The mine in its phases, which are designed if the scenario says so. A design that is cancelled has none.
+    pub fn phased(&self, options: Options, clock: &Clock) -> Result<Arc<dyn Posed>, Error> {
+        mine_and_keys(self.posed.nominal())?;
+        let mut run = Run::new(self, Task::Bound, options, clock)?;
+        if !self.posed.nominal().designs_phases() {
+            return Ok(self.posed.clone());
+        }
+        if let Some(posed) = run.phases_of_start()? {
+            return Ok(posed);
+        }
+        match run.design(1.0)? {
+            Some(designed) => self.in_phases(Some(&designed.phases)),
+            None => run.in_no_phase(),
+        }
+    }
+
+    /// The relaxation.
+    pub fn bound(&self, options: Options, clock: &Clock) -> Result<Planned<Relaxation>, Error> {
+        let Planned { posed, found, findings, free_bound, is_barren } =
+            Run::new(self, Task::Bound, options, clock)?.plan()?;
+        let found = Relaxation { status: found.status, elapsed: found.elapsed, ..found.relaxation };
+        Ok(Planned { posed, found, findings, free_bound, is_barren })
+    }
+
+    /// The best schedule that can be found.
+    pub fn solve(&self, options: Options, clock: &Clock) -> Result<Planned<Solution>, Error> {
+        Run::new(self, Task::Solve, options, clock)?.plan()
+    }
+}
+
+struct Run<'a> {
+    case: &'a Case,
+    task: Task,
+    options: Options<'a>,
+    clock: &'a Clock,
+    /// The nominal relaxation without phases, once a design or a rough schedule has needed it.
+    guide: Option<Relaxation>,
+}
+
+impl<'a> Run<'a> {
+    fn new(case: &'a Case, task: Task, options: Options<'a>, clock: &'a Clock) -> Result<Self, Error> {
+        if options.keep > 0 && options.start.is_none() {
+            return Err(Error::Setting("keep needs a start, whose periods it keeps".into()));
+        }
+        // Both compare their schedule with others that would not share its periods.
+        if let Some(model @ (Uncertainty::InfoGap(_) | Uncertainty::Scenarios(_))) = case.uncertainty
+            && options.keep > 0
+        {
+            return Err(Error::Setting(format!("keep cannot be combined with {}", model.name())));
+        }
+        Ok(Self { case, task, options, clock, guide: None })
+    }
+
+    fn model(&self) -> &'a Model {
+        self.case.posed.nominal()
+    }
+
+    fn plan(mut self) -> Result<Planned<Solution>, Error> {
+        let posed = self.case.posed.clone();
+        let attempt = if self.model().designs_phases() {
+            self.in_designed_phases()?
+        } else if phases_of(self.model()).is_some() {
+            self.guide()?;
+            let rough = if self.options.start.is_none() { self.rough_start(&*posed, &Depths::new()) } else { None };
+            self.attempt(posed, self.options.start.or(rough.as_ref()), self.clock)?
+        } else {
+            self.attempt(posed, self.options.start, self.clock)?
+        };
+        self.conclude(attempt)
+    }
+
+    /// Tries the phases of the start, then a design, and then simpler designs, until some meet the limits.
+    fn in_designed_phases(&mut self) -> Result<Attempt, Error> {
+        if let Some(posed) = self.phases_of_start()? {
+            let attempt = self.attempt(posed, self.options.start, self.clock)?;
+            if !self.has_failed(&attempt) {
+                return Ok(attempt);
+            }
+            if self.options.keep > 0 || self.clock.halt.is_due() {
+                return self.after_failure(attempt);
+            }
+            tracing::warn!("new phases are designed, for no schedule in those of the start meets the limits");
+        }
+        let Some(Designed { phases, depths }) = self.design(DESIGN_TIME)? else { return self.without_design() };
+        let posed = self.case.in_phases(Some(&phases))?;
+        // A start that was made for other phases, or for none, is seldom of any use in these.
+        let fits = |start: &&Schedule| !start.extractions().is_empty() && posed.check(start).violations.is_empty();
+        let start = self.options.start.filter(fits);
+        let rough = if start.is_none() { self.rough_start(&*posed, &depths) } else { None };
+        let attempt = self.attempt(posed.clone(), start.or(rough.as_ref()), self.clock)?;
+        if self.has_failed(&attempt) { self.after_failure(attempt) } else { Ok(attempt) }
+    }
+
+    /// Whether `attempt` lacks what the task is after, other than for want of time.
+    fn has_failed(&self, attempt: &Attempt) -> bool {
+        match self.task {
+            Task::Bound => attempt.is_impossible(),
+            Task::Solve => attempt.found.best.is_none(),
+        }
+    }
+
+    /// Finds out whether the scenario or the phases are to blame for a `failure`, and in the second case tries others.
+    fn after_failure(&mut self, failure: Attempt) -> Result<Attempt, Error> {
+        if self.clock.halt.is_due() {
+            return Ok(failure.without_claims());
+        }
+        let start = self.options.start.filter(|_| self.options.keep > 0);
+        let options = Options { start, keep: self.options.keep, ..quiet(self.options) };
+        let free = self.solve(self.case.posed.clone(), options, &self.clock.part(SECOND_OPINION_TIME))?;
+        if free.is_impossible() {
+            return Ok(Attempt { posed: self.in_no_phase()?, ..free });
+        }
+        if self.options.keep == 0
+            && let Some(attempt) = self.in_one_phase(free.plan())?
+        {
+            tracing::warn!("the design has one phase, for no schedule in the one that paid best meets the limits");
+            return Ok(attempt);
+        }
+        tracing::warn!(
+            "no schedule in these phases meets the limits, though others may allow one; try a smaller width, more benches \
+             or another seed"
+        );
+        Ok(failure.without_claims())
+    }
+
+    /// The best that a single phase around a `plan` without phases gives, if any meets the limits.
+    fn in_one_phase(&mut self, plan: &Schedule) -> Result<Option<Attempt>, Error> {
+        let model = self.model();
+        let designs = single_phases(model, self.guide()?, plan)?;
+        let mut best: Option<Attempt> = None;
+        for (done, phases) in designs.iter().enumerate() {
+            let clock = self.clock.part(1.0 / (designs.len() - done) as f64);
+            // The keeper is told only of schedules that are better than all before them.
+            let options = Options { start: Some(plan), ..quiet(self.options) };
+            let attempt = self.solve(self.case.in_phases(Some(phases))?, options, &clock)?;
+            if !self.has_failed(&attempt) && best.as_ref().is_none_or(|best| attempt.value() > best.value()) {
+                best = Some(attempt);
+            }
+        }
+        Ok(best)
+    }
+
+    /// The result of a run that was stopped before it had a design: nothing is mined, under the bound for all phases.
+    fn without_design(&mut self) -> Result<Attempt, Error> {
+        let (posed, findings) = (self.in_no_phase()?, Findings::default());
+        let free = self.free_relaxation(&findings)?;
+        let status = if free.status == Status::Infeasible { free.status } else { self.clock.interruption() };
+        let mut best = None;
+        // A model that ranks schedules in its own way also has its own test for them.
+        if let Some(bound) = free.bound.filter(|_| self.task == Task::Solve && posed.ranks_by_objective()) {
+            best =
+                tree::verified(posed.problem(), self.with_phases_of(&*posed, Schedule::default()), bound, &free.proof)?;
+        }
+        let relaxation = Relaxation { status, value: None, plan: Schedule::default(), duals: Vec::new(), ..free };
+        let found = match self.task {
+            Task::Bound => self.as_solution(relaxation),
+            Task::Solve => Solution::new(status, best, relaxation, self.clock),
+        };
+        Ok(Attempt { posed, found, findings })
+    }
+
+    /// The mine with no block in any phase.
+    fn in_no_phase(&self) -> Result<Arc<dyn Posed>, Error> {
+        self.case.in_phases(Some(&vec![NO_PHASE; self.model().problem.blocks]))
+    }
+
+    /// Designs phases in this `share` of the time, unless the run is stopped.
+    fn design(&mut self, share: f64) -> Result<Option<Designed>, Error> {
+        let (model, seed, clock) = (self.model(), self.options.seed, self.clock);
+        warnings::of_unseen_limits(model);
+        let guide = self.guide()?;
+        design(&as_guided(model, guide), guide, seed, &clock.part(share).halt)
+    }
+
+    fn guide(&mut self) -> Result<&Relaxation, Error> {
+        let guide = match self.guide.take() {
+            Some(guide) => guide,
+            None => {
+                tree::bound(&self.model().without_phases().problem, quiet(self.options), &self.clock.part(GUIDE_TIME))?
+            }
+        };
+        Ok(self.guide.insert(guide))
+    }
+
+    /// The mine in the phases of the start, if it has any that keep the scenario's rules.
+    fn phases_of_start(&self) -> Result<Option<Arc<dyn Posed>>, Error> {
+        let phases = self.options.start.and_then(Schedule::phases);
+        if let Some(phases) = phases.filter(|phases| phases.iter().any(|&phase| phase != NO_PHASE)) {
+            let fault = match self.case.in_phases(Some(phases)) {
+                Ok(posed) => {
+                    match broken_phase_rules(mine_and_keys(posed.nominal())?.0, &Schedule::default()).first() {
+                        Some(violation) => violation.to_string(),
+                        None => return Ok(Some(posed)),
+                    }
+                }
+                Err(error) => error.to_string(),
+            };
+            tracing::warn!("new phases are designed, for those of the start do not fit: {fault}");
+        }
+        if self.options.keep > 0 {
+            let cause = "periods can be kept only with their phases, and the start has none that fit";
+            return Err(Error::Setting(cause.into()));
+        }
+        Ok(None)
+    }
+
+    /// A start that suits the phases of `posed`, from any `depths` that they were designed with.
+    fn rough_start(&self, posed: &dyn Posed, depths: &Depths) -> Option<Schedule> {
+        let guide = self.guide.as_ref().filter(|_| self.task == Task::Solve)?;
+        let model = as_guided(posed.nominal(), guide);
+        rough_schedule(&model, guide, depths, self.options.seed, &self.clock.part(ROUGH_TIME).halt)
+    }
+
+    /// Solves `posed` as the caller asked, from this `start`, and leaves time for any bound without phases.
+    fn attempt(&self, posed: Arc<dyn Posed>, start: Option<&Schedule>, clock: &Clock) -> Result<Attempt, Error> {
+        let needs_free_bound = phases_of(posed.nominal()).is_some() && self.known_free_relaxation().is_none();
+        let clock = if needs_free_bound { clock.part(1.0 - FREE_BOUND_TIME) } else { clock.until(clock.halt.deadline) };
+        self.solve(posed, Options { start, ..self.options }, &clock)
+    }
+
+    /// Does the task for one problem. Its schedules and plans carry any designed phases.
+    fn solve(&self, posed: Arc<dyn Posed>, options: Options, clock: &Clock) -> Result<Attempt, Error> {
+        let (mut found, findings) = match self.task {
+            Task::Bound => {
+                let (relaxation, findings) = posed.bound(options, clock)?;
+                (self.as_solution(relaxation), findings)
+            }
+            Task::Solve => {
+                let keeper = |schedule: &Schedule| (options.keeper)(&self.with_phases_of(&*posed, schedule.clone()));
+                let tuning = if phases_of(posed.nominal()).is_some() { &Tuning::FOR_PHASES } else { options.tuning };
+                posed.solve(Options { keeper: &keeper, tuning, ..options }, clock)?
+            }
+        };
+        found.relaxation.plan = self.with_phases_of(&*posed, found.relaxation.plan);
+        if let Some(best) = &mut found.best {
+            best.schedule = self.with_phases_of(&*posed, std::mem::take(&mut best.schedule));
+        }
+        Ok(Attempt { posed, found, findings })
+    }
+
+    fn as_solution(&self, relaxation: Relaxation) -> Solution {
+        let status = relaxation.status;
+        Solution { status, ..Solution::new(status, None, relaxation, self.clock) }
+    }
+
+    /// `schedule` with the phases of `posed`, if they were designed.
+    fn with_phases_of(&self, posed: &dyn Posed, schedule: Schedule) -> Schedule {
+        match phases_of(posed.nominal()) {
+            Some(phases) if self.model().designs_phases() => schedule.with_phases(phases.clone()),
+            _ => schedule,
+        }
+    }
+
+    /// The relaxation without phases, if the guide is that already.
+    fn known_free_relaxation(&self) -> Option<&Relaxation> {
+        self.guide.as_ref().filter(|_| self.case.uncertainty.is_none())
+    }
+
+    /// The relaxation without phases, in the objective that a result with these `findings` is stated in.
+    fn free_relaxation(&self, findings: &Findings) -> Result<Relaxation, Error> {
+        if let Some(known) = self.known_free_relaxation() {
+            return Ok(known.clone());
+        }
+        let free = self.case.without_phases()?;
+        Ok(tree::bound(&*free.problem_behind(findings)?, quiet(self.options), self.clock)?)
+    }
+
+    /// Adds the bound without phases, and says what the result shows of the scenario.
+    fn conclude(&self, attempt: Attempt) -> Result<Planned<Solution>, Error> {
+        let Attempt { posed, mut found, findings } = attempt;
+        let is_proved_empty = |best: &tree::Incumbent| best.schedule.extractions().is_empty() && best.gap <= CLOSED;
+        let mut is_barren = mines_nothing(&found.relaxation) || found.best.as_ref().is_some_and(is_proved_empty);
+        let mut free_bound = None;
+        if phases_of(posed.nominal()).is_some() {
+            let free = self.free_relaxation(&findings)?;
+            if let Some(bound) = free.bound {
+                found.hold_under(&*posed.problem_behind(&findings)?, bound)?;
+                free_bound = Some(found.relaxation.bound.map_or(bound, |own| own.max(bound)));
+            }
+            if self.model().designs_phases() {
+                is_barren = mines_nothing(&free);
+                warnings::of_costly_phases(&*posed, &found, &free);
+            }
+        }
+        found.elapsed = self.clock.elapsed();
+        Ok(Planned { posed, found, findings, free_bound, is_barren })
+    }
+}
+
+/// Whether the best of all fractional plans leaves every block in the ground.
+fn mines_nothing(relaxation: &Relaxation) -> bool {
+    relaxation.status == Status::Solved && relaxation.plan.extractions().is_empty()
+}
+
+/// `model` as rough schedules see it: with the capacity that the `guide` buys, and without stockpiles.
+fn as_guided(model: &Model, guide: &Relaxation) -> Model {
+    Model { problem: as_bought(&model.problem, &guide.plan).with_piles_closed(), origin: model.origin.clone() }
+}
+
+/// Options for another problem than the one that the observer is following.
+fn quiet(options: Options) -> Options {
+    Options { start: None, keep: 0, observer: &|_| (), keeper: &|_| (), ..options }
+}

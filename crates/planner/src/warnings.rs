@@ -1,0 +1,88 @@
+//! What a planner should know about designed phases: the limits that the design did not see, and what the phases cost.
+
+use orebound_mine::{Model, OwnLimit, Topic};
+use orebound_robust::Posed;
+use orebound_tree::{Relaxation, Solution, Status};
+
+/// Phases usually cost a few per cent of the bound without them. A plan that lies further under it has a cause.
+const COSTLY: f64 = 0.15;
+/// A bound under this much money is rounding, and no measure for a share.
+const NOTHING: f64 = 1e-6;
+/// A cause is named if it accounts for this share of what the plan lacks.
+const TELLING: f64 = 0.5;
+
+/// Warns of each of the planner's own limits that a design takes no account of.
+pub(crate) fn of_unseen_limits(model: &Model) {
+    if let Some(keys) = unseen_limits(model) {
+        tracing::warn!(
+            "the design of phases does not see {keys}; the schedule keeps every limit, but other phases may suit it better"
+        );
+    }
+}
+
+/// Warns if a result in designed phases lies far under the relaxation without them, which is `free`.
+pub(crate) fn of_costly_phases(posed: &dyn Posed, found: &Solution, free: &Relaxation) {
+    let reached = found.best.as_ref().map(|best| best.objective).or(found.relaxation.value);
+    // The bound of a relaxation that was stopped may be far too high, and a cancelled run was not meant to get near it.
+    let is_telling = free.status == Status::Solved && found.status != Status::Cancelled;
+    let (Some(reached), Some(free), true) = (reached, free.bound, is_telling) else { return };
+    let lack = free - reached;
+    if lack > COSTLY * free.abs() && free.abs() > NOTHING {
+        tracing::warn!(
+            "this plan lies {:.0} % under the bound for all phases, and its own bound holds for its designed phases alone; {}",
+            100.0 * lack / free.abs(),
+            likely_cause(posed, found, reached, lack)
+        );
+    }
+}
+
+/// Why a plan that has `reached` some value lacks this much of the bound without phases.
+fn likely_cause(posed: &dyn Posed, found: &Solution, reached: f64, lack: f64) -> String {
+    if found.bound.is_some_and(|bound| bound - reached > TELLING * lack) {
+        return "most of that is the gap within these phases, so give the run more time".into();
+    }
+    if let Some(keys) = unseen_limits(posed.nominal()) {
+        return format!("the likely cause is {keys}, which the design does not see; try phases of your own");
+    }
+    if rent_of_sinking(posed, &found.relaxation) > TELLING * lack {
+        return "the likely cause is phases.max_benches, which holds the phases back".into();
+    }
+    if found.status == Status::TimeLimit {
+        return "the likely cause is the time limit, which cuts the design short, or else phases.width".into();
+    }
+    "the likely cause is too large a phases.width or too small a phases.count, or else the leads".into()
+}
+
+/// What the sinking rates are worth at their shadow prices.
+fn rent_of_sinking(posed: &dyn Posed, relaxation: &Relaxation) -> f64 {
+    let model = posed.nominal();
+    let Some(mine) = model.mine() else { return 0.0 };
+    let is_sinking =
+        |row: usize| mine.layout.rule_rows().any(|(at, rule)| at == row && matches!(rule.topic, Topic::Sinking(_)));
+    let mut rent = 0.0;
+    for (at, dual) in relaxation.duals.iter().enumerate() {
+        if let Some(row) = posed.nominal_row(at).filter(|&row| is_sinking(row)) {
+            rent += dual * model.problem.goal.rows[row].limit;
+        }
+    }
+    rent
+}
+
+/// The keys of the own limits that a design takes no account of, if there are any.
+///
+/// It sees a maximum for each period on the whole mine by its price, and closed ground by the blocks' earliest periods.
+fn unseen_limits(model: &Model) -> Option<String> {
+    let mine = model.mine()?;
+    let has_rows = |topic: Topic| mine.layout.rules.iter().any(|rule| rule.topic == topic);
+    let is_priced = |keys: &OwnLimit| !keys.cumulative && keys.r#where.is_empty();
+    let mut unseen = Vec::new();
+    for (at, (name, keys)) in mine.scenario.limits.iter().enumerate() {
+        if has_rows(Topic::OwnMinimum(at)) {
+            unseen.push(format!("limits.{name}.min"));
+        }
+        if has_rows(Topic::OwnMaximum(at)) && !is_priced(keys) && !mine.is_all_in_earliest_periods(&model.problem, at) {
+            unseen.push(format!("limits.{name}.max"));
+        }
+    }
+    (!unseen.is_empty()).then(|| unseen.join(" and "))
+}
