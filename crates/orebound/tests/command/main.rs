@@ -3,6 +3,7 @@
 mod bad_input;
 mod bad_tables;
 mod checkpoints;
+mod claims;
 mod comparisons;
 mod conversion;
 mod disguises;

@@ -4,6 +4,7 @@ mod bounds;
 mod box_counterpart;
 mod branching;
 mod chance;
+mod claims;
 mod direct;
 mod faults;
 mod info_gap;
