@@ -23,7 +23,7 @@ use orebound_closure::{GraphError, Node, Precedence, max_closure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-type Fallible<T> = Result<T, Error>;
+pub type Fallible<T> = Result<T, Error>;
 
 /// Compiles if each of the types has the bounds.
 macro_rules! implement {
@@ -49,7 +49,9 @@ macro_rules! signatures {
     };
 }
 
-trait Plain: Debug + Clone + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static {}
+pub(crate) use {fields, implement, signatures};
+
+pub trait Plain: Debug + Clone + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static {}
 impl<T: Debug + Clone + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static> Plain for T {}
 
 implement!([Plain] for Problem, ProblemBuilder, Deposit, Precedence);

@@ -1,5 +1,6 @@
 //! The released command's flags, JSON keys and CSV columns, and the files that it wrote.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -19,6 +20,9 @@ struct Run {
     keys: Vec<String>,
     /// The figures that do not depend on the search.
     figures: Map<String, Value>,
+    /// The figures that a search may better, such as the objective of a run that starts from a stored schedule.
+    #[serde(default)]
+    floors: BTreeMap<String, f64>,
     /// The files in the folder `OUT`, each with its header if it is a table.
     files: Map<String, Value>,
 }
@@ -51,8 +55,17 @@ fn every_flag_and_choice_is_still_offered() {
 
 #[test]
 fn released_files_open_and_give_the_same_keys_columns_and_figures() {
-    let runs: Vec<Run> = serde_json::from_str(include_str!("runs.json")).unwrap();
-    for Run { arguments, keys, figures, files } in runs {
+    assert_same_answers(include_str!("runs.json"));
+}
+
+#[test]
+fn stored_phases_piles_and_expansions_open_and_give_the_same_keys_columns_and_figures() {
+    assert_same_answers(include_str!("runs_of_plans.json"));
+}
+
+fn assert_same_answers(runs: &str) {
+    let runs: Vec<Run> = serde_json::from_str(runs).unwrap();
+    for Run { arguments, keys, figures, floors, files } in runs {
         let out = tempfile::tempdir().unwrap();
         let answer: Value = serde_json::from_str(&orebound(&format!("{arguments} --json"), out.path())).unwrap();
         for key in keys {
@@ -65,6 +78,11 @@ fn released_files_open_and_give_the_same_keys_columns_and_figures() {
                 _ => *now == then,
             };
             assert!(is_same, "{arguments}: {key} was {then}, and is {now}");
+        }
+        for (key, then) in floors {
+            let now = &answer[&key];
+            let is_no_worse = now.as_f64().is_some_and(|now| now >= then - TOLERANCE * then.abs());
+            assert!(is_no_worse, "{arguments}: {key} was at least {then}, and is {now}");
         }
         for (name, header) in files {
             let path = out.path().join(&name);
@@ -81,6 +99,32 @@ fn assert_has_columns(path: &Path, header: &str) {
     let columns: Vec<&str> = text.lines().next().unwrap().split(',').collect();
     for column in header.split(',') {
         assert!(columns.contains(&column), "{} has lost the column {column}", path.display());
+    }
+}
+
+/// The keys of a JSON object, sorted.
+fn keys_of(object: &Value) -> Vec<&str> {
+    let mut keys: Vec<&str> = object.as_object().unwrap().keys().map(String::as_str).collect();
+    keys.sort_unstable();
+    keys
+}
+
+/// The released checker must be able to read it. `python/tests/test_certificates.py` checks the stored proof itself.
+#[test]
+fn a_certificate_of_format_1_keeps_its_keys() {
+    let out = tempfile::tempdir().unwrap();
+    orebound("solve proof/mine.pcpsp --no-split --certificate --out OUT", out.path());
+    let now: Value = serde_json::from_slice(&fs::read(out.path().join("certificate.json")).unwrap()).unwrap();
+    let then: Value = serde_json::from_str(include_str!("files/proof/certificate.json")).unwrap();
+    assert_eq!(keys_of(&now), keys_of(&then));
+    for key in ["format", "blocks", "periods", "rows"] {
+        assert_eq!(now[key], then[key], "{key}");
+    }
+    let kinds: Vec<Vec<&str>> = then["nodes"].as_array().unwrap().iter().map(keys_of).collect();
+    let nodes = now["nodes"].as_array().unwrap();
+    assert!(nodes.len() > 1);
+    for node in nodes {
+        assert!(kinds.contains(&keys_of(node)), "{node}");
     }
 }
 
