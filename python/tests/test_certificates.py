@@ -1,20 +1,16 @@
 """The script that checks certificates accepts the engine's, and refuses them once they are changed."""
 
 import copy
-import importlib.util
 import json
 import random
-import sys
-from pathlib import Path
 
 import pytest
+from checking import checker
+from conftest import ROOT
 
 import orebound
 
-SCRIPT = Path(__file__).resolve().parents[2] / "scripts" / "check_certificate.py"
-specification = importlib.util.spec_from_file_location("check_certificate", SCRIPT)
-checker = sys.modules["check_certificate"] = importlib.util.module_from_spec(specification)
-specification.loader.exec_module(checker)
+RELEASED = ROOT / "crates" / "orebound" / "tests" / "released" / "files" / "proof"
 
 
 def write_section(folder, seed, least=0.0, width=7, depth=3):
@@ -44,7 +40,8 @@ def certified(command, folder, *flags):
 def test_a_certificate_proves_the_bound(command, tmp_path, flags, least):
     model = write_section(tmp_path, 1, least)
     result, certificate = certified(command, tmp_path, *flags)
-    bound, leaves = checker.check(model, certificate)
+    bound, leaves, covers_splits = checker.check(model, certificate)
+    assert covers_splits == (not flags)
     assert leaves > 1 and bound == pytest.approx(result["bound"]) == result["npv"] < result["root_bound"] - 0.01
 
 
@@ -93,3 +90,9 @@ def test_a_scenario_is_checked_against_its_conversion(table, scenario, tmp_path)
         problem.solve().write_certificate(tmp_path / "none.json")
     with pytest.raises(orebound.SettingError, match="nominal"):
         problem.under(box=0.5).solve(certificate=True)
+
+
+def test_a_released_certificate_is_still_accepted():
+    model = checker.Model(RELEASED / "mine.pcpsp", RELEASED / "mine.prec")
+    proof = checker.check(model, checker.read_json(RELEASED / "certificate.json"))
+    assert proof.bound == pytest.approx(7.27) and not proof.covers_splits
