@@ -21,6 +21,7 @@ from ._results import (
     Study,
     Verification,
 )
+from ._schedules import Schedule
 from ._settings import Progress
 
 __version__ = _native.VERSION
@@ -41,6 +42,7 @@ __all__ = [
     "Progress",
     "Relaxation",
     "Result",
+    "Schedule",
     "SettingError",
     "Solution",
     "Study",

@@ -2,11 +2,15 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 from . import _native
+
+# Each thread has its own, where `warnings.catch_warnings` would touch them all.
+_REWORD: ContextVar[Callable[[str], str]] = ContextVar("reword", default=str)
 
 
 class Error(Exception):
@@ -57,6 +61,16 @@ def arguments() -> Iterator[None]:
         raise ArgumentError(f"{error}{notes}") from error
 
 
+@contextmanager
+def rewording(reword: Callable[[str], str]) -> Iterator[None]:
+    """Passes the engine's warnings through `reword` before they are given."""
+    token = _REWORD.set(reword)
+    try:
+        yield
+    finally:
+        _REWORD.reset(token)
+
+
 def warn(messages: Iterable[str]) -> None:
     """Gives warnings that point at the user's own line."""
     level = 1
@@ -64,7 +78,7 @@ def warn(messages: Iterable[str]) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "contextlib", "functools"):
         level, frame = level + 1, frame.f_back
     for message in messages:
-        warnings.warn(message, UserWarning, stacklevel=level)
+        warnings.warn(_REWORD.get()(message), UserWarning, stacklevel=level)
 
 
 _native.set_exceptions(

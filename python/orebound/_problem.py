@@ -1,23 +1,21 @@
 """The problem, and everything that can be asked of it."""
 
-import tempfile
 import time
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from functools import partial
 from numbers import Real
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from . import _native
-from ._errors import ArgumentError, FileError, ModelError, SettingError, arguments
+from ._errors import ArgumentError, FileError, ModelError, SettingError, arguments, rewording
 from ._executors import run_all
 from ._results import (
-    COMPANIONS,
     Comparison,
     Design,
     Evaluation,
@@ -30,15 +28,13 @@ from ._results import (
     Verification,
 )
 from ._scenarios import inline_toml_of, is_listed, keys_of, toml_of
+from ._schedules import Schedule, in_terms_of_frames, read_frames
 from ._settings import Observer, Settings, carrying, check_counts, finish
 from ._tables import Rows, columns_of
 
-# Lines count from 1, and the header takes the first.
-FIRST_ROW_LINE = 2
-
 AnyPath = str | PathLike[str]
-Schedule = Any
-"""A result of `solve` or `bound`, the path of a schedule, or a pandas or Polars frame like `Solution.schedule`."""
+AnySchedule = Any
+"""A result of `solve` or `bound`, a path, a pandas or Polars frame like `Solution.schedule`, or a `Schedule`."""
 
 
 class Problem:
@@ -176,7 +172,7 @@ class Problem:
         threads: int | None = None,
         seed: int = 0,
         split: bool = True,
-        start: Schedule = None,
+        start: AnySchedule = None,
         progress: Observer | None = None,
         checkpoint: AnyPath | None = None,
         checkpoint_interval: float = 60,
@@ -200,21 +196,30 @@ class Problem:
                 settings = settings.with_checkpoint(checkpoint, checkpoint_interval)
         return finish(self._native.solve(settings), partial(Solution, self))
 
-    def verify(self, schedule: Schedule) -> Verification:
+    def verify(self, schedule: AnySchedule) -> Verification:
         """Checks and values any schedule."""
         npv, objective, violations = self._native.verify(self._schedule(schedule))
+        if not isinstance(schedule, str | PathLike):
+            violations = [in_terms_of_frames(violation) for violation in violations]
         return Verification(npv=npv, objective=objective, violations=violations)
 
     @arguments()
     def evaluate(
-        self, schedule: Schedule, *, confidences: Iterable[float] = (0.01, 0.5, 0.9), paths: int = 10_000, seed: int = 0
+        self,
+        schedule: AnySchedule,
+        *,
+        confidences: Iterable[float] = (0.01, 0.5, 0.9),
+        paths: int = 10_000,
+        seed: int = 0,
     ) -> Evaluation:
         """Values a schedule at expected, worst and sampled prices."""
         check_counts(paths=paths, seed=seed)
         return Evaluation(self, self._native.evaluate(self._schedule(schedule), list(confidences), paths, seed))
 
     @arguments()
-    def compare(self, *plans: Schedule | Mapping[str, Schedule], paths: int = 10_000, seed: int = 0) -> Comparison:
+    def compare(
+        self, *plans: AnySchedule | Mapping[str, AnySchedule], paths: int = 10_000, seed: int = 0
+    ) -> Comparison:
         """Puts plans side by side, given as a dict by their names or one after another.
 
         Gains and moves are against the first. Under `scenarios` they meet the scenario's fresh paths, whatever `paths`
@@ -229,7 +234,9 @@ class Problem:
                 (plan if isinstance(plan, str | PathLike) else f"plan {at}", plan) for at, plan in enumerate(given, 1)
             ]
         named = [(str(name), self._schedule(plan)) for name, plan in pairs]
-        return Comparison(self, self._native.compare(named, paths, seed))
+        has_files = any(isinstance(plan, str | PathLike) for _, plan in pairs)
+        with nullcontext() if has_files else rewording(in_terms_of_frames):
+            return Comparison(self, self._native.compare(named, paths, seed))
 
     def study(
         self,
@@ -243,7 +250,7 @@ class Problem:
         threads: int | None = None,
         seed: int = 0,
         split: bool = True,
-        start: Schedule = None,
+        start: AnySchedule = None,
         progress: Observer | None = None,
         gap: float | None = None,
         keep: int = 0,
@@ -300,33 +307,22 @@ class Problem:
         """The arguments from which `_restored` makes this problem again."""
         return self._native.to_bytes(), self._native.uncertainty()
 
-    def _start(self, start: Schedule) -> _native.Schedule | None:
+    def _start(self, start: AnySchedule) -> _native.Schedule | None:
         return None if start is None else self._schedule(start, is_start=True)
 
     @arguments()
-    def _schedule(self, schedule: Schedule, is_start: bool = False) -> _native.Schedule:
+    def _schedule(self, schedule: AnySchedule, is_start: bool = False) -> _native.Schedule:
         if isinstance(schedule, str | PathLike):
             return self._native.read_schedule(schedule, is_start)
         if isinstance(schedule, Plan):
             if schedule.problem is self and (own := schedule._native.schedule()) is not None:
                 return own
             schedule = schedule.schedule
-        if not hasattr(schedule, "columns"):
-            raise ArgumentError(f"a schedule is a result, a path or a frame, and not a {type(schedule).__name__}")
-        # A frame goes by places and names, which may be those of another problem, just as a file does.
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "schedule.csv"
-            pd.DataFrame({name: list(schedule[name]) for name in schedule.columns}).to_csv(path, index=False)
-            for name, key in COMPANIONS.items():
-                if text := getattr(schedule, "attrs", {}).get(key):
-                    path.with_name(f"{name}.csv").write_text(text, encoding="utf-8")
-            try:
-                return self._native.read_schedule(path, is_start)
-            except FileError as error:
-                row = ""
-                if error.line is not None and error.line >= FIRST_ROW_LINE:
-                    row = f"row {error.line - FIRST_ROW_LINE} of "
-                raise ModelError(f"{row}the schedule: {error.cause}") from None
+        if not isinstance(schedule, Schedule):
+            if not hasattr(schedule, "columns"):
+                raise ArgumentError(f"a schedule is a result, a path or a frame, and not a {type(schedule).__name__}")
+            schedule = Schedule(schedule)
+        return read_frames(self._native, schedule, is_start)
 
 
 def _rows_of(native: _native.Problem, index: "pd.Index[Any] | None" = None) -> Rows:
@@ -346,7 +342,7 @@ def _study_point(
     stored: tuple[Any, ...],
     terms: tuple[list[tuple[str, list[float]]], bool, bool],
     settings: Settings,
-    start: Schedule,
+    start: AnySchedule,
 ) -> tuple[str, list[str]]:
     problem = _restored(*stored)
     native = settings.native(start=problem._start(start)).with_stop(stop)

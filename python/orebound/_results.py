@@ -177,7 +177,10 @@ class Plan(Phased):
 
     @property
     def schedule(self) -> pd.DataFrame:
-        """A row for each block, period and destination."""
+        """A row for each block, period and destination.
+
+        Its `attrs` carry any reclaims, purchases and phases. After `merge` or `concat`, give those in a `Schedule`.
+        """
         schedule = self._table("schedule")
         for name, key in COMPANIONS.items():
             if name in self.tables and key not in schedule.attrs:

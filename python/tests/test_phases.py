@@ -24,7 +24,8 @@ def test_designed_phases_go_with_results_and_their_frames():
     for schedule in (solution, solution.schedule, solution.schedule.sort_values("period")):
         assert problem.verify(schedule).feasible
     bare = pd.DataFrame(solution.schedule.to_dict("list"))
-    assert "none come with the schedule" in problem.verify(bare).violations[0]
+    with pytest.warns(UserWarning, match="comes without its phases"):
+        assert "none come with the schedule" in problem.verify(bare).violations[0]
 
 
 def test_a_result_without_phases_says_so():
