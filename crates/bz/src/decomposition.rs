@@ -110,12 +110,14 @@ pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation
         return Ok((mine, relaxation));
     };
     memory::check_scheduling(problem, pit.nodes.len())?;
+    // The values were rounded when they were read, and in a pit whose gains and losses nearly cancel that shows.
+    let size: f64 = pit.nodes.iter().map(|&node| values[node as usize].abs()).sum();
     let mine = Submine::new(problem, pit.nodes);
     tracing::debug!(blocks = mine.blocks(), pit.bound, "ultimate pit");
     let within = mine.open_periods();
     let mut run = Run::new(Cow::Owned(mine), &problem.goal, within, None, control);
     run.whole = Some(problem);
-    run.bound = pit.bound + without_blocks;
+    run.bound = pit.bound + size * ROUNDING + without_blocks;
     let relaxation = run.solve();
     Ok((run.mine.into_owned(), relaxation))
 }

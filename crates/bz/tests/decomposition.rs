@@ -24,6 +24,16 @@ fn the_dual_of_a_knapsack_is_the_worth_of_its_divided_block() {
 }
 
 #[test]
+fn the_bound_of_a_pit_holds_for_its_values_as_they_are_written() {
+    // As doubles, these add up to 0.19999999999993.
+    let graph = Precedence::from_lists([vec![], vec![0]]).unwrap();
+    let problem = Problem::new("pit".into(), graph.into(), vec![vec![-1000.1, 1000.3]], 1, 0.0).unwrap();
+    let (_, found) = relax(&problem, Control::quiet(1e-7, &Halt::default())).unwrap();
+    assert_eq!(found.ending, Ending::Converged);
+    assert!((0.2..0.200_001).contains(&found.bound), "{found:?}");
+}
+
+#[test]
 fn a_minimum_out_of_reach_is_named() {
     let (_, found) = relax(&knapsack(Sense::AtLeast, 3.5), Control::quiet(1e-7, &Halt::default())).unwrap();
     assert_eq!(found.ending, Ending::Infeasible(vec![0]));
