@@ -29,6 +29,8 @@ pub struct Blocks {
     pub id: Option<String>,
     pub indices: Option<Vec<String>>,
     pub centroids: Option<Vec<String>>,
+    #[serde(default)]
+    pub numbered_benches: bool,
     pub grid: Option<[usize; 3]>,
     pub size: Option<[f64; 3]>,
     pub size_columns: Option<Vec<String>>,
@@ -83,9 +85,13 @@ impl Blocks {
         self.reblock.or(self.size).unwrap_or([1.0; 3])
     }
 
-    /// A `size` in the unit of the coordinates, which for indices is a row's own size.
+    /// A `size` in the unit of the coordinates, which for indices and numbered benches is a row's own size.
     pub fn in_steps(&self, size: [f64; 3]) -> [f64; 3] {
-        let unit = self.size.filter(|_| self.indices.is_some()).unwrap_or([1.0; 3]);
+        let unit = match self.size {
+            Some(own) if self.indices.is_some() => own,
+            Some([_, _, height]) if self.numbered_benches => [1.0, 1.0, height],
+            _ => [1.0; 3],
+        };
         [0, 1, 2].map(|axis| size[axis] / unit[axis])
     }
 

@@ -3,7 +3,7 @@
 use orebound_model::Block;
 
 use crate::values::same_label;
-use crate::{Geometry, GradeUnit, Mass, Metal, Mine, Model, Source, suggestion};
+use crate::{Geometry, GradeUnit, Mass, Metal, Mine, Model, Source, parents, suggestion};
 
 /// No rock is denser, in tonnes per cubic metre. Osmium has 22.6.
 const DENSEST: f64 = 25.0;
@@ -29,8 +29,33 @@ pub fn of_table(mine: &Mine) -> Vec<String> {
             "the grid is turned by {rotation} degrees; set blocks.rotation = {rotation} to confirm that"
         ));
     }
+    doubts.extend(of_walls(mine));
+    doubts.extend(of_reference(mine));
     doubts.extend(of_names(mine));
     doubts
+}
+
+fn of_walls(mine: &Mine) -> Option<String> {
+    let axes = parents::guessed_walls(&mine.scenario.blocks, &mine.source, mine.rows.members.as_ref()?);
+    (!axes.is_empty()).then(|| {
+        format!(
+            "the sub-blocks do not show where their parents' walls lie along {}, so those are a guess; give the centre of \
+             one parent in blocks.origin",
+            axes.join(", ")
+        )
+    })
+}
+
+fn of_reference(mine: &Mine) -> Option<String> {
+    let mining = &mine.scenario.mining;
+    let reference = mining.reference_elevation.filter(|_| mining.cost_per_bench > 0.0)?;
+    let benches = mine.paid_benches();
+    (0..mine.table.rows).all(|block| benches(block) == 0.0).then(|| {
+        format!(
+            "no block lies below the bench of mining.reference_elevation = {reference}, so none pays cost_per_bench; check \
+             that key and blocks.z_counts"
+        )
+    })
 }
 
 fn of_density(mine: &Mine) -> Option<String> {

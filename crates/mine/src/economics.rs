@@ -281,9 +281,9 @@ impl Mine {
         let dump = self.scenario.dump().filter(is_spoiled).map(|dump| &self.scenario.destinations[dump]);
         let tip = self.by_row(dump.and_then(|dump| dump.cost.as_ref()), &["destinations"])?;
         let is_whole = self.plant_at(place).and_then(|plant| self.received(plant, place)) == Some(Portion::Whole);
+        let benches = self.paid_benches();
         let costs = self.rows.summed(|row, block| {
-            let depth = self.geometry.as_ref().map_or(0, |geometry| geometry.below_top(block));
-            let moving = handling.unwrap_or_else(|| dig(row) + mining.cost_per_bench * f64::from(depth));
+            let moving = handling.unwrap_or_else(|| dig(row) + mining.cost_per_bench * benches(block));
             let ore = if is_whole { self.rows.tonnes[row] } else { self.rows.ore[row] };
             let spoil = if dump.is_some() { self.rows.tonnes[row] - ore } else { 0.0 };
             (moving + treat(row)) * ore + (moving + tip(row)) * spoil

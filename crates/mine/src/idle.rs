@@ -11,7 +11,9 @@ impl Scenario {
         let cause = match *key {
             ["metals", name, word, ..] => return self.why_idle_in_metal(name, word),
             ["scenarios", "penalties", place, ref rest @ ..] => return self.why_idle_penalty(place, rest),
-            ["mining", "cost" | "cost_per_bench", ..] if !any_plant(|plant| plant.value.is_none()) => {
+            ["mining", "cost" | "cost_per_bench" | "reference_elevation", ..]
+                if !any_plant(|plant| plant.value.is_none()) =>
+            {
                 "every destination has a value column, which already counts all costs; change those columns, or \
                  replace them with prices, recoveries and costs"
             }

@@ -5,6 +5,7 @@ mod block_keys;
 mod closed_ground;
 mod costs;
 mod cutoff;
+mod depth;
 pub mod doubts;
 mod economics;
 mod error;

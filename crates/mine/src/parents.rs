@@ -57,6 +57,21 @@ impl Spans<'_> {
             .min_by_key(|&(misfits, _)| misfits)
             .map_or((0.0, true), |(misfits, wall)| (wall, misfits == 0))
     }
+
+    /// Whether the `rows` that are asked would also fit parents of this `side` that lie elsewhere.
+    fn leave_wall_open(&self, rows: &[u32], side: f64) -> bool {
+        if rows.iter().any(|&row| self.size(row as usize) > side * (1.0 - SLACK)) {
+            return false;
+        }
+        let (chosen, _) = self.wall(rows, side);
+        let sample = || rows.iter().step_by(rows.len() / SAMPLE + 1).map(|&row| row as usize);
+        let is_elsewhere = |wall: &f64| {
+            let cells = (wall - chosen) / side;
+            (cells - cells.round()).abs() > 2.0 * SLACK
+        };
+        let walls = sample().take(CANDIDATES).flat_map(|row| [self.start(row), self.start(row) + self.size(row)]);
+        walls.filter(is_elsewhere).any(|wall| sample().all(|row| self.fits(row, wall, side)))
+    }
 }
 
 /// The parents along one axis.
@@ -125,6 +140,26 @@ pub(crate) fn find(blocks: &Blocks, table: &BlockTable, air: &[bool]) -> Result<
     let centres: Vec<[f64; 3]> = (0..members.blocks()).into_par_iter().map(centre).collect();
     let present = (0..3).filter(|&at| axes[at].is_some());
     Ok((members, present.map(|at| centres.iter().map(|centre| centre[at]).collect()).collect()))
+}
+
+/// The coordinates along which the parents' walls are a guess: no origin is given, and the sub-blocks fit several.
+pub(crate) fn guessed_walls<'a>(blocks: &'a Blocks, table: &'a BlockTable, members: &Members) -> Vec<&'a str> {
+    if blocks.size_columns.is_none() || blocks.origin.is_some() {
+        return Vec::new();
+    }
+    let rock: Vec<u32> = (0..table.rows as u32).filter(|&row| members.block_of[row as usize] != NO_BLOCK).collect();
+    let (Ok(axes), Some(size)) = (axes(blocks, table, &rock), blocks.size) else { return Vec::new() };
+    // Rows that fill every block show the walls, whatever their sizes.
+    let share =
+        |&row: &u32| axes.iter().flatten().map(|axis| axis.spans.size(row as usize) / axis.side).product::<f64>();
+    if rock.iter().map(share).sum::<f64>() * OVERFILL >= members.blocks() as f64 {
+        return Vec::new();
+    }
+    let open = axes
+        .iter()
+        .zip(size)
+        .filter_map(|(axis, side)| axis.as_ref().filter(|axis| axis.spans.leave_wall_open(&rock, side)));
+    open.map(|axis| axis.name).collect()
 }
 
 fn axes<'a>(blocks: &'a Blocks, table: &'a BlockTable, rock: &[u32]) -> Result<[Option<Axis<'a>>; 3], MineError> {

@@ -82,6 +82,9 @@ impl Scenario {
         within(&["mining", "cost_per_bench"], [&mining.cost_per_bench], AMOUNT)?;
         let has_depth = mining.cost_per_bench == 0.0 || !self.blocks.coordinates().is_empty();
         require(has_depth, &["mining", "cost_per_bench"], "depth needs blocks.indices or blocks.centroids")?;
+        within(&["mining", "reference_elevation"], &mining.reference_elevation, -1e9..=1e9)?;
+        let has_levels = mining.reference_elevation.is_none() || !self.blocks.coordinates().is_empty();
+        require(has_levels, &["mining", "reference_elevation"], "it needs blocks.indices or blocks.centroids")?;
         interval(
             &["mining", "tonnes"],
             1,
@@ -233,6 +236,8 @@ impl Blocks {
         within(&key("rotation"), &self.rotation, -360.0..=360.0)?;
         let is_solid = self.rotation.is_none() || self.coordinates().len() == 3;
         require(is_solid, &key("rotation"), "it needs the blocks' x, y and z")?;
+        let has_benches = !self.numbered_benches || self.centroids.is_some() && self.size_columns.is_none();
+        require(has_benches, &key("numbered_benches"), "it goes with centroids, and not with size_columns")?;
         if let Some(columns) = &self.size_columns {
             let fits = self.centroids.as_ref().is_some_and(|centroids| centroids.len() == columns.len());
             require(fits, &key("size_columns"), "name a column of sizes for each of blocks.centroids")?;

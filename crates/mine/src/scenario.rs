@@ -130,6 +130,7 @@ pub struct Mining {
     pub cost: Option<ByRock>,
     #[serde(default)]
     pub cost_per_bench: f64,
+    pub reference_elevation: Option<f64>,
     pub min_tonnes: Option<ByPeriod>,
     pub max_tonnes: Option<ByPeriod>,
 }

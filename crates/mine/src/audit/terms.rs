@@ -12,6 +12,8 @@ use super::sum::Sum;
 
 const GRAMS_PER_POUND: f64 = 453.592_37;
 const GRAMS_PER_TROY_OUNCE: f64 = 31.103_476_8;
+/// An elevation is in a bench up to this share of its height above its centre: half, and a little for rounding.
+const CENTRE_TO_CREST: f64 = 0.52;
 
 /// Rock of one make-up.
 #[derive(Clone, Copy)]
@@ -74,6 +76,8 @@ struct Benches<'a> {
     levels: &'a [f64],
     top: f64,
     height: f64,
+    /// The benches from that of the reference elevation down to the top one, which is negative if that is higher.
+    above_top: f64,
 }
 
 impl<'a> Terms<'a> {
@@ -155,7 +159,7 @@ impl<'a> Terms<'a> {
     /// What it costs to mine a row for the destination or pile at `place`, and to dump what does not go there.
     pub fn digging(&self, ore: Ore, place: usize, period: usize) -> Sum {
         let (Ore::Row(_, block), tonnes) = (ore, self.tonnes(ore)) else { return Sum::default() };
-        let depth = self.benches.as_ref().map_or(0.0, |benches| benches.below_top(block));
+        let depth = self.benches.as_ref().map_or(0.0, |benches| benches.paid_for(block));
         let mut cost = paid(tonnes, |t| self.figure(&self.mining_costs, ore, t), period);
         cost.add(tonnes * self.scenario.mining.cost_per_bench * depth);
         if let Some(dump) = self.dump {
@@ -285,16 +289,21 @@ impl<'a> Benches<'a> {
             None => blocks.grid.map(|_| "z")?,
         };
         let size = blocks.size?[2];
-        let height =
-            blocks.reblock.map_or(size, |larger| larger[2]) / if blocks.indices.is_some() { size } else { 1.0 };
+        let height = blocks.reblock.map_or(size, |larger| larger[2])
+            / if blocks.indices.is_some() || blocks.numbered_benches { size } else { 1.0 };
         let levels = table.numbers[name].as_slice();
         let higher = if blocks.z_counts == Direction::Up { f64::max } else { f64::min };
         let rock = (0..levels.len()).filter(|&block| !is_air(block));
-        Some(Self { levels, top: rock.map(|block| levels[block]).reduce(higher)?, height })
+        let top = rock.map(|block| levels[block]).reduce(higher)?;
+        let above_top = scenario.mining.reference_elevation.map_or(0.0, |reference| {
+            let rise = if blocks.z_counts == Direction::Up { reference - top } else { top - reference };
+            (rise / height - CENTRE_TO_CREST).ceil()
+        });
+        Some(Self { levels, top, height, above_top })
     }
 
-    fn below_top(&self, block: usize) -> f64 {
-        ((self.top - self.levels[block]).abs() / self.height).round()
+    fn paid_for(&self, block: usize) -> f64 {
+        (((self.top - self.levels[block]).abs() / self.height).round() + self.above_top).max(0.0)
     }
 }
 
