@@ -7,6 +7,7 @@ use orebound_model::{Destination, Period, Purchase, Reclaim, Schedule};
 
 use crate::error::FileError;
 use crate::locator::{index, number_in};
+use crate::names::as_read;
 use crate::table::{Numbers, Record, Records, label, with_numbers};
 
 /// The columns of `stockpiles.csv` that are read back.
@@ -68,7 +69,7 @@ fn read_rows<T, const N: usize>(
     read: impl Fn(&Record, [usize; N], &mut Numbers) -> Result<Option<T>, String>,
 ) -> Result<Vec<T>, FileError> {
     with_numbers(path, None, |numbers| {
-        let records = Records::open(path, &titles, &[])?;
+        let records = Records::open_result(path, &titles)?;
         let mut columns = [0; N];
         for (column, title) in columns.iter_mut().zip(titles) {
             *column = records.column(title)?;
@@ -87,7 +88,11 @@ fn read_rows<T, const N: usize>(
 pub(crate) fn position(record: &Record, at: usize, kind: &str, names: &[&str]) -> Result<usize, String> {
     let name = label(record.field(at));
     let exact = names.iter().position(|known| *known == name);
-    let found = exact.or_else(|| names.iter().position(|known| known.trim().to_lowercase() == name.to_lowercase()));
+    let found = exact.or_else(|| names.iter().position(|known| as_read(known) == name));
+    let is_alike = |known: &&str| {
+        [known.trim(), &as_read(known)].iter().any(|spelling| spelling.to_lowercase() == name.to_lowercase())
+    };
+    let found = found.or_else(|| names.iter().position(is_alike));
     found.ok_or_else(|| format!("unknown {kind} '{name}'; {}", suggestion(&name, names.iter().copied())))
 }
 

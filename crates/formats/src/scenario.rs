@@ -13,7 +13,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::{FileError, at_line, in_file, too_large};
 use crate::table::{Source, code_pages, read_blocks};
 use crate::text::{Text, decode};
-use crate::{Overrides, backslash, minelib, phases};
+use crate::{Overrides, backslash, minelib, names, phases};
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;
@@ -50,7 +50,7 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
                 code_page.name()
             );
         }
-        file.build_on(scenario, source, precedence.as_deref(), phases.as_deref())
+        file.build_on(scenario.clone(), source, precedence.as_deref(), phases.as_deref())
     })
 }
 
@@ -83,7 +83,7 @@ impl ScenarioFile<'_> {
             );
             return Err(self.fault(MineError::key(&["blocks", "encoding"], cause)));
         }
-        scenario.validate().map(|()| scenario).map_err(|error| self.fault(error))
+        scenario.validate().and_then(|()| names::check(&scenario)).map(|()| scenario).map_err(|error| self.fault(error))
     }
 
     /// The keys, before their ranges are checked.

@@ -5,9 +5,10 @@ use std::path::Path;
 use orebound_mine::Model;
 use orebound_model::{Block, Destination, Extraction, Schedule};
 
-use crate::error::{FileError, at_line};
+use crate::error::{FileError, at_line, in_file};
 pub use crate::locator::coordinate_columns;
 use crate::locator::{Locator, index, number_in, own_column};
+use crate::names::clash;
 use crate::table::{Records, label, with_numbers};
 use crate::text::Text;
 use crate::{choices, minelib, phases};
@@ -51,9 +52,13 @@ fn destinations(model: &Model) -> Vec<&str> {
 fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     const COLUMNS: [&str; 3] = ["period", "destination", "fraction"];
     let names = destinations(model);
+    // A model from arrays has no scenario to refuse such names.
+    if let Some((_, cause)) = clash(names.iter().copied()) {
+        return Err(in_file(path, format!("the destinations {cause}")));
+    }
     let periods = usize::from(model.problem.periods);
     with_numbers(path, None, |numbers| {
-        let records = Records::open(path, &COLUMNS, &[])?;
+        let records = Records::open_result(path, &COLUMNS)?;
         let described = model.mine().map(|mine| (&mine.scenario.blocks, &*mine.table));
         let locator = Locator::new(model.problem.blocks, described, &records, &SCHEDULE_COLUMNS)?;
         let titles = records.names().to_vec();

@@ -107,6 +107,16 @@ impl Heading {
         Some(heading)
     }
 
+    /// The line with the most of the `wanted` names. Every line below it that has a number is a record.
+    pub fn of_result(lines: &[Line], wanted: &[&str]) -> Option<Self> {
+        let mut heading = Self::by_names(lines, wanted)?;
+        let mut notes = lines.iter().filter(|(number, _)| (heading.line + 1..=heading.end).contains(number));
+        if let Some((number, _)) = notes.find(|(_, line)| numeric_fields(heading.delimiter, line) > 0) {
+            heading.end = number - 1;
+        }
+        Some(heading)
+    }
+
     /// The heading above the first two lines of as many fields of which `starts` holds.
     pub fn before(lines: &[Line], starts: impl Fn(&[Vec<u8>], &[Vec<u8>]) -> bool) -> Option<Self> {
         let fields = |at: usize, delimiter: Delimiter| delimiter.fields(lines[at].1);
@@ -262,10 +272,15 @@ impl Heading {
             Self { is_named: true, end: line, ..Self::unnamed(delimiter, names_on(text, delimiter), line) };
         for (next, &(number, text)) in lines.iter().enumerate().skip(at + 1).take(NOTE_LINES) {
             if !is_note(lines, next, delimiter) {
-                if !may_be_note(&delimiter.fields(text)) {
+                let fields = delimiter.fields(text);
+                if !may_be_note(&fields) {
                     break;
                 }
-                heading.doubtful.extend((!text.starts_with(b"#")).then_some(number));
+                // A name that is merged down over a row of units is repeated in it.
+                let repeats = |(field, name): (&Vec<u8>, &String)| !name.is_empty() && label(field) == *name;
+                if !text.starts_with(b"#") && !fields.iter().zip(&heading.names).any(repeats) {
+                    heading.doubtful.push(number);
+                }
             }
             heading.end = number;
         }

@@ -70,15 +70,25 @@ pub(crate) fn column_among(names: &[String], name: &str) -> Result<usize, String
     }
 }
 
+fn no_table(path: &Path) -> FileError {
+    in_file(path, "found no table in it: expected a line of column names, then lines of numbers")
+}
+
 impl Records {
     /// Opens a table that should have the columns `wanted`. If it has no header, its columns are `names`.
     pub fn open(path: &Path, wanted: &[&str], names: &[String]) -> Result<Self, FileError> {
         Self::of_text(path, Text::open(path)?, &Hints { wanted, names, skip_rows: None })
     }
 
+    /// Opens a table of results, whose rows hold names that could pass for notes or for GSLIB's count of columns.
+    pub fn open_result(path: &Path, wanted: &[&str]) -> Result<Self, FileError> {
+        let hints = Hints { wanted, ..Hints::default() };
+        let find = |lines: &[Line]| Heading::of_result(lines, wanted).or_else(|| Heading::find(lines, &hints));
+        Self::open_by(path, Text::open(path)?, find)?.ok_or_else(|| no_table(path))
+    }
+
     pub(super) fn of_text(path: &Path, text: Text, hints: &Hints) -> Result<Self, FileError> {
-        let no_table = || in_file(path, "found no table in it: expected a line of column names, then lines of numbers");
-        Self::open_by(path, text, |lines| Heading::find(lines, hints))?.ok_or_else(no_table)
+        Self::open_by(path, text, |lines| Heading::find(lines, hints))?.ok_or_else(|| no_table(path))
     }
 
     /// Opens a table whose records begin at the first two lines of which `starts` holds. Also returns its first records.
