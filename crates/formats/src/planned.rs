@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use orebound_mine::{Labels, Mine, Origin, TableFile};
 
 use crate::error::FileError;
-use crate::names::distinct;
-use crate::table::{Format, Source, Typed, is_numeric, same_name};
+use crate::names::{distinct, guarded};
+use crate::table::{Format, Source, Typed, UNCALCULATED, Value, is_numeric, same_name};
 use crate::text::decode;
 
 /// The rows of a table that is stored by column which are held at a time.
@@ -30,11 +30,11 @@ pub fn write(out: &mut dyn Write, origin: &Origin, added: &[Added]) -> io::Resul
         );
         return writer.copy_stored(&order);
     }
-    let copy = |source: &Source| match &source.format {
-        Format::Typed(table) => Ok(writer.copy_typed(&**table, &order)),
-        _ => writer.copy_text(source, &file.lines, &order),
-    };
-    Source::with(&file.path, &mine.scenario.blocks, &origin.text, copy).map_err(io::Error::other)?
+    let source = Source::settled(&file.path, &mine.scenario.blocks, &origin.text).map_err(io::Error::other)?;
+    match &source.format {
+        Format::Typed(table) => writer.copy_typed(&**table, &order),
+        _ => writer.copy_text(&source, &file.lines, &order).map_err(io::Error::other)?,
+    }
 }
 
 /// The rows as they are stored, in the order that they were given in.
@@ -48,8 +48,7 @@ pub fn row_order(origin: &Origin) -> Vec<usize> {
 
 /// Text as one field that stays text in a spreadsheet, whichever delimiter that splits at.
 pub fn text_field(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
+    let text = guarded(text);
     if text.contains([',', ';', '\t', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
@@ -114,7 +113,9 @@ impl Writer<'_> {
         let mut rows = order.iter().copied().peekable();
         records.for_each(|record| {
             if written.is_ok() {
-                record.fields().chain(std::iter::repeat(&b""[..])).take(width).for_each(|field| self.push(field));
+                for field in record.fields().chain(std::iter::repeat(&b""[..])).take(width) {
+                    self.push(if field == UNCALCULATED.as_bytes() { b"" } else { field });
+                }
                 written = self.end_row(rows.next_if(|&row| lines[row] as usize == record.line));
             }
             Ok(())
@@ -123,13 +124,19 @@ impl Writer<'_> {
     }
 
     fn copy_typed(&mut self, table: &dyn Typed, order: &[usize]) -> io::Result<()> {
+        if !table.nested_names().is_empty() {
+            tracing::warn!("table.csv lacks the columns of lists and structures: {}", table.nested_names().join(", "));
+        }
         self.header(table.names())?;
         for (batch, rows) in order.chunks(BATCH).enumerate() {
             // Each column's cells, one after the other, and where they end.
             let mut columns = vec![(Vec::new(), vec![0]); table.names().len()];
             for (at, (bytes, ends)) in columns.iter_mut().enumerate() {
                 let read = table.read(at, batch * BATCH..batch * BATCH + rows.len(), &mut |value| {
-                    bytes.extend_from_slice(&value.spelt());
+                    match value {
+                        Value::Text(text) => bytes.extend_from_slice(text),
+                        value => bytes.extend_from_slice(&value.spelt()),
+                    }
                     ends.push(bytes.len());
                 });
                 read.map_err(io::Error::other)?;
@@ -151,7 +158,7 @@ impl Writer<'_> {
             .collect();
         self.header(&table.numbers.keys().chain(labels.iter().map(|(name, _)| *name)).cloned().collect::<Vec<_>>())?;
         for &row in order {
-            table.numbers.values().for_each(|column| self.push(&crate::table::Value::Number(column[row]).spelt()));
+            table.numbers.values().for_each(|column| self.push(&Value::Number(column[row]).spelt()));
             labels.iter().for_each(|(_, Labels { names, codes })| self.push(names[usize::from(codes[row])].as_bytes()));
             self.end_row(Some(row))?;
         }

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -40,10 +40,6 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
     /// Each line with its number, without its line end.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let mut rest = &self.bytes[..];
@@ -81,6 +77,8 @@ pub(crate) struct Text {
     ragged: bool,
     /// Whether stray NUL bytes pass.
     takes_nuls: bool,
+    /// If the text must be UTF-8, the flag to set where it is not.
+    not_unicode: Option<Arc<AtomicBool>>,
 }
 
 impl Text {
@@ -109,6 +107,7 @@ impl Text {
             unfinished: Vec::new(),
             ragged: false,
             takes_nuls: false,
+            not_unicode: None,
         }
     }
 
@@ -118,6 +117,11 @@ impl Text {
             self.source = Box::new(DecodeReaderBytesBuilder::new().encoding(code_page).build(self.source));
         }
         Self { takes_nuls: true, ..self }
+    }
+
+    /// The same, but it sets `flag` and fails at the first chunk that is not UTF-8.
+    pub fn while_unicode(self, flag: Arc<AtomicBool>) -> Self {
+        Self { not_unicode: Some(flag), ..self }
     }
 
     /// An upper limit on the number of lines in the file.
@@ -171,6 +175,10 @@ impl Text {
         {
             let line = first_line + memchr::memchr_iter(b'\n', &bytes[..at]).count();
             return Err(at_line(&self.path, line, "this is not a text file; save it as plain text or CSV"));
+        }
+        if let Some(flag) = self.not_unicode.as_ref().filter(|_| Encoding::utf8_valid_up_to(&bytes) < bytes.len()) {
+            flag.store(true, Ordering::Relaxed);
+            return Err(at_line(&self.path, first_line, "the text is not in Unicode"));
         }
         self.lines += memchr::memchr_iter(b'\n', &bytes).count();
         Ok(Some(Chunk { first_line, bytes }))

@@ -6,8 +6,10 @@ use orebound_mine::{BlockTable, Blocks, Role, Scenario, turned};
 
 use super::air::settle;
 use super::cells::Cells;
+use super::percent::scale_grades;
 use super::scan::scan;
 use super::source::Source;
+use super::unnamed::warn_of_unnamed;
 use crate::error::{FileError, in_file};
 
 /// A float holds every whole number up to about this one.
@@ -28,7 +30,9 @@ pub(crate) fn read_blocks(source: &Source, scenario: &Scenario) -> Result<(Block
     }
     let empty = || wanted.iter().map(|&(name, role)| Cells::new(name, role, &blocks.missing)).collect();
     let (mut columns, mut lines) = scan(source, empty, stated, scenario.least_bytes_per_block())?;
+    scale_grades(&mut columns, scenario, source, &lines)?;
     settle(&mut columns, scenario, &source.path).map_err(|(row, cause)| source.fault(lines[row], cause))?;
+    warn_of_unnamed(&columns, scenario, source, &lines);
     let mut table = BlockTable { rows: lines.len(), ..BlockTable::default() };
     for Cells { name, role, numbers, labels, .. } in columns {
         if role == Role::Label {

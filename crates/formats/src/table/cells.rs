@@ -7,6 +7,7 @@ use orebound_model::limits;
 
 use super::fields::label;
 use super::numbers::Numbers;
+use super::sheet::UNCALCULATED;
 use super::typed::Value;
 use crate::text::quote;
 
@@ -23,6 +24,8 @@ pub(crate) struct Cells<'a> {
     pub labels: Labels,
     /// The rows whose cells are empty, unless that is listed as missing. Only air may have any.
     pub blanks: Vec<u32>,
+    /// The rows whose numbers a workbook shows in per cent, in ascending order.
+    pub percent_rows: Vec<usize>,
     /// The words that stood for numbers, if any word may.
     pub words: Option<Vec<String>>,
     known: HashMap<Vec<u8>, u16>,
@@ -64,6 +67,7 @@ impl<'a> Cells<'a> {
             numbers: Vec::new(),
             labels: Labels::default(),
             blanks: Vec::new(),
+            percent_rows: Vec::new(),
             words: None,
             known: HashMap::new(),
             missing,
@@ -87,8 +91,8 @@ impl<'a> Cells<'a> {
 
     #[inline]
     pub fn take_value(&mut self, value: Value, row: usize, numbers: &mut Numbers) -> Result<(), String> {
-        match value {
-            Value::Number(number) if self.role != Role::Label && number.is_finite() => self.numbers.push(number),
+        match value.number() {
+            Some(number) if self.role != Role::Label => self.numbers.push(number),
             _ => self.take(&value.spelt(), row, numbers)?,
         }
         Ok(())
@@ -107,6 +111,7 @@ impl<'a> Cells<'a> {
 
     #[cold]
     fn take_word(&mut self, field: &[u8], why: &str) -> Result<(), String> {
+        self.require_calculated(field)?;
         let word = label(field);
         if self.missing.iter().any(|code| code.0.eq_ignore_ascii_case(&word)) {
             return Ok(());
@@ -120,10 +125,19 @@ impl<'a> Cells<'a> {
         Ok(())
     }
 
+    fn require_calculated(&self, field: &[u8]) -> Result<(), String> {
+        if field == UNCALCULATED.as_bytes() {
+            let way_out = "open the workbook in Excel, or recalculate it in LibreOffice, and save it";
+            return Err(format!("{} is a formula that was never calculated; {way_out}", self.name));
+        }
+        Ok(())
+    }
+
     fn take_label(&mut self, field: &[u8]) -> Result<(), String> {
         let code = match self.known.get(field) {
             Some(&code) => code,
             None if self.known.len() < limits::LABELS => {
+                self.require_calculated(field)?;
                 let code = self.labels.names.len() as u16;
                 self.labels.names.push(label(field));
                 self.known.insert(field.to_vec(), code);

@@ -1,11 +1,12 @@
 //! Which code page a table is in, if it is not in Unicode.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use chardetng::EncodingDetector;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
-use crate::error::FileError;
+use crate::error::{FileError, at_line};
 use crate::text::Text;
 
 /// The code pages that are tried on a scenario's own words, the most common first.
@@ -27,8 +28,8 @@ const USUAL: [&str; 14] = [
 ];
 /// Words in Latin letters seldom have this many bytes in a row that are not ASCII. Those in other scripts do.
 const FOREIGN_RUN: usize = 4;
-/// The most different words that are looked at.
-const MOST_WORDS: usize = 200;
+/// The most different words that are looked at, in Unicode and again out of it.
+const MOST_WORDS: usize = 1000;
 
 /// The encoding with this name, or with this number on Windows.
 pub(crate) fn named(name: &str) -> Option<&'static Encoding> {
@@ -45,44 +46,80 @@ pub(crate) fn named(name: &str) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes())
 }
 
-/// Whether `encoding` is one that text shows by itself.
-pub(super) fn is_unicode(encoding: &'static Encoding) -> bool {
-    encoding.output_encoding() == UTF_8
+/// The same, unless it is a form of Unicode, which text shows by itself.
+pub(super) fn code_page_named(name: &str) -> Option<&'static Encoding> {
+    named(name).filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
-/// Whether the start of a file has letters beyond ASCII, all of them in Unicode.
-pub(super) fn is_plainly_unicode(path: &Path) -> Result<bool, FileError> {
-    let chunk = Text::open(path)?.for_blocks(None).next_chunk()?;
-    Ok(chunk.is_some_and(|chunk| std::str::from_utf8(chunk.bytes()).is_ok_and(|text| !text.is_ascii())))
+/// The different words of a file that are not ASCII.
+#[derive(Default)]
+pub(super) struct Words {
+    unicode: BTreeSet<Vec<u8>>,
+    others: BTreeSet<Vec<u8>>,
+    /// The first line that has one of the others.
+    first_other: Option<usize>,
 }
 
-/// The likely code page of a file whose start is not in Unicode: that in which most of its words are among the `clues`, or
-/// else what its letters suggest.
-pub(super) fn guess(path: &Path, clues: &str) -> Result<Option<&'static Encoding>, FileError> {
-    let Some(chunk) = Text::open(path)?.for_blocks(None).next_chunk()? else { return Ok(None) };
-    if std::str::from_utf8(chunk.bytes()).is_ok() {
-        return Ok(None);
+impl Words {
+    /// Reads to the end of the file, or until there are enough words that are not in Unicode.
+    pub fn of(path: &Path) -> Result<Self, FileError> {
+        let mut words = Self::default();
+        let mut text = Text::open(path)?.for_blocks(None);
+        while words.others.len() < MOST_WORDS {
+            let Some(chunk) = text.next_chunk()? else { break };
+            for (number, line) in chunk.lines().filter(|(_, line)| !line.is_ascii()) {
+                for word in line.split(|byte| b",;\t\" ".contains(byte)).filter(|word| !word.is_ascii()) {
+                    words.take(word, number);
+                }
+            }
+        }
+        Ok(words)
     }
-    let mut words: Vec<&[u8]> = Vec::new();
-    for word in chunk.bytes().split(|byte| b",;\t\r\n\" ".contains(byte)).filter(|word| !word.is_ascii()) {
-        if words.len() < MOST_WORDS && !words.contains(&word) {
-            words.push(word);
+
+    fn take(&mut self, word: &[u8], line: usize) {
+        let known = if std::str::from_utf8(word).is_ok() {
+            &mut self.unicode
+        } else {
+            self.first_other.get_or_insert(line);
+            &mut self.others
+        };
+        if known.len() < MOST_WORDS && !known.contains(word) {
+            known.insert(word.to_vec());
         }
     }
-    let clues = clues.to_lowercase();
-    let known = |encoding: &'static Encoding| {
-        let is_known = |word: &&&[u8]| clues.contains(&encoding.decode_without_bom_handling(word).0.to_lowercase());
-        words.iter().filter(is_known).count()
-    };
-    // Of equals, the last wins.
-    let best = USUAL.into_iter().rev().filter_map(named).max_by_key(|&encoding| known(encoding));
-    if let Some(best) = best.filter(|&best| known(best) > 0) {
-        return Ok(Some(best));
+
+    /// A word in a code page is seldom UTF-8 by chance, whereas a file in UTF-8 may have a word that was cut short.
+    pub fn are_mostly_unicode(&self) -> bool {
+        self.unicode.len() > self.others.len()
     }
-    if !words.iter().any(|word| word.split(u8::is_ascii).any(|run| run.len() >= FOREIGN_RUN)) {
-        return Ok(Some(WINDOWS_1252));
+
+    /// The likely code page of the file at `path`, unless it is in Unicode: that in which most of its words are among the
+    /// `clues`, or else what its letters suggest.
+    pub fn guess(&self, path: &Path, clues: &str) -> Option<&'static Encoding> {
+        let first_other = self.first_other?;
+        let clues = clues.to_lowercase();
+        let known = |encoding: &'static Encoding| {
+            let is_known =
+                |word: &&Vec<u8>| clues.contains(&encoding.decode_without_bom_handling(word).0.to_lowercase());
+            self.others.iter().chain(&self.unicode).filter(is_known).count()
+        };
+        // Of equals, the last wins.
+        let best = USUAL.into_iter().rev().filter_map(named).max_by_key(|&encoding| known(encoding));
+        let known_in_unicode = known(UTF_8);
+        if let Some(best) = best.filter(|&best| known(best) > known_in_unicode) {
+            return Some(best);
+        }
+        if !self.others.iter().any(|word| word.split(u8::is_ascii).any(|run| run.len() >= FOREIGN_RUN)) {
+            return Some(WINDOWS_1252);
+        }
+        if self.are_mostly_unicode() || known_in_unicode > 0 {
+            let cause =
+                "the file is in UTF-8, but this line is not, so its names may be misread; save it in one encoding";
+            tracing::warn!("{}", at_line(path, first_other, cause));
+            return Some(WINDOWS_1252);
+        }
+        let mut detector = EncodingDetector::new();
+        detector.feed(&Vec::from_iter(self.others.iter().map(Vec::as_slice)).join(&b' '), true);
+        Some(detector.guess(None, false))
     }
-    let mut detector = EncodingDetector::new();
-    detector.feed(&words.join(&b' '), true);
-    Ok(Some(detector.guess(None, false)))
 }

@@ -11,16 +11,23 @@ mod foreign;
 #[cfg(any(feature = "excel", feature = "parquet"))]
 mod guard;
 mod heading;
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+mod logical;
 mod notes;
 mod numbers;
 #[cfg(feature = "parquet")]
 mod pages;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "parquet")]
+mod parquet_types;
+mod percent;
 mod records;
 mod scan;
+mod sheet;
 mod source;
 mod typed;
+mod unnamed;
 
 pub(crate) use blocks::read_blocks;
 pub(crate) use cells::Cells;
@@ -30,5 +37,6 @@ pub(crate) use notes::is_unknown;
 pub(crate) use numbers::{Numbers, is_numeric, with_numbers};
 pub(crate) use records::{Record, Records, Sample};
 pub(crate) use scan::scan;
+pub(crate) use sheet::UNCALCULATED;
 pub(crate) use source::{Format, Source};
 pub(crate) use typed::{Typed, Value};

@@ -6,7 +6,6 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use parquet::basic::ConvertedType;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
@@ -15,6 +14,7 @@ use parquet::file::properties::ReaderProperties;
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::guard::guarded;
+use super::parquet_types::{Kind, of_int96};
 use super::{Typed, Value, pages};
 
 /// The values that are decoded at a time.
@@ -28,6 +28,7 @@ pub(super) struct Parquet {
     /// The columns that are no lists or structures: their places in the file, and their names.
     flat: Vec<usize>,
     names: Vec<String>,
+    nested_names: Vec<String>,
 }
 
 fn damaged(error: impl std::fmt::Display) -> String {
@@ -48,12 +49,16 @@ impl Parquet {
         }
         let metadata = guarded(|| ParquetMetaDataReader::new().parse_and_finish(&file).map_err(damaged))?;
         let columns = metadata.file_metadata().schema_descr().columns().iter().enumerate();
-        let flat = columns.filter(|(_, column)| column.path().parts().len() == 1 && column.max_rep_level() == 0);
-        let (flat, names) = flat.map(|(at, column)| (at, column.name().to_owned())).unzip();
+        let (flat, nested): (Vec<_>, Vec<_>) =
+            columns.partition(|(_, column)| column.path().parts().len() == 1 && column.max_rep_level() == 0);
+        let mut nested_names: Vec<String> =
+            nested.iter().filter_map(|(_, column)| column.path().parts().first().cloned()).collect();
+        nested_names.dedup();
+        let (flat, names) = flat.into_iter().map(|(at, column)| (at, column.name().to_owned())).unzip();
         if metadata.row_groups().iter().any(|group| u32::try_from(group.num_rows()).is_err()) {
             return Err(damaged("it has an impossible number of rows"));
         }
-        Ok(Self { path: path.to_owned(), metadata, flat, names })
+        Ok(Self { path: path.to_owned(), metadata, flat, names, nested_names })
     }
 
     /// The reader of one column of one row group, once its pages are known to be safe.
@@ -82,6 +87,10 @@ impl Typed for Parquet {
         &self.names
     }
 
+    fn nested_names(&self) -> &[String] {
+        &self.nested_names
+    }
+
     fn rows(&self) -> usize {
         self.metadata.row_groups().iter().map(|group| group.num_rows() as usize).sum()
     }
@@ -94,9 +103,7 @@ impl Typed for Parquet {
 impl Parquet {
     fn decode(&self, column: usize, rows: Range<usize>, take: &mut dyn FnMut(Value)) -> Result<(), String> {
         let about = self.metadata.file_metadata().schema_descr().column(self.flat[column]);
-        let is_decimal = about.converted_type() == ConvertedType::DECIMAL;
-        let unit = if is_decimal { 10_f64.powi(about.type_scale()) } else { 1.0 };
-        let is_unsigned = matches!(about.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
+        let kind = Kind::of(&about);
         let mut first = 0;
         for (at, group) in self.metadata.row_groups().iter().enumerate() {
             let end = first + group.num_rows() as usize;
@@ -107,43 +114,23 @@ impl Parquet {
             }
             let part = Part { wanted, is_optional: about.max_def_level() > 0, take: &mut *take };
             let read = match self.reader(column, at).map_err(damaged)? {
-                ColumnReader::DoubleColumnReader(reader) => part.pass(reader, |&number| Value::Number(number)),
+                ColumnReader::DoubleColumnReader(reader) => part.pass(reader, |&number| Value::Double(number)),
                 ColumnReader::FloatColumnReader(reader) => part.pass(reader, |&number| Value::Number(number.into())),
-                ColumnReader::Int32ColumnReader(reader) if is_unsigned => {
-                    part.pass(reader, |&number| Value::Number((number as u32).into()))
-                }
-                ColumnReader::Int64ColumnReader(reader) if is_unsigned => {
-                    part.pass(reader, |&number| Value::Number(number as u64 as f64))
-                }
-                ColumnReader::Int32ColumnReader(reader) => {
-                    part.pass(reader, |&number| Value::Number(f64::from(number) / unit))
-                }
-                ColumnReader::Int64ColumnReader(reader) => {
-                    part.pass(reader, |&number| Value::Number(number as f64 / unit))
-                }
+                ColumnReader::Int32ColumnReader(reader) => part.pass(reader, |&number| kind.of_i32(number)),
+                ColumnReader::Int64ColumnReader(reader) => part.pass(reader, |&number| kind.of_i64(number)),
                 ColumnReader::BoolColumnReader(reader) => {
                     part.pass(reader, |&truth| Value::Text(if truth { b"true" } else { b"false" }))
                 }
-                ColumnReader::ByteArrayColumnReader(reader) if is_decimal => {
-                    part.pass(reader, |bytes| Value::Number(whole(bytes.data()) / unit))
+                ColumnReader::ByteArrayColumnReader(reader) => part.pass(reader, |bytes| kind.of_bytes(bytes.data())),
+                ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                    part.pass(reader, |bytes| kind.of_bytes(bytes.data()))
                 }
-                ColumnReader::FixedLenByteArrayColumnReader(reader) if is_decimal => {
-                    part.pass(reader, |bytes| Value::Number(whole(bytes.data()) / unit))
-                }
-                ColumnReader::ByteArrayColumnReader(reader) => part.pass(reader, |bytes| Value::Text(bytes.data())),
-                ColumnReader::FixedLenByteArrayColumnReader(reader) => part.pass(reader, |_| Value::Text(b"(binary)")),
-                ColumnReader::Int96ColumnReader(reader) => part.pass(reader, |_| Value::Text(b"(time)")),
+                ColumnReader::Int96ColumnReader(reader) => part.pass(reader, of_int96),
             };
             read.map_err(damaged)?;
         }
         Ok(())
     }
-}
-
-/// A whole number in two's complement, with its highest byte first.
-fn whole(bytes: &[u8]) -> f64 {
-    let sign = if bytes.first().is_some_and(|&first| first >= 0x80) { -1.0 } else { 0.0 };
-    bytes.iter().fold(sign, |number, &byte| number * 256.0 + f64::from(byte))
 }
 
 /// Some rows of one column of one row group, and who takes them.

@@ -115,6 +115,11 @@ fn scan_text<'a>(
             ),
             None => error,
         })?;
+        if let Format::Sheet(sheet) = &source.format {
+            for (cells, &at) in columns.iter_mut().zip(&places).filter(|(cells, _)| cells.role != Role::Label) {
+                cells.percent_rows = sheet.percent_rows(at, &lines);
+            }
+        }
         Ok((((columns, lines), doubtful, totals.lines), has_semicolons))
     })?;
     // A survey is followed by a reading, which says these things.

@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 use orebound_mine::{Blocks, Decimal};
 
 use super::heading::Hints;
+use super::sheet::Sheet;
 use super::{Records, Typed, code_pages, foreign};
 use crate::error::{FileError, at_line, in_file};
 use crate::text::Text;
@@ -28,9 +30,11 @@ pub(crate) struct Source<'a> {
 pub(crate) enum Format<'a> {
     /// Text in Unicode, or in this code page.
     Text(Option<&'static Encoding>),
-    /// A workbook's sheet, as text.
+    /// Text that is taken for Unicode. Reading fails, and sets the flag, where it turns out to be in a code page.
+    Untried(Arc<AtomicBool>),
+    /// A workbook's sheet.
     #[cfg_attr(not(feature = "excel"), expect(dead_code))]
-    Sheet(Arc<[u8]>),
+    Sheet(Arc<Sheet>),
     Typed(Arc<dyn Typed + 'a>),
 }
 
@@ -46,18 +50,37 @@ fn start_of(path: &Path) -> [u8; 4] {
 
 impl<'a> Source<'a> {
     /// Runs `read` on the table at `path`. `clues` is text that may have some of its words.
+    ///
+    /// If the table turns out to be in a code page, `read` fails and is run again. So one in Unicode is read only once.
     pub fn with<T>(
         path: &Path,
         keys: &'a Blocks,
         clues: &str,
-        read: impl FnOnce(&Self) -> Result<T, FileError>,
+        read: impl Fn(&Self) -> Result<T, FileError>,
     ) -> Result<T, FileError> {
         let start = start_of(path);
-        let format = Format::open(path, start, keys, clues);
-        format.and_then(|format| read(&Self { path: path.to_owned(), keys, format })).map_err(|error| {
+        let attempt = || {
+            let mut source = Self { path: path.to_owned(), keys, format: Format::open(path, start, keys)? };
+            let first = read(&source);
+            if !matches!(&source.format, Format::Untried(has_code_page) if has_code_page.load(Ordering::Relaxed)) {
+                return first;
+            }
+            source.format = Format::judged(path, keys, clues)?;
+            read(&source)
+        };
+        attempt().map_err(|error| {
             let advice = foreign::advice(path, start).filter(|_| path.is_file() && !error.lacks_memory);
             advice.map_or(error, |advice| in_file(path, advice))
         })
+    }
+
+    /// Opens the table with its code page judged beforehand, for a reader that cannot start again.
+    pub fn settled(path: &Path, keys: &'a Blocks, clues: &str) -> Result<Self, FileError> {
+        let format = match Format::open(path, start_of(path), keys)? {
+            Format::Untried(_) => Format::judged(path, keys, clues)?,
+            format => format,
+        };
+        Ok(Self { path: path.to_owned(), keys, format })
     }
 
     /// The same table under other keys.
@@ -72,7 +95,8 @@ impl<'a> Source<'a> {
             Format::Text(code_page) => {
                 Ok(Text::open(&self.path)?.for_blocks(code_page.filter(|&own| own != WINDOWS_1252)))
             }
-            Format::Sheet(bytes) => Ok(Text::of_bytes(&self.path, bytes.clone())),
+            Format::Untried(flag) => Ok(Text::open(&self.path)?.for_blocks(None).while_unicode(flag.clone())),
+            Format::Sheet(sheet) => Ok(Text::of_bytes(&self.path, sheet.text.clone())),
             Format::Typed(_) => Err(in_file(&self.path, "it is not text")),
         }
     }
@@ -117,26 +141,32 @@ impl<'a> Source<'a> {
 }
 
 impl Format<'_> {
-    fn open(path: &Path, start: [u8; 4], keys: &Blocks, clues: &str) -> Result<Self, FileError> {
-        match (start, &keys.encoding) {
-            (ZIP_MARK, _) => Self::of_workbook(path, keys).map_err(|cause| in_file(path, cause)),
-            (PARQUET_MARK, _) => Self::of_parquet(path).map_err(|cause| in_file(path, cause)),
-            (_, Some(name)) => {
-                // A file that is plainly in Unicode has been saved anew since the key was written.
-                let is_unicode = path.is_file() && code_pages::is_plainly_unicode(path)?;
-                Ok(Self::Text(code_pages::named(name).filter(|&named| !is_unicode && !code_pages::is_unicode(named))))
-            }
-            _ if path.is_file() => code_pages::guess(path, clues).map(Self::Text),
-            _ => Ok(Self::Text(None)),
+    fn open(path: &Path, start: [u8; 4], keys: &Blocks) -> Result<Self, FileError> {
+        match start {
+            ZIP_MARK => Self::of_workbook(path, keys).map_err(|cause| in_file(path, cause)),
+            PARQUET_MARK => Self::of_parquet(path).map_err(|cause| in_file(path, cause)),
+            _ if path.is_file() => Ok(Self::Untried(Arc::default())),
+            _ => Ok(Self::Text(keys.encoding.as_deref().and_then(code_pages::code_page_named))),
         }
+    }
+
+    /// That of a text file, by all of its letters.
+    fn judged(path: &Path, keys: &Blocks, clues: &str) -> Result<Self, FileError> {
+        let words = code_pages::Words::of(path)?;
+        Ok(Self::Text(match &keys.encoding {
+            // A file that is in Unicode has been saved anew since the key was written.
+            Some(_) if words.are_mostly_unicode() => None,
+            Some(name) => code_pages::code_page_named(name),
+            None => words.guess(path, clues),
+        }))
     }
 
     #[cfg(feature = "excel")]
     fn of_workbook(path: &Path, keys: &Blocks) -> Result<Self, String> {
-        let text = super::guard::guarded(|| {
-            super::excel::sheet_text(path, keys.sheet.as_deref(), keys.decimal.unwrap_or(Decimal::Point))
+        let sheet = super::guard::guarded(|| {
+            super::excel::read_sheet(path, keys.sheet.as_deref(), keys.decimal.unwrap_or(Decimal::Point))
         })?;
-        Ok(Self::Sheet(text.into()))
+        Ok(Self::Sheet(sheet.into()))
     }
 
     #[cfg(not(feature = "excel"))]
