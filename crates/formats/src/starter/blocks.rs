@@ -1,34 +1,46 @@
 //! The keys of a starter's `[blocks]`.
 
-use orebound_mine::ANY_NEGATIVE;
+use orebound_mine::{ANY_NEGATIVE, Direction};
 
 use super::grid::{Grid, USUAL_SIDE};
-use super::names::ROCK;
+use super::names::{BENCHES_DOWN, ROCK, has_word};
 use super::survey::Survey;
 use super::words::{BY_NAME, list, quoted};
 
 /// Tonnes per cubic metre of ordinary rock.
 const USUAL_DENSITY: f64 = 2.7;
 
-/// Adds them to `text`, and returns the tonnes of the whole table.
-pub(super) fn describe(survey: &Survey, text: &mut String) -> f64 {
+/// What the keys make of the table.
+pub(super) struct Body {
+    /// The tonnes of all its rows.
+    pub tonnes: f64,
+    /// A z within its highest bench of rock, if it says where its rows lie.
+    pub top: Option<f64>,
+}
+
+/// Adds them to `text`.
+pub(super) fn describe(survey: &Survey, text: &mut String) -> Body {
     if !survey.is_named {
         *text += &format!("columns = {} # CHECK: the table has no header\n", list(&survey.names));
     }
     describe_marks(survey, text);
-    let (size, has_sub_blocks) = match &survey.axes {
-        [Some(_), _, Some(_)] => describe_places(survey, text),
-        _ => (describe_grid(survey, text), false),
+    let (size, has_sub_blocks, top) = match &survey.axes {
+        [Some(_), _, Some(z)] => {
+            let grid = Grid::of(survey);
+            let direction = direction(z, &grid);
+            describe_places(survey, &grid, text);
+            describe_direction(direction, text);
+            (grid.size, grid.has_sub_blocks, top_of_places(survey, z, &grid, direction))
+        }
+        _ => {
+            let size = describe_grid(survey, text);
+            describe_direction(Direction::Up, text);
+            (size, false, top_of_grid(survey))
+        }
     };
-    *text += "z_counts = \"up\" # CHECK: \"down\" if z grows with depth\n";
-    if let Some(rock) = ROCK.find(&survey.names).filter(|&name| !survey.numbers.contains_key(name)) {
-        *text += &format!(
-            "rock = {} {BY_NAME}. It lets a cost or a recovery be {{ oxide = 0.7, default = 0.9 }}\n",
-            quoted(rock)
-        );
-    }
+    describe_rock(survey, text);
     if let Some(share) = survey.ore_share.as_ref().filter(|_| survey.values == [None, None]) {
-        *text += &format!("ore_share = {} {BY_NAME}\n", quoted(share));
+        *text += &format!("ore_share = {}\n", survey.guess(share));
     }
     let side = |axis: usize, row: usize| {
         survey.sizes[axis].as_ref().filter(|_| has_sub_blocks).map_or(size[axis], |name| survey.numbers[name][row])
@@ -38,11 +50,66 @@ pub(super) fn describe(survey: &Survey, text: &mut String) -> f64 {
         *text += &format!(
             "density = {USUAL_DENSITY} # CHECK: no column was found. A number or a column, or tonnes = \"column\"\n"
         );
-        return USUAL_DENSITY * volumes.sum::<f64>();
+        return Body { tonnes: USUAL_DENSITY * volumes.sum::<f64>(), top };
     };
-    *text += &format!("{key} = {} {BY_NAME}\n", quoted(name));
+    *text += &format!("{key} = {}\n", survey.guess(name));
     let weights = survey.numbers[name].iter().map(|weight| weight.max(0.0));
-    if *key == "density" { weights.zip(volumes).map(|(density, volume)| density * volume).sum() } else { weights.sum() }
+    let tonnes = if *key == "density" {
+        weights.zip(volumes).map(|(density, volume)| density * volume).sum()
+    } else {
+        weights.sum()
+    };
+    Body { tonnes, top }
+}
+
+fn describe_rock(survey: &Survey, text: &mut String) {
+    let Some(rock) = ROCK.find(&survey.names).filter(|&name| !survey.numbers.contains_key(name)) else { return };
+    *text += &format!("rock = {} {BY_NAME}", quoted(rock));
+    for other in
+        ROCK.find_all(&survey.names).into_iter().filter(|&name| name != rock && !survey.numbers.contains_key(name))
+    {
+        *text += &format!("; {} could serve in the place of {}", quoted(other), quoted(rock));
+    }
+    *text += ". It lets a cost or a recovery be { oxide = 0.7, default = 0.9 }\n";
+}
+
+/// Benches are numbered from the top, but a grid's indices run upward.
+fn direction(z: &str, grid: &Grid) -> Direction {
+    if (grid.has_indices || grid.has_numbered_benches) && has_word(z, BENCHES_DOWN) {
+        Direction::Down
+    } else {
+        Direction::Up
+    }
+}
+
+fn describe_direction(direction: Direction, text: &mut String) {
+    *text += match direction {
+        Direction::Up => "z_counts = \"up\" # CHECK: \"down\" if z grows with depth\n",
+        Direction::Down => {
+            "z_counts = \"down\" # CHECK: the lowest number is the top bench; \"up\" if it is the floor\n"
+        }
+    };
+}
+
+/// The rows that are not air.
+fn rock_rows(survey: &Survey) -> impl DoubleEndedIterator<Item = usize> {
+    let weights = survey.weight.as_ref().map(|(_, name)| &survey.numbers[name]);
+    (0..survey.rows).filter(move |&row| weights.is_none_or(|weights| weights[row] > 0.0))
+}
+
+/// The centre of the highest block. Of sub-blocks it is the top, for a thin one's centre is almost in the bench below.
+fn top_of_places(survey: &Survey, z: &str, grid: &Grid, direction: Direction) -> Option<f64> {
+    let heights = survey.sizes[2].as_ref().filter(|_| grid.has_sub_blocks).map(|name| &survey.numbers[name]);
+    let levels = &survey.numbers[z];
+    let tops = rock_rows(survey).map(|row| levels[row] + heights.map_or(0.0, |heights| heights[row] / 2.0));
+    tops.filter(|top| top.is_finite()).reduce(if direction == Direction::Up { f64::max } else { f64::min })
+}
+
+/// The same for a table without coordinates, if it states its grid in full.
+fn top_of_grid(survey: &Survey) -> Option<f64> {
+    let [nx, ny, _, _, _, z, _, _, dz, ..] = survey.grid[..] else { return None };
+    let last = rock_rows(survey).next_back()?;
+    Some(z + (last as f64 / (nx * ny)).floor() * dz).filter(|top| top.is_finite())
 }
 
 /// Lists what stands for a missing grade or for air.
@@ -73,19 +140,25 @@ fn describe_marks(survey: &Survey, text: &mut String) {
     };
 }
 
-/// For a table with coordinates. Returns the size of a block, and whether it has sub-blocks.
-fn describe_places(survey: &Survey, text: &mut String) -> ([f64; 3], bool) {
-    let Grid { size, has_indices, has_sub_blocks, rotation } = Grid::of(survey);
+/// For a table with coordinates.
+fn describe_places(survey: &Survey, grid: &Grid, text: &mut String) {
+    let Grid { size, has_indices, has_numbered_benches, has_sub_blocks, origin, rotation } = *grid;
     // Sub-blocks may share their parent's id.
     if let Some(id) = survey.id.as_ref().filter(|_| !has_sub_blocks) {
-        *text += &format!("id = {} {BY_NAME}\n", quoted(id));
+        *text += &format!("id = {}\n", survey.guess(id));
     }
     let key = if has_indices { "indices" } else { "centroids" };
-    *text += &format!("{key} = {} # CHECK: guessed from their names\n", list(survey.axes.iter().flatten()));
+    let axes = || survey.axes.iter().flatten();
+    *text += &format!("{key} = {} # CHECK: guessed from their names{}\n", list(axes()), survey.rivals_of(axes()));
+    if has_numbered_benches {
+        *text += "numbered_benches = true # CHECK: z is the number of a bench, and not its elevation\n";
+    }
     let basis = match (has_sub_blocks, &survey.sizes[0], has_indices) {
+        (true, ..) if origin.is_some() => "the parent block that IJK shows, into which sub-blocks are merged",
         (true, ..) => "the parent block, into which sub-blocks are merged",
         (_, Some(_), _) => "from the columns of sizes",
         (_, None, true) => "a placeholder, for the table does not show it",
+        (_, None, false) if has_numbered_benches => "the least steps between x and y; the height is a placeholder",
         (_, None, false) => "the least steps between the coordinates",
     };
     *text += &format!("size = {size:?} # CHECK: {basis}\n");
@@ -93,10 +166,13 @@ fn describe_places(survey: &Survey, text: &mut String) -> ([f64; 3], bool) {
         let columns = survey.sizes.iter().zip(&survey.axes).filter_map(|(size, axis)| axis.as_ref().and(size.as_ref()));
         *text += &format!("size_columns = {} # CHECK: guessed from their names\n", list(columns));
     }
+    if let Some(origin) = origin {
+        *text +=
+            &format!("origin = {origin:?} # CHECK: the centre of the first parent, from XMORIG, YMORIG and ZMORIG\n");
+    }
     text.extend(rotation.map(|rotation| {
         format!("rotation = {rotation} # CHECK: the azimuth of the grid's y axis, found from the coordinates\n")
     }));
-    (size, has_sub_blocks)
 }
 
 /// For a table without coordinates. Returns the size of a block.

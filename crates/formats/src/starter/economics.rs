@@ -1,8 +1,8 @@
 //! A starter's metals, costs and destinations.
 
+use super::blocks::Body;
 use super::names::Holding;
 use super::survey::{Held, Survey};
-use super::words::{BY_NAME, quoted};
 
 /// Costs per tonne, and a recovery, to start from.
 const MINING_COST: f64 = 2.5;
@@ -12,8 +12,8 @@ const RECOVERY: f64 = 0.85;
 const MINED_SHARE: f64 = 0.03;
 const MILLED_SHARE: f64 = 0.01;
 
-/// Adds them to `text`, for a table of so many `tonnes`.
-pub(super) fn describe(survey: &Survey, tonnes: f64, text: &mut String) {
+/// Adds them to `text`.
+pub(super) fn describe(survey: &Survey, body: &Body, text: &mut String) {
     let [dumped, treated] = &survey.values;
     let are_fractions = are_fractions(survey);
     for held in &survey.metals {
@@ -25,33 +25,41 @@ pub(super) fn describe(survey: &Survey, tonnes: f64, text: &mut String) {
             );
         }
     }
-    let share = |part: f64| format!("{:.1e}", tonnes * part);
+    let share = |part: f64| format!("{:.1e}", body.tonnes * part);
     let cost = |column: &Option<String>, usual: f64| match column {
-        Some(name) => format!("cost = {} {BY_NAME}, per tonne\n", quoted(name)),
+        Some(name) => format!("cost = {}. Per tonne\n", survey.guess(name)),
         None => format!("cost = {usual} # CHECK: per tonne\n"),
     };
     *text += "\n[mining]\n";
     if treated.is_none() {
         *text += &cost(&survey.mining_cost, MINING_COST);
+        if let Some(top) = body.top {
+            *text += "# cost_per_bench = 0.05 # added per tonne for each bench below that of reference_elevation\n";
+            *text += &format!(
+                "reference_elevation = {top:?} # CHECK: the z of the highest rock. Better, that of the pit's exit\n"
+            );
+        }
     }
     *text += &format!("max_tonnes = {} # CHECK: or a list by period\n", share(MINED_SHARE));
     match (dumped, treated) {
         (None, Some(name)) => {
             *text += "\n# The table has one value for each block, which is what mining it earns or costs, so there is one destination.\n";
-            *text += &format!("[destinations.rock]\nvalue = {} {BY_NAME}\n", quoted(name));
+            *text += &format!("[destinations.rock]\nvalue = {}\n", survey.guess(name));
+            if !survey.numbers[name].iter().any(|&value| value < 0.0) {
+                *text += "# CHECK: no value is negative, so these may be before costs. They must be after all costs\n";
+            }
             return;
         }
-        (Some(name), _) => *text += &format!("\n[destinations.waste]\nvalue = {} {BY_NAME}\n", quoted(name)),
+        (Some(name), _) => *text += &format!("\n[destinations.waste]\nvalue = {}\n", survey.guess(name)),
         (None, None) => *text += "\n[destinations.waste]\n",
     }
     *text += "\n[destinations.mill]\n";
     if let Some(name) = treated {
-        *text += &format!("value = {} {BY_NAME}. A block's whole value there, after all costs\n", quoted(name));
+        *text += &format!("value = {}. A block's whole value there, after all costs\n", survey.guess(name));
     } else {
         *text += &cost(&survey.milling_cost, MILLING_COST);
         for Held { metal, recovery, .. } in &survey.metals {
-            let recovery =
-                recovery.as_ref().map_or(format!("{RECOVERY} # CHECK"), |name| format!("{} {BY_NAME}", quoted(name)));
+            let recovery = recovery.as_ref().map_or(format!("{RECOVERY} # CHECK"), |name| survey.guess(name));
             *text += &format!("recovery.{} = {recovery}\n", metal.symbol);
         }
         if survey.metals.is_empty() {
@@ -62,29 +70,33 @@ pub(super) fn describe(survey: &Survey, tonnes: f64, text: &mut String) {
 }
 
 fn describe_metal(survey: &Survey, held: &Held, are_fractions: bool, text: &mut String) {
-    let (column, usual) = (quoted(&held.column), held.metal.unit);
+    let (column, usual) = (survey.guess(&held.column), held.metal.unit);
     *text += &format!("\n[metals.{}]\n", held.metal.symbol);
     let (unit, basis) = match held.holding {
         Holding::Contained(mass) => {
             let mass = mass.unwrap_or(held.metal.price_per);
             *text += &format!(
-                "contained = {column} {BY_NAME}\ncontained_in = \"{mass}\" # CHECK: t, kg, g, lb or oz\nunit = \"{usual}\"\n"
+                "contained = {column}\ncontained_in = \"{mass}\" # CHECK: t, kg, g, lb or oz\nunit = \"{usual}\"\n"
             );
             return;
         }
+        Holding::Grade(_) if survey.in_percent.contains(&held.column) => ("%", "its cells are formatted in per cent"),
         Holding::Grade(_) if are_fractions => ("fraction", "no grade passes 1, and as % no block would pay"),
         Holding::Grade(Some(unit)) => (unit, "from the column's name"),
         Holding::Grade(None) if usual == "%" && survey.highest(&held.column) > 100.0 => ("ppm", "the grades pass 100"),
         Holding::Grade(None) => (usual, "the usual one. Or %, g/t, ppm, ppb, oz/ton or fraction"),
     };
-    *text += &format!("grade = {column} {BY_NAME}\nunit = \"{unit}\" # CHECK: {basis}\n");
+    *text += &format!("grade = {column}\nunit = \"{unit}\" # CHECK: {basis}\n");
 }
 
 /// Whether all grades would be in %, and pay only if they are fractions.
 fn are_fractions(survey: &Survey) -> bool {
     let is_share = |held: &Held| {
         let is_percent = matches!(held.holding, Holding::Grade(unit) if unit.unwrap_or(held.metal.unit) == "%");
-        is_percent && held.metal.price_per == "t" && survey.highest(&held.column) <= 1.0
+        is_percent
+            && !survey.in_percent.contains(&held.column)
+            && held.metal.price_per == "t"
+            && survey.highest(&held.column) <= 1.0
     };
     let as_fractions: f64 =
         survey.metals.iter().map(|held| survey.highest(&held.column) * held.metal.price * RECOVERY).sum();

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use orebound_mine::{Lattice, Spans, turned};
 
+use super::datamine::Parents;
+use super::names::{BENCHES, has_word};
 use super::survey::Survey;
 
 /// The side of a block, where the table does not show it.
@@ -19,7 +21,11 @@ pub(super) struct Grid {
     pub size: [f64; 3],
     /// Whether the coordinates count blocks, so that `size` is a placeholder.
     pub has_indices: bool,
+    /// Whether z alone does, so that the height is one.
+    pub has_numbered_benches: bool,
     pub has_sub_blocks: bool,
+    /// The centre of a parent, if the table states where they lie.
+    pub origin: Option<[f64; 3]>,
     pub rotation: Option<f64>,
 }
 
@@ -44,6 +50,19 @@ impl Grid {
             })
         };
         let has_sub_blocks = !rows.iter().all(|&row| is_full(row, 3));
+        if let Some(Parents { size, origin }) = Parents::of(survey) {
+            let is_larger = |axis: usize| largest[axis].is_some_and(|side| side < size[axis] * (1.0 - SAME_SIZE));
+            if has_sub_blocks || (0..3).any(is_larger) {
+                return Self {
+                    size,
+                    has_indices: false,
+                    has_numbered_benches: false,
+                    has_sub_blocks: true,
+                    origin: Some(origin),
+                    rotation: None,
+                };
+            }
+        }
         let full: Vec<u32> = rows.iter().copied().filter(|&row| is_full(row, 2)).collect();
         let lattice = places[0].zip(places[1]).and_then(|(x, y)| Lattice::find(&of_rows(x, &full), &of_rows(y, &full)));
         if has_sub_blocks {
@@ -57,7 +76,9 @@ impl Grid {
             return Self {
                 size: size.unwrap_or(largest.map(|side| side.unwrap_or(USUAL_SIDE))),
                 has_indices: false,
+                has_numbered_benches: false,
                 has_sub_blocks,
+                origin: None,
                 rotation,
             };
         }
@@ -71,8 +92,16 @@ impl Grid {
         }
         let has_indices =
             steps.iter().flatten().all(|&step| step == 1.0) && largest.iter().flatten().all(|&side| side != 1.0);
+        let has_numbered_benches = !has_indices
+            && steps[2] == Some(1.0)
+            && largest[2] != Some(1.0)
+            && survey.axes[2].as_ref().is_some_and(|name| has_word(name, BENCHES))
+            && places[2].is_some_and(|levels| rows.iter().all(|&row| levels[row as usize].fract() == 0.0));
+        if has_numbered_benches {
+            steps[2] = None;
+        }
         let side = |axis: usize| largest[axis].or(steps[axis].filter(|_| !has_indices)).unwrap_or(USUAL_SIDE);
-        Self { size: [0, 1, 2].map(side), has_indices, has_sub_blocks, rotation }
+        Self { size: [0, 1, 2].map(side), has_indices, has_numbered_benches, has_sub_blocks, origin: None, rotation }
     }
 }
 

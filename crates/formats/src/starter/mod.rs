@@ -1,6 +1,7 @@
 //! A first scenario for a block table, guessed from the names and contents of its columns.
 
 mod blocks;
+mod datamine;
 mod economics;
 mod grid;
 mod names;
@@ -40,12 +41,16 @@ fn describe(source: &Source, file: Option<&str>) -> Result<String, FileError> {
             .guessed_code_page()
             .map(|guess| format!("encoding = \"{}\" # CHECK: guessed from its letters\n", guess.name())),
     );
-    let tonnes = blocks::describe(&survey, &mut text);
+    let body = blocks::describe(&survey, &mut text);
     text += &match &survey.angle {
-        Some(column) => format!("\n[slopes]\nangle = {} # CHECK: guessed from its name, in degrees\n", quoted(column)),
+        Some(column) => format!(
+            "\n[slopes]\nangle = {} # CHECK: guessed from its name, in degrees{}\n",
+            quoted(column),
+            survey.rivals_of([column])
+        ),
         None => "\n[slopes]\nangle = 45 # CHECK: degrees. Or by_azimuth = [[0, 45], [180, 40]]\n".into(),
     };
     text += "benches = 8\n";
-    economics::describe(&survey, tonnes, &mut text);
+    economics::describe(&survey, &body, &mut text);
     Ok(text + "\n[schedule]\nperiods = 10 # CHECK\ndiscount_rate = 0.1 # CHECK: per period\n")
 }

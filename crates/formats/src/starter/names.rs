@@ -26,7 +26,7 @@ pub(super) const AXES: [Usual; 3] = [
 const SIZES: &str = "?inc d? dim? ?dim size? ?size ?siz ?length length? ?len s? inc? blocksize? ?blocksize ?sizem d?m tam? tamano? tamanho? _! size! !size";
 pub(super) const ID: Usual = Usual { words: "", whole: "id block blockid idblock bloque bloco" };
 pub(super) const TONNES: Usual = Usual {
-    words: "tonnes tonnage tonne tons ton mass weight tonelaje toneladas tonelada tonelagem massa masa peso тоннаж масса",
+    words: "tonnes tonnage tonne tonn tons ton mass weight tonelaje toneladas tonelada tonelagem massa masa peso тоннаж масса",
     whole: "t blocktonnes rocktonnes tms",
 };
 pub(super) const DENSITY: Usual = Usual {
@@ -45,13 +45,20 @@ pub(super) const MILLING_COST: Usual = Usual {
 };
 pub(super) const RECOVERY: Usual =
     Usual { words: "rec recov recovery recuperacion recuperacao извлечение", whole: "" };
+/// Those that are surely after costs come first.
 pub(super) const VALUE: Usual =
-    Usual { words: "value profit valor beneficio lucro", whole: "blockvalue netvalue ebv bev" };
+    Usual { words: "blockvalue netvalue ebv bev profit beneficio lucro value valor", whole: "" };
+/// Names of z that may number the benches from the top, and all those that may number them.
+pub(super) const BENCHES_DOWN: &str = "bench banco";
+pub(super) const BENCHES: &str = "bench banco level nivel k iz";
 pub(super) const ORE_SHARE: Usual =
     Usual { words: "", whole: "oreshare orefraction orefrac oreproportion oreprop proportion" };
 pub(super) const ANGLE: Usual = Usual { words: "", whole: "slope slopeangle angle talud angulo talude" };
 /// Words that make a column something other than a grade or a block's tonnes.
-const DERIVED: &str = "var variance kv std sd eq equiv price cost costo custo per flag class ns nsamples";
+const DERIVED: &str = "var variance kv std sd eq equiv price cost costo custo per flag class ns nsamples \
+    nsamp nsam numsam numsamp samples samp count nholes ndh holes pass dist distance stdev stddev kvar ke sor";
+/// Words that make a column the estimate of a grade, and not something else about it.
+const ESTIMATES: &str = "ok sk krig kriged est estimate grade ley teor idw id2 id3";
 /// Words after a metal's name that make a column what a block contains, each with its unit.
 const CONTAINED: [(&str, &str); 4] = [("t tonnes tons ton", "t"), ("kg", "kg"), ("lb lbs", "lb"), ("oz ounces", "oz")];
 /// Those that do so without a unit.
@@ -140,11 +147,29 @@ pub(super) fn has_word(name: &str, list: &str) -> bool {
 impl Usual {
     /// The one of `names` that is called by the earliest of these, or failing that has one as a word.
     pub fn find<'a>(&self, names: &'a [String]) -> Option<&'a String> {
-        let mut all = self.words.split_whitespace().chain(self.whole.split_whitespace());
-        let whole = all.find_map(|usual| names.iter().find(|name| words(name).concat() == usual));
-        let in_part = |usual: &str| names.iter().find(|name| has_word(name, usual) && !has_word(name, DERIVED));
-        whole.or_else(|| self.words.split_whitespace().find_map(in_part))
+        self.find_all(names).first().copied()
     }
+
+    /// All of `names` that could serve, with that one first.
+    pub fn find_all<'a>(&self, names: &'a [String]) -> Vec<&'a String> {
+        let mut found = Vec::new();
+        for usual in self.words.split_whitespace().chain(self.whole.split_whitespace()) {
+            found.extend(names.iter().filter(|name| words(name).concat() == usual));
+        }
+        for usual in self.words.split_whitespace() {
+            for name in names.iter().filter(|name| has_word(name, usual) && !has_word(name, DERIVED)) {
+                if !found.contains(&name) {
+                    found.push(name);
+                }
+            }
+        }
+        found
+    }
+}
+
+/// Whether the name says that its column is an estimate, as `cu_ok` does.
+pub(super) fn is_estimate(name: &str) -> bool {
+    has_word(name, ESTIMATES)
 }
 
 /// The columns of sizes along x, y and z, if `names` has those of x and z in one style.

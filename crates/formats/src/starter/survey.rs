@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use orebound_model::memory;
 
+use super::datamine;
 use super::names::{self, Holding, METALS, Metal, Usual, has_word};
+use super::words::{BY_NAME, quoted};
 use crate::error::{FileError, in_file};
-use crate::table::{Cells, Format, Sample, Source, is_numeric, is_unknown, scan};
+use crate::table::{Cells, Format, Sample, Source, UNCALCULATED, is_numeric, is_unknown, scan};
 
 /// The rows of a table that is stored by column from which its columns are told apart.
 const SAMPLE: usize = 1000;
@@ -24,6 +26,8 @@ pub(super) struct Survey {
     pub id: Option<String>,
     pub axes: [Option<String>; 3],
     pub sizes: [Option<String>; 3],
+    /// The columns with which Datamine describes its parents, in the order of [`datamine::COLUMNS`].
+    pub datamine: [Option<String>; 6],
     /// The key that says what blocks weigh, and its column.
     pub weight: Option<(&'static str, String)>,
     pub ore_share: Option<String>,
@@ -40,6 +44,10 @@ pub(super) struct Survey {
     pub words: Vec<String>,
     /// Whether a row that is not air has an empty grade.
     pub has_blank_grades: bool,
+    /// The columns that a workbook shows in per cent. Their `numbers` are the fractions that it stores.
+    pub in_percent: Vec<String>,
+    /// For a column that was chosen, the others that could have served.
+    rivals: HashMap<String, Vec<String>>,
 }
 
 /// A metal that a table has.
@@ -55,8 +63,12 @@ impl Survey {
         let mut survey = Self::default();
         let sample = survey.read_names(source)?;
         // A number with a unit after it counts, so that the reader can say what is wrong with it.
-        let is_figure =
-            |field: &Vec<u8>| field.first().is_none_or(u8::is_ascii_digit) || is_numeric(field) || is_unknown(field);
+        let is_figure = |field: &Vec<u8>| {
+            field.first().is_none_or(u8::is_ascii_digit)
+                || is_numeric(field)
+                || is_unknown(field)
+                || field == UNCALCULATED.as_bytes()
+        };
         let is_numbers =
             |at: usize| 2 * sample.iter().filter(|fields| fields.get(at).is_some_and(is_figure)).count() > sample.len();
         let numeric = survey.names.iter().enumerate().filter(|(at, name)| !name.is_empty() && is_numbers(*at));
@@ -79,6 +91,9 @@ impl Survey {
             .flat_map(|cells| &cells.blanks)
             .any(|&row| weights.is_none_or(|cells| cells.numbers[row as usize] > 0.0));
         for cells in columns {
+            if !cells.percent_rows.is_empty() {
+                survey.in_percent.push(cells.name.to_owned());
+            }
             let is_place = coordinates.iter().any(|name| name == cells.name);
             survey.words.extend(
                 cells
@@ -128,13 +143,44 @@ impl Survey {
     }
 
     fn claim(&mut self, usual: &Usual) -> Option<String> {
-        self.take(usual.find(&self.unused).cloned())
+        let found = usual.find_all(&self.unused).into_iter().cloned().collect();
+        self.choose(found)
+    }
+
+    /// Takes the first of the columns that could serve, and remembers the others.
+    fn choose(&mut self, columns: Vec<String>) -> Option<String> {
+        let (first, others) = columns.split_first()?;
+        self.rivals.insert(first.clone(), others.to_vec());
+        self.take(Some(first.clone()))
+    }
+
+    /// Words for the end of a comment, which name the unused columns that could serve in the place of these.
+    pub fn rivals_of<'a>(&self, columns: impl IntoIterator<Item = &'a String>) -> String {
+        let mut text = String::new();
+        for column in columns {
+            let rivals = self.rivals.get(column).into_iter().flatten().filter(|name| self.unused.contains(name));
+            let rivals: Vec<String> = rivals.map(|name| quoted(name)).collect();
+            if !rivals.is_empty() {
+                text += &format!("; {} could serve in the place of {}", rivals.join(" or "), quoted(column));
+            }
+        }
+        text
+    }
+
+    /// A column as the value of a key, with a comment that says how it was chosen.
+    pub fn guess(&self, column: &String) -> String {
+        format!("{} {BY_NAME}{}", quoted(column), self.rivals_of([column]))
     }
 
     /// Those whose names could pass for others' come first: `ZINC` is a size, and `cu_rec` no grade.
     fn claim_columns(&mut self) {
         let sizes = names::sizes(&self.unused).map(|names| names.map(Option::<&String>::cloned)).unwrap_or_default();
         self.sizes = sizes.map(|name| self.take(name));
+        let datamine =
+            datamine::COLUMNS.map(|usual| self.unused.iter().find(|name| name.eq_ignore_ascii_case(usual)).cloned());
+        if datamine.iter().all(Option::is_some) {
+            self.datamine = datamine.map(|name| self.take(name));
+        }
         self.id = self.claim(&names::ID);
         self.axes = names::AXES.each_ref().map(|usual| self.claim(usual));
         self.mining_cost = self.claim(&names::MINING_COST);
@@ -145,30 +191,37 @@ impl Survey {
             self.unused.iter().filter(|name| !has_word(name, "t tonne ton")).cloned().collect();
         let (dumped, treated): (Vec<String>, Vec<String>) =
             for_each_block.into_iter().partition(|name| has_word(name, "waste dump lastre esteril"));
-        self.values = [dumped, treated].map(|names| self.take(names::VALUE.find(&names).cloned()));
+        self.values =
+            [dumped, treated].map(|names| self.choose(names::VALUE.find_all(&names).into_iter().cloned().collect()));
         let (recoveries, others): (Vec<String>, Vec<String>) =
             self.unused.iter().cloned().partition(|name| has_word(name, names::RECOVERY.words));
         for (at, metal) in METALS.iter().enumerate() {
-            let columns = others
+            let mut columns: Vec<(&String, (Holding, usize))> = others
                 .iter()
                 .filter(|name| self.unused.contains(name))
-                .filter_map(|name| Some((name, metal.holding(name)?)));
-            let best = columns.min_by_key(|(_, (holding, left))| (matches!(holding, Holding::Contained(_)), *left));
-            if let Some((column, (holding, _))) = best.filter(|_| at + 1 < METALS.len() || self.metals.is_empty()) {
+                .filter_map(|name| Some((name, metal.holding(name)?)))
+                .collect();
+            columns.sort_by_key(|(name, (holding, left))| {
+                (matches!(holding, Holding::Contained(_)), *left, !names::is_estimate(name))
+            });
+            if let Some(&(column, (holding, _))) =
+                columns.first().filter(|_| at + 1 < METALS.len() || self.metals.is_empty())
+            {
                 let is_plain = |name: &&String| self.metals.is_empty() && names::words(name).len() == 1;
-                let recovery =
-                    recoveries.iter().find(|name| metal.is_in(name)).or_else(|| recoveries.iter().find(is_plain));
-                let recovery = self.take(recovery.cloned());
-                self.take(Some(column.clone()));
+                let own = recoveries.iter().filter(|name| metal.is_in(name));
+                let recovery = self.choose(own.chain(recoveries.iter().filter(is_plain)).cloned().collect());
+                self.choose(columns.iter().map(|(name, _)| (*name).clone()).collect());
                 self.metals.push(Held { metal, column: column.clone(), holding, recovery });
             }
         }
         let of_rock: Vec<String> =
             self.unused.iter().filter(|name| !METALS.iter().any(|metal| metal.is_in(name))).cloned().collect();
-        let density = names::DENSITY.find(&of_rock);
-        let tonnes = names::TONNES.find(&of_rock).filter(|&name| Some(name) != density);
-        self.weight = tonnes.map(|name| ("tonnes", name.clone())).or(density.map(|name| ("density", name.clone())));
-        self.take(self.weight.as_ref().map(|(_, name)| name.clone()));
+        let densities = names::DENSITY.find_all(&of_rock);
+        let mut weights = names::TONNES.find_all(&of_rock);
+        weights.retain(|name| !densities.contains(name));
+        let key = if weights.is_empty() { "density" } else { "tonnes" };
+        weights.extend(densities);
+        self.weight = self.choose(weights.into_iter().cloned().collect()).map(|name| (key, name));
     }
 
     /// Gives up columns whose numbers show that they are not what their names suggest, or not in a unit that can be read.
