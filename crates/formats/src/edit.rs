@@ -69,6 +69,41 @@ pub fn warn_if_idle(model: &Model, key: &str, value: &Setting) -> Result<(), Mod
     Ok(())
 }
 
+/// Warns if a sweep of the dotted `key` puts one number in the place of figures that differ by period, rock type or block.
+pub fn warn_if_flattened(model: &Model, key: &str) -> Result<(), ModelError> {
+    let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
+    let document: toml::Table = origin.text.parse().map_err(|error| ModelError(format!("{error}")))?;
+    let words = words(key, &Setting::Number(0.0))?;
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+    let stated = |words: &[&str]| words[1..].iter().try_fold(document.get(words[0])?, |table, word| table.get(word));
+    let replaced = match words[..] {
+        // Setting the start of a process drops the price.
+        ["metals", metal, "process", "start"] => stated(&["metals", metal, "price"]),
+        _ => stated(&words),
+    };
+    let number = |value: &toml::Value| value.as_float().or(value.as_integer().map(|whole| whole as f64));
+    match replaced {
+        Some(toml::Value::Array(list)) if list.iter().any(|item| number(item) != number(&list[0])) => {
+            let items: Vec<String> = list.iter().filter_map(number).map(|item| item.to_string()).collect();
+            let list = items.join(", ");
+            tracing::warn!("the sweep of {key} replaces the list [{list}] by one number, which holds in every period");
+        }
+        Some(toml::Value::Table(table)) => {
+            let names = table.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
+            tracing::warn!(
+                "the sweep of {key} replaces its table of {names} by one number; to change one entry, sweep {key}.NAME"
+            );
+        }
+        Some(toml::Value::String(column)) => {
+            tracing::warn!(
+                "the sweep of {key} replaces the column '{column}' by one number, which holds for every block"
+            );
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
 /// [`with_key`] for several keys, and without its warning, which a sweep gives once.
 pub fn with_keys(model: &Model, changes: &Changes) -> Result<Model, Refusal> {
     let (file, scenario) = edited(model, changes)?;

@@ -77,6 +77,7 @@ impl Problem {
                 edit::check_keys(self.model(), &[(key, Setting::Number(value))])?;
             }
             edit::warn_if_idle(self.model(), key, &Setting::Number(values[0]))?;
+            edit::warn_if_flattened(self.model(), key)?;
         }
         Journal::open(self, sweep, settings)
     }

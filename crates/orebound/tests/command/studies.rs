@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::planner;
 use crate::support::{assert_near, edit, number};
 use crate::uncertainty::{SCENARIO, mine};
 
@@ -56,4 +57,23 @@ fn a_study_resumes_from_points_of_the_same_problem_and_settings_alone() {
     assert_eq!(study("10,20 --seed 1")["resumed"], 0);
     std::fs::write(mine.path("b.csv"), edit(&mine.read("b.csv"), "0,0,2", "0,0,3")).unwrap();
     assert_eq!(study("10,20 --seed 1")["resumed"], 0);
+}
+
+#[test]
+fn a_sweep_says_when_it_replaces_a_list_a_table_or_a_column() {
+    let study = |old: &str, new: &str, sweep: &str| {
+        let scenario = edit(planner::SCENARIO, old, new);
+        let table = planner::widened(["milling", "10", "10", "10", "12", "12", "12"]);
+        planner::mine(scenario, table).run(&format!("study mine.toml --bound-only --sweep {sweep}"))
+    };
+    let cost = |stated: &str| study("cost = 10", &format!("cost = {stated}"), "destinations.mill.cost=10,11");
+    cost("[10, 12.5]").assert_warned(&["destinations.mill.cost replaces the list [10, 12.5] by one number"]);
+    cost("{ oxide = 10, fresh = 12 }").assert_warned(&["replaces its table", "sweep destinations.mill.cost.NAME"]);
+    cost("'milling'").assert_warned(&["replaces the column 'milling'"]);
+    let listed = "price = [5000, 6000]\nprocess = { reversion = 0, volatility = 1 }";
+    study("price = 5000", listed, "metals.cu.process.start=5000,6000").assert_warned(&["the list [5000, 6000]"]);
+    let entry = study("cost = 10", "cost = { oxide = 10, fresh = 12 }", "destinations.mill.cost.fresh=10,11");
+    for run in [cost("10"), cost("[10, 10.0]"), entry] {
+        assert!(run.code == Some(0) && !run.stderr.contains("replaces"), "{run:?}");
+    }
 }
