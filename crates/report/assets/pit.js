@@ -2,6 +2,8 @@
 
 /** @typedef {{name: string, colours: Rgb[], of: (block: number) => number, keys: (string | string[])[]}} Colouring */
 
+const NO_FIGURE = "#808080";
+
 class Grid {
   /** @param {object} data */
   constructor(data) {
@@ -54,18 +56,20 @@ class Grid {
       const share = Math.round(100 * this.routes.fractions[block]);
       lines[2] += `, ${share < 100 ? `${share} % ` : ""}to ${this.routes.names[this.routes.destinations[block]]}`;
     }
-    return [...lines, `${full(this.tonnes[block])} t`, ...this.grades.map(({ name, values }) => `${name}: ${values[block]}`)].join("\n");
+    return [...lines, `${full(this.tonnes[block])} t`, ...this.grades.map(({ name, values }) => `${name}: ${values[block] ?? "none"}`)].join("\n");
   }
 
   /** @returns {Colouring[]} */
   colourings() {
     const ramp = (name, values, stops, top) => {
-      const sorted = Float64Array.from(values).sort();
+      const sorted = Float64Array.from(values.filter((value) => value !== null)).sort();
       const [low, high] = [sorted[0], sorted[Math.floor(top * (sorted.length - 1))] || sorted.at(-1)];
-      const of = (block) => Math.min(63, Math.round((63 * (values[block] - low)) / (high - low || 1)));
+      // A block without a figure takes the colour after the ramp's.
+      const of = (block) => (values[block] === null ? 64 : Math.min(63, Math.round((63 * (values[block] - low)) / (high - low || 1))));
       const label = name === "year" ? String : brief;
-      const keys = [label(low), stops, label(high) + (high < sorted.at(-1) ? " or more" : "")];
-      return { name, colours: Array.from({ length: 64 }, (_, level) => along(stops, level / 63)), of, keys };
+      const keys = sorted.length ? [label(low), stops, label(high) + (high < sorted.at(-1) ? " or more" : "")] : [];
+      if (sorted.length < values.length) keys.push([NO_FIGURE], "none");
+      return { name, colours: [...Array.from({ length: 64 }, (_, level) => along(stops, level / 63)), rgb(NO_FIGURE)], of, keys };
     };
     const byRoute = ({ names, destinations }) => ({
       name: "destination",

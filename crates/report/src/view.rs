@@ -75,7 +75,7 @@ impl PitView {
     }
 }
 
-/// A whole number as it is, and any other to five digits.
+/// A whole number as it is, any other to five digits, and NaN as null.
 fn short(number: f64) -> Value {
     if number.fract() == 0.0 && number.abs() < 1e16 {
         json!(number as i64)

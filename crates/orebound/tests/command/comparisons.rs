@@ -48,3 +48,12 @@ fn a_model_without_prices_is_compared_too_and_a_broken_plan_is_named() {
     assert!(comparison["paths"].is_null());
     assert_eq!((&comparison["plans"][0]["violations"], &comparison["plans"][1]["violations"]), (&0.into(), &2.into()));
 }
+
+#[test]
+fn a_block_that_one_plan_never_mines_has_no_delay() {
+    let mine = with_plans(SCENARIO).with("short.sol", "0 1 1 1\n");
+    for (plans, delays) in [("best.sol short.sol", "[1,null]"), ("short.sol best.sol", "[-1,null]")] {
+        mine.solved(&format!("compare m.toml {plans} --out out"));
+        assert!(mine.read("out/report.html").contains(&format!("\"values\":{delays}")), "{plans}");
+    }
+}

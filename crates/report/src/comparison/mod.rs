@@ -206,7 +206,7 @@ impl Contents for Comparison {
         }
         page.sections.push(Section::new("By period", &by_period, courses::charts(&self.series()), Vec::new()));
         let note = "The pit above shows each block from the earliest period in which any plan mines it, and can be coloured by its delay. \
-                    There a block that is never mined counts as mined after the last period.";
+                    A block that one of the two plans never mines has no delay, and is grey.";
         page.sections.push(Section::new(
             "Blocks that moved",
             if page.pit.is_some() { note } else { "" },

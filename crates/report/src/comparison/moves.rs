@@ -64,12 +64,13 @@ pub(super) fn blocks(model: &Model, plans: &[(&str, &Fates)]) -> Sheet {
 }
 
 /// Each block that any plan mines, under its earliest period, with its delay in each later plan in the place of grades.
+///
+/// A block has no delay, but NaN, unless both that plan and the first mine it.
 pub(super) fn placed<'a>(model: &'a Model, plans: &[(&str, &Fates)]) -> Option<Placed<'a>> {
     let earliest =
         |block: usize| Some((Block(block as u32), plans.iter().filter_map(|(_, fates)| fates[block]).min()?.0));
     let mut placed = Placed::new(model.mine()?, "period", (0..model.problem.blocks).filter_map(earliest))?;
-    let period =
-        |fates: &Fates, block: usize| f64::from(fates[block].map_or(model.problem.periods, |(period, _)| period));
+    let period = |fates: &Fates, block: usize| fates[block].map_or(f64::NAN, |(period, _)| f64::from(period));
     let delays = plans.iter().skip(1).map(|(name, fates)| {
         (
             format!("periods later in {name}"),
