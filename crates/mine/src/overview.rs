@@ -80,7 +80,8 @@ impl Mine {
         cutoffs.map(|cutoff| self.above(metal, cutoff)).collect()
     }
 
-    /// The break-even grades of each metal that each plant sells. A figure that is in a column counts by its mean.
+    /// The break-even grades of each metal that each plant sells. A figure that is in a column counts by its mean
+    /// over the rock from which that plant recovers that metal.
     pub fn break_evens(&self) -> Vec<BreakEven> {
         let scenario = &self.scenario;
         let dumping = scenario.dump().and_then(|dump| scenario.destinations[dump].cost.as_ref());
@@ -98,11 +99,18 @@ impl Mine {
                     .filter(|_| is_by_rock)
                     .map(|column| &self.rows.table.labels[column].names);
                 for rock in rocks.map_or(vec![None], |names| names.iter().map(Some).collect()) {
-                    let [Some(mining), Some(treating), Some(dumping), Some(recovery)] =
-                        figures.map(|figure| self.typical(figure, rock))
+                    let has_column = figures.iter().flatten().any(|figure| figure.column.is_some());
+                    let rows = if has_column { self.yielding_rows(about, recovery, rock) } else { Vec::new() };
+                    let tonnes = |row: usize| self.rows.ore[row];
+                    let costs = [scenario.mining.cost.as_ref(), keys.cost.as_ref(), dumping];
+                    let [Some(mining), Some(treating), Some(dumping)] =
+                        costs.map(|cost| self.typical(cost, rock, &rows, tonnes))
                     else {
                         continue;
                     };
+                    let grades = self.rows.table.numbers(&about.grade);
+                    let held = |row: usize| tonnes(row) * grades[row];
+                    let Some(recovery) = self.typical(Some(recovery), rock, &rows, held) else { continue };
                     let earning = (about.price(0) - about.selling_cost) * about.content() * recovery;
                     if earning > 0.0 {
                         let (full, marginal) = ((mining + treating) / earning, (treating - dumping).max(0.0) / earning);
@@ -114,10 +122,34 @@ impl Mine {
         all
     }
 
-    fn typical(&self, figure: Option<&ByRock>, rock: Option<&String>) -> Option<f64> {
+    /// The rows of one `rock` type, or of any, that hold some `metal` and have a `recovery` above zero.
+    fn yielding_rows(&self, metal: &Metal, recovery: &ByRock, rock: Option<&String>) -> Vec<usize> {
+        let table = &self.rows.table;
+        let grades = table.numbers(&metal.grade);
+        let recoveries = recovery.column.as_ref().map(|name| table.numbers(name));
+        let rocks = self.scenario.blocks.rock.as_ref().map(|column| &table.labels[column]);
+        let is_of_rock = |row: usize| match rocks.zip(rock) {
+            Some((rocks, rock)) => rocks.names[usize::from(rocks.codes[row])] == *rock,
+            None => true,
+        };
+        let is_recovered = |row: usize| recoveries.is_none_or(|recoveries| recoveries[row] > 0.0);
+        let holds_metal = |row: usize| self.rows.ore[row] > 0.0 && grades[row] > 0.0;
+        (0..table.rows).filter(|&row| holds_metal(row) && is_recovered(row) && is_of_rock(row)).collect()
+    }
+
+    /// The `figure` of one `rock` type, or if it is a column, its mean over `rows` by their `weight`.
+    fn typical(
+        &self,
+        figure: Option<&ByRock>,
+        rock: Option<&String>,
+        rows: &[usize],
+        weight: impl Fn(usize) -> f64,
+    ) -> Option<f64> {
         let Some(figure) = figure else { return Some(0.0) };
         let Some(name) = &figure.column else { return figure.of(rock.map_or("", |rock| rock)) };
-        let weighted = self.rows.table.numbers(name).iter().zip(self.rows.ore.iter()).map(|(figure, ore)| figure * ore);
-        Some(weighted.sum::<f64>() / self.rows.ore.iter().sum::<f64>())
+        let column = self.rows.table.numbers(name);
+        let total: f64 = rows.iter().map(|&row| weight(row)).sum();
+        let weighted: f64 = rows.iter().map(|&row| weight(row) * column[row]).sum();
+        (total > 0.0).then(|| weighted / total)
     }
 }

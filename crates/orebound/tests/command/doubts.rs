@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::planner::{SCENARIO, TABLE, mine};
+use crate::planner::{SCENARIO, TABLE, mine, widened};
 use crate::support::{Mine, assert_near, edit};
 
 #[test]
@@ -42,5 +42,22 @@ fn every_run_warns_with_the_likely_cause() {
             let run = mine.run(&format!("{command} mine.toml"));
             assert_eq!((run.code, run.stderr.matches(cause).count()), (Some(0), 1), "{command}: {run:?}");
         }
+    }
+}
+
+#[test]
+fn a_column_counts_by_its_mean_over_the_rock_that_yields_metal() {
+    let scenario = edit(&edit(SCENARIO, "cu = 0.8", "cu = 'recovery'"), "cost = 10", "cost = 'milling'");
+    let table = widened(["recovery,milling", "0,0", "0.5,8", "0.9,0", "0,99", "0.86,12", "0,0"]);
+    // Of the 30 t of copper in the two ores, 2.5 + 21.5 are recovered.
+    let check = mine(&scenario, &table).solved("check mine.toml");
+    assert_near(&check["break_evens"][0]["break_even"], 12.0 / 40.0);
+    assert_near(&check["break_evens"][0]["marginal"], 10.0 / 40.0);
+
+    let by_rock = edit(&scenario, "cost = 2", "cost = { oxide = 2, fresh = 3 }");
+    let rows = &mine(by_rock, &table).solved("check mine.toml")["break_evens"];
+    for (rock, grade) in [("oxide", 10.0 / 25.0), ("fresh", 15.0 / 43.0)] {
+        let row = rows.as_array().unwrap().iter().find(|row| row["rock"] == rock).unwrap();
+        assert_near(&row["break_even"], grade);
     }
 }
