@@ -83,7 +83,7 @@ pub struct Feed {
     pub destination: usize,
     /// For each metal, the mean grade. It is not finite where nothing is sent.
     pub head_grades: Vec<Vec<f64>>,
-    /// The lowest grades that come straight from the pit, if the scenario has metals.
+    /// The lowest grades, from the pit or from a stockpile, if the scenario has metals.
     pub cutoffs: Option<Cutoffs>,
 }
 
@@ -188,7 +188,8 @@ impl Feed {
             }
             head_grades.push(held.iter().zip(tonnes).map(|(held, tonnes)| held / tonnes).collect());
         }
-        Self { destination, head_grades, cutoffs: Cutoffs::of(mine, destination, &sent, &mine.expected_prices()) }
+        let cutoffs = Cutoffs::with_stocks(mine, destination, &sent, stocks, &mine.expected_prices());
+        Self { destination, head_grades, cutoffs }
     }
 }
 

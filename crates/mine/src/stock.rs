@@ -1,12 +1,14 @@
 //! What goes onto each stockpile and off it, in tonnes and metal.
 
-use orebound_model::{Mixing, Problem, Schedule, leaving};
+use orebound_model::{Extraction, Mixing, Problem, Schedule, leaving};
 
 use crate::Mine;
 use crate::production::by_period;
 
 /// A pile holds nothing if it has less than this share of all that it was given, which is rounding.
 const EMPTY: f64 = 1e-9;
+/// Ore has no grade to show if it is less than this share of all that a plan handles. A solver leaves such traces.
+const TRACE: f64 = 1e-7;
 
 /// Ore in each period.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +17,8 @@ pub struct Ore {
     pub tonnes: Vec<f64>,
     /// For each metal, its grade times its tonnes.
     pub held: Vec<Vec<f64>>,
+    /// The tonnes up to which it is only rounding.
+    trace: f64,
 }
 
 /// One pile's course.
@@ -26,6 +30,8 @@ pub struct Stock {
     pub reclaimed: Ore,
     /// What it holds at a period's end.
     pub closing: Ore,
+    /// The shares of blocks in what is reclaimed. The rest of that is opening stock.
+    pub(crate) returns: Vec<Extraction>,
 }
 
 impl Ore {
@@ -34,7 +40,7 @@ impl Ore {
         self.held[metal]
             .iter()
             .zip(&self.tonnes)
-            .map(|(held, &tonnes)| if tonnes > 0.0 { held / tonnes } else { f64::NAN })
+            .map(|(held, &tonnes)| if tonnes > self.trace { held / tonnes } else { f64::NAN })
             .collect()
     }
 }
@@ -44,20 +50,20 @@ impl Stock {
     pub fn of(problem: &Problem, mine: &Mine, schedule: &Schedule) -> Vec<Self> {
         let mixing = Mixing::of(problem, schedule);
         let periods = usize::from(problem.periods);
+        let shares = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
+        let mined: f64 = shares.map(|share| mine.ore_of(share)).sum();
         let mut stocks = Vec::new();
         for ((pile, keys), course) in
             problem.choices.piles.iter().zip(mine.scenario.stockpiles.values()).zip(&mixing.courses)
         {
+            let returns: Vec<Extraction> =
+                mixing.shares.iter().copied().filter(|share| share.destination.index() == pile.exit).collect();
             // What is added, reclaimed and left of something that each tonne has this much of.
             let follow = |of_block: &dyn Fn(usize) -> f64, of_opening: f64| {
-                let amount = |share: &orebound_model::Extraction| mine.ore_of(share) * of_block(share.block.index());
+                let amount = |share: &Extraction| mine.ore_of(share) * of_block(share.block.index());
                 let piled = schedule.extractions().iter().filter(|share| share.destination.index() == pile.entry);
                 let added = by_period(periods, piled.filter(|share| problem.has_place_for(share)), amount);
-                let mut reclaimed = by_period(
-                    periods,
-                    mixing.shares.iter().filter(|share| share.destination.index() == pile.exit),
-                    amount,
-                );
+                let mut reclaimed = by_period(periods, &returns, amount);
                 let mut left = pile.opening_tonnes * of_opening;
                 let rounding = EMPTY * (left + added.iter().sum::<f64>());
                 for (reclaimed, share) in reclaimed.iter_mut().zip(leaving(&course.fractions, 0)) {
@@ -70,7 +76,8 @@ impl Stock {
                 }
                 [added, reclaimed, closing]
             };
-            let mut ores = follow(&|_| 1.0, 1.0).map(|tonnes| Ore { tonnes, held: Vec::new() });
+            let trace = TRACE * (mined + pile.opening_tonnes);
+            let mut ores = follow(&|_| 1.0, 1.0).map(|tonnes| Ore { tonnes, held: Vec::new(), trace });
             for (name, metal) in &mine.scenario.metals {
                 let opening = keys.opening.as_ref().map_or(0.0, |opening| opening.grade[name]);
                 for (ore, held) in ores.iter_mut().zip(follow(&|block| mine.grades(metal)[block], opening)) {
@@ -78,7 +85,7 @@ impl Stock {
                 }
             }
             let [added, reclaimed, closing] = ores;
-            stocks.push(Self { added, reclaimed, closing });
+            stocks.push(Self { added, reclaimed, closing, returns });
         }
         stocks
     }

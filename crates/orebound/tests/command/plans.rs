@@ -1,6 +1,6 @@
 //! Stockpiles, own limits, expansions and kept periods, against values worked out by hand.
 
-use crate::planner::{SCENARIO, TABLE, add, adding, mine};
+use crate::planner::{SCENARIO, TABLE, add, adding, mine, widened};
 use crate::support::{Mine, assert_near, edit};
 
 const PILE: &str = "[stockpiles.heap]\nfeeds = \"mill\"\ncost = 1\n";
@@ -13,7 +13,7 @@ fn small_mill(more: &str) -> Mine {
     mine(adding("destinations.mill", "max_tonnes = 1000") + more, TABLE)
 }
 
-fn column(mine: &Mine, file: &str, name: &str) -> Vec<String> {
+pub fn column(mine: &Mine, file: &str, name: &str) -> Vec<String> {
     let text = mine.read(file);
     let at = text.lines().next().unwrap().split(',').position(|title| title == name).expect(name);
     let round = |cell: &str| {
@@ -170,4 +170,36 @@ fn faulty_keys_are_named_with_their_lines() {
         let line = format!("line {}", SCENARIO.lines().count() + 1 + line);
         small_mill(&keys).run("solve mine.toml").assert_refused(&[&line, cause]);
     }
+}
+
+#[test]
+fn the_lowest_grade_sent_counts_what_is_reclaimed() {
+    let schedule = "block,period,destination,fraction\n0,0,waste,1\n1,0,heap,1\n2,0,waste,1\n4,1,mill,1\n";
+    let reclaims = "period,stockpile,reclaimed tonnes\n1,heap,1000\n";
+    let mine = mine(SCENARIO.to_owned() + PILE, TABLE).with("schedule.csv", schedule).with("stockpiles.csv", reclaims);
+    mine.solved("solve mine.toml --start schedule.csv --keep 1 --out out");
+    assert_eq!(column(&mine, "out/periods.csv", "mill direct tonnes"), ["0", "1000"]);
+    assert_eq!(column(&mine, "out/periods.csv", "mill cut-off (% cu)"), ["", "0.5"]);
+}
+
+#[test]
+fn a_pile_is_reclaimed_at_its_equivalent_grade() {
+    // A g/t of gold earns 20 x 0.5 in a tonne, which is a quarter of what a % of copper does.
+    let gold = "[metals.au]\ngrade = 'au'\nunit = 'g/t'\nprice = 20\n";
+    let stock = "opening = { tonnes = 1000, grade = { cu = 1, au = 2 }, rock = 'oxide' }\n";
+    let scenario = add(&adding("mining", "max_tonnes = 0"), "destinations.mill", "recovery.au = 0.5");
+    let mine = mine(scenario + gold + PILE + stock, widened(["au", "0", "1", "0", "0", "1", "0"]));
+    mine.solved("solve mine.toml --out out");
+    assert_eq!(column(&mine, "out/periods.csv", "mill cut-off (% cu equivalent)"), ["1.5", ""]);
+}
+
+#[test]
+fn a_pile_with_only_a_trace_left_has_no_grade() {
+    let schedule = "block,period,destination,fraction\n0,0,waste,1\n1,0,heap,1\n2,0,waste,1\n4,0,mill,1\n";
+    let reclaims = "period,stockpile,reclaimed tonnes\n1,heap,999.9999\n";
+    let mine = small_mill(PILE).with("schedule.csv", schedule).with("stockpiles.csv", reclaims);
+    mine.solved("solve mine.toml --periods 3 --start schedule.csv --keep 2 --out out");
+    assert_eq!(column(&mine, "out/stockpiles.csv", "closing tonnes"), ["1000", "0", "0"]);
+    assert_eq!(column(&mine, "out/stockpiles.csv", "closing cu grade (%)"), ["0.5", "", ""]);
+    assert_eq!(column(&mine, "out/stockpiles.csv", "reclaimed cu grade (%)"), ["", "0.5", ""]);
 }
