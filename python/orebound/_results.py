@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import _native
-from ._errors import ModelError, arguments
+from ._errors import ModelError, arguments, warn
 from ._native import Problem as NativeProblem
 from ._tables import Rows, frame_of
 
@@ -214,9 +214,15 @@ class Plan(Phased):
 
     @property
     def shadow_prices(self) -> pd.DataFrame:
-        """What one more unit of room would add to the relaxation: a row for each limit, a column for each period."""
-        prices = self._table("shadow_prices")
-        return prices.groupby(["limit", "period"], sort=False)["shadow price"].sum().unstack().sort_index(axis=1)
+        """What one more unit of room would add to the relaxation: a row for each limit, a column for each period.
+
+        A price that the relaxation does not settle is NaN. Prices from one that did not converge come with a warning.
+        """
+        table = self._table("shadow_prices")
+        if self.summary.get("prices_not_converged"):
+            warn(["the relaxation did not converge, so its shadow prices may be far off"])
+        prices = table["shadow price"].astype(float).groupby([table["limit"], table["period"]], sort=False)
+        return prices.agg(lambda group: group.sum(skipna=False)).unstack().sort_index(axis=1)
 
 
 class Relaxation(Plan):

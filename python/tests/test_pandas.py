@@ -183,3 +183,9 @@ def test_a_grid_keeps_its_results_on_any_executor(table, scenario, tmp_path):
     assert [result.problem.verify(result).objective for result in study.results] == [4, 2, 18, 9]
     assert study.results[0].by_block["period"].notna().tolist() == [True, False]
     assert problem.verify(tmp_path / study.table["folder"][2]).npv == 18
+
+
+def test_a_shadow_price_that_is_not_known_is_nan_and_not_zero(table, scenario):
+    scenario["mining"]["max_tonnes"] = [0, 5]
+    prices = Problem.from_table(table, scenario).bound().shadow_prices.loc["maximum mined tonnes"]
+    assert np.isnan(prices[0]) and prices[1] == 0

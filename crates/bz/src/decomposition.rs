@@ -83,7 +83,7 @@ pub struct Relaxation {
     pub plan: Plan,
     /// The share that it takes of each option of each of the goal's lots.
     pub lots: Vec<Vec<f64>>,
-    /// What loosening each row by one unit is worth.
+    /// The dual of each row. Where that is not unique, it may lie far above the [shadow price](crate::shadow_prices).
     pub duals: Vec<f64>,
     /// The prices that the objective and the duals together put on flows.
     pub prices: Table,
@@ -146,6 +146,22 @@ pub fn relax_from(
     relaxation
 }
 
+/// Solves the relaxation of `problem` again for a `goal` with other limits, from the `mine` and the `warm` start that
+/// [`relax`] ended with. It stops after `most_rounds`.
+pub(crate) fn relax_again(
+    problem: &Problem,
+    mine: &Submine,
+    goal: &Goal,
+    warm: &WarmStart,
+    most_rounds: usize,
+    control: Control,
+) -> Relaxation {
+    let mut run = Run::new(Cow::Borrowed(mine), goal, Ranges::free(mine.blocks(), mine.periods), Some(warm), control);
+    run.whole = Some(problem);
+    run.most_rounds = most_rounds;
+    run.solve()
+}
+
 struct Run<'a> {
     mine: Cow<'a, Submine>,
     /// The problem that `mine` may grow into, and that bounds must hold for.
@@ -172,6 +188,8 @@ struct Run<'a> {
     idle: usize,
     /// The round of the latest full pricing.
     priced_fully: usize,
+    /// The rounds after which the run stops.
+    most_rounds: usize,
 }
 
 impl From<Stopped> for Ending {
@@ -207,6 +225,7 @@ impl<'a> Run<'a> {
             work: Work::default(),
             idle: 0,
             priced_fully: 0,
+            most_rounds: usize::MAX,
         }
     }
 
@@ -404,7 +423,7 @@ impl<'a> Run<'a> {
 
     fn check_progress(&self) -> Result<(), Ending> {
         (self.control.observer)(Round { count: self.rounds, value: self.value(), bound: self.bound });
-        if self.must_wrap_up() && self.priced_fully == self.rounds {
+        if self.must_wrap_up() && self.priced_fully == self.rounds || self.rounds >= self.most_rounds {
             Err(Ending::Stopped)
         } else if self.idle > PATIENCE || self.steepness > STEEPEST {
             Err(Ending::Stalled)

@@ -163,9 +163,8 @@ impl Problem {
     ///
     /// `docs/results.md` describes the columns.
     pub fn by_period(&self, schedule: &Schedule, relaxation: Option<&Relaxation>) -> Sheet {
-        let duals = relaxation.iter().flat_map(|relaxation| &relaxation.duals).map(|dual| dual.value);
         let posed = self.in_phases(schedule.phases());
-        periods::sheet(posed.nominal(), schedule, duals)
+        periods::sheet(posed.nominal(), schedule, relaxation)
     }
 }
 

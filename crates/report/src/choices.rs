@@ -10,6 +10,7 @@ use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::contents::Sheets;
 use crate::page::Section;
 use crate::periods::{of_rule, running};
+use crate::prices::Prices;
 use crate::sheet::Sheet;
 use crate::text;
 
@@ -36,8 +37,8 @@ pub(crate) fn brief(model: &Model, plan: &Schedule) -> String {
     names.zip(purchase_periods(&model.problem, plan)).map(line).collect()
 }
 
-/// A section on each of the three that the scenario has. `duals` are those of the nominal limits.
-pub(crate) fn sections(model: &Model, plan: &Schedule, duals: &[f64]) -> Vec<Section> {
+/// A section on each of the three that the scenario has.
+pub(crate) fn sections(model: &Model, plan: &Schedule, prices: &Prices) -> Vec<Section> {
     let Some(mine) = model.mine() else { return Vec::new() };
     let mut sections = Vec::new();
     if !mine.scenario.stockpiles.is_empty() {
@@ -66,7 +67,8 @@ pub(crate) fn sections(model: &Model, plan: &Schedule, duals: &[f64]) -> Vec<Sec
     }
     let note =
         "A shadow price is what loosening the limit by one unit would add to the fractional plan, in present value.";
-    sections.push(Section::new("Own limits", note, limit_charts(model, mine, plan, duals), Vec::new()));
+    let note = note.to_owned() + &prices.caveats();
+    sections.push(Section::new("Own limits", &note, limit_charts(model, mine, plan, &prices.values), Vec::new()));
     sections
 }
 

@@ -20,6 +20,7 @@ pub mod periods;
 pub mod phases;
 pub mod pit;
 mod plan;
+mod prices;
 mod print;
 mod quoting;
 pub mod relaxation;

@@ -8,6 +8,7 @@ use orebound_model::{Schedule, Sense, flows};
 use orebound_robust::{Limits, Posed};
 
 use crate::map::{Map, Patch, shaded};
+use crate::prices::Prices;
 use crate::sheet::{Cell, Sheet};
 
 /// A limit binds if it has less than this share to spare, for whole blocks seldom fill it exactly.
@@ -28,8 +29,8 @@ pub(crate) fn binding(posed: &dyn Posed, plan: &Schedule, duals: &[f64]) -> Map 
         let sizes = row.form.0.iter().map(|term| (term.weight * flows.period(term.period)[term.quantity]).abs());
         let size = sizes.fold(row.limit.abs(), f64::max);
         let excess = posed.excess(&posed_flows);
-        // A lone total with a limit of 0 has no size to be near by, and so goes by its dual.
-        let is_priced = row.limit == 0.0 && row.form.0.len() == 1 && duals.get(at).is_some_and(|&dual| dual > 0.0);
+        // A lone total with a limit of 0 has no size to be near by, and so binds unless it is known to cost nothing.
+        let is_priced = row.limit == 0.0 && row.form.0.len() == 1 && duals.get(at).is_some_and(|&dual| dual != 0.0);
         let periods = limits.entry(name(model, at)).or_insert_with(|| vec![Patch::default(); nominal.periods.into()]);
         if is_priced || excess > -NEAR * size {
             let mark = if !is_priced && excess > NEAR * size { "×" } else { "●" };
@@ -40,24 +41,28 @@ pub(crate) fn binding(posed: &dyn Posed, plan: &Schedule, duals: &[f64]) -> Map 
     Map { caption, corner: "limit".into(), columns: Vec::new(), rows: limits.into_iter().collect() }
 }
 
-/// A row for each limit and period, with its dual.
-pub(crate) fn price_sheet(model: &Model, duals: &[f64]) -> Sheet {
-    let duals = &duals[..duals.len().min(model.problem.goal.rows.len())];
+/// A row for each limit and period, with its shadow price.
+pub(crate) fn price_sheet(model: &Model, prices: &Prices) -> Sheet {
+    let duals = &prices.values[..prices.values.len().min(model.problem.goal.rows.len())];
     let mut sheet = Sheet::default();
     sheet.push("limit", (0..duals.len()).map(|at| Cell::Text(name(model, at))));
     sheet.push("period", (0..duals.len()).map(|at| period_of(model, at) as f64));
     sheet.push("shadow price", duals.iter().copied());
+    prices.mark(&mut sheet);
     sheet
 }
 
 /// The same for the page.
-pub(crate) fn price_map(model: &Model, duals: &[f64]) -> Map {
+pub(crate) fn price_map(model: &Model, duals: &Prices) -> Map {
     let mut limits: BTreeMap<String, Vec<Option<f64>>> = BTreeMap::new();
-    for (at, &dual) in duals.iter().enumerate().take(model.problem.goal.rows.len()) {
+    for (at, &dual) in duals.values.iter().enumerate().take(model.problem.goal.rows.len()) {
         let prices = limits.entry(name(model, at)).or_insert_with(|| vec![None; model.problem.periods.into()]);
-        prices[period_of(model, at)] = Some(if dual.abs() < NOISE { 0.0 } else { dual });
+        prices[period_of(model, at)] = Some(if dual.abs() < NOISE { 0.0 } else { dual }).filter(|dual| !dual.is_nan());
     }
-    let caption = "Shadow prices: the present value that one more unit of room would add to the fractional plan".into();
+    let caption = format!(
+        "Shadow prices: the present value that one more unit of room would add to the fractional plan.{}",
+        duals.caveats()
+    );
     let rows = limits.into_iter().map(|(name, prices)| (name, shaded(&prices, Some(0.0))));
     Map { caption, corner: "limit".into(), columns: Vec::new(), rows: rows.collect() }
 }

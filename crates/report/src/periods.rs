@@ -6,6 +6,8 @@ use orebound_model::outlays::as_bought;
 use orebound_model::{Problem, Schedule, Sense};
 
 use crate::chart::{Chart, MONEY, Mark, plotted};
+use crate::prices::Prices;
+use crate::relaxation::Relaxation;
 use crate::sheet::Sheet;
 use crate::text;
 
@@ -23,10 +25,15 @@ enum Detail {
     Full,
 }
 
-/// The whole table. With the `duals` of the nominal limits, it also says what capacity is worth.
-pub fn sheet(model: &Model, schedule: &Schedule, duals: impl IntoIterator<Item = f64>) -> Sheet {
+/// The whole table. With a `relaxation`, it also says what capacity is worth.
+pub fn sheet(model: &Model, schedule: &Schedule, relaxation: Option<&Relaxation>) -> Sheet {
+    priced_sheet(model, schedule, &relaxation.map(Relaxation::dual_values).unwrap_or_default())
+}
+
+/// The whole table, with what capacity is worth at these `prices`.
+pub(crate) fn priced_sheet(model: &Model, schedule: &Schedule, prices: &Prices) -> Sheet {
     let production = Production::of(model, schedule);
-    let duals = Vec::from_iter(duals);
+    let duals = &prices.values;
     let mut sheet = table(model, &production, Detail::Full);
     let own = model.mine().map_or(&[][..], |mine| &mine.layout.counted);
     for worth in Worth::of_capacities(&model.problem, duals.iter().copied()) {
@@ -40,12 +47,13 @@ pub fn sheet(model: &Model, schedule: &Schedule, duals: impl IntoIterator<Item =
         }
     }
     if let (Some(mine), Output::Tonnes(tonnes)) = (model.mine(), &production.output) {
-        push_own_limits(&mut sheet, mine, tonnes, &duals);
+        push_own_limits(&mut sheet, mine, tonnes, duals);
         push_capacities(&mut sheet, mine, &model.problem, schedule);
         if let Some(first) = mine.scenario.schedule.first_year {
             sheet.push("year", (0..model.problem.periods).map(|t| f64::from(first) + f64::from(t)));
         }
     }
+    prices.mark(&mut sheet);
     sheet
 }
 

@@ -1,4 +1,4 @@
-//! What schedules and fractional plans both show. `duals` are those of the nominal limits.
+//! What schedules and fractional plans both show.
 
 use std::time::Duration;
 
@@ -13,6 +13,7 @@ use crate::figures::{percent, rounded};
 use crate::findings::{Findings, InfoGap};
 use crate::limits::{binding, price_map, price_sheet};
 use crate::page::{Page, Section};
+use crate::prices::Prices;
 use crate::totals;
 use crate::view::PitView;
 use crate::{choices, periods, phases, risks};
@@ -24,7 +25,7 @@ const TRADEOFF_TIME: Duration = Duration::from_secs(5);
 const ROUNDING: f64 = 1e-5;
 
 /// The tables by block and by period.
-pub(crate) fn sheets(model: &Model, plan: &Schedule, duals: Vec<f64>) -> Sheets {
+pub(crate) fn sheets(model: &Model, plan: &Schedule, duals: Prices) -> Sheets {
     let shares = plan.extractions();
     let mut blocks = places(model, &SCHEDULE_COLUMNS, shares.iter().map(|share| share.block));
     blocks.push("period", shares.iter().map(|share| f64::from(share.period.0)));
@@ -37,7 +38,7 @@ pub(crate) fn sheets(model: &Model, plan: &Schedule, duals: Vec<f64>) -> Sheets 
     let prices = price_sheet(model, &duals);
     let mut sheets = vec![
         ("schedule", blocks),
-        ("periods", periods::sheet(model, plan, duals)),
+        ("periods", periods::priced_sheet(model, plan, &duals)),
         ("totals", whole),
         ("shadow_prices", prices),
     ];
@@ -52,7 +53,7 @@ pub(crate) fn brief(model: &Model, plan: &Schedule) -> String {
 }
 
 /// Adds the pit, the periods and the model's own pictures.
-pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &[f64], findings: &Findings) {
+pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &Prices, findings: &Findings) {
     let model = posed.nominal();
     let note = match posed.limits() {
         Limits::AsStated if page.calendar.first_year.is_some() => "",
@@ -78,8 +79,8 @@ pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &
         )
     });
     page.sections.extend(phases::section(model, Work::scheduled(model, plan)));
-    let tables = vec![("Figures", periods::sheet(model, plan, duals.iter().copied()))];
-    let maps = vec![binding(posed, plan, duals), price_map(model, duals)];
+    let tables = vec![("Figures", periods::priced_sheet(model, plan, duals))];
+    let maps = vec![binding(posed, plan, &duals.values), price_map(model, duals)];
     page.sections.push(Section { maps, ..Section::new("By period", note, periods::charts(model, plan), tables) });
     page.sections.extend(choices::sections(model, plan, duals));
     page.sections.push(risks::section(model, plan, &findings.found));

@@ -15,17 +15,28 @@ use crate::figures::{capitalised, percent};
 use crate::findings::Findings;
 use crate::page::Page;
 use crate::phases::PhaseSummary;
+use crate::prices::Prices;
 use crate::sheet::Sheet;
 use crate::{plan, text};
 
 /// What loosening one limit is worth.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dual {
     /// The limit, such as "resource 1 in period 3: at most 2000000".
     pub limit: String,
     /// The rise in the relaxation's present value for each unit by which it is loosened.
+    ///
+    /// It is NaN where the relaxation does not settle that, as at some limits of 0.
+    #[serde(with = "crate::prices::nan_as_none")]
     pub value: f64,
+}
+
+/// Two unknown prices are equal, so that a result equals its copy.
+impl PartialEq for Dual {
+    fn eq(&self, other: &Self) -> bool {
+        self.limit == other.limit && (self.value == other.value || self.value.is_nan() && other.value.is_nan())
+    }
 }
 
 /// The best plan when blocks may be spread over periods, which no schedule can beat.
@@ -46,8 +57,11 @@ pub struct Relaxation {
     pub plan: Schedule,
     /// What a model of uncertainty says of that plan. A solution has its own instead.
     pub findings: Findings,
-    /// The dual of each limit, if a plan was found.
+    /// The shadow price of each limit, if a plan was found.
     pub duals: Vec<Dual>,
+    /// Whether those prices come from a relaxation that did not converge, and so may be far off.
+    #[serde(default)]
+    pub prices_not_converged: bool,
     /// Of an infeasible problem, limits that cannot be met together.
     pub conflict: Vec<String>,
     /// The phases that the bound holds for, if the mine has any.
@@ -71,6 +85,8 @@ pub fn result(
     flags: String,
 ) -> Relaxation {
     let rows = &posed.problem().goal.rows;
+    let is_cut_short = matches!(found.status, Status::TimeLimit | Status::Cancelled | Status::Stalled);
+    let prices = &found.shadow_prices;
     Relaxation {
         status: found.status,
         elapsed: found.elapsed,
@@ -78,7 +94,8 @@ pub fn result(
         bound: found.bound,
         value: found.value,
         findings: Findings::new(posed.nominal(), findings),
-        duals: if found.value.is_some() { nominal_duals(posed, &found.plan, &found.duals) } else { Vec::new() },
+        duals: if found.value.is_some() { nominal_duals(posed, &found.plan, &prices.by_row) } else { Vec::new() },
+        prices_not_converged: found.value.is_some() && (is_cut_short || prices.is_rough),
         conflict: found.conflict.iter().map(|&row| rows[row].describe()).collect(),
         phases: PhaseSummary::of(posed.nominal()),
         free_bound,
@@ -89,21 +106,21 @@ pub fn result(
     }
 }
 
-/// For each nominal limit, the sum of the duals of the posed rows that stand for it.
-fn nominal_duals(posed: &dyn Posed, plan: &Schedule, values: &[f64]) -> Vec<Dual> {
+/// For each nominal limit, the sum of the shadow prices of the posed rows that stand for it.
+fn nominal_duals(posed: &dyn Posed, plan: &Schedule, values: &[Option<f64>]) -> Vec<Dual> {
     let rows = as_bought(&posed.nominal().problem, plan).goal.rows;
     let mut duals: Vec<Dual> = rows.iter().map(|row| Dual { limit: row.describe(), value: 0.0 }).collect();
     for (at, value) in values.iter().enumerate() {
         if let Some(row) = posed.nominal_row(at) {
-            duals[row].value += value;
+            duals[row].value += value.unwrap_or(f64::NAN);
         }
     }
     duals
 }
 
 impl Relaxation {
-    pub(crate) fn dual_values(&self) -> Vec<f64> {
-        self.duals.iter().map(|dual| dual.value).collect()
+    pub(crate) fn dual_values(&self) -> Prices {
+        Prices { values: self.duals.iter().map(|dual| dual.value).collect(), is_rough: self.prices_not_converged }
     }
 
     /// Why there is nothing to show.
@@ -177,6 +194,9 @@ impl Contents for Relaxation {
             summary["free_bound"] = json!(self.free_bound);
             phases.add_to(&mut summary);
         }
+        if self.prices_not_converged {
+            summary["prices_not_converged"] = json!(true);
+        }
         if self.kept_periods > 0 {
             summary["kept_periods"] = json!(self.kept_periods);
         }
@@ -194,6 +214,7 @@ impl Contents for Relaxation {
         let mut duals = Sheet::default();
         duals.push("limit", self.duals.iter().map(|dual| &dual.limit[..]));
         duals.push("dual", self.duals.iter().map(|dual| dual.value));
+        self.dual_values().mark(&mut duals);
         let mut sheets = plan::sheets(subject.model(), &self.plan, self.dual_values());
         sheets.push(("duals", duals));
         sheets.extend(self.findings.sheets(subject));

@@ -211,7 +211,7 @@ impl<'a> Curve<'a> {
     }
 
     fn relax(&mut self, fall: f64, options: Options, clock: &Clock) -> Result<Relaxation, Error> {
-        let relaxation = tree::bound(&self.at(fall), options, clock)?;
+        let relaxation = tree::bound(&self.at(fall), Options { shadow: tree::Shadow::OfRows, ..options }, clock)?;
         self.note(fall, &relaxation);
         Ok(relaxation)
     }

@@ -6,7 +6,7 @@ use std::panic::RefUnwindSafe;
 
 use orebound_mine::{Mine, Model};
 use orebound_model::{self as model, Problem, Schedule, Violation};
-use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution};
+use orebound_tree::{self as tree, Clock, Options, Relaxation, Shadow, Solution};
 
 use crate::course::OnPaths;
 use crate::error::Error;
@@ -63,14 +63,14 @@ pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
 
     /// The relaxation, and the findings for its plan.
     fn bound(&self, options: Options, clock: &Clock) -> Result<(Relaxation, Findings), Error> {
-        let relaxation = tree::bound(self.problem(), options, clock)?;
+        let relaxation = tree::bound(self.problem(), Options { shadow: Shadow::OfRows, ..options }, clock)?;
         let findings = if relaxation.value.is_some() { self.findings(&relaxation.plan)? } else { Findings::default() };
         Ok((relaxation, findings))
     }
 
     /// The best schedule that can be found, and the findings for it.
     fn solve(&self, options: Options, clock: &Clock) -> Result<(Solution, Findings), Error> {
-        let solution = tree::solve(self.problem(), options, clock)?;
+        let solution = tree::solve(self.problem(), Options { shadow: Shadow::OfRows, ..options }, clock)?;
         let findings = match &solution.best {
             Some(best) => self.findings(&best.schedule)?,
             None => Findings::default(),

@@ -3,6 +3,7 @@
 use orebound_model::Schedule;
 use orebound_rounding::Tuning;
 
+use crate::shadow::Shadow;
 use crate::status::Progress;
 
 /// All that a run is told, besides its problem and its clock.
@@ -26,6 +27,8 @@ pub struct Options<'a> {
     pub observer: &'a (dyn Fn(&Progress) + Sync),
     /// Told of each verified schedule that is better than all before it.
     pub keeper: &'a (dyn Fn(&Schedule) + Sync),
+    /// The shadow prices that the relaxation reports.
+    pub shadow: Shadow<'a>,
     /// The constants of the search.
     pub tuning: &'a Tuning,
 }
@@ -42,6 +45,7 @@ impl Default for Options<'_> {
             keep: 0,
             observer: &|_| (),
             keeper: &|_| (),
+            shadow: Shadow::Unwanted,
             tuning: &Tuning::DEFAULT,
         }
     }

@@ -3,12 +3,13 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use orebound_bz::{self as bz, Control, Ending, Round, Submine};
+use orebound_bz::{self as bz, Control, Ending, Round, ShadowPrices, Submine};
 use orebound_model::{Problem, Schedule};
 
 use crate::clock::Clock;
 use crate::error::Error;
 use crate::options::Options;
+use crate::shadow;
 use crate::status::{Progress, Stage, Status};
 
 /// The share of the time after which a run for the bound alone turns to its last pricing, which needs the rest.
@@ -31,6 +32,8 @@ pub struct Relaxation {
     pub plan: Schedule,
     /// The dual of each row, if a plan was found.
     pub duals: Vec<f64>,
+    /// What loosening each row gains, if a plan was found and the options asked. Users see these, and not the duals.
+    pub shadow_prices: ShadowPrices,
     /// Of an infeasible problem, the positions of rows that cannot be met together.
     pub conflict: Vec<usize>,
     /// The dual of each row at which the bound was proved.
@@ -50,6 +53,7 @@ impl Relaxation {
             value: None,
             plan: Schedule::default(),
             duals: Vec::new(),
+            shadow_prices: ShadowPrices::default(),
             conflict: Vec::new(),
             proof: Vec::new(),
             history: Vec::new(),
@@ -112,6 +116,7 @@ pub(crate) fn relax(problem: &Problem, options: Options, clock: &Clock, wrap_up:
     if found.value.is_some() {
         relaxation.plan = found.plan.to_schedule(&mine, problem);
         relaxation.duals = found.duals.clone();
+        relaxation.shadow_prices = shadow::prices(problem, &mine, &found, options, clock);
     }
     relaxation.elapsed = clock.elapsed();
     Ok(Root { mine, found, relaxation })

@@ -24,6 +24,7 @@ mod prices;
 mod results;
 mod runs;
 mod scenarios;
+mod shadow_prices;
 mod sheets;
 mod shells;
 mod starters;

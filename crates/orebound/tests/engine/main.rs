@@ -16,5 +16,6 @@ mod plans;
 mod random;
 mod robust;
 mod scenario;
+mod shadow_prices;
 mod stops;
 mod two_stage;

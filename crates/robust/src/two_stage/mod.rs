@@ -124,7 +124,8 @@ impl Posed for TwoStage {
     }
 
     fn bound(&self, options: Options, clock: &Clock) -> Result<(Relaxation, Findings), Error> {
-        let mut relaxation = tree::bound(&self.problem, options, clock)?;
+        let shadow = tree::Shadow::OfLimits(&self.stands_for);
+        let mut relaxation = tree::bound(&self.problem, Options { shadow, ..options }, clock)?;
         if relaxation.value.is_none() {
             return Ok((relaxation, Findings::default()));
         }
@@ -141,7 +142,8 @@ impl Posed for TwoStage {
         let clock_left = clock.less(clock.elapsed() - started);
         // The hard limits are the same for both, and moves on one path cost a fraction of those on many.
         let start = options.start.or(rival.as_ref().map(|rival| &rival.schedule));
-        let mut solution = self.search(Options { start, ..options }, &clock_left)?;
+        let shadow = tree::Shadow::OfLimits(&self.stands_for);
+        let mut solution = self.search(Options { start, shadow, ..options }, &clock_left)?;
 
         let mut findings = Findings::default();
         if let Some(best) = &solution.best {

@@ -16,6 +16,7 @@ use crate::error::Error;
 use crate::incumbent::{Incumbent, feasible_start, verified};
 use crate::options::Options;
 use crate::relaxation::Relaxation;
+use crate::shadow::Shadow;
 use crate::solution::{Solution, final_status, solve_blocks};
 use crate::status::{Progress, Stage, Status};
 
@@ -56,6 +57,7 @@ pub(super) fn solve(past: &Past, options: Options, clock: &Clock) -> Result<Solu
     let root = survey.relaxation(clock);
     let Some(bound) = root.bound else { return Ok(Solution::new(Status::Infeasible, None, root, clock)) };
     let record = Record { best: None, bound, history: root.history.clone(), nodes: 0, error: None };
+    let options = Options { shadow: Shadow::Unwanted, ..options };
     let hunt = Hunt { past, options, root: &root, record: Mutex::new(record) };
     let start = feasible_start(past.problem, options).filter(|start| past.leads_to(start));
     for schedule in start.into_iter().chain([past.schedule.clone()]) {

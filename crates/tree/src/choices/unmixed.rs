@@ -55,6 +55,11 @@ pub(super) fn relax_strategy(
     relaxation.conflict = relaxation.conflict.iter().map(|&row| positions[row]).collect();
     if relaxation.value.is_some() {
         relaxation.duals = in_place(&relaxation.duals);
+        let mut prices = vec![Some(0.0); problem.goal.rows.len()];
+        for (&at, &price) in positions.iter().zip(&relaxation.shadow_prices.by_row) {
+            prices[at] = price;
+        }
+        relaxation.shadow_prices.by_row = prices;
         let mut of_stock = past.schedule.reclaims().to_vec();
         for (&pile, shares) in stocked.iter().zip(&root.found.lots) {
             let entry = Destination(problem.choices.piles[pile].entry as u16);
