@@ -156,7 +156,7 @@ pub(crate) fn relax_again(
     most_rounds: usize,
     control: Control,
 ) -> Relaxation {
-    let mut run = Run::new(Cow::Borrowed(mine), goal, Ranges::free(mine.blocks(), mine.periods), Some(warm), control);
+    let mut run = Run::new(Cow::Borrowed(mine), goal, mine.open_periods(), Some(warm), control);
     run.whole = Some(problem);
     run.most_rounds = most_rounds;
     run.solve()
