@@ -114,8 +114,8 @@ pub fn with_keys(model: &Model, changes: &Changes) -> Result<Model, Refusal> {
         matches!(value, Setting::Number(_))
             && words(key, value).is_ok_and(|words| !["slopes", "blocks"].contains(&&words[0][..]))
     };
-    let graph = (origin.is_listed || changes.iter().all(keeps_walls)).then(|| origin.mine.slopes.clone());
-    let built = file.build(scenario, origin.mine.source.clone(), graph, origin.is_listed, origin.file.clone());
+    let graph = (origin.is_listed || changes.iter().all(keeps_walls)).then(|| origin.mine.deposit.slopes.clone());
+    let built = file.build(scenario, origin.mine.deposit.source.clone(), graph, origin.is_listed, origin.file.clone());
     built.map_err(|error| match error {
         MineError::Memory(shortage) => Refusal::Memory(shortage),
         error => fault(changes, error).into(),
@@ -130,7 +130,7 @@ fn fault(changes: &Changes, cause: impl fmt::Display) -> ModelError {
 /// Refuses a `scenario` that would read the table or another file differently than that of `origin` did.
 fn check_table_serves(scenario: &Scenario, origin: &Origin) -> Result<(), String> {
     const WAY_OUT: &str = "change the scenario, and build the problem from its table again";
-    let table = &origin.mine.source;
+    let table = &origin.mine.deposit.source;
     let is_read = |&(name, role): &(&str, Role)| {
         if role == Role::Label { table.labels.contains_key(name) } else { table.numbers.contains_key(name) }
     };

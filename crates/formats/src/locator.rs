@@ -14,8 +14,8 @@ const SLACK: f64 = 0.1;
 
 /// The title and the numbers of each coordinate of `mine`, for a table with these columns of its `own`.
 pub fn coordinate_columns<'a>(mine: &'a Mine, own: &[&str]) -> Vec<(String, &'a [f64])> {
-    let names = mine.scenario.blocks.coordinates();
-    names.iter().map(|name| (coordinate_title(name, names, own), &mine.table.numbers(name)[..])).collect()
+    let names = mine.deposit.keys.coordinates();
+    names.iter().map(|name| (coordinate_title(name, names, own), &mine.deposit.table.numbers(name)[..])).collect()
 }
 
 /// The title of the column of `name`, one of the `coordinates`, in a table with these columns of its `own`.

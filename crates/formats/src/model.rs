@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use orebound_mine::{Model, doubts};
+use orebound_mine::{Model, warnings};
 
 use crate::error::{FileError, in_file};
 use crate::idle::warn_of_idle_keys;
@@ -21,7 +21,7 @@ pub fn read_model(path: &Path, overrides: &Overrides) -> Result<Model, FileError
 pub(crate) fn warn_of_doubts(model: &Model, path: &Path) {
     warn_of_idle_keys(model, path);
     phases::warn_of_flaws(model);
-    for doubt in model.mine().map(doubts::of_table).unwrap_or_default() {
+    for doubt in model.mine().map(warnings::of_table).unwrap_or_default() {
         tracing::warn!("{doubt}");
     }
 }

@@ -37,9 +37,9 @@ fn read(path: &Path, keys: &Blocks, table: &BlockTable) -> Result<Vec<u16>, File
 
 /// Adds what the file of `phases.file` says of the blocks of `regular` to the rows of `table`, which make those.
 pub(crate) fn read_into(table: &mut BlockTable, path: &Path, regular: &Regular) -> Result<(), FileError> {
-    let phases = read(path, &regular.scenario.blocks, &regular.table)?;
+    let phases = read(path, &regular.keys, &regular.table)?;
     let codes: Vec<u16> =
-        (0..table.rows).map(|row| regular.rows.block_of(row).map_or(NO_PHASE, |block| phases[block])).collect();
+        (0..table.rows).map(|row| regular.records.block_of(row).map_or(NO_PHASE, |block| phases[block])).collect();
     let highest = codes.iter().copied().max().unwrap_or(NO_PHASE);
     let names = (0..=highest).map(|phase| phase.to_string()).collect();
     table.labels.insert(FILE_COLUMN.into(), Labels { names, codes });
@@ -49,11 +49,11 @@ pub(crate) fn read_into(table: &mut BlockTable, path: &Path, regular: &Regular) 
 /// The designed phases of the schedule at `path`: those in its comments, or else those of the `phases.csv` beside it.
 pub(crate) fn of_schedule(path: &Path, model: &Model) -> Result<Option<Vec<u16>>, FileError> {
     let Some(mine) = model.mine().filter(|_| model.designs_phases() && path.is_file()) else { return Ok(None) };
-    if let Some(phases) = minelib::read_phases(path, mine.table.rows)? {
+    if let Some(phases) = minelib::read_phases(path, mine.deposit.table.rows)? {
         return Ok(Some(phases));
     }
     let beside = path.with_file_name("phases.csv");
-    beside.is_file().then(|| read(&beside, &mine.scenario.blocks, &mine.table)).transpose()
+    beside.is_file().then(|| read(&beside, &mine.deposit.keys, &mine.deposit.table)).transpose()
 }
 
 /// Says what was changed or is amiss in the planner's own phases.
@@ -64,6 +64,6 @@ pub(crate) fn warn_of_flaws(model: &Model) {
     }
     if let Some(&block) = phases.flaws.0.iter().find_map(|part| part.narrow.first()) {
         let count = phases.flaws.narrow_blocks();
-        tracing::warn!("blocks in cuts narrower than phases.width: {count}, such as {}", mine.describe(block));
+        tracing::warn!("blocks in cuts narrower than phases.width: {count}, such as {}", mine.deposit.describe(block));
     }
 }

@@ -30,7 +30,7 @@ pub fn write(out: &mut dyn Write, origin: &Origin, added: &[Added]) -> io::Resul
         );
         return writer.copy_stored(&order);
     }
-    let source = Source::settled(&file.path, &mine.scenario.blocks, &origin.text).map_err(io::Error::other)?;
+    let source = Source::settled(&file.path, &mine.deposit.keys, &origin.text).map_err(io::Error::other)?;
     match &source.format {
         Format::Typed(table) => writer.copy_typed(&**table, &order),
         _ => writer.copy_text(&source, &file.lines, &order).map_err(io::Error::other)?,
@@ -39,7 +39,7 @@ pub fn write(out: &mut dyn Write, origin: &Origin, added: &[Added]) -> io::Resul
 
 /// The rows as they are stored, in the order that they were given in.
 pub fn row_order(origin: &Origin) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..origin.mine.source.rows).collect();
+    let mut order: Vec<usize> = (0..origin.mine.deposit.source.rows).collect();
     if let Some(file) = &origin.file {
         order.sort_by_key(|&row| file.lines[row]);
     }
@@ -91,7 +91,7 @@ impl Writer<'_> {
 
     /// Ends the line of the stored `row`, or of one that is not stored.
     fn end_row(&mut self, row: Option<usize>) -> io::Result<()> {
-        let block = row.and_then(|row| self.mine.rows.block_of(row));
+        let block = row.and_then(|row| self.mine.deposit.records.block_of(row));
         for (_, Labels { names, codes }) in self.added {
             self.push(block.map_or("", |block| &names[usize::from(codes[block])]).as_bytes());
         }
@@ -100,8 +100,8 @@ impl Writer<'_> {
 
     /// The outer error is the table's, and the inner one the output's.
     fn copy_text(&mut self, source: &Source, lines: &[u32], order: &[usize]) -> Result<io::Result<()>, FileError> {
-        let blocks = &self.mine.scenario.blocks;
-        let wanted = self.mine.source.numbers.keys().chain(self.mine.source.labels.keys());
+        let blocks = &self.mine.deposit.keys;
+        let wanted = self.mine.deposit.source.numbers.keys().chain(self.mine.deposit.source.labels.keys());
         let wanted = wanted
             .filter(|name| !name.starts_with('\0') && (blocks.grid.is_none() || !blocks.coordinates().contains(name)));
         let records = source.records(&wanted.map(String::as_str).collect::<Vec<_>>())?;
@@ -150,7 +150,7 @@ impl Writer<'_> {
     }
 
     fn copy_stored(&mut self, order: &[usize]) -> io::Result<()> {
-        let table = &*self.mine.source;
+        let table = &*self.mine.deposit.source;
         let labels: Vec<_> = table
             .labels
             .iter()

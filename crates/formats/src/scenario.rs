@@ -131,7 +131,8 @@ impl ScenarioFile<'_> {
             error => self.fault(error),
         };
         if let Some(path) = phases {
-            let regular = Regular::new(scenario.clone(), &table, precedence.is_some()).map_err(fault)?;
+            table.validate(&scenario).map_err(fault)?;
+            let regular = Regular::new(&scenario.deposit(), &table, precedence.is_some()).map_err(fault)?;
             phases::read_into(&mut table, path, &regular)?;
         }
         let graph = precedence.map(|path| minelib::read_precedence(path, table.rows)).transpose()?;

@@ -59,7 +59,7 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     let periods = usize::from(model.problem.periods);
     with_numbers(path, None, |numbers| {
         let records = Records::open_result(path, &COLUMNS)?;
-        let described = model.mine().map(|mine| (&mine.scenario.blocks, &*mine.table));
+        let described = model.mine().map(|mine| (&mine.deposit.keys, &*mine.deposit.table));
         let locator = Locator::new(model.problem.blocks, described, &records, &SCHEDULE_COLUMNS)?;
         let titles = records.names().to_vec();
         let has_semicolons = records.has_semicolons();

@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use orebound_closure::Precedence;
 use orebound_model::{Column, Extraction, Form, Problem};
 
-use crate::geometry::Geometry;
+use crate::deposit::Deposit;
 use crate::layout::{Layout, Limit, Place, Portion};
 use crate::phase_set::Phases;
-use crate::rows::Rows;
 use crate::scenario::{Metal, Scenario};
-use crate::table::BlockTable;
 
 /// Prices by period, then by metal.
 pub type Prices = Vec<Vec<f64>>;
@@ -20,24 +17,10 @@ pub type Prices = Vec<Vec<f64>>;
 pub struct Mine {
     /// The scenario.
     pub scenario: Scenario,
-    /// The columns that it uses, as they were read.
-    pub source: Arc<BlockTable>,
-    /// Those rows, weighed, and the blocks that they make up.
-    pub rows: Rows,
-    /// The columns by block.
-    pub table: Arc<BlockTable>,
-    /// Whether the grid's rotation was found, and not given.
-    pub is_rotation_found: bool,
-    /// Where the blocks lie, if it says.
-    pub geometry: Option<Arc<Geometry>>,
-    /// What the slopes alone require.
-    pub slopes: Arc<Precedence>,
+    /// Its blocks.
+    pub deposit: Deposit,
     /// The phases in force. There are none yet while they are still to be designed.
     pub phases: Option<Arc<Phases>>,
-    /// The tonnes of each block.
-    pub tonnes: Column,
-    /// Those of them that a plant or a pile is sent.
-    pub ore: Column,
     /// Each block's destination, unless the optimiser picks it. The problem then has a single destination.
     pub routes: Option<Vec<u16>>,
     /// Where its quantities stand in the problem.
@@ -74,7 +57,7 @@ impl Mine {
             Place::Plant(plant) => !is_waste(plant),
             place => matches!(place, Place::Entry(_)),
         };
-        (is_parted && self.scenario.blocks.ore_share.is_some() && self.scenario.dump() == Some(destination))
+        (is_parted && self.deposit.keys.ore_share.is_some() && self.scenario.dump() == Some(destination))
             .then_some(Portion::Spoil)
     }
 
@@ -83,26 +66,9 @@ impl Mine {
         self.routes.as_ref().map_or(destination, |routes| routes[block].into())
     }
 
-    /// The number by which users know a block.
-    pub fn id(&self, block: usize) -> f64 {
-        self.scenario.blocks.id.as_ref().map_or(block as f64, |name| self.table.numbers(name)[block])
-    }
-
-    /// A block as messages name it, with its coordinates if it has any.
-    pub fn describe(&self, block: usize) -> String {
-        let coordinate = |name: &String| format!("{name} {}", self.table.numbers(name)[block]);
-        let place: Vec<String> = self.scenario.blocks.coordinates().iter().map(coordinate).collect();
-        format!("block {} ({})", self.id(block), place.join(", "))
-    }
-
-    /// The last coordinate of a block, by which users know its bench.
-    pub fn level(&self, block: usize) -> f64 {
-        self.scenario.blocks.coordinates().last().map_or(0.0, |name| self.table.numbers(name)[block])
-    }
-
     /// The grades of one metal.
     pub fn grades(&self, metal: &Metal) -> &Column {
-        self.table.numbers(&metal.grade)
+        self.deposit.table.numbers(&metal.grade)
     }
 
     /// The scenario's destination for a share.
@@ -112,12 +78,12 @@ impl Mine {
 
     /// The tonnes of a share.
     pub fn tonnes_of(&self, share: &Extraction) -> f64 {
-        share.fraction * self.tonnes[share.block.index()]
+        share.fraction * self.deposit.tonnes[share.block.index()]
     }
 
     /// The tonnes of a share that have its grades.
     pub fn ore_of(&self, share: &Extraction) -> f64 {
-        share.fraction * self.ore[share.block.index()]
+        share.fraction * self.deposit.ore[share.block.index()]
     }
 
     /// The name of one of the scenario's destinations, or of a stockpile after those.
@@ -176,8 +142,8 @@ impl Mine {
         let portions: Vec<Option<Portion>> = self.places().into_iter().map(portion).collect();
         move |block, destination| {
             let Some(portion) = portions[self.route(block, destination)] else { return 0.0 };
-            let tonnes = portion.of(self.tonnes[block], self.ore[block]);
-            let ore = if portion == Portion::Spoil { 0.0 } else { self.ore[block] };
+            let tonnes = portion.of(self.deposit.tonnes[block], self.deposit.ore[block]);
+            let ore = if portion == Portion::Spoil { 0.0 } else { self.deposit.ore[block] };
             head.map_or(tonnes, |(grades, head)| ore * (grades[block] - head) - (tonnes - ore) * head)
         }
     }

@@ -40,17 +40,18 @@ pub struct BreakEven {
 impl Mine {
     /// For each coordinate, its name and the least and the most that a block of rock has.
     pub fn extent(&self) -> Vec<(&String, [f64; 2])> {
-        let is_rock = |block: &usize| self.geometry.as_ref().is_none_or(|geometry| !geometry.is_air(*block));
+        let is_rock = |block: &usize| self.deposit.geometry.as_ref().is_none_or(|geometry| !geometry.is_air(*block));
         let range = |name: &String| {
-            let places = (0..self.table.rows).filter(is_rock).map(|block| self.table.numbers(name)[block]);
+            let places =
+                (0..self.deposit.table.rows).filter(is_rock).map(|block| self.deposit.table.numbers(name)[block]);
             places.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], place| [least.min(place), most.max(place)])
         };
-        by_axis(self.scenario.blocks.coordinates()).into_iter().flatten().map(|name| (name, range(name))).collect()
+        by_axis(self.deposit.keys.coordinates()).into_iter().flatten().map(|name| (name, range(name))).collect()
     }
 
     /// The blocks at or above a `cutoff` of `metal`.
     pub fn above(&self, metal: &Metal, cutoff: f64) -> Above {
-        let blocks = self.ore.iter().zip(self.grades(metal).iter()).filter(|(_, grade)| **grade >= cutoff);
+        let blocks = self.deposit.ore.iter().zip(self.grades(metal).iter()).filter(|(_, grade)| **grade >= cutoff);
         let (tonnes, held) = blocks.fold((0.0, 0.0), |(tonnes, held), (ore, grade)| (tonnes + ore, held + ore * grade));
         Above { cutoff, tonnes, grade: held / tonnes, metal: held * metal.content() }
     }
@@ -63,7 +64,7 @@ impl Mine {
             return vec![self.above(metal, 0.0)];
         }
         let mut bins = vec![0.0; BINS + 1];
-        for (grade, ore) in grades.iter().zip(self.ore.iter()) {
+        for (grade, ore) in grades.iter().zip(self.deposit.ore.iter()) {
             bins[(grade / highest * BINS as f64) as usize] += grade * ore;
         }
         let mut left = METAL_COVERED * bins.iter().sum::<f64>();
@@ -97,21 +98,21 @@ impl Mine {
                     .rock
                     .as_ref()
                     .filter(|_| is_by_rock)
-                    .map(|column| &self.rows.table.labels[column].names);
+                    .map(|column| &self.deposit.records.table.labels[column].names);
                 for rock in rocks.map_or(vec![None], |names| names.iter().map(Some).collect()) {
                     let has_column = figures.iter().flatten().any(|figure| figure.column.is_some());
                     let rows = if has_column { self.yielding_rows(about, recovery, rock) } else { Vec::new() };
-                    let tonnes = |row: usize| self.rows.ore[row];
+                    let tonnes = |row: usize| self.deposit.records.ore[row];
                     let costs = [scenario.mining.cost.as_ref(), keys.cost.as_ref(), dumping];
                     let [Some(mining), Some(treating), Some(dumping)] =
                         costs.map(|cost| self.typical(cost, rock, &rows, tonnes))
                     else {
                         continue;
                     };
-                    let grades = self.rows.table.numbers(&about.grade);
+                    let grades = self.deposit.records.table.numbers(&about.grade);
                     let held = |row: usize| tonnes(row) * grades[row];
                     let Some(recovery) = self.typical(Some(recovery), rock, &rows, held) else { continue };
-                    let earning = (about.price(0) - about.selling_cost) * about.content() * recovery;
+                    let earning = about.net(about.price(0)) * about.content() * recovery;
                     if earning > 0.0 {
                         let (full, marginal) = ((mining + treating) / earning, (treating - dumping).max(0.0) / earning);
                         all.push(BreakEven { plant, metal, rock: rock.cloned(), full, marginal });
@@ -124,16 +125,16 @@ impl Mine {
 
     /// The rows of one `rock` type, or of any, that hold some `metal` and have a `recovery` above zero.
     fn yielding_rows(&self, metal: &Metal, recovery: &ByRock, rock: Option<&String>) -> Vec<usize> {
-        let table = &self.rows.table;
+        let table = &self.deposit.records.table;
         let grades = table.numbers(&metal.grade);
         let recoveries = recovery.column.as_ref().map(|name| table.numbers(name));
-        let rocks = self.scenario.blocks.rock.as_ref().map(|column| &table.labels[column]);
+        let rocks = self.deposit.keys.rock.as_ref().map(|column| &table.labels[column]);
         let is_of_rock = |row: usize| match rocks.zip(rock) {
             Some((rocks, rock)) => rocks.names[usize::from(rocks.codes[row])] == *rock,
             None => true,
         };
         let is_recovered = |row: usize| recoveries.is_none_or(|recoveries| recoveries[row] > 0.0);
-        let holds_metal = |row: usize| self.rows.ore[row] > 0.0 && grades[row] > 0.0;
+        let holds_metal = |row: usize| self.deposit.records.ore[row] > 0.0 && grades[row] > 0.0;
         (0..table.rows).filter(|&row| holds_metal(row) && is_recovered(row) && is_of_rock(row)).collect()
     }
 
@@ -147,7 +148,7 @@ impl Mine {
     ) -> Option<f64> {
         let Some(figure) = figure else { return Some(0.0) };
         let Some(name) = &figure.column else { return figure.of(rock.map_or("", |rock| rock)) };
-        let column = self.rows.table.numbers(name);
+        let column = self.deposit.records.table.numbers(name);
         let total: f64 = rows.iter().map(|&row| weight(row)).sum();
         let weighted: f64 = rows.iter().map(|&row| weight(row) * column[row]).sum();
         (total > 0.0).then(|| weighted / total)

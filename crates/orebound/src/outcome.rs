@@ -41,7 +41,7 @@ impl WriteOptions {
     /// long run.
     pub fn prepare(&self, problem: &Problem, folder: impl AsRef<Path>) -> Result<(), Error> {
         let mine = problem.model().mine();
-        if (self.vtk || self.dxf) && mine.is_none_or(|mine| mine.geometry.is_none()) {
+        if (self.vtk || self.dxf) && mine.is_none_or(|mine| mine.deposit.geometry.is_none()) {
             let kind = if self.vtk { "VTK" } else { "DXF" };
             return Err(Error::Setting(format!(
                 "a {kind} file needs the blocks' coordinates, and this model has none"
@@ -76,9 +76,9 @@ pub trait Outcome: Contents {
         let Some(blocks) = self.blocks() else { return Vec::new() };
         let posed = problem.in_phases(blocks.designed_phases());
         let by_row = |codes: Vec<u16>| match posed.nominal().mine() {
-            Some(mine) => {
-                (0..mine.source.rows).map(|row| mine.rows.block_of(row).map_or(0, |block| codes[block])).collect()
-            }
+            Some(mine) => (0..mine.deposit.source.rows)
+                .map(|row| mine.deposit.records.block_of(row).map_or(0, |block| codes[block]))
+                .collect(),
             None => codes,
         };
         marks::columns(posed.nominal(), blocks)

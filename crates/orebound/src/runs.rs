@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use orebound_mine::{NestedPits, doubts};
+use orebound_mine::{NestedPits, warnings};
 use orebound_model::{Block, Schedule, Violation, limits};
 use orebound_planner::{Case, Planned};
 use orebound_report::evaluation::{self, Evaluation};
@@ -26,9 +26,10 @@ impl Problem {
     pub fn check(&self, settings: &Settings) -> Result<Overview, Error> {
         let mine = mine_for(self.model(), "a check")?;
         let pit = self.pit(settings)?;
-        let mut warnings = doubts::of_table(mine);
-        warnings
-            .extend(doubts::of_pit(self.model(), pit.blocks.iter().copied()).filter(|_| pit.status == Status::Solved));
+        let mut warnings = warnings::of_table(mine);
+        warnings.extend(
+            warnings::of_pit(self.model(), pit.blocks.iter().copied()).filter(|_| pit.status == Status::Solved),
+        );
         Ok(overview::result(mine, warnings, pit.status, pit.elapsed))
     }
 
@@ -37,7 +38,7 @@ impl Problem {
         let mut blocks = blocks.peekable();
         if settings.doubts_pit
             && (is_barren || blocks.peek().is_some())
-            && let Some(doubt) = doubts::of_pit(self.model(), blocks)
+            && let Some(doubt) = warnings::of_pit(self.model(), blocks)
         {
             tracing::warn!("{doubt}");
         }

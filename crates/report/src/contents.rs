@@ -148,7 +148,7 @@ pub(crate) fn places(model: &Model, own: &[&str], blocks: impl Iterator<Item = B
         sheet.push("block", blocks.map(|block| f64::from(block.0)));
         return sheet;
     };
-    sheet.push("block", blocks.clone().map(|block| mine.id(block.index())));
+    sheet.push("block", blocks.clone().map(|block| mine.deposit.id(block.index())));
     for (title, column) in coordinate_columns(mine, own) {
         sheet.push(title, blocks.clone().map(|block| column[block.index()]));
     }

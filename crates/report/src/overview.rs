@@ -50,7 +50,7 @@ struct Grid {
 
 /// The overview of `mine`.
 pub fn result(mine: &Mine, warnings: Vec<String>, status: Status, elapsed: Duration) -> Overview {
-    let grid = mine.geometry.as_ref().map(|geometry| Grid {
+    let grid = mine.deposit.geometry.as_ref().map(|geometry| Grid {
         cells: geometry.shape,
         size: geometry.size,
         rotation: geometry.rotation,
@@ -59,9 +59,9 @@ pub fn result(mine: &Mine, warnings: Vec<String>, status: Status, elapsed: Durat
     Overview {
         status,
         elapsed,
-        rows: mine.source.rows,
-        blocks: mine.table.rows,
-        tonnes: mine.tonnes.iter().sum(),
+        rows: mine.deposit.source.rows,
+        blocks: mine.deposit.table.rows,
+        tonnes: mine.deposit.tonnes.iter().sum(),
         metals: metal_sheet(mine),
         grade_tonnage: grade_tonnage_sheet(mine),
         break_evens: break_even_sheet(mine),

@@ -182,8 +182,8 @@ pub(crate) fn section(model: &Model, work: Option<Work>) -> Option<Section> {
 fn over_time(mine: &Mine, work: &Work) -> [Chart; 2] {
     let periods = mine.scenario.schedule.periods;
     let chart = |title: &str, unit: &str| Chart::new(title, ["Period", unit], (0..periods).map(|t| t as f64));
-    let axis = mine.scenario.blocks.coordinates().last().map_or("", String::as_str);
-    let way = if mine.scenario.blocks.z_counts == Direction::Down { ", counted down" } else { "" };
+    let axis = mine.deposit.keys.coordinates().last().map_or("", String::as_str);
+    let way = if mine.deposit.keys.z_counts == Direction::Down { ", counted down" } else { "" };
     let mut tonnes = chart("Tonnes mined, by phase", "Tonnes");
     let mut depths = chart("The lowest bench worked, by phase", &format!("Bench ({axis}{way})"));
     for (colour, &phase) in (1..).zip(work.totals.keys()) {

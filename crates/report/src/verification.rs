@@ -13,7 +13,7 @@ const SHOWN: usize = 20;
 /// A violation in words, with blocks under the ids of the scenario's table if it has any.
 pub fn explain(model: &Model, violation: &Violation) -> String {
     let id = |block: Block| match model.mine() {
-        Some(mine) if block.index() < model.problem.blocks => mine.id(block.index()).to_string(),
+        Some(mine) if block.index() < model.problem.blocks => mine.deposit.id(block.index()).to_string(),
         _ => block.to_string(),
     };
     violation.words(id)

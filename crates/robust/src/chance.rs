@@ -71,10 +71,10 @@ impl Errors {
         let is_linear = mine.scenario.chance.form == Some(ChanceForm::Linear);
         let roots = |variances: &[f64]| Self::Together(Vec::from_iter(variances.iter().map(|v| v.sqrt())).into());
         let Some(realisations) = &metal.realisations else {
-            return metal.variance.as_ref().map(|name| roots(mine.table.numbers(name)));
+            return metal.variance.as_ref().map(|name| roots(mine.deposit.table.numbers(name)));
         };
-        let grades: Vec<&Column> = realisations.0.iter().map(|name| mine.table.numbers(name)).collect();
-        let blocks = 0..mine.table.rows;
+        let grades: Vec<&Column> = realisations.0.iter().map(|name| mine.deposit.table.numbers(name)).collect();
+        let blocks = 0..mine.deposit.table.rows;
         let count = grades.len() as f64;
         // Measured from the first realisation, equal grades give errors of exactly zero.
         let offset = |block: usize, column: &Column| column[block] - grades[0][block];
@@ -181,7 +181,7 @@ fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Err
             continue;
         }
         let add = |column: &Column| {
-            let amounts = Vec::from_iter(column.iter().zip(&*mine.ore).map(|(error, tonnes)| error * tonnes));
+            let amounts = Vec::from_iter(column.iter().zip(&*mine.deposit.ore).map(|(error, tonnes)| error * tonnes));
             problem.add_quantity(mine.only_at(
                 destination,
                 format!("error in the metal sent to {place}"),

@@ -9,7 +9,7 @@ use crate::{Mine, Scenario};
 
 /// The rows of a block.
 pub(super) fn rows_of(mine: &Mine, block: usize) -> impl Iterator<Item = Ore<'_>> {
-    let members = mine.rows.members.as_ref();
+    let members = mine.deposit.records.members.as_ref();
     let rows = members.into_iter().flat_map(move |members| members.of(block)).chain(members.is_none().then_some(block));
     rows.map(move |row| Ore::Row(row, block))
 }
@@ -24,7 +24,7 @@ pub(super) fn reclaim(mine: &Mine, tally: &Tally, schedule: &Schedule, accounts:
         // Each lot of ore, with the fraction of it that is on the pile.
         let mut held: Vec<(Ore, f64)> = keys.opening.iter().map(|stock| (Ore::Stock(stock), 1.0)).collect();
         let piled = schedule.extractions().iter().filter(|share| share.destination.index() == place);
-        let piled: Vec<_> = piled.filter(|share| share.block.index() < mine.table.rows).collect();
+        let piled: Vec<_> = piled.filter(|share| share.block.index() < mine.deposit.table.rows).collect();
         for (period, account) in accounts.iter_mut().enumerate() {
             let reclaims = schedule
                 .reclaims()

@@ -38,7 +38,7 @@ pub fn audit(mine: &Mine, problem: &Problem, schedule: &Schedule) -> Result<(), 
     if schedule.unmixed().is_some() {
         return Ok(());
     }
-    let terms = Terms::new(&mine.scenario, &mine.source, &mine.table, |block| problem.is_air(block));
+    let terms = Terms::new(&mine.scenario, &mine.deposit.source, &mine.deposit.table, |block| problem.is_air(block));
     let accounts = keep_accounts(mine, &terms, schedule)?;
     let flows = flows(problem, schedule);
     let problem = &as_bought(problem, schedule);
@@ -59,13 +59,13 @@ fn keep_accounts(mine: &Mine, terms: &Terms, schedule: &Schedule) -> Result<Vec<
         let block = share.block.index();
         let period = share.period.index();
         // Verification reports what the mine has no place for, and counts none of it.
-        if block >= mine.table.rows || period >= accounts.len() || share.destination.index() >= choices {
+        if block >= mine.deposit.table.rows || period >= accounts.len() || share.destination.index() >= choices {
             continue;
         }
         // Rounding may settle a tie either way, so the builder's route is checked and not worked out again.
         let destination = mine.route(block, share.destination.index());
         if !routes.allow(mine, terms, block, destination) {
-            return Err(Discrepancy(format!("block {} is routed to the wrong destination", mine.id(block))));
+            return Err(Discrepancy(format!("block {} is routed to the wrong destination", mine.deposit.id(block))));
         }
         for row in rows_of(mine, block) {
             accounts[period].mine(&tally, row, destination, period, share.fraction);
@@ -97,7 +97,7 @@ impl<'a> Routes<'a> {
                 let codes: Vec<&String> =
                     plants.map(|(name, plant)| plant.code.as_ref().map_or(name, |code| &code.0)).collect();
                 let destination = |label: &String| codes.iter().position(|code| is_same_name(code, label));
-                let labels = &mine.table.labels[column];
+                let labels = &mine.deposit.table.labels[column];
                 Self::Labelled(&labels.codes, labels.names.iter().map(destination).collect())
             }
             _ => Self::Free,

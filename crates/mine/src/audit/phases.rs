@@ -16,11 +16,12 @@ type Benches = BTreeMap<u16, BTreeMap<u32, Vec<usize>>>;
 
 /// The rules of phases that `schedule` or its designed phases break, other than the slopes and the sinking rate.
 pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
-    let (Some(phases), Some(keys), Some(geometry)) = (&mine.phases, &mine.scenario.phases, &mine.geometry) else {
+    let (Some(phases), Some(keys), Some(geometry)) = (&mine.phases, &mine.scenario.phases, &mine.deposit.geometry)
+    else {
         return Vec::new();
     };
-    let mut periods = vec![NEVER; mine.table.rows];
-    for share in schedule.extractions().iter().filter(|share| share.block.index() < mine.table.rows) {
+    let mut periods = vec![NEVER; mine.deposit.table.rows];
+    for share in schedule.extractions().iter().filter(|share| share.block.index() < mine.deposit.table.rows) {
         periods[share.block.index()] = share.period.0;
     }
     let mut check = Check { mine, keys, periods, broken: Vec::new() };
@@ -29,7 +30,7 @@ pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
         if phase != NO_PHASE {
             benches.entry(phase).or_default().entry(geometry.depth(block)).or_default().push(block);
         } else if check.periods[block] != NEVER {
-            check.broken.push(format!("{} is mined, but is in no phase", mine.describe(block)));
+            check.broken.push(format!("{} is mined, but is in no phase", mine.deposit.describe(block)));
         }
     }
     for (&phase, own) in &benches {
@@ -46,7 +47,7 @@ pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
         }
         for part in &phases.flaws.0 {
             let narrow = |&block: &usize| {
-                format!("phase {} is narrower than phases.width at {}", part.phase, mine.describe(block))
+                format!("phase {} is narrower than phases.width at {}", part.phase, mine.deposit.describe(block))
             };
             check.broken.extend(part.narrow.first().map(narrow));
         }
@@ -57,7 +58,7 @@ pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
 /// How many benches `phase` sinks in each period.
 pub(super) fn benches_sunk(mine: &Mine, schedule: &Schedule, phase: u16) -> Vec<f64> {
     let mut sunk = vec![0.0; mine.scenario.schedule.periods];
-    let (Some(phases), Some(geometry)) = (&mine.phases, &mine.geometry) else { return sunk };
+    let (Some(phases), Some(geometry)) = (&mine.phases, &mine.deposit.geometry) else { return sunk };
     let mut sizes = vec![0.0; geometry.shape[2] as usize];
     for (cell, _) in geometry.cells.iter().zip(phases.of_block.iter()).filter(|(_, own)| **own == phase) {
         sizes[cell[2] as usize] += 1.0;
@@ -89,7 +90,7 @@ impl Check<'_> {
         if let Some((last, first)) = last.zip(first)
             && self.periods[first] < self.periods[last]
         {
-            let (block, other) = (self.mine.describe(first), self.mine.describe(last));
+            let (block, other) = (self.mine.deposit.describe(first), self.mine.deposit.describe(last));
             self.broken.push(format!("{}: {block} is mined in period {}, before {other}", rule(), self.periods[first]));
         }
     }
@@ -101,8 +102,8 @@ impl Check<'_> {
     }
 
     fn advance(&mut self, phase: u16, blocks: &[usize]) {
-        let Some(geometry) = &self.mine.geometry else { return };
-        let azimuth = (self.keys.advance - self.mine.scenario.blocks.rotation.unwrap_or(0.0)).to_radians();
+        let Some(geometry) = &self.mine.deposit.geometry else { return };
+        let azimuth = (self.keys.advance - self.mine.deposit.keys.rotation.unwrap_or(0.0)).to_radians();
         let distance = |block: usize| {
             let [east, north] = [0, 1].map(|axis| f64::from(geometry.cells[block][axis]) * geometry.size[axis]);
             east * azimuth.sin() + north * azimuth.cos()

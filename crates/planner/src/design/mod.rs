@@ -41,7 +41,7 @@ pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) 
     let times = start::expected_periods(model, guide, halt);
     let valuation = valuation(model, mine, guide, &times);
 
-    let mut phases = vec![NO_PHASE; mine.table.rows];
+    let mut phases = vec![NO_PHASE; mine.deposit.table.rows];
     let mut depths = Depths::new();
     let mut pits = count;
     if let Some(site) = site(keys, &times, &valuation)? {
@@ -72,7 +72,7 @@ pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) 
 /// does meet them, and all the ground around that.
 pub(crate) fn single_phases(model: &Model, guide: &Relaxation, plan: &Schedule) -> Result<Vec<Vec<u16>>, Error> {
     let (mine, keys) = mine_and_keys(model)?;
-    let mut times = vec![None; mine.table.rows];
+    let mut times = vec![None; mine.deposit.table.rows];
     for share in plan.extractions() {
         times[share.block.index()] = Some(share.period.0.into());
     }
@@ -104,20 +104,21 @@ fn valuation<'a>(model: &'a Model, mine: &'a Mine, guide: &Relaxation, times: &[
 /// The site around the blocks that have `times`, unless there are none.
 fn site(keys: &PhaseKeys, times: &[Option<f32>], valuation: &Valuation) -> Result<Option<Site>, Error> {
     let mine = valuation.mine;
-    let Some(geometry) = &mine.geometry else { return Ok(None) };
-    let walls = Walls::new(&mine.scenario, &mine.table, geometry).map_err(|error| Error::Model(error.to_string()))?;
+    let Some(geometry) = &mine.deposit.geometry else { return Ok(None) };
+    let walls = Walls::new(&mine.scenario.slopes, &mine.deposit.table, geometry)
+        .map_err(|error| Error::Model(error.to_string()))?;
     Ok(Site::new(mine, geometry, &walls, geometry.in_blocks(keys.width), times, valuation))
 }
 
 /// The phases of `pits`. The site knows nothing of chains of air that leave it, so the real slopes have the last word.
 fn on_real_slopes<'a>(mine: &Mine, site: &'a Site, mut pits: Pits<'a>) -> Vec<u16> {
     loop {
-        let mut phases = pits.phases(mine.table.rows);
-        if first_breach(&mine.slopes, &phases).is_none() {
+        let mut phases = pits.phases(mine.deposit.table.rows);
+        if first_breach(&mine.deposit.slopes, &phases).is_none() {
             return phases;
         }
         // Each round takes blocks out of pits and puts none in, so this ends.
-        postpone(&mine.slopes, &mut phases);
+        postpone(&mine.deposit.slopes, &mut phases);
         let within =
             |last: usize| site.bits_of(|block| phases[block] != NO_PHASE && usize::from(phases[block]) <= last);
         pits = Pits::within(site, &Vec::from_iter((1..=pits.count()).map(within)), Narrow::Dropped);

@@ -75,7 +75,7 @@ impl Site {
         let mut site = Self::empty(walls, width, corners);
         site.size = pit.len();
 
-        let earliest = valuation.problem.open_periods(&mine.slopes, |node| node).first;
+        let earliest = valuation.problem.open_periods(&mine.deposit.slopes, |node| node).first;
         let mut is_minable = minable(mine, geometry, corners);
         for (is_minable, &earliest) in is_minable.iter_mut().zip(&earliest) {
             *is_minable &= earliest < valuation.problem.periods;
@@ -228,11 +228,11 @@ fn corners(geometry: &Geometry, pit: &[usize], width: [usize; 2]) -> Option<Corn
 
 /// For each node, whether it and all the blocks that it requires lie in the box.
 fn minable(mine: &Mine, geometry: &Geometry, [low, high]: Corners) -> Vec<bool> {
-    let mut is_minable = vec![false; mine.slopes.nodes()];
+    let mut is_minable = vec![false; mine.deposit.slopes.nodes()];
     let is_inside = |cell: &[u32; 3]| (0..3).all(|axis| (low[axis]..=high[axis]).contains(&(cell[axis] as usize)));
-    for &node in mine.slopes.order() {
+    for &node in mine.deposit.slopes.order() {
         is_minable[node as usize] = geometry.cells.get(node as usize).is_none_or(is_inside)
-            && mine.slopes.predecessors().find(node, 0, |above| !is_minable[above as usize]).is_none();
+            && mine.deposit.slopes.predecessors().find(node, 0, |above| !is_minable[above as usize]).is_none();
     }
     is_minable
 }

@@ -37,7 +37,7 @@ pub(crate) fn rough_schedule(
     halt: &Halt,
 ) -> Option<Schedule> {
     let mine = model.mine()?;
-    let (phases, geometry) = (mine.phases.as_ref()?, mine.geometry.as_ref()?);
+    let (phases, geometry) = (mine.phases.as_ref()?, mine.deposit.geometry.as_ref()?);
     // The graph's order is that of the work within each phase.
     let blocks = model.problem.graph.order().iter().map(|&node| node as usize);
     let blocks: Vec<usize> =

@@ -101,7 +101,7 @@ impl<'a> Valuation<'a> {
             Self { problem, mine, money: 1.0, tonnes: 1.0, blocks: pit.clone().count(), prices, uses, rooms, charges };
         let unit = |total: f64| if total > 0.0 { total } else { 1.0 };
         valuation.money = unit(pit.clone().map(|block| valuation.best(block, 0).1.max(0.0)).sum());
-        valuation.tonnes = unit(pit.map(|block| mine.tonnes[block]).sum());
+        valuation.tonnes = unit(pit.map(|block| mine.deposit.tonnes[block]).sum());
         valuation
     }
 
@@ -114,7 +114,7 @@ impl<'a> Valuation<'a> {
                 *best = best.max(((value - cost(charge, used)) / self.money) as f32);
             }
         }
-        worth[TONNES] = (self.mine.tonnes[block] / self.tonnes) as f32;
+        worth[TONNES] = (self.mine.deposit.tonnes[block] / self.tonnes) as f32;
         worth[BLOCKS] = 1.0;
         worth
     }

@@ -38,7 +38,7 @@ pub(super) fn counts(model: &Model, plans: &[(&str, &Fates)]) -> Sheet {
     if let Some(mine) = model.mine() {
         sheet.push(
             "tonnes",
-            rows().map(|(plan, kind)| blocks(plan, kind).iter().map(|&block| mine.tonnes[block]).sum::<f64>()),
+            rows().map(|(plan, kind)| blocks(plan, kind).iter().map(|&block| mine.deposit.tonnes[block]).sum::<f64>()),
         );
     }
     sheet

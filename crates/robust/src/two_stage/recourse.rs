@@ -75,7 +75,7 @@ impl<'a> Recourse<'a> {
         check_dated(nominal.blocks * outlooks.len())?;
         self.check_memory(&outlooks)?;
         let value = self.mean_values(&outlooks)?;
-        let rock = Quantity::steady("mined tonnes", vec![Some(mine.tonnes.clone())]);
+        let rock = Quantity::steady("mined tonnes", vec![Some(mine.deposit.tonnes.clone())]);
         let totals: Vec<Quantity> =
             (0..slots).into_par_iter().flat_map_iter(|slot| self.totals(&outlooks, slot)).collect();
 

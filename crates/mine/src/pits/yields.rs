@@ -1,0 +1,101 @@
+//! What a shell holds, and what it is worth if it is mined in the best and in the worst order.
+
+use orebound_model::{Block, limits};
+use serde::{Deserialize, Serialize};
+
+use crate::mine::Mine;
+use crate::scenario::values::ByPeriod;
+
+/// The figures of one shell, with those inside it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Yield {
+    /// For each metal, the tonnes of the ore times its grade.
+    pub held: Vec<f64>,
+    /// The present value if each shell is mined out, bench by bench, before the next is begun.
+    pub best_case: f64,
+    /// The same if each bench is mined out, across all shells, before the next is begun.
+    pub worst_case: f64,
+}
+
+/// Rock that is mined at an even rate.
+#[derive(Clone)]
+struct Parcel {
+    value: f64,
+    /// What each destination is sent, and then all the tonnes.
+    tonnes: Vec<f64>,
+}
+
+/// Mines parcels one after another, as fast as the maximum tonnes allow.
+#[derive(Clone)]
+struct Pace<'a> {
+    mine: &'a Mine,
+    period: u16,
+    /// What the period has taken so far, as a parcel counts it.
+    used: Vec<f64>,
+    present_value: f64,
+}
+
+impl Yield {
+    /// `members` are the blocks with their shells, which count from 1, in the order of those. Ore goes to its one of `plants`.
+    pub(crate) fn of_shells(
+        mine: &Mine,
+        members: &[(Block, u16)],
+        shells: usize,
+        values: &[f64],
+        plants: &[Option<u16>],
+    ) -> Vec<Self> {
+        let scenario = &mine.scenario;
+        let rock = scenario.destinations.len();
+        let benches = mine.deposit.geometry.as_ref().map_or(1, |geometry| geometry.shape[2] as usize);
+        let empty = vec![Parcel { value: 0.0, tonnes: vec![0.0; rock + 1] }; benches];
+        let start = Pace { mine, period: 0, used: vec![0.0; rock + 1], present_value: 0.0 };
+        let grades: Vec<_> = scenario.metals.values().map(|metal| mine.grades(metal)).collect();
+        let (mut best, mut whole, mut held) = (start.clone(), empty.clone(), vec![0.0; grades.len()]);
+        let mut members = members.iter().peekable();
+        let next = |shell: usize| {
+            let mut ring = empty.clone();
+            while let Some((block, _)) = members.next_if(|(_, own)| usize::from(*own) == shell) {
+                let block = block.index();
+                let bench = mine.deposit.geometry.as_ref().map_or(0, |geometry| geometry.depth(block) as usize);
+                let ore = if plants[block].is_some() { mine.deposit.ore[block] } else { 0.0 };
+                for parcel in [&mut ring[bench], &mut whole[bench]] {
+                    parcel.value += values[block];
+                    parcel.tonnes[rock] += mine.deposit.tonnes[block];
+                    parcel.tonnes[plants[block].map_or(rock, usize::from)] += ore;
+                }
+                held.iter_mut().zip(&grades).for_each(|(held, grades)| *held += ore * grades[block]);
+            }
+            let mut worst = start.clone();
+            whole.iter().for_each(|parcel| worst.take(parcel));
+            ring.iter().for_each(|parcel| best.take(parcel));
+            Self { held: held.clone(), best_case: best.present_value, worst_case: worst.present_value }
+        };
+        (1..=shells).map(next).collect()
+    }
+}
+
+impl Pace<'_> {
+    fn take(&mut self, parcel: &Parcel) {
+        let scenario = &self.mine.scenario;
+        let maximums =
+            || scenario.destinations.values().map(|plant| &plant.max_tonnes).chain([&scenario.mining.max_tonnes]);
+        let mut left = 1.0;
+        // Whatever is left after the most periods that a mine may have is worth nothing.
+        while usize::from(self.period) < limits::PERIODS {
+            let room = |(most, used): (&Option<ByPeriod>, &f64)| {
+                most.as_ref().map_or(f64::INFINITY, |most| most.at(self.period) - used)
+            };
+            let shares = maximums().zip(&self.used).map(room).zip(&parcel.tonnes).filter(|(_, tonnes)| **tonnes > 0.0);
+            let share = shares.map(|(room, tonnes)| (room / tonnes).max(0.0)).fold(left, f64::min);
+            self.present_value +=
+                share * parcel.value / (1.0 + scenario.schedule.discount_rate).powi(self.period.into());
+            if share == left {
+                self.used.iter_mut().zip(&parcel.tonnes).for_each(|(used, tonnes)| *used += share * tonnes);
+                return;
+            }
+            left -= share;
+            self.period += 1;
+            self.used.fill(0.0);
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! What a schedule or a fractional plan does in each period. Every list of figures has one for each period.
+
+pub(crate) mod cutoff;
+pub(crate) mod placed;
+pub mod stock;
+
+use orebound_model::outlays::{capital, purchase_periods};
+use orebound_model::{Extraction, Problem, Schedule, Sense, Table, flows};
+
+use crate::mine::Mine;
+use crate::model::Model;
+use crate::production::cutoff::Cutoffs;
+use crate::production::stock::Stock;
+
+/// What is mined and earned.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Production {
+    /// What is mined.
+    pub output: Output,
+    /// What is earned, before discounting.
+    pub cash_flow: Vec<f64>,
+    /// What that is worth in the first period.
+    pub present_value: Vec<f64>,
+    /// The parts of the cash flow, unless ready-made values hide them.
+    pub money: Option<Money>,
+}
+
+/// The cash flow is the revenue less the costs and the capital.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Money {
+    /// What the metal sells for.
+    pub revenue: Vec<f64>,
+    /// Mining, processing, reclaiming, selling and fixed costs.
+    pub costs: Vec<f64>,
+    /// What expansions cost.
+    pub capital: Vec<f64>,
+}
+
+/// What is mined, in the terms that the model has.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Output {
+    /// Of a model with a scenario.
+    Tonnes(Tonnes),
+    /// Of any other.
+    Resources {
+        /// The number of blocks mined.
+        blocks: Vec<f64>,
+        /// Each quantity other than the blocks' value.
+        used: Vec<Flow>,
+    },
+}
+
+/// Rock, grades and metal.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Tonnes {
+    /// All the rock.
+    pub mined: Flow,
+    /// What each of the scenario's destinations is sent, from the pit and from stockpiles.
+    pub fed: Vec<Flow>,
+    /// The part of that which comes from stockpiles.
+    pub reclaimed: Vec<Vec<f64>>,
+    /// The tonnes of waste for each tonne of ore. It is not finite where there is no ore.
+    pub strip_ratio: Vec<f64>,
+    /// The grades at each destination that is not waste.
+    pub feeds: Vec<Feed>,
+    /// Each metal that any destination recovers.
+    pub recovered: Vec<Flow>,
+    /// Each stockpile's course.
+    pub stocks: Vec<Stock>,
+    /// What each of the planner's own limits counts.
+    pub counted: Vec<Flow>,
+}
+
+/// The amounts of one quantity.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Flow {
+    /// Its position in [`Problem::quantities`].
+    pub quantity: usize,
+    /// The amounts.
+    pub amounts: Vec<f64>,
+}
+
+/// The grades that one plant is sent.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Feed {
+    /// Its position among the scenario's destinations.
+    pub destination: usize,
+    /// For each metal, the mean grade. It is not finite where nothing is sent.
+    pub head_grades: Vec<Vec<f64>>,
+    /// The lowest grades, from the pit or from a stockpile, if the scenario has metals.
+    pub cutoffs: Option<Cutoffs>,
+}
+
+/// What one more unit of a quantity would add to the bound.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Worth {
+    /// Its position in [`Problem::quantities`].
+    pub quantity: usize,
+    /// The dual of its maximum, in each period that has one.
+    pub duals: Vec<Option<f64>>,
+}
+
+impl Production {
+    /// Leaves out any share that the model has no place for.
+    pub fn of(model: &Model, schedule: &Schedule) -> Self {
+        let problem = &model.problem;
+        let flows = flows(problem, schedule);
+        let shares: Vec<Extraction> =
+            schedule.extractions().iter().copied().filter(|share| problem.has_place_for(share)).collect();
+        let output = match model.mine() {
+            Some(mine) => {
+                Output::Tonnes(Tonnes::of(problem, mine, &flows, &shares, Stock::of(problem, mine, schedule)))
+            }
+            None => Output::Resources {
+                blocks: by_period(problem.periods.into(), &shares, |share| share.fraction),
+                used: (1..problem.quantities.len()).map(|quantity| Flow::of(problem, &flows, quantity)).collect(),
+            },
+        };
+        let prices = problem.prices(&problem.npv);
+        let earned = |t: u16| flows.period(t).iter().zip(prices.period(t)).map(|(flow, price)| flow * price).sum();
+        let present_value: Vec<f64> = (0..problem.periods).map(earned).collect();
+        let cash_flow: Vec<f64> = (0..).zip(&present_value).map(|(t, value)| value / problem.discount(t)).collect();
+        let is_priced = |mine: &&Mine| mine.scenario.destinations.values().all(|plant| plant.value.is_none());
+        let money = model.mine().filter(is_priced).map(|mine| {
+            let sales = |t: u16| {
+                mine.scenario
+                    .metals
+                    .values()
+                    .zip(&mine.layout.recovered)
+                    .map(|(metal, &at)| metal.price(t) * flows.period(t)[at])
+                    .sum()
+            };
+            let revenue: Vec<f64> = (0..problem.periods).map(sales).collect();
+            let capital = capital(problem, &purchase_periods(problem, schedule));
+            let costs = (0..revenue.len()).map(|t| revenue[t] - capital[t] - cash_flow[t]).collect();
+            Money { revenue, costs, capital }
+        });
+        Self { output, cash_flow, present_value, money }
+    }
+}
+
+impl Tonnes {
+    /// What one of the scenario's destinations is sent straight from the pit.
+    pub fn direct(&self, destination: usize) -> Vec<f64> {
+        /// A difference below this share of the feed is rounding.
+        const ROUNDING: f64 = 1e-12;
+        let parts = self.fed[destination].amounts.iter().zip(&self.reclaimed[destination]);
+        parts.map(|(fed, reclaimed)| if fed - reclaimed > ROUNDING * fed { fed - reclaimed } else { 0.0 }).collect()
+    }
+
+    fn of(problem: &Problem, mine: &Mine, flows: &Table, shares: &[Extraction], stocks: Vec<Stock>) -> Self {
+        let flow = |&quantity: &usize| Flow::of(problem, flows, quantity);
+        let mined = flow(&mine.layout.rock);
+        let fed: Vec<Flow> = mine.layout.fed.iter().map(flow).collect();
+        let mut reclaimed = vec![vec![0.0; problem.periods.into()]; fed.len()];
+        for (pile, stock) in stocks.iter().enumerate() {
+            for (total, tonnes) in reclaimed[mine.scenario.fed_by(pile)].iter_mut().zip(&stock.reclaimed.tonnes) {
+                *total += tonnes;
+            }
+        }
+        let mut strip_ratio = Vec::new();
+        for (period, rock) in mined.amounts.iter().enumerate() {
+            let direct: f64 = mine.plants().map(|plant| fed[plant].amounts[period] - reclaimed[plant][period]).sum();
+            let ore = direct + stocks.iter().map(|stock| stock.added.tonnes[period]).sum::<f64>();
+            strip_ratio.push(if *rock > 0.0 { (rock - ore) / ore } else { f64::NAN });
+        }
+        let feeds = mine.plants().map(|plant| Feed::of(mine, plant, &fed[plant].amounts, shares, &stocks)).collect();
+        let recovered = mine.layout.recovered.iter().filter(|&&quantity| problem.quantities[quantity].has_columns());
+        let counted = mine.layout.counted.iter().map(flow).collect();
+        Self { recovered: recovered.map(flow).collect(), mined, fed, reclaimed, strip_ratio, feeds, stocks, counted }
+    }
+}
+
+impl Flow {
+    fn of(problem: &Problem, flows: &Table, quantity: usize) -> Self {
+        Self { quantity, amounts: (0..problem.periods).map(|t| flows.period(t)[quantity]).collect() }
+    }
+}
+
+impl Feed {
+    fn of(mine: &Mine, destination: usize, tonnes: &[f64], shares: &[Extraction], stocks: &[Stock]) -> Self {
+        let sent: Vec<Extraction> =
+            shares.iter().copied().filter(|share| mine.route_of(share) == destination).collect();
+        let mut head_grades = Vec::new();
+        for (at, metal) in mine.scenario.metals.values().enumerate() {
+            let grades = mine.grades(metal);
+            let mut held = by_period(tonnes.len(), &sent, |share| mine.ore_of(share) * grades[share.block.index()]);
+            for (_, stock) in stocks.iter().enumerate().filter(|(pile, _)| mine.scenario.fed_by(*pile) == destination) {
+                for (held, reclaimed) in held.iter_mut().zip(&stock.reclaimed.held[at]) {
+                    *held += reclaimed;
+                }
+            }
+            head_grades.push(held.iter().zip(tonnes).map(|(held, tonnes)| held / tonnes).collect());
+        }
+        let cutoffs = Cutoffs::with_stocks(mine, destination, &sent, stocks, &mine.expected_prices());
+        Self { destination, head_grades, cutoffs }
+    }
+}
+
+impl Worth {
+    /// One for each quantity that has a maximum of its own, given the dual of each of the problem's rows.
+    pub fn of_capacities(problem: &Problem, duals: impl IntoIterator<Item = f64>) -> Vec<Self> {
+        let mut worths: Vec<Self> =
+            (0..problem.quantities.len()).map(|quantity| Self { quantity, duals: Vec::new() }).collect();
+        for (row, dual) in problem.goal.rows.iter().zip(duals) {
+            if let ([term], Sense::AtMost) = (&row.form.0[..], row.sense) {
+                let duals = &mut worths[term.quantity].duals;
+                duals.resize(problem.periods.into(), None);
+                duals[usize::from(term.period)] = Some(dual);
+            }
+        }
+        worths.retain(|worth| !worth.duals.is_empty());
+        worths
+    }
+}
+
+/// The total `amount` of the shares in each period.
+pub fn by_period<'a>(
+    periods: usize,
+    shares: impl IntoIterator<Item = &'a Extraction>,
+    amount: impl Fn(&Extraction) -> f64,
+) -> Vec<f64> {
+    let mut totals = vec![0.0; periods];
+    for share in shares {
+        totals[share.period.index()] += amount(share);
+    }
+    totals
+}

@@ -1,0 +1,244 @@
+//! The keys of a scenario. `docs/scenario.md` describes each one.
+#![allow(missing_docs)]
+
+pub(crate) mod blocks;
+mod memory;
+mod metals;
+pub(crate) mod phases;
+pub(crate) mod plans;
+mod uncertainty;
+mod unused_keys;
+pub(crate) mod validate;
+pub(crate) mod values;
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+pub use blocks::{ANY_NEGATIVE, Blocks, Decimal, Direction, by_axis};
+pub use metals::{GradeUnit, Mass, Metal, PriceProcess, ProcessKind};
+use phases::PhaseKeys;
+pub use plans::{ExpansionKeys, Opening, OwnLimit, Stockpile};
+pub use uncertainty::*;
+pub use values::{ByMetal, ByPeriod, ByRock, Code, Codes, Source};
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    pub name: Option<String>,
+    pub currency: Option<String>,
+    pub blocks: Blocks,
+    pub slopes: Slopes,
+    #[serde(default)]
+    pub metals: IndexMap<String, Metal>,
+    #[serde(default)]
+    pub mining: Mining,
+    pub destinations: IndexMap<String, Plant>,
+    #[serde(default)]
+    pub schedule: Horizon,
+    pub phases: Option<PhaseKeys>,
+    #[serde(default)]
+    pub stockpiles: IndexMap<String, Stockpile>,
+    #[serde(default)]
+    pub limits: IndexMap<String, OwnLimit>,
+    #[serde(default)]
+    pub expansions: IndexMap<String, ExpansionKeys>,
+    pub r#box: Option<BoxKeys>,
+    #[serde(default)]
+    pub info_gap: InfoGapKeys,
+    #[serde(default)]
+    pub chance: ChanceKeys,
+    #[serde(default)]
+    pub scenarios: TwoStageKeys,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Slopes {
+    pub file: Option<PathBuf>,
+    #[serde(default, deserialize_with = "Source::without_quoted_numbers")]
+    pub angle: Option<Source>,
+    pub by_azimuth: Option<Vec<[f64; 2]>>,
+    pub benches: Option<usize>,
+    pub through_air: Option<bool>,
+    pub zone: Option<String>,
+    #[serde(default)]
+    pub zones: IndexMap<String, Wall>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Wall {
+    pub angle: Option<f64>,
+    pub by_azimuth: Option<Vec<[f64; 2]>>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mining {
+    pub cost: Option<ByRock>,
+    #[serde(default)]
+    pub cost_per_bench: f64,
+    pub reference_elevation: Option<f64>,
+    pub min_tonnes: Option<ByPeriod>,
+    pub max_tonnes: Option<ByPeriod>,
+}
+
+/// A destination.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plant {
+    pub cost: Option<ByRock>,
+    #[serde(default)]
+    pub recovery: IndexMap<String, ByRock>,
+    pub value: Option<String>,
+    pub waste: Option<bool>,
+    pub code: Option<Code>,
+    pub min_tonnes: Option<ByPeriod>,
+    pub max_tonnes: Option<ByPeriod>,
+    #[serde(default)]
+    pub min_grade: IndexMap<String, ByPeriod>,
+    #[serde(default)]
+    pub max_grade: IndexMap<String, ByPeriod>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Horizon {
+    pub periods: usize,
+    pub discount_rate: f64,
+    #[serde(default)]
+    pub routing: Routing,
+    pub routing_column: Option<String>,
+    pub fixed_cost: Option<ByPeriod>,
+    pub first_year: Option<u16>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Routing {
+    #[default]
+    #[serde(alias = "optimizer")]
+    Optimiser,
+    BestValue,
+    Column,
+}
+
+impl Default for Horizon {
+    fn default() -> Self {
+        Self {
+            periods: 1,
+            discount_rate: 0.0,
+            routing: Routing::default(),
+            routing_column: None,
+            fixed_cost: None,
+            first_year: None,
+        }
+    }
+}
+
+/// The keys that describe a deposit. None of them is about a plant.
+pub struct DepositKeys<'a> {
+    pub blocks: &'a Blocks,
+    pub slopes: &'a Slopes,
+    pub metals: &'a IndexMap<String, Metal>,
+    /// The columns of ready-made values. A row that has one is not air, though it weighs nothing.
+    pub value_columns: Vec<&'a String>,
+}
+
+impl Scenario {
+    /// The keys of its deposit.
+    pub fn deposit(&self) -> DepositKeys<'_> {
+        let value_columns = self.destinations.values().filter_map(|plant| plant.value.as_ref()).collect();
+        DepositKeys { blocks: &self.blocks, slopes: &self.slopes, metals: &self.metals, value_columns }
+    }
+
+    /// For each destination and then each stockpile, whether what goes there counts as waste.
+    pub fn waste(&self) -> Vec<bool> {
+        let plants = self.destinations.iter().map(|(name, plant)| plant.is_waste(name));
+        plants.chain(self.stockpiles.values().map(|_| false)).collect()
+    }
+
+    /// The names that a schedule may send a block to: the destinations, and then the stockpiles.
+    pub fn place_names(&self) -> impl Iterator<Item = &String> {
+        self.destinations.keys().chain(self.stockpiles.keys())
+    }
+
+    /// The position of the destination that a stockpile feeds.
+    pub fn fed_by(&self, pile: usize) -> usize {
+        self.destinations.get_index_of(&self.stockpiles[pile].feeds).unwrap_or(0)
+    }
+
+    /// The first of its parts that makes a plan decide more than its blocks, as a noun.
+    pub fn first_choice(&self) -> Option<&'static str> {
+        let has_fixed_cost =
+            self.schedule.fixed_cost.as_ref().is_some_and(|costs| costs.0.iter().any(|&cost| cost > 0.0));
+        let parts = [
+            (!self.stockpiles.is_empty(), "stockpiles"),
+            (!self.expansions.is_empty(), "expansions"),
+            (has_fixed_cost, "a fixed cost"),
+        ];
+        parts.into_iter().find(|(is_there, _)| *is_there).map(|(_, noun)| noun)
+    }
+
+    /// The columns of the table that it uses.
+    pub fn columns(&self) -> Vec<(&str, Role)> {
+        let blocks = &self.blocks;
+        let labels = [&blocks.rock, &self.slopes.zone, &self.schedule.routing_column].into_iter().flatten();
+        let labels = labels.chain(self.phases.iter().flat_map(|phases| &phases.column));
+        let labels = labels.chain(self.limits.values().flat_map(|limit| limit.r#where.keys()));
+        let numbers = (blocks.id.iter().chain(blocks.coordinates()).chain(blocks.size_columns.iter().flatten()))
+            .chain(self.destinations.values().filter_map(|plant| plant.value.as_ref()))
+            .chain(self.limits.values().filter_map(OwnLimit::column))
+            .chain(self.slopes.angle.iter().filter_map(Source::column))
+            .chain(self.cost_columns());
+        let grades = (self.metals.values().flat_map(Metal::grade_columns))
+            .chain(self.metals.values().flat_map(|metal| &metal.variance))
+            .chain(self.share_columns());
+        let mut columns: Vec<(&str, Role)> = Vec::new();
+        columns.extend(numbers.map(|name| (&name[..], Role::Number)));
+        columns.extend(blocks.weight_column().map(|name| (&name[..], Role::Weight)));
+        columns.extend(grades.map(|name| (&name[..], Role::Grade)));
+        columns.extend(labels.map(|name| (&name[..], Role::Label)));
+        columns
+    }
+
+    /// The columns that hold a cost for each block.
+    pub(crate) fn cost_columns(&self) -> impl Iterator<Item = &String> {
+        let costs = self.mining.cost.iter().chain(self.destinations.values().flat_map(|plant| &plant.cost));
+        costs.filter_map(|cost| cost.column.as_ref())
+    }
+
+    /// The columns that hold a fraction for each block: recoveries, and the share of ore.
+    pub(crate) fn share_columns(&self) -> impl Iterator<Item = &String> {
+        let recoveries = self.destinations.values().flat_map(|plant| plant.recovery.values());
+        recoveries.filter_map(|recovery| recovery.column.as_ref()).chain(&self.blocks.ore_share)
+    }
+
+    /// The destination of what is not ore in a block whose ore goes to a plant or a pile: the first that is waste.
+    pub fn dump(&self) -> Option<usize> {
+        self.destinations.iter().position(|(name, plant)| plant.is_waste(name))
+    }
+}
+
+impl Plant {
+    /// Whether what goes to the destination of this `name` counts as waste.
+    pub fn is_waste(&self, name: &str) -> bool {
+        let says_so = ["waste", "dump"].iter().any(|word| name.to_lowercase().contains(word));
+        self.waste.unwrap_or(self.recovery.is_empty() && (self.value.is_none() || says_so))
+    }
+}
+
+/// What a column is read as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Any number.
+    Number,
+    /// Tonnes or density, which are not negative.
+    Weight,
+    /// A grade, its variance or a fraction, which is not negative and may be marked as missing.
+    Grade,
+    /// One of a few names.
+    Label,
+}

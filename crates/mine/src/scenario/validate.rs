@@ -1,0 +1,391 @@
+//! What a scenario's keys may hold, as far as that is known without the table.
+
+use std::ops::RangeInclusive;
+
+use crate::scenario::phases::PhaseKeys;
+use crate::{
+    Blocks, BoxKeys, ByPeriod, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations,
+    Routing, Scenario, Slopes, Source, Wall, suggestion,
+};
+use orebound_model::{Problem, limits};
+
+pub(crate) type Checked = Result<(), MineError>;
+
+pub(crate) const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
+
+pub(crate) fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
+    if holds { Ok(()) } else { Err(MineError::key(key, cause)) }
+}
+
+pub(crate) fn within<'a>(
+    key: &[&str],
+    numbers: impl IntoIterator<Item = &'a f64>,
+    range: RangeInclusive<f64>,
+) -> Checked {
+    let Some(number) = numbers.into_iter().find(|number| !range.contains(number)) else { return Ok(()) };
+    let allowed = match range.into_inner() {
+        (least, most) if most >= limits::MAGNITUDE => format!("from {least} to 1e30"),
+        (0.0, 1.0) => "a fraction from 0 to 1 (0.9 is 90 %)".into(),
+        (least, most) => format!("from {least} to {most}"),
+    };
+    Err(MineError::key(key, format!("it is {number}, and must be {allowed}")))
+}
+
+pub(crate) fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
+    require(list.is_none_or(|list| !list.0.is_empty()), key, "the list is empty")?;
+    within(key, list.iter().flat_map(|list| &list.0), range)
+}
+
+/// Checks a minimum and a maximum, at `key` with `min_` or `max_` before its word at `at`. The maximum may be
+/// `raised` by so much.
+fn interval(key: &[&str], at: usize, [min, max]: [Option<&ByPeriod>; 2], raised: f64) -> Checked {
+    let [min_word, max_word] = ["min", "max"].map(|end| format!("{end}_{}", key[at]));
+    let [min_key, max_key] = [&min_word, &max_word].map(|word| [&key[..at], &[&word[..]], &key[at + 1..]].concat());
+    by_period(&min_key, min, AMOUNT)?;
+    by_period(&max_key, max, 0.0..=f64::INFINITY)?;
+    let Some((min, max)) = min.zip(max) else { return Ok(()) };
+    let crossed = (0..limits::PERIODS as u16).find(|&t| min.at(t) > max.at(t) + raised);
+    let key = min_key.into_iter().map(String::from).collect();
+    crossed.map_or(Ok(()), |t| Err(MineError::Crossed { key, cause: format!("it is above {max_word} in period {t}") }))
+}
+
+impl Scenario {
+    /// Checks each key's range, and that the keys agree.
+    pub fn validate(&self) -> Checked {
+        let is_short =
+            self.currency.as_ref().is_none_or(|name| (1..=limits::CURRENCY_LENGTH).contains(&name.chars().count()));
+        require(
+            is_short,
+            &["currency"],
+            format!("give a name of up to {} letters, such as USD", limits::CURRENCY_LENGTH),
+        )?;
+        self.blocks.validate()?;
+        self.slopes.validate(&self.blocks)?;
+        for (name, metal) in &self.metals {
+            by_period(&["metals", name, "price"], metal.price.as_ref(), AMOUNT)?;
+            within(&["metals", name, "selling_cost"], [&metal.selling_cost], AMOUNT)?;
+            require(
+                metal.grade.is_empty() == metal.contained.is_some(),
+                &["metals", name],
+                "give either grade or contained",
+            )?;
+            let cause = "it is the unit of a contained column, and there is none";
+            require(
+                metal.contained_in.is_none() || metal.contained.is_some(),
+                &["metals", name, "contained_in"],
+                cause,
+            )?;
+            metal.validate_process(name)?;
+        }
+        let mining = &self.mining;
+        self.by_rock(&["mining", "cost"], mining.cost.as_ref(), AMOUNT)?;
+        within(&["mining", "cost_per_bench"], [&mining.cost_per_bench], AMOUNT)?;
+        let has_depth = mining.cost_per_bench == 0.0 || !self.blocks.coordinates().is_empty();
+        require(has_depth, &["mining", "cost_per_bench"], "depth needs blocks.indices or blocks.centroids")?;
+        within(&["mining", "reference_elevation"], &mining.reference_elevation, -1e9..=1e9)?;
+        let has_levels = mining.reference_elevation.is_none() || !self.blocks.coordinates().is_empty();
+        require(has_levels, &["mining", "reference_elevation"], "it needs blocks.indices or blocks.centroids")?;
+        interval(
+            &["mining", "tonnes"],
+            1,
+            [mining.min_tonnes.as_ref(), mining.max_tonnes.as_ref()],
+            self.most_added_to("mining"),
+        )?;
+        Problem::check_size(1, 1, self.destinations.len()).map_err(|error| MineError::key(&["destinations"], error))?;
+        for (name, plant) in &self.destinations {
+            self.validate_plant(name, plant)?;
+        }
+
+        if self.blocks.ore_share.is_some() {
+            let is_costed = self.dump().is_some() && self.destinations.values().all(|plant| plant.value.is_none());
+            require(
+                is_costed,
+                &["blocks", "ore_share"],
+                "the rest of a block needs a waste dump, and no value columns",
+            )?;
+        }
+
+        let schedule = &self.schedule;
+        Problem::check_size(1, schedule.periods, 1).map_err(|error| MineError::key(&["schedule", "periods"], error))?;
+        Problem::check_rate(schedule.discount_rate).map_err(|e| MineError::key(&["schedule", "discount_rate"], e))?;
+        let grade_limits = self.destinations.values().map(|plant| plant.min_grade.len() + plant.max_grade.len());
+        let rows = grade_limits.sum::<usize>().saturating_mul(schedule.periods);
+        let cause = format!("head-grade limits times periods come to {rows}, past the limit of {}", limits::GRADE_ROWS);
+        require(rows <= limits::GRADE_ROWS, &["schedule", "periods"], cause)?;
+        let agrees = (schedule.routing == Routing::Column) == schedule.routing_column.is_some();
+        require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")?;
+        if let Some(phases) = &self.phases {
+            phases.validate(self)?;
+        }
+        self.validate_plans()?;
+        self.validate_uncertainty()
+    }
+
+    fn by_rock(&self, key: &[&str], numbers: Option<&ByRock>, range: RangeInclusive<f64>) -> Checked {
+        let Some(numbers) = numbers.filter(|numbers| numbers.column.is_none()) else { return Ok(()) };
+        require(!numbers.figures.is_empty(), key, "the table is empty")?;
+        let is_served = numbers.rocks().next().is_none() || self.blocks.rock.is_some();
+        require(is_served, key, "figures by rock type need blocks.rock, the column of rock types")?;
+        numbers.figures.values().try_for_each(|figure| by_period(key, Some(figure), range.clone()))
+    }
+
+    fn validate_plant(&self, name: &str, plant: &Plant) -> Checked {
+        let key = |word| ["destinations", name, word];
+        self.by_rock(&key("cost"), plant.cost.as_ref(), AMOUNT)?;
+        require(
+            plant.cost.is_none() || plant.value.is_none(),
+            &key("cost"),
+            "a value column already counts all costs",
+        )?;
+        let is_costed = plant.value.is_some() || self.mining.cost.is_some();
+        require(is_costed, &["destinations", name], "it needs mining.cost, or a value column of its own")?;
+        interval(&key("tonnes"), 2, [plant.min_tonnes.as_ref(), plant.max_tonnes.as_ref()], self.most_added_to(name))?;
+        let known = |word: &str, metal: &str| {
+            self.metals.get(metal).ok_or_else(|| {
+                let hint = suggestion(metal, self.metals.keys().map(String::as_str));
+                MineError::key(&["destinations", name, word, metal], format!("no such metal in [metals]; {hint}"))
+            })
+        };
+        for (metal, recovery) in &plant.recovery {
+            let is_priced = known("recovery", metal)?.is_priced() || plant.value.is_some();
+            require(is_priced, &["metals", metal], format!("it is recovered at {name}, so it needs a price"))?;
+            let key = ["destinations", name, "recovery", metal];
+            self.by_rock(&key, Some(recovery), 0.0..=1.0)?;
+            require(
+                recovery.figures.values().all(|figure| figure.0.len() == 1),
+                &key,
+                "a recovery cannot change by period",
+            )?;
+        }
+        for (word, limits) in [("min_grade", &plant.min_grade), ("max_grade", &plant.max_grade)] {
+            for metal in limits.keys() {
+                known(word, metal)?;
+                let ends = [plant.min_grade.get(metal), plant.max_grade.get(metal)];
+                interval(&["destinations", name, "grade", metal], 2, ends, 0.0)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Metal {
+    fn validate_process(&self, name: &str) -> Checked {
+        let Some(process) = &self.process else { return Ok(()) };
+        let key = |word| ["metals", name, "process", word];
+        within(&key("mean"), &process.mean, AMOUNT)?;
+        within(&key("start"), &process.start, AMOUNT)?;
+        within(&key("reversion"), [&process.reversion], AMOUNT)?;
+        let cause =
+            format!("it is {}; give the standard deviation of one period's step, from 0 up", process.volatility);
+        require((0.0..=1e15).contains(&process.volatility), &key("volatility"), cause)?;
+        require(self.is_priced(), &key("mean"), "give the metal a price, or its process a mean")?;
+        if process.kind == ProcessKind::Log {
+            let cause =
+                format!("it is {}; that of a logarithm is a fraction up to 2, such as 0.25", process.volatility);
+            require(process.volatility <= 2.0, &key("volatility"), cause)?;
+            let stated = self.price.iter().flat_map(|price| &price.0);
+            let is_positive = stated.chain(&process.mean).chain(&process.start).all(|&price| price > 0.0);
+            require(is_positive, &key("kind"), "a log process needs prices above zero")?;
+        }
+        let is_listed = self.price.as_ref().is_some_and(|price| price.0.len() > 1);
+        let cause = "a price by period is already the expected path; drop it, or drop mean and start";
+        require(!is_listed || process.mean.or(process.start).is_none(), &["metals", name, "price"], cause)?;
+        let agrees = self.price.as_ref().zip(process.start).is_none_or(|(price, start)| price.at(0) == start);
+        require(
+            agrees,
+            &key("start"),
+            "it differs from the metal's price; drop one of them, and see that price_per is the unit of the one that stays, such as \"lb\" for a history per pound",
+        )
+    }
+}
+
+impl Blocks {
+    fn validate(&self) -> Checked {
+        require(
+            self.indices.is_none() || self.centroids.is_none(),
+            &["blocks"],
+            "give indices or centroids, not both",
+        )?;
+        let is_placed_once = self.grid.is_none() || self.indices.is_none() && self.centroids.is_none();
+        require(is_placed_once, &["blocks", "grid"], "it is for a table without coordinates; drop it, or those")?;
+        for (word, columns) in [("indices", &self.indices), ("centroids", &self.centroids)] {
+            let fits = columns.as_ref().is_none_or(|columns| (2..=3).contains(&columns.len()));
+            require(fits, &["blocks", word], "name the columns of x, y and z, or for a section those of x and z")?;
+        }
+        require(self.tonnes.is_some() != self.density.is_some(), &["blocks"], "give either tonnes or density")?;
+        for (word, source) in [("tonnes", &self.tonnes), ("density", &self.density)] {
+            if let Some(Source::Constant(number)) = source {
+                within(&["blocks", word], [number], AMOUNT)?;
+            }
+        }
+        let needs_size = !self.coordinates().is_empty() || self.density.is_some();
+        require(self.size.is_some() || !needs_size, &["blocks"], "give the size of a block: size = [x, y, z]")?;
+        within(&["blocks", "size"], self.size.iter().flatten(), 0.001..=1e6)?;
+        self.validate_grid()
+    }
+
+    fn validate_grid(&self) -> Checked {
+        /// A ratio of sizes within this of a whole number is that number.
+        const ROUNDING: f64 = 1e-6;
+        let key = |word| ["blocks", word];
+        let cells = self.grid.map_or(1.0, |grid| grid.iter().map(|&count| count as f64).product());
+        within(&key("grid"), [&cells], 1.0..=limits::BLOCKS as f64)?;
+        within(&key("origin"), self.origin.iter().flatten(), -1e9..=1e9)?;
+        let has_use = self.origin.is_none() || self.grid.is_some() || self.merges();
+        require(has_use, &key("origin"), "it goes with grid, size_columns or reblock")?;
+        within(&key("rotation"), &self.rotation, -360.0..=360.0)?;
+        let is_solid = self.rotation.is_none() || self.coordinates().len() == 3;
+        require(is_solid, &key("rotation"), "it needs the blocks' x, y and z")?;
+        let has_benches = !self.numbered_benches || self.centroids.is_some() && self.size_columns.is_none();
+        require(has_benches, &key("numbered_benches"), "it goes with centroids, and not with size_columns")?;
+        if let Some(columns) = &self.size_columns {
+            let fits = self.centroids.as_ref().is_some_and(|centroids| centroids.len() == columns.len());
+            require(fits, &key("size_columns"), "name a column of sizes for each of blocks.centroids")?;
+            let is_by_row = !matches!(self.tonnes, Some(Source::Constant(_)));
+            require(is_by_row, &key("tonnes"), "blocks of different sizes need a density, or a column of tonnes")?;
+        }
+        let Some(larger) = self.reblock else { return Ok(()) };
+        require(!self.coordinates().is_empty(), &key("reblock"), "it needs blocks.indices or blocks.centroids")?;
+        within(&key("reblock"), &larger, 0.001..=1e6)?;
+        let ratios = larger.iter().zip(self.size.iter().flatten()).map(|(larger, size)| larger / size);
+        let is_whole = ratios.into_iter().all(|ratio| ratio.round() >= 1.0 && (ratio - ratio.round()).abs() < ROUNDING);
+        require(is_whole, &key("reblock"), "each of its sides must be a whole multiple of that in blocks.size")
+    }
+}
+
+impl Slopes {
+    fn validate(&self, blocks: &Blocks) -> Checked {
+        if self.file.is_some() {
+            require(!blocks.merges(), &["slopes", "file"], "merged blocks need slope angles, and not a file")?;
+            let is_alone = self.angle.is_none() && self.by_azimuth.is_none() && self.zone.is_none();
+            return require(is_alone && self.zones.is_empty(), &["slopes", "file"], "give a file or angles, not both");
+        }
+        require(!blocks.coordinates().is_empty(), &["slopes"], "angles need blocks.indices or blocks.centroids")?;
+        let most = limits::BENCHES;
+        let has_benches = self.benches.is_some_and(|benches| (1..=most).contains(&benches));
+        require(has_benches, &["slopes", "benches"], format!("give the benches that a slope spans, from 1 to {most}"))?;
+        self.wall().validate(&["slopes"])?;
+        let is_by_block = self.angle.as_ref().and_then(Source::column).is_some();
+        require(
+            !is_by_block || self.zone.is_none(),
+            &["slopes", "zone"],
+            "give a column of angles or zones, not both",
+        )?;
+        require(self.zone.is_some() != self.zones.is_empty(), &["slopes", "zone"], "zone and zones go together")?;
+        require(self.zones.len() <= limits::ZONES, &["slopes", "zones"], format!("the limit is {}", limits::ZONES))?;
+        for (name, wall) in &self.zones {
+            wall.validate(&["slopes", "zones", name])?;
+        }
+        Ok(())
+    }
+
+    /// The wall of blocks that are in no listed zone. Under a column of angles only air has it, which then needs no more
+    /// than what lies straight above.
+    pub(crate) fn wall(&self) -> Wall {
+        let angle = self.angle.as_ref().map(|angle| if let Source::Constant(angle) = angle { *angle } else { 90.0 });
+        Wall { angle, by_azimuth: self.by_azimuth.clone() }
+    }
+}
+
+impl Wall {
+    fn validate(&self, table: &[&str]) -> Checked {
+        require(self.angle.is_some() != self.by_azimuth.is_some(), table, "give either angle or by_azimuth")?;
+        within(&[table, &["angle"]].concat(), &self.angle, 1.0..=90.0)?;
+        let Some(pairs) = &self.by_azimuth else { return Ok(()) };
+        let key = [table, &["by_azimuth"]].concat();
+        require((1..=360).contains(&pairs.len()), &key, "list from 1 to 360 pairs of [azimuth, angle]")?;
+        within(&key, pairs.iter().map(|[azimuth, _]| azimuth), 0.0..=360.0)?;
+        within(&key, pairs.iter().map(|[_, angle]| angle), 1.0..=90.0)?;
+        let clashes = |a: &[f64; 2]| pairs.iter().any(|b| a[0] % 360.0 == b[0] % 360.0 && a[1] != b[1]);
+        require(!pairs.iter().any(clashes), &key, "one azimuth has two angles")
+    }
+}
+
+impl Scenario {
+    fn validate_uncertainty(&self) -> Checked {
+        for (word, deviation) in self.r#box.iter().flat_map(BoxKeys::all) {
+            let key = ["box", word];
+            within(&key, &deviation.fractions(), 0.0..=1.0)?;
+            require(!deviation.any(&|part| part.fractions().is_empty()), &key, "the list is empty")?;
+            if deviation.any(&|part| matches!(part, Deviation::ByBench(_))) {
+                require(!word.ends_with("capacity"), &key, "a capacity has no bench")?;
+                require(
+                    !self.blocks.coordinates().is_empty(),
+                    &key,
+                    "benches need blocks.indices or blocks.centroids",
+                )?;
+            }
+            let has_kind = word != "mining_capacity" || !matches!(deviation, Deviation::ByKind(_));
+            require(has_kind, &key, "ore and waste share this capacity")?;
+        }
+        within(&["info_gap", "phases"], [&(self.info_gap.phases as f64)], 1.0..=limits::SHELLS as f64)?;
+        self.validate_chance()?;
+        self.validate_two_stage()
+    }
+
+    fn validate_chance(&self) -> Checked {
+        within(&["chance", "risk_aversion"], [&self.chance.risk_aversion], 0.0..=1000.0)?;
+        let are_probabilities = self.chance.probabilities.iter().all(|probability| (0.5..1.0).contains(probability));
+        require(
+            are_probabilities,
+            &["chance", "probabilities"],
+            "each must be from 0.5 to below 1, such as 0.9 for 90 %",
+        )?;
+        let mut count = None;
+        for (name, metal) in &self.metals {
+            let Some(Realisations(columns)) = &metal.realisations else { continue };
+            let key = ["metals", name, "realisations"];
+            let most = limits::REALISATIONS;
+            require((2..=most).contains(&columns.len()), &key, format!("name from 2 to {most} columns"))?;
+            let is_repeated = |at: usize| columns[..at].contains(&columns[at]);
+            require(!(0..columns.len()).any(is_repeated), &key, "a column is named twice")?;
+            let cause = "each realisation covers all simulated metals, so they need the same number";
+            require(*count.get_or_insert(columns.len()) == columns.len(), &key, cause)?;
+        }
+        let is_served = count.is_some() || self.chance.form != Some(ChanceForm::Conic);
+        require(is_served, &["chance", "form"], "the conic form needs a metal with realisations")
+    }
+
+    fn validate_two_stage(&self) -> Checked {
+        let keys = &self.scenarios;
+        within(&["scenarios", "fresh_paths"], [&(keys.fresh_paths as f64)], 2.0..=limits::PATHS as f64)?;
+        let rate = keys.discount_rate.map_or(Ok(()), Problem::check_rate);
+        rate.map_err(|error| MineError::key(&["scenarios", "discount_rate"], error))?;
+        for (place, penalties) in &keys.penalties {
+            let key = |words: &[&'static str]| [&["scenarios", "penalties", &place[..]], words].concat();
+            let hint = suggestion(place, self.destinations.keys().map(String::as_str));
+            require(self.destinations.contains_key(place), &key(&[]), format!("no such destination; {hint}"))?;
+            within(&key(&["shortfall"]), &penalties.shortfall, AMOUNT)?;
+            within(&key(&["surplus"]), &penalties.surplus, AMOUNT)?;
+            for (metal, penalty) in &penalties.grade {
+                let key = [key(&["grade"]), vec![&metal[..]]].concat();
+                let hint = suggestion(metal, self.metals.keys().map(String::as_str));
+                require(self.metals.contains_key(metal), &key, format!("no such metal in [metals]; {hint}"))?;
+                within(&key, [penalty], AMOUNT)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl PhaseKeys {
+    fn validate(&self, scenario: &Scenario) -> Checked {
+        let sources = [self.column.is_some(), self.file.is_some(), self.count.is_some()];
+        let cause = "give one of column and file for phases of your own, or count to have them designed";
+        require(sources.iter().filter(|&&is_given| is_given).count() == 1, &["phases"], cause)?;
+        let has_places = !scenario.blocks.coordinates().is_empty();
+        require(has_places, &["phases"], "benches need blocks.indices or blocks.centroids")?;
+        within(&["phases", "count"], &self.count.map(|count| count as f64), 1.0..=limits::DESIGNED_PHASES as f64)?;
+        let has_angles = self.count.is_none() || scenario.slopes.file.is_none();
+        require(has_angles, &["phases", "count"], "a design needs slope angles, and not a file of precedences")?;
+        within(&["phases", "width"], &self.width, AMOUNT)?;
+        by_period(&["phases", "max_benches"], self.max_benches.as_ref(), 0.0..=f64::INFINITY)?;
+        within(&["phases", "advance"], [&self.advance], 0.0..=360.0)?;
+        let Some((least, most)) = self.min_lead.zip(self.max_lead) else { return Ok(()) };
+        let cause = format!(
+            "it is {least}, which contradicts max_lead = {most}: a phase would have to lead the next by more benches \
+             than it may"
+        );
+        require(least <= most, &["phases", "min_lead"], cause)
+    }
+}
