@@ -101,6 +101,7 @@ fn the_builder_and_the_audit_agree_on_every_key() {
         ("density = \"weight\"", "tonnes = 'weight'"),
         ("density = \"weight\"", "tonnes = 800"),
         ("centroids", "indices"),
+        ("cost_per_bench = 0.3", "cost_per_bench = 0.3\nreference_elevation = 42"),
         ("rock = \"rock\"", "rock = 'rock'\nz_counts = 'down'"),
         ("\"g/t\"", "'oz/ton'"),
         ("\"g/t\"", "'oz/ton'\nprice_per = 'g'"),
