@@ -1,16 +1,18 @@
 //! Shadow prices: the rate at which the relaxation gains as a limit is loosened.
 //!
 //! That rate is the *least* dual that the limit has in any optimal solution. The master returns one from the middle of
-//! them all, which is the same only where the dual is unique. So each limit goes through three steps:
+//! them all, which is the same only where the dual is unique. So each limit goes through up to four steps:
 //!
 //! 1. A dual of 0 is the least, for none is negative.
 //! 2. A dual that the plan's fractions [pin down](pinned) is unique. That settles most limits, in one pass over the plan.
 //! 3. Any other limit is loosened a little, and the relaxation is solved again from where it ended. Off the kink, the
-//!    dual is unique. The effort for that is counted, and a limit that it does not reach has no price.
+//!    dual is unique. The effort for that is counted.
+//! 4. A limit that the effort does not reach keeps its dual if that has a narrow [`range`], and otherwise has no price.
 
 mod closed;
 mod moves;
 mod pinned;
+mod range;
 
 use orebound_model::{Goal, Problem, Row};
 
@@ -18,6 +20,7 @@ use crate::decomposition::relax_again;
 use crate::warm::WarmStart;
 use crate::{Control, Ending, Halt, Relaxation, Submine};
 use pinned::Pinned;
+use range::Range;
 
 /// The duals of a relaxation with a wider relative gap than this are rough, even if that gap was asked for.
 const CONVERGED: f64 = 1e-4;
@@ -93,8 +96,16 @@ pub fn shadow_prices(
             by_row[rows[0]] = probe.price(rows);
         }
         probe.rounds_left = probe.rounds_left.min(rounds_left);
-        for rows in open_questions {
+        for &rows in &open_questions {
             by_row[rows[0]] = probe.price(rows);
+        }
+    }
+    open_questions.retain(|rows| by_row[rows[0]].is_none());
+    if !open_questions.is_empty() {
+        let range = Range::new(mine, found, &pinned);
+        for rows in open_questions {
+            let dual = rows.iter().map(|&row| duals[row]).sum();
+            by_row[rows[0]] = range.is_narrow(rows, dual, halt).then_some(dual);
         }
     }
     ShadowPrices { by_row, is_rough }

@@ -1,4 +1,4 @@
-//! The ways in which a fractional plan can move, forward and back, without breaking a slope.
+//! The ways in which a fractional plan can move without breaking a slope.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,7 @@ use crate::{Relaxation, Share, Submine};
 /// Fractions this close count as equal. Too wide a margin only loses moves, but too narrow a one would invent some.
 const SAME: f64 = 1e-5;
 
-/// What each move changes in the flows.
+/// What each move that can go both ways changes in the flows.
 pub(super) fn of(mine: &Submine, goal: &Goal, found: &Relaxation) -> Vec<Table> {
     let mut shares: Vec<Share> = found.plan.0.iter().copied().filter(|share| share.fraction < 1.0 - SAME).collect();
     // The largest share of a block in a period comes first.
@@ -17,6 +17,39 @@ pub(super) fn of(mine: &Submine, goal: &Goal, found: &Relaxation) -> Vec<Table> 
     let mut moves = of_levels(mine, &shares);
     moves.extend(of_destinations(mine, &shares));
     moves.extend(of_lots(mine, goal, &found.lots));
+    moves
+}
+
+/// The same for some moves that can go one way: a little of all that a period mines goes to the period before or after,
+/// or the block that loses least by it changes its destination.
+pub(super) fn one_way(mine: &Submine, found: &Relaxation) -> Vec<Table> {
+    let mut shifts = BTreeMap::new();
+    let mut reroutings: BTreeMap<_, (f64, Share)> = BTreeMap::new();
+    for &share in found.plan.0.iter().filter(|share| share.fraction > SAME) {
+        let Share { block, period, destination, fraction } = share;
+        for other in [period.checked_sub(1), Some(period + 1)].into_iter().flatten() {
+            let change = shifts.entry((period, other)).or_insert_with(|| mine.table());
+            add(change, -fraction, mine, share);
+            if other < mine.periods {
+                add(change, fraction, mine, Share { period: other, ..share });
+            }
+        }
+        let worth = |destination: u16| mine.value(block, destination, period, &found.prices);
+        for other in mine.choices(block).filter(|&other| other != destination) {
+            let loss = worth(destination) - worth(other);
+            let least = reroutings.entry((period, destination, other)).or_insert((loss, share));
+            if loss < least.0 {
+                *least = (loss, share);
+            }
+        }
+    }
+    let mut moves: Vec<Table> = shifts.into_values().collect();
+    for ((_, _, destination), (_, share)) in reroutings {
+        let mut change = mine.table();
+        add(&mut change, -1.0, mine, share);
+        add(&mut change, 1.0, mine, Share { destination, ..share });
+        moves.push(change);
+    }
     moves
 }
 

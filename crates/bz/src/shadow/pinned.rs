@@ -14,14 +14,15 @@ const AT_LIMIT: f64 = 1e-5;
 /// A dual this far from 0 and from the penalty, in the master's units, shows that its row is at its limit too.
 const IS_PRICED: f64 = 1e-6;
 /// What elimination leaves of an equation is rounding if it is below this, in the rows' units.
-const ROUNDING: f64 = 1e-7;
+pub(super) const ROUNDING: f64 = 1e-7;
 
 /// The equations, in echelon form.
 pub(super) struct Pinned<'a> {
-    units: &'a Units,
+    pub units: &'a Units,
     /// For each row, the position of its dual among the unknowns. A row that is off its limit has none.
     unknown_of: Vec<Option<usize>>,
-    unknowns: usize,
+    /// For each unknown, what a change of the flows uses of its row.
+    pub gradients: Vec<Form>,
     /// Each equation with the unknown at which it is 1, and all later ones are 0.
     equations: Vec<(usize, Vec<f64>)>,
 }
@@ -44,27 +45,37 @@ impl<'a> Pinned<'a> {
                 gradients.extend(gradients_of(row, &flows, unit));
             }
         }
-        let mut pinned = Self { units, unknown_of, unknowns: gradients.len(), equations: Vec::new() };
+        let mut pinned = Self { units, unknown_of, gradients, equations: Vec::new() };
         for change in moves::of(mine, goal, found) {
-            pinned.add(gradients.iter().map(|gradient| gradient.at(&change)).collect());
+            pinned.add(&change);
         }
         pinned
     }
 
     /// Whether the duals of `rows` have the same sum in every optimal solution.
     pub fn has_sum_of(&self, rows: &[usize]) -> bool {
+        self.free_sum(rows).0.iter().all(|weight| weight.abs() <= ROUNDING)
+    }
+
+    /// The weight of each free unknown in the sum of the duals of `rows`, and the unit of row that this sum is for.
+    pub fn free_sum(&self, rows: &[usize]) -> (Vec<f64>, f64) {
         let least_unit = rows.iter().map(|&row| self.units.rows[row]).fold(f64::INFINITY, f64::min);
-        let mut sum = vec![0.0; self.unknowns];
+        let mut sum = vec![0.0; self.gradients.len()];
         for &row in rows {
             if let Some(unknown) = self.unknown_of[row] {
                 sum[unknown] = least_unit / self.units.rows[row];
             }
         }
-        self.reduced(sum).iter().all(|weight| weight.abs() <= ROUNDING)
+        (self.reduced(sum), least_unit)
     }
 
-    fn add(&mut self, equation: Vec<f64>) {
-        let rest = self.reduced(equation);
+    /// The weight of each free unknown in what the duals charge for a `change` of the flows.
+    pub fn free_use(&self, change: &Table) -> Vec<f64> {
+        self.reduced(self.gradients.iter().map(|gradient| gradient.at(change)).collect())
+    }
+
+    fn add(&mut self, change: &Table) {
+        let rest = self.free_use(change);
         let largest = (0..rest.len()).max_by(|&a, &b| rest[a].abs().total_cmp(&rest[b].abs()));
         if let Some(pivot) = largest.filter(|&pivot| rest[pivot].abs() > ROUNDING) {
             self.equations.push((pivot, rest.iter().map(|weight| weight / rest[pivot]).collect()));

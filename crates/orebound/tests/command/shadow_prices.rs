@@ -82,3 +82,30 @@ fn prices_of_a_relaxation_that_did_not_converge_are_marked() {
     assert!(!mine.read("exact/report.html").contains("did not converge"));
     assert!(!column(&mine, "exact/shadow_prices.csv", "shadow price").contains(&String::new()));
 }
+
+#[test]
+fn a_large_mine_keeps_its_prices_where_blocks_fill_periods_exactly() {
+    // Free blocks are worth 20,000, 19,999 and so on, and each period but the last takes 100 of them.
+    let (blocks, periods) = (5950, 60);
+    let mut model = format!(
+        "TYPE: CPIT\nNBLOCKS: {blocks}\nNPERIODS: {periods}\nNRESOURCE_SIDE_CONSTRAINTS: 1\nDISCOUNT_RATE: 0.05\n\
+         OBJECTIVE_FUNCTION:\n"
+    );
+    model.extend((0..blocks).map(|block| format!("{block} {}\n", 20_000 - block)));
+    model += "RESOURCE_CONSTRAINT_LIMITS:\n";
+    model.extend((0..periods).map(|period| format!("0 {period} L 100\n")));
+    model += "RESOURCE_CONSTRAINT_COEFFICIENTS:\n";
+    model.extend((0..blocks).map(|block| format!("{block} 0 1\n")));
+    let mine = Mine::new(model + "EOF\n", (0..blocks).map(|block| format!("{block} 0\n")).collect::<String>());
+    mine.solved("bound mine.model --out out");
+
+    // One more place in a period brings the best block of each later period forward by one.
+    let mut gain = 0.0;
+    for (period, price) in column(&mine, "out/shadow_prices.csv", "shadow price").iter().enumerate().rev().skip(1) {
+        gain += (20_000.0 - 100.0 * (period + 1) as f64) * 0.05 / 1.05_f64.powi(period as i32 + 1);
+        assert!(
+            price.parse().is_ok_and(|price: f64| (price / gain - 1.0).abs() < 0.02),
+            "{period}: {price}, not {gain}"
+        );
+    }
+}
