@@ -125,7 +125,7 @@ pub(crate) fn missing_blocks(
 fn lowers_every_value(problem: &Problem, prices: &Table) -> bool {
     let objective = problem.prices(&problem.goal.objective);
     problem.quantities.iter().enumerate().all(|(at, quantity)| {
-        let changes = || (0..problem.periods).map(|t| prices.period(t)[at] - objective.period(t)[at]);
+        let changes = || (0..problem.periods()).map(|t| prices.period(t)[at] - objective.period(t)[at]);
         let (rises, falls) = (changes().any(|change| change > 0.0), changes().any(|change| change < 0.0));
         !(rises || falls) || quantity.amounts().all(|amount| !(rises && amount > 0.0 || falls && amount < 0.0))
     })

@@ -4,7 +4,7 @@
 //! at once. They only guide the search, so nothing here needs to be exact.
 
 use orebound_closure::{Node, Ranges, Stop, Stopped, Workspaces};
-use orebound_model::{Goal, Sense};
+use orebound_model::Goal;
 use rustc_hash::FxHashMap;
 
 use crate::Submine;
@@ -36,8 +36,7 @@ pub(crate) fn first_partition(
     let (mut prices, mut usage) = (mine.table(), mine.table());
     prices.add(1.0, &goal.objective);
     let start = within.first.iter().copied().min().unwrap_or(0).min(mine.periods - 1);
-    let capacities =
-        goal.rows.iter().filter(|row| row.sense == Sense::AtMost && row.limit > 0.0 && row.penalty.is_none());
+    let capacities = goal.rows.iter().filter(|row| row.is_capacity());
     let mut count = 0.0;
     for row in capacities.filter(|row| row.form.0.iter().any(|term| term.period == start)) {
         usage.add(1.0 / row.limit, &row.form);

@@ -91,7 +91,7 @@ pub struct Submine {
 impl Submine {
     /// Takes `origins` from `problem`. Each must have a destination that it may go to.
     pub fn new(problem: &Problem, origins: Vec<Node>) -> Self {
-        let (periods, destinations) = (problem.periods, problem.destinations.len());
+        let (periods, destinations) = (problem.periods(), problem.destinations.len());
         let mut used = vec![false; problem.quantities.len()];
         for term in problem.goal.terms() {
             used[term.quantity] = true;
@@ -130,7 +130,7 @@ impl Submine {
         let allows = |&origin: &Node| (0..destinations).map(move |d| problem.allows(origin as usize, d));
         let allowed = origins.iter().flat_map(allows).collect();
         let (graph, steady) = rayon::join(|| problem.graph.restrict(&origins), steady);
-        let discounts = (0..periods).map(|t| problem.discount(t)).chain([0.0]).collect();
+        let discounts = problem.timeline.discounts().iter().copied().chain([0.0]).collect();
         let mut base = Table::new(periods, used.len());
         base.add(1.0, &problem.base);
         let earliest = problem.open_periods(&graph, |block| origins[block as usize]).first;

@@ -5,14 +5,18 @@ use std::sync::Arc;
 use orebound_bz::{Control, Ending, Halt, Share, Submine, relax, relax_from, relax_within};
 use orebound_closure::{PeriodSolver, Precedence, Ranges};
 use orebound_model::samples::section;
-use orebound_model::{Form, Problem, Quantity, Row, Sense};
+use orebound_model::{Problem, Quantity, Sense};
 
 /// Free blocks of one tonne, worth 5, 3 and 1, under one limit on the tonnes of a single period.
 fn knapsack(sense: Sense, limit: f64) -> Problem {
     let graph = Precedence::from_lists([[0_u32; 0]; 3]).unwrap();
     let mut problem = Problem::new("knapsack".into(), graph.into(), vec![vec![5.0, 3.0, 1.0]], 1, 0.0).unwrap();
     let tonnes = problem.add_quantity(Quantity::steady("tonnes", vec![Some(Arc::new(vec![1.0; 3]))]));
-    problem.goal.rows.push(Row::new("tonnes".into(), Form::flow(tonnes, 0), sense, limit));
+    let ends = match sense {
+        Sense::AtLeast => (limit, f64::INFINITY),
+        Sense::AtMost => (f64::NEG_INFINITY, limit),
+    };
+    problem.limit_resource(tonnes, [ends]);
     problem
 }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use orebound_closure::{Node, Precedence};
 use orebound_mine::{BlockTable, Labels, MineError, Model};
 use orebound_model::memory;
-use orebound_model::{Dated, Form, Goal, Problem, Quantity, Row, Sense, Term};
+use orebound_model::{Dated, Form, Goal, Problem, Quantity, Row, Sense, Term, Timeline};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{FileError, in_file, too_large};
@@ -108,7 +108,7 @@ pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
         }
         None => Content::Linear {
             destinations: each(&problem.destinations),
-            rate: problem.rate,
+            rate: problem.timeline.rate(),
             forbidden: problem.forbidden.clone(),
             quantities: problem.quantities.iter().map(quantity).collect(),
             npv: terms(&problem.npv),
@@ -117,7 +117,7 @@ pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
     };
     let is_listed = model.origin.as_ref().is_none_or(|origin| origin.is_listed);
     let predecessors = is_listed.then(|| minelib::predecessor_lists(problem).collect());
-    let body = Body { name: Words::from(&problem.name), periods: problem.periods, predecessors, content };
+    let body = Body { name: Words::from(&problem.name), periods: problem.periods(), predecessors, content };
     let body = bincode::serde::encode_to_vec(body, bincode::config::standard()).map_err(io::Error::other)?;
     let length = (body.len() as u64).to_le_bytes();
     let checksum = crc32fast::hash(&body).to_le_bytes();
@@ -178,29 +178,20 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
             let term =
                 |(quantity, period, weight): (u32, u16, f64)| Term { quantity: quantity as usize, period, weight };
             let form = |terms: Terms| Form(terms.into_iter().map(term).collect());
-            let row = |(name, terms, is_maximum, limit): (Words, Terms, bool, f64)| {
-                Row::new(
-                    String::from(name),
-                    form(terms),
-                    if is_maximum { Sense::AtMost } else { Sense::AtLeast },
-                    limit,
-                )
-            };
             let entry = |(period, destination, block, amount)| Dated { period, destination, block, amount };
             let quantity = |StoredQuantity { name, columns, dated }| {
                 Arc::new(Quantity { name: name.into(), columns, dated: dated.into_iter().map(entry).collect() })
             };
             let npv = form(npv);
             let quantities = quantities.into_iter().map(quantity).collect();
-            let goal = Goal::new(npv.clone(), rows.into_iter().map(row).collect());
+            let goal = Goal::new(npv.clone(), Vec::new());
             let destinations = each(destinations);
             let (earliest, air, base, choices) = Default::default();
-            let problem = Problem {
+            let mut problem = Problem {
                 name,
                 blocks,
-                periods,
+                timeline: Timeline::yearly(periods, rate),
                 destinations,
-                rate,
                 graph,
                 forbidden,
                 earliest,
@@ -211,6 +202,12 @@ pub fn decode(path: &Path, bytes: impl AsRef<[u8]>, overrides: &Overrides) -> Re
                 base,
                 choices,
             };
+            for (name, terms, is_maximum, limit) in rows {
+                let sense = if is_maximum { Sense::AtMost } else { Sense::AtLeast };
+                if !problem.restore_row(name.into(), form(terms), sense, limit) {
+                    return Err(damaged(&"a row has a term that is out of range"));
+                }
+            }
             problem.validate().map_err(|error| damaged(&error))?;
             Ok(Model { problem, origin: None })
         }

@@ -9,11 +9,8 @@ use crate::error::FileError;
 use crate::locator::{index, number_in};
 use crate::names::as_read;
 use crate::table::{Numbers, Record, Records, label, with_numbers};
+use orebound_mine::{PURCHASE_COLUMNS, RECLAIM_COLUMNS};
 
-/// The columns of `stockpiles.csv` that are read back.
-pub const RECLAIM_COLUMNS: [&str; 3] = ["stockpile", "period", "reclaimed tonnes"];
-/// Likewise for `expansions.csv`.
-pub const PURCHASE_COLUMNS: [&str; 2] = ["expansion", "period"];
 /// The most rows of either. No scenario has a tenth as many piles times periods.
 const MOST_ROWS: usize = 100_000;
 
@@ -21,7 +18,7 @@ const MOST_ROWS: usize = 100_000;
 pub(crate) fn read_beside(path: &Path, model: &Model, mut schedule: Schedule) -> Result<Schedule, FileError> {
     let Some(mine) = model.mine() else { return Ok(schedule) };
     let scenario = &mine.scenario;
-    let periods = usize::from(model.problem.periods);
+    let periods = usize::from(model.problem.periods());
     let [piles, expansions] = ["stockpiles.csv", "expansions.csv"].map(|name| path.with_file_name(name));
     let is_piled = schedule.extractions().iter().any(|share| share.destination.index() >= scenario.destinations.len());
     let has_stock = is_piled || scenario.stockpiles.values().any(|pile| pile.opening.is_some());

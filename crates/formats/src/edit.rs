@@ -154,7 +154,7 @@ fn check_table_serves(scenario: &Scenario, origin: &Origin) -> Result<(), String
 fn edited(model: &Model, changes: &Changes) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
     let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
     let mut document: DocumentMut = origin.text.parse().map_err(|error: TomlError| fault(changes, error.message()))?;
-    let (mut periods, mut name) = (Some(model.problem.periods.into()), Some(&model.problem.name));
+    let (mut periods, mut name) = (Some(model.problem.periods().into()), Some(&model.problem.name));
     for (key, value) in changes {
         let words = words(key, value)?;
         forget_twin(&mut document, &words);

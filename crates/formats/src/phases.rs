@@ -2,16 +2,13 @@
 
 use std::path::Path;
 
-use orebound_mine::phases::{FILE_COLUMN, NO_PHASE, phase_number};
+use orebound_mine::phases::{FILE_COLUMN, NO_PHASE, PHASE_COLUMNS, phase_number};
 use orebound_mine::{BlockTable, Blocks, Labels, Model, Regular};
 
 use crate::error::FileError;
 use crate::locator::{Locator, own_column};
 use crate::minelib;
 use crate::table::{Records, label, with_numbers};
-
-/// The columns of `phases.csv` besides the coordinates, which stand after the first.
-pub const PHASE_COLUMNS: [&str; 2] = ["block", "phase"];
 
 /// The phase of each block of `table`. Those that the file does not list have none.
 fn read(path: &Path, keys: &Blocks, table: &BlockTable) -> Result<Vec<u16>, FileError> {

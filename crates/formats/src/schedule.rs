@@ -56,7 +56,7 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     if let Some((_, cause)) = clash(names.iter().copied()) {
         return Err(in_file(path, format!("the destinations {cause}")));
     }
-    let periods = usize::from(model.problem.periods);
+    let periods = usize::from(model.problem.periods());
     with_numbers(path, None, |numbers| {
         let records = Records::open_result(path, &COLUMNS)?;
         let described = model.mine().map(|mine| (&mine.deposit.keys, &*mine.deposit.table));

@@ -3,11 +3,13 @@
 //! A [`Scenario`] holds the keys. The table and the slopes make a [`Deposit`], and the economics value its blocks at each
 //! destination. Each *component*, such as blending or stockpiles, then adds its part to the problem.
 
+mod arcs;
 mod audit;
 mod components;
 mod deposit;
 mod economics;
 mod error;
+pub mod figures;
 mod layout;
 mod mine;
 mod model;
@@ -19,9 +21,9 @@ mod random;
 mod scenario;
 pub mod warnings;
 
-pub use audit::{Discrepancy, audit, broken_phase_rules};
-pub use components::phases;
-pub use components::stockpiles::take_opening_amounts;
+pub use audit::Discrepancy;
+pub use components::phases::{self, broken_phase_rules};
+pub use components::{PURCHASE_COLUMNS, RECLAIM_COLUMNS, audit, take_opening_amounts};
 pub use deposit::geometry::{Geometry, along_grid};
 pub use deposit::merge::Regular;
 pub use deposit::parents::Spans;
@@ -30,10 +32,12 @@ pub use deposit::rotation::{Lattice, turned};
 pub use deposit::slopes::{Walls, pattern};
 pub use deposit::table::{BlockTable, Labels};
 pub use deposit::{Deposit, invented};
-pub use economics::best_destination;
+pub use economics::accounts::{Account, Accounts, Heading};
+pub use economics::places::{Place, Portion};
+pub use economics::routes::best_destination;
 pub use error::{MineError, suggestion};
-pub use layout::{CostChange, Layout, Limit, Place, Portion, Rule, Topic};
-pub use mine::{Mine, Prices};
+pub use layout::{CostChange, Layout};
+pub use mine::{HeadGrade, Mine, Prices};
 pub use model::{Model, Origin, TableFile};
 pub use pits::{NestedPits, Shell};
 pub use production::cutoff::Cutoffs;

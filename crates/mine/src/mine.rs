@@ -2,15 +2,25 @@
 
 use std::sync::Arc;
 
-use orebound_model::{Column, Extraction, Form, Problem};
+use orebound_model::{Column, Extraction, Form, Problem, Row, RowRole, Stream};
 
 use crate::deposit::Deposit;
-use crate::layout::{Layout, Limit, Place, Portion};
+use crate::economics::places::{Place, Portion};
+use crate::layout::Layout;
 use crate::phase_set::Phases;
 use crate::scenario::{Metal, Scenario};
 
 /// Prices by period, then by metal.
 pub type Prices = Vec<Vec<f64>>;
+
+/// A minimum or a maximum on the mean grade of a feed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct HeadGrade {
+    /// The position of the metal.
+    pub metal: usize,
+    /// The grade.
+    pub level: f64,
+}
 
 /// What a problem was made from, kept for reports and for models of uncertainty.
 #[derive(Debug, Clone)]
@@ -30,37 +40,6 @@ pub struct Mine {
 }
 
 impl Mine {
-    /// What the problem's destinations are, or would be if routes were not fixed.
-    pub fn places(&self) -> Vec<Place> {
-        let piles = 0..self.scenario.stockpiles.len();
-        let of_piles = [Place::Entry, Place::Exit, Place::Rest].into_iter().flat_map(|place| piles.clone().map(place));
-        (0..self.scenario.destinations.len()).map(Place::Plant).chain(of_piles).collect()
-    }
-
-    /// The scenario's destination that is fed at `place`, if any.
-    pub fn plant_at(&self, place: Place) -> Option<usize> {
-        match place {
-            Place::Plant(destination) => Some(destination),
-            Place::Exit(pile) => Some(self.scenario.fed_by(pile)),
-            Place::Entry(_) | Place::Rest(_) => None,
-        }
-    }
-
-    /// What one of the scenario's destinations is sent of a block that goes to `place`, if anything.
-    pub fn received(&self, destination: usize, place: Place) -> Option<Portion> {
-        let is_waste =
-            |at: usize| self.scenario.destinations.get_index(at).is_some_and(|(name, plant)| plant.is_waste(name));
-        if self.plant_at(place) == Some(destination) {
-            return Some(if is_waste(destination) { Portion::Whole } else { Portion::Ore });
-        }
-        let is_parted = match place {
-            Place::Plant(plant) => !is_waste(plant),
-            place => matches!(place, Place::Entry(_)),
-        };
-        (is_parted && self.deposit.keys.ore_share.is_some() && self.scenario.dump() == Some(destination))
-            .then_some(Portion::Spoil)
-    }
-
     /// The scenario's destination for a block that the problem sends to `destination`.
     pub fn route(&self, block: usize, destination: usize) -> usize {
         self.routes.as_ref().map_or(destination, |routes| routes[block].into())
@@ -110,9 +89,12 @@ impl Mine {
 
     /// The present value of the metal sold, before selling costs. `problem` is the one built from this mine.
     pub fn revenue(&self, problem: &Problem) -> Form {
-        let sales = self.scenario.metals.values().zip(&self.layout.recovered).flat_map(|(metal, &quantity)| {
-            Form::over_periods(quantity, (0..problem.periods).map(|t| problem.discount(t) * metal.price(t))).0
-        });
+        let sales = self
+            .scenario
+            .metals
+            .values()
+            .zip(&self.layout.recovered)
+            .flat_map(|(metal, &quantity)| problem.present_value(quantity, |t| metal.price(t)).0);
         Form(sales.collect())
     }
 
@@ -122,7 +104,8 @@ impl Mine {
         move |block, destination, prices| {
             let amount = |at: usize| problem.quantities[at].columns[destination].as_ref().map_or(0.0, |all| all[block]);
             let changes = prices.iter().zip(&first).zip(&self.layout.recovered);
-            changes.fold(amount(0), |value, ((price, first), &metal)| value + (price - first) * amount(metal))
+            changes
+                .fold(amount(Problem::VALUE), |value, ((price, first), &metal)| value + (price - first) * amount(metal))
         }
     }
 
@@ -132,12 +115,19 @@ impl Mine {
         self.layout.cost_changes.iter().map(|change| change.rises[usize::from(period)] * tonnes(change.quantity)).sum()
     }
 
-    /// Finds what a block at one of the problem's destinations counts for in the row of `limit`.
-    pub fn counter<'a>(&'a self, limit: &'a Limit) -> impl Fn(usize, usize) -> f64 + Sync + 'a {
-        let head = limit.grade.map(|(metal, head)| (self.grades(&self.scenario.metals[metal]), head));
-        let portion = |place: Place| match limit.destination {
-            Some(destination) => self.received(destination, place),
-            None => matches!(place, Place::Plant(_) | Place::Entry(_)).then_some(Portion::Whole),
+    /// The head grade that `row` limits, if it is such a row.
+    pub fn head_grade(&self, row: &Row) -> Option<HeadGrade> {
+        let RowRole::HeadGrade { destination, metal } = row.role() else { return None };
+        let limits = self.scenario.destinations[destination].grade_limits(row.sense);
+        Some(HeadGrade { metal, level: limits.get(self.metal_name(metal))?.at(row.key.period) })
+    }
+
+    /// Finds what a block at one of the problem's destinations adds to `stream`: its tonnes, or its excess over a `head` grade.
+    pub fn counter(&self, stream: Stream, head: Option<HeadGrade>) -> impl Fn(usize, usize) -> f64 + Sync + use<'_> {
+        let head = head.map(|head| (self.grades(&self.scenario.metals[head.metal]), head.level));
+        let portion = |place: Place| match stream {
+            Stream::Feed(destination) => self.received(destination, place),
+            Stream::Mined => place.is_from_pit().then_some(Portion::Whole),
         };
         let portions: Vec<Option<Portion>> = self.places().into_iter().map(portion).collect();
         move |block, destination| {

@@ -1,6 +1,11 @@
 //! The objective and the side rows. Both see a schedule only through its *flows*: the total of each quantity in each
 //! period.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::family::{Family, Key, RowKey, RowRole};
+
 /// A number for each period and quantity: the flows of a schedule, or the prices put on them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Table {
@@ -112,6 +117,25 @@ pub enum Sense {
 }
 
 impl Sense {
+    /// The minimum, and then the maximum.
+    pub const BOTH: [Self; 2] = [Self::AtLeast, Self::AtMost];
+
+    /// "minimum" or "maximum".
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::AtMost => "maximum",
+            Self::AtLeast => "minimum",
+        }
+    }
+
+    /// "min" or "max", as keys begin.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Self::AtMost => "max",
+            Self::AtLeast => "min",
+        }
+    }
+
     /// The sign that turns the row into a maximum.
     pub fn sign(self) -> f64 {
         match self {
@@ -127,6 +151,8 @@ impl Sense {
 /// penalty of 1 subtracts that length from the objective, which is how risk is priced.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Row {
+    /// The limit that it is of, and its period. A row that a model of uncertainty restates keeps its key.
+    pub key: RowKey,
     /// What users call it, such as "resource 1 in period 3".
     pub name: String,
     /// The limited total.
@@ -143,14 +169,34 @@ pub struct Row {
 
 impl Row {
     /// A hard linear row.
-    pub fn new(name: String, form: Form, sense: Sense, limit: f64) -> Self {
-        Self { name, form, sense, limit, spread: Vec::new(), penalty: None }
+    pub fn new(key: RowKey, name: String, form: Form, sense: Sense, limit: f64) -> Self {
+        Self { key, name, form, sense, limit, spread: Vec::new(), penalty: None }
     }
 
-    /// The rows that keep `form` between `min` and `max`. An infinite end needs none.
-    pub fn between(name: &str, form: &Form, min: f64, max: f64) -> impl Iterator<Item = Self> {
-        let ends = [(Sense::AtLeast, min), (Sense::AtMost, max)].into_iter().filter(|(_, limit)| !limit.is_infinite());
-        ends.map(move |(sense, limit)| Self::new(name.to_owned(), form.clone(), sense, limit))
+    /// A row that limits nothing yet. Its spread is to be the risk of this `name`.
+    pub fn of_risk(name: String, last_period: u16) -> Self {
+        let family =
+            Family { key: Key::new(&["risk", &name]), label: name.clone(), unit: "Money".into(), role: RowRole::Risk };
+        Self::new(RowKey { family: family.into(), period: last_period }, name, Form::default(), Sense::AtMost, 0.0)
+    }
+
+    /// What kind of limit it is of.
+    pub fn role(&self) -> RowRole {
+        self.key.family.role
+    }
+
+    /// Whether it is a hard maximum with room, which blocks fill up one by one.
+    pub fn is_capacity(&self) -> bool {
+        let can_be_filled = match self.role() {
+            RowRole::Tonnes(_)
+            | RowRole::PileSize
+            | RowRole::Sinking
+            | RowRole::Rule { .. }
+            | RowRole::Resource { .. }
+            | RowRole::General => true,
+            RowRole::HeadGrade { .. } | RowRole::Risk => false,
+        };
+        can_be_filled && self.penalty.is_none() && self.sense == Sense::AtMost && self.limit > 0.0
     }
 
     /// How far `flows` overstep the limit; negative where there is room.
@@ -176,6 +222,17 @@ impl Row {
     }
 }
 
+/// The rows of one family.
+#[derive(Debug, Clone, PartialEq)]
+pub struct FamilyRows {
+    /// The family.
+    pub family: Arc<Family>,
+    /// Whether it is a maximum or a minimum.
+    pub sense: Sense,
+    /// The positions of its rows in the goal, of which there is at least one.
+    pub rows: Vec<usize>,
+}
+
 /// What to maximise, and under which limits.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Goal {
@@ -189,9 +246,30 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// One without lots.
+    /// A goal without lots.
     pub fn new(objective: Form, rows: Vec<Row>) -> Self {
         Self { objective, rows, lots: Vec::new() }
+    }
+
+    /// Its rows by family, in the order of each family's first.
+    pub fn families(&self) -> Vec<FamilyRows> {
+        let mut families: Vec<FamilyRows> = Vec::new();
+        let mut known: HashMap<&Key, usize> = HashMap::new();
+        for (at, row) in self.rows.iter().enumerate() {
+            let place = *known.entry(&row.key.family.key).or_insert_with(|| {
+                families.push(FamilyRows { family: row.key.family.clone(), sense: row.sense, rows: Vec::new() });
+                families.len() - 1
+            });
+            families[place].rows.push(at);
+        }
+        families
+    }
+
+    /// For each row of `other`, the position of the row here that has its key, if any does.
+    pub fn positions_of(&self, other: &Self) -> Vec<Option<usize>> {
+        let own: HashMap<(&Key, u16), usize> =
+            self.rows.iter().enumerate().map(|(at, row)| (row.key.id(), at)).collect();
+        other.rows.iter().map(|row| own.get(&row.key.id()).copied()).collect()
     }
 
     /// The most that the lots are worth at `prices`.

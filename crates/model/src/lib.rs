@@ -1,9 +1,11 @@
 //! What Orebound solves and what it returns: the [`Problem`], the [`Schedule`], and the check of one against the other.
 
 mod choices;
+mod family;
 mod goal;
 mod ids;
 pub mod limits;
+mod linear;
 pub mod memory;
 mod mixing;
 pub mod outlays;
@@ -11,12 +13,16 @@ mod problem;
 #[cfg(feature = "samples")]
 pub mod samples;
 mod schedule;
+mod timeline;
 mod verify;
 
 pub use choices::{Choices, Expansion, Pile, Raise};
-pub use goal::{Form, Goal, Row, Sense, Table, Term};
+pub use family::{Counts, Family, Key, Reach, RowKey, RowRole, Stream};
+pub use goal::{FamilyRows, Form, Goal, Row, Sense, Table, Term};
 pub use ids::{Block, Destination, Period};
+pub use linear::RESOURCE_UNIT;
 pub use mixing::{Course, Mixing, leaving};
 pub use problem::{Column, Dated, ModelError, Problem, Quantity};
 pub use schedule::{Extraction, Purchase, Reclaim, Schedule, Unmixed, made_whole};
+pub use timeline::Timeline;
 pub use verify::{Check, Violation, flows, leeway, npv, verify};

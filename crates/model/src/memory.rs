@@ -64,8 +64,8 @@ pub fn check(bytes: u64, purpose: &str) -> Result<(), Shortage> {
 
 /// Refuses to schedule `blocks` of the problem's blocks. A pricing holds a gain for each in each period, and for never.
 pub fn check_scheduling(problem: &Problem, blocks: usize) -> Result<(), Shortage> {
-    let gains = blocks as u64 * (u64::from(problem.periods) + 1) * NUMBER;
-    check(held_by(problem) + gains, &format!("a pit of {blocks} blocks over {} periods", problem.periods))
+    let gains = blocks as u64 * (u64::from(problem.periods()) + 1) * NUMBER;
+    check(held_by(problem) + gains, &format!("a pit of {blocks} blocks over {} periods", problem.periods()))
 }
 
 /// The least that `problem` takes up already.

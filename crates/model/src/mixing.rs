@@ -42,7 +42,7 @@ pub struct Mixing {
 impl Mixing {
     /// Leaves out whatever the problem has no place for.
     pub fn of(problem: &Problem, schedule: &Schedule) -> Self {
-        let periods = usize::from(problem.periods);
+        let periods = usize::from(problem.periods());
         let unmixed = schedule.unmixed();
         let reclaims = unmixed.map_or(schedule.reclaims(), |unmixed| &unmixed.of_stock);
         let is_mixed = |share: &Extraction| unmixed.is_none_or(|unmixed| share.period.0 < unmixed.from);
@@ -80,7 +80,7 @@ impl Mixing {
         let exists = |share: &&Extraction| {
             let is_of_pile =
                 (problem.named_destinations()..problem.destinations.len()).contains(&share.destination.index());
-            is_of_pile && share.block.index() < problem.blocks && share.period.0 < problem.periods
+            is_of_pile && share.block.index() < problem.blocks && share.period.0 < problem.periods()
         };
         mixing.shares.extend(unmixed.iter().flat_map(|unmixed| &unmixed.returns).filter(exists));
         mixing.shares.sort_by_key(|share| share.block);

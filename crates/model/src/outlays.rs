@@ -15,14 +15,14 @@ pub fn life(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> usize {
 pub fn purchase_periods(problem: &Problem, schedule: &Schedule) -> Vec<Option<u16>> {
     let first = |expansion: usize| {
         let purchases = schedule.purchases().iter().filter(|purchase| purchase.expansion == expansion);
-        purchases.map(|purchase| purchase.period.0).filter(|&period| period < problem.periods).min()
+        purchases.map(|purchase| purchase.period.0).filter(|&period| period < problem.periods()).min()
     };
     (0..problem.choices.expansions.len()).map(first).collect()
 }
 
 /// By period, what expansions cost that are bought in these periods.
 pub fn capital(problem: &Problem, purchases: &[Option<u16>]) -> Vec<f64> {
-    let mut capital = vec![0.0; problem.periods.into()];
+    let mut capital = vec![0.0; problem.periods().into()];
     for (expansion, period) in problem.choices.expansions.iter().zip(purchases) {
         if let Some(period) = *period {
             capital[usize::from(period)] += expansion.cost;
@@ -72,7 +72,7 @@ pub(crate) fn purchase_faults(problem: &Problem, schedule: &Schedule) -> Vec<Str
     let mut is_bought = vec![false; expansions.len()];
     for purchase in schedule.purchases() {
         let (at, period) = (purchase.expansion, purchase.period.0);
-        let Some(expansion) = expansions.get(at).filter(|_| period < problem.periods) else {
+        let Some(expansion) = expansions.get(at).filter(|_| period < problem.periods()) else {
             faults.push(format!("the model has no expansion {at} to buy in period {period}"));
             continue;
         };
@@ -98,7 +98,7 @@ pub(crate) fn reclaim_faults(problem: &Problem, schedule: &Schedule, mixing: &Mi
     }
     for reclaim in schedule.reclaims() {
         let (pile, period, tonnes) = (reclaim.stockpile.index(), reclaim.period.0, reclaim.tonnes);
-        if period >= problem.periods || piles.iter().all(|known| known.entry != pile) {
+        if period >= problem.periods() || piles.iter().all(|known| known.entry != pile) {
             faults.push(format!("the model has no stockpile at destination {pile} to reclaim in period {period}"));
         } else if !(0.0..f64::INFINITY).contains(&tonnes) {
             faults.push(format!("{tonnes} tonnes cannot be reclaimed from {}", problem.destinations[pile]));

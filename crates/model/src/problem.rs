@@ -5,7 +5,7 @@ use std::sync::Arc;
 use orebound_closure::{Node, Precedence, Ranges};
 use rayon::prelude::*;
 
-use crate::{Choices, Extraction, Form, Goal, Table, limits};
+use crate::{Choices, Extraction, Form, Goal, Table, Timeline, limits};
 
 /// Why data does not make a problem.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -76,12 +76,10 @@ pub struct Problem {
     pub name: String,
     /// The number of blocks. They are the first nodes of `graph`; any further nodes are air, which yields nothing.
     pub blocks: usize,
-    /// The number of periods.
-    pub periods: u16,
+    /// The periods, and their discount factors.
+    pub timeline: Timeline,
     /// The names of the destinations.
     pub destinations: Vec<String>,
-    /// The discount rate per period.
-    pub rate: f64,
     /// What must be mined no later than what.
     pub graph: Arc<Precedence>,
     /// For each destination, the blocks that may not go there; empty where all may.
@@ -105,9 +103,12 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// The position of the quantity that holds the blocks' values.
+    pub const VALUE: usize = 0;
+
     /// A problem that maximises the discounted sum of `values`, given by destination and block, with no side rows yet.
     ///
-    /// Negative infinity forbids a destination. The values become quantity 0.
+    /// Negative infinity forbids a destination. The values become the quantity [`VALUE`](Self::VALUE).
     pub fn new(
         name: String,
         graph: Arc<Precedence>,
@@ -131,14 +132,14 @@ impl Problem {
         let forbidden = values.iter_mut().map(take_forbidden).collect();
         let destinations = (0..values.len()).map(|d| format!("destination {d}")).collect();
         let value = Quantity::steady("value", values.into_iter().map(|column| Some(Arc::new(column))).collect());
-        let npv = Form::over_periods(0, (0..periods).map(|t| discount(rate, t)));
+        let timeline = Timeline::yearly(periods, rate);
+        let npv = Form::over_periods(Self::VALUE, timeline.discounts().iter().copied());
         let goal = Goal::new(npv.clone(), Vec::new());
         Ok(Self {
             name,
             blocks,
-            periods,
+            timeline,
             destinations,
-            rate,
             graph,
             forbidden,
             earliest: Arc::default(),
@@ -178,8 +179,8 @@ impl Problem {
     /// Checks everything that the engine relies on, for a problem whose parts came from outside.
     pub fn validate(&self) -> Result<(), ModelError> {
         let destinations = self.destinations.len();
-        Self::check_size(self.blocks, self.periods.into(), destinations)?;
-        Self::check_rate(self.rate)?;
+        Self::check_size(self.blocks, self.periods().into(), destinations)?;
+        Self::check_rate(self.timeline.rate())?;
         let require = |holds: bool, fault: &dyn Fn() -> String| if holds { Ok(()) } else { Err(ModelError(fault())) };
         let sound = |number: f64| number.abs() <= limits::MAGNITUDE;
         require(self.graph.nodes() >= self.blocks, &|| "some blocks have no list of predecessors".into())?;
@@ -194,7 +195,7 @@ impl Problem {
             let shape = format!("{destinations} destinations of {} blocks", self.blocks);
             require(fits, &|| format!("'{name}' needs one amount for each of {shape}"))?;
             let exists = |entry: &Dated| {
-                entry.period < self.periods
+                entry.period < self.periods()
                     && usize::from(entry.destination) < destinations
                     && (entry.block as usize) < self.blocks
             };
@@ -205,11 +206,14 @@ impl Problem {
             }
         }
         let mut terms = self.goal.terms().chain(&self.npv.0);
-        let known = terms.all(|t| t.quantity < self.quantities.len() && t.period < self.periods && sound(t.weight));
+        let known = terms.all(|t| t.quantity < self.quantities.len() && t.period < self.periods() && sound(t.weight));
         require(known, &|| "a row or the objective has a term that is out of range".into())?;
         for row in &self.goal.rows {
             let priced = row.penalty.is_none_or(|penalty| penalty >= 0.0 && sound(penalty));
-            require(sound(row.limit) && priced, &|| format!("the limit or penalty of {} is out of range", row.name))?;
+            let is_in_time = row.key.period < self.periods();
+            require(sound(row.limit) && priced && is_in_time, &|| {
+                format!("the limit or penalty of {} is out of range", row.name)
+            })?;
         }
         Ok(())
     }
@@ -220,9 +224,21 @@ impl Problem {
         self.quantities.len() - 1
     }
 
+    /// The number of periods.
+    #[inline]
+    pub fn periods(&self) -> u16 {
+        self.timeline.periods()
+    }
+
     /// What money in `period` is worth in period 0.
+    #[inline]
     pub fn discount(&self, period: u16) -> f64 {
-        discount(self.rate, period)
+        self.timeline.discount(period)
+    }
+
+    /// The present value of the flow of `quantity`, at a `price` for each period.
+    pub fn present_value(&self, quantity: usize, price: impl Fn(u16) -> f64) -> Form {
+        Form::over_periods(quantity, (0..self.periods()).map(|period| self.discount(period) * price(period)))
     }
 
     /// The number of destinations that a schedule may name. The exits and rests of piles follow them.
@@ -249,7 +265,7 @@ impl Problem {
     ///
     /// A node waits for its own earliest period, and for those of all that it requires.
     pub fn open_periods(&self, graph: &Precedence, origin: impl Fn(Node) -> Node) -> Ranges {
-        let mut ranges = Ranges::free(graph.nodes(), self.periods);
+        let mut ranges = Ranges::free(graph.nodes(), self.periods());
         if self.earliest.is_empty() {
             return ranges;
         }
@@ -257,7 +273,7 @@ impl Problem {
             if let Some(&earliest) = self.earliest.get(origin(node) as usize)
                 && earliest > 0
             {
-                ranges.take_after(graph, node, earliest.min(self.periods) - 1);
+                ranges.take_after(graph, node, earliest.min(self.periods()) - 1);
             }
         }
         ranges
@@ -267,7 +283,7 @@ impl Problem {
     pub fn has_place_for(&self, share: &Extraction) -> bool {
         share.block.index() < self.blocks
             && share.destination.index() < self.named_destinations()
-            && share.period.0 < self.periods
+            && share.period.0 < self.periods()
     }
 
     /// Whether `node` is air: one after the blocks, or a block that is a row of air.
@@ -283,7 +299,7 @@ impl Problem {
 
     /// The weights of `form` as a table.
     pub fn prices(&self, form: &Form) -> Table {
-        let mut prices = Table::new(self.periods, self.quantities.len());
+        let mut prices = Table::new(self.periods(), self.quantities.len());
         prices.add(1.0, form);
         prices
     }
@@ -294,7 +310,7 @@ impl Problem {
     pub fn best_values(&self, prices: &Table) -> Vec<f64> {
         let mut best = vec![f64::NEG_INFINITY; self.blocks];
         let mut previous = Vec::new();
-        for period in 0..self.periods {
+        for period in 0..self.periods() {
             let current: Vec<f64> = prices.period(period).iter().map(|price| price / self.discount(period)).collect();
             let same = |(a, b): (&f64, &f64)| (a - b).abs() <= 4.0 * f64::EPSILON * a.abs();
             let dated = self.quantities.iter().zip(&current).any(|(q, &price)| price != 0.0 && !q.dated.is_empty());
@@ -312,7 +328,7 @@ impl Problem {
             previous = current;
         }
         for (best, &earliest) in best.iter_mut().zip(self.earliest.iter()) {
-            if earliest >= self.periods {
+            if earliest >= self.periods() {
                 *best = f64::NEG_INFINITY;
             }
         }
@@ -336,8 +352,4 @@ impl Problem {
         }
         values
     }
-}
-
-fn discount(rate: f64, period: u16) -> f64 {
-    (1.0 + rate).powf(-f64::from(period))
 }

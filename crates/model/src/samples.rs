@@ -6,7 +6,6 @@ use orebound_closure::Precedence;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::goal::{Form, Row, Sense};
 use crate::problem::{Problem, Quantity};
 
 /// A vertical section under 45 degrees with ore at random, a dump and a mill, and limits on rock and on milling.
@@ -24,10 +23,7 @@ pub fn section(seed: u64, width: usize, depth: usize) -> Problem {
     let tonnes = Some(Arc::new((0..blocks).map(|_| random.random_range(0.8..1.2)).collect::<Vec<f64>>()));
     for (columns, share) in [(vec![tonnes.clone(), tonnes.clone()], 0.2), (vec![None, tonnes], 0.08)] {
         let quantity = problem.add_quantity(Quantity::steady("tonnes", columns));
-        for t in 0..problem.periods {
-            let row = Row::new("limit".into(), Form::flow(quantity, t), Sense::AtMost, share * blocks as f64);
-            problem.goal.rows.push(row);
-        }
+        problem.limit_resource(quantity, vec![(f64::NEG_INFINITY, share * blocks as f64); problem.periods().into()]);
     }
     problem
 }

@@ -196,7 +196,7 @@ pub fn leeway(problem: &Problem, schedule: &Schedule, duals: &[f64], rounding: f
 
 /// The total of each quantity in each period, under a schedule that need not be whole or feasible.
 pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
-    let mut flows = Table::new(problem.periods, problem.quantities.len());
+    let mut flows = Table::new(problem.periods(), problem.quantities.len());
     for (quantity, totals) in Totals::new(problem, schedule, &Mixing::of(problem, schedule)).0.iter().enumerate() {
         for (period, total) in (0..).zip(totals) {
             flows.period_mut(period)[quantity] = total.sum;
@@ -275,7 +275,7 @@ struct Totals(Vec<Vec<Total>>);
 
 impl Totals {
     fn new(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> Self {
-        let mut totals = Self(vec![vec![Total::default(); problem.periods.into()]; problem.quantities.len()]);
+        let mut totals = Self(vec![vec![Total::default(); problem.periods().into()]; problem.quantities.len()]);
         totals.add_shares(problem, &sort_out(problem, schedule).0);
         totals.add_shares(problem, &mixing.shares);
         for term in &problem.base.0 {

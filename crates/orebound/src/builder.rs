@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use orebound_closure::{GraphError, Precedence};
-use orebound_model::{self as model, Dated, Form, Quantity, Row};
+use orebound_model::{self as model, Dated, Quantity};
 
 use crate::{Block, Destination, Error, Period, Problem};
 
@@ -105,24 +105,25 @@ impl ProblemBuilder {
             if limits.len() != self.periods {
                 return Err(Error::Model(format!("'{name}' has {} limits for {} periods", limits.len(), self.periods)));
             }
-            let quantity = model.add_quantity(quantity);
-            for (period, limits) in (0..).zip(limits) {
-                limit(&mut model, &format!("{name} in period {period}"), &Form::flow(quantity, period), limits)?;
+            for (period, &interval) in limits.iter().enumerate() {
+                check_interval(&format!("{name} in period {period}"), interval)?;
             }
+            let quantity = model.add_quantity(quantity);
+            model.limit_resource(quantity, limits);
         }
-        for (name, entries, limits) in self.rows {
+        for (name, entries, (min, max)) in self.rows {
+            check_interval(&name, (min, max))?;
             let quantity = model.add_quantity(Quantity::dated(&name, model.destinations.len(), entries));
-            limit(&mut model, &name, &Form::over_periods(quantity, vec![1.0; self.periods]), limits)?;
+            model.limit_total(quantity, min, max);
         }
         model.validate()?;
         Ok(Problem::new(orebound_mine::Model { problem: model, origin: None }))
     }
 }
 
-fn limit(model: &mut model::Problem, name: &str, form: &Form, (min, max): Interval) -> Result<(), Error> {
+fn check_interval(name: &str, (min, max): Interval) -> Result<(), Error> {
     if !(min <= max && min < f64::INFINITY && max > f64::NEG_INFINITY) {
         return Err(Error::Model(format!("{name} cannot lie between {min} and {max}")));
     }
-    model.goal.rows.extend(Row::between(name, form, min, max));
     Ok(())
 }

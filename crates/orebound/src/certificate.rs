@@ -28,7 +28,7 @@ impl Problem {
         let file = json!({
             "format": FORMAT,
             "blocks": problem.blocks,
-            "periods": problem.periods,
+            "periods": problem.periods(),
             "bound": proof["bound"],
             "rows": rows,
             "nodes": proof["nodes"],

@@ -150,8 +150,8 @@ impl Problem {
     /// Reads a schedule to [start](crate::Settings::start) from, which may run past this problem's last period.
     pub fn read_start(&self, path: impl AsRef<Path>) -> Result<Schedule, Error> {
         let mut model = self.model().clone();
-        if model.problem.periods > 1 || model.problem.destinations.len() > 1 || model.origin.is_some() {
-            model.problem.periods = orebound_model::limits::PERIODS as u16;
+        if model.problem.periods() > 1 || model.problem.destinations.len() > 1 || model.origin.is_some() {
+            model.problem.timeline = model.problem.timeline.extended_to(orebound_model::limits::PERIODS as u16);
         }
         Ok(schedule::read(path.as_ref(), &model)?)
     }
@@ -168,7 +168,7 @@ impl Problem {
 
     /// The number of periods.
     pub fn periods(&self) -> usize {
-        self.model().problem.periods.into()
+        self.model().problem.periods().into()
     }
 
     /// The names of the destinations, and then of any stockpiles. A scenario that fixes each block's route has a single one.

@@ -1,8 +1,11 @@
 //! What a planner should know about designed phases: the limits that the design did not see, and what the phases cost.
 
-use orebound_mine::{Model, OwnLimit, Topic};
+use orebound_mine::Model;
+use orebound_model::RowRole;
 use orebound_robust::Posed;
 use orebound_tree::{Relaxation, Solution, Status};
+
+use crate::rough::{Treatment, treatment};
 
 /// Phases usually cost a few per cent of the bound without them. A plan that lies further under it has a cause.
 const COSTLY: f64 = 0.15;
@@ -11,7 +14,7 @@ const NOTHING: f64 = 1e-6;
 /// A cause is named if it accounts for this share of what the plan lacks.
 const TELLING: f64 = 0.5;
 
-/// Warns of each of the planner's own limits that a design takes no account of.
+/// Warns of each limit that a design takes no account of.
 pub(crate) fn of_unseen_limits(model: &Model) {
     if let Some(keys) = unseen_limits(model) {
         tracing::warn!(
@@ -53,35 +56,20 @@ fn likely_cause(posed: &dyn Posed, found: &Solution, reached: f64, lack: f64) ->
     "the likely cause is too large a phases.width or too small a phases.count, or else the leads".into()
 }
 
-/// What the sinking rates are worth at their shadow prices.
+/// What the sinking rates are worth at their duals.
 fn rent_of_sinking(posed: &dyn Posed, relaxation: &Relaxation) -> f64 {
-    let model = posed.nominal();
-    let Some(mine) = model.mine() else { return 0.0 };
-    let is_sinking =
-        |row: usize| mine.layout.rule_rows().any(|(at, rule)| at == row && matches!(rule.topic, Topic::Sinking(_)));
-    let mut rent = 0.0;
-    for (at, dual) in relaxation.duals.iter().enumerate() {
-        if let Some(row) = posed.nominal_row(at).filter(|&row| is_sinking(row)) {
-            rent += dual * model.problem.goal.rows[row].limit;
-        }
-    }
-    rent
+    let priced = posed.problem().goal.rows.iter().zip(&relaxation.duals);
+    priced.filter(|(row, _)| row.role() == RowRole::Sinking).map(|(row, dual)| dual * row.limit).sum()
 }
 
-/// The keys of the own limits that a design takes no account of, if there are any.
-///
-/// It sees a maximum for each period on the whole mine by its price, and closed ground by the blocks' earliest periods.
+/// The keys of the limits that a design takes no account of, if there are any. It sees closed ground by the blocks'
+/// earliest periods.
 fn unseen_limits(model: &Model) -> Option<String> {
-    let mine = model.mine()?;
-    let has_rows = |topic: Topic| mine.layout.rules.iter().any(|rule| rule.topic == topic);
-    let is_priced = |keys: &OwnLimit| !keys.cumulative && keys.r#where.is_empty();
+    let as_ground = &model.mine()?.layout.in_earliest_periods;
     let mut unseen = Vec::new();
-    for (at, (name, keys)) in mine.scenario.limits.iter().enumerate() {
-        if has_rows(Topic::OwnMinimum(at)) {
-            unseen.push(format!("limits.{name}.min"));
-        }
-        if has_rows(Topic::OwnMaximum(at)) && !is_priced(keys) && !mine.is_all_in_earliest_periods(&model.problem, at) {
-            unseen.push(format!("limits.{name}.max"));
+    for limit in model.problem.goal.families() {
+        if treatment(&limit) == Treatment::Unseen && !as_ground.contains(&limit.family.key) {
+            unseen.push(limit.family.key.to_string());
         }
     }
     (!unseen.is_empty()).then(|| unseen.join(" and "))

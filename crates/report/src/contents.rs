@@ -123,7 +123,7 @@ impl<'a> Subject<'a> {
             ("Command", format!("orebound {command} {}{model}{flags}", self.source)),
             ("Version", env!("CARGO_PKG_VERSION").into()),
             ("Status", status.name().replace('_', " ")),
-            ("Model", format!("{}, {}", counted(problem.blocks, "block"), counted(problem.periods.into(), "period"))),
+            ("Model", format!("{}, {}", counted(problem.blocks, "block"), counted(problem.periods().into(), "period"))),
         ];
         Page {
             title: problem.name.clone(),

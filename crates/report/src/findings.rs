@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 
 use crate::contents::{Contents, Sheets, Subject};
 use crate::figures::value;
-use crate::periods::cutoff_unit;
 use crate::pit::{self, Pit};
 use crate::sheet::Sheet;
 use crate::text::{amount, fact, number, withstood};
@@ -226,7 +225,7 @@ fn cutoff_sheet(mine: &Mine, paths: &[PathProduction]) -> Sheet {
         let cutoffs = || plants().filter_map(|plant| plant.cutoffs.as_ref());
         if let Some(first) = cutoffs().next() {
             let grades = cutoffs().flat_map(|cutoffs| &cutoffs.grades).copied();
-            sheet.push(format!("{place} cut-off ({})", cutoff_unit(mine, first)), grades);
+            sheet.push(format!("{place} cut-off ({})", first.unit(mine)), grades);
         }
     }
     sheet

@@ -4,8 +4,8 @@
 
 mod calendar;
 mod chart;
-mod choices;
 pub mod comparison;
+mod components;
 mod contents;
 mod convergence;
 pub mod evaluation;

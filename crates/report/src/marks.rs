@@ -52,7 +52,7 @@ pub fn stages(model: &Model, blocks: Blocks) -> Vec<Stages> {
                 main_shares(model, schedule).iter().map(|main| main.map_or(NEVER, |(period, _)| period)).collect();
             let phases =
                 model.mine().and_then(|mine: &Mine| mine.phases.as_ref()).map(|phases| phase_stages(&phases.of_block));
-            [Stages { name: "period", numbers: (0..model.problem.periods).collect(), of_block }]
+            [Stages { name: "period", numbers: (0..model.problem.periods()).collect(), of_block }]
                 .into_iter()
                 .chain(phases)
                 .collect()

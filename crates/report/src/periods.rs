@@ -1,11 +1,12 @@
 //! Production by period, as a table and as charts.
 
-use orebound_mine::production::{Feed, Flow, Output, Production, Tonnes, Worth};
-use orebound_mine::{Cutoffs, Mine, Model, Topic};
-use orebound_model::outlays::as_bought;
-use orebound_model::{Problem, Schedule, Sense};
+use orebound_mine::figures::{Figures, Group, running};
+use orebound_mine::production::{Flow, Output, Production};
+use orebound_mine::{Accounts, Heading, Model};
+use orebound_model::{FamilyRows, Problem, RESOURCE_UNIT, RowRole, Schedule, Sense};
 
 use crate::chart::{Chart, MONEY, Mark, plotted};
+use crate::components;
 use crate::prices::Prices;
 use crate::relaxation::Relaxation;
 use crate::sheet::Sheet;
@@ -27,123 +28,120 @@ enum Detail {
 
 /// The whole table. With a `relaxation`, it also says what capacity is worth.
 pub fn sheet(model: &Model, schedule: &Schedule, relaxation: Option<&Relaxation>) -> Sheet {
-    priced_sheet(model, schedule, &relaxation.map(Relaxation::dual_values).unwrap_or_default())
+    ByPeriod::new(model, schedule, &relaxation.map(Relaxation::dual_values).unwrap_or_default()).sheet()
 }
 
-/// The whole table, with what capacity is worth at these `prices`.
-pub(crate) fn priced_sheet(model: &Model, schedule: &Schedule, prices: &Prices) -> Sheet {
-    let production = Production::of(model, schedule);
-    let duals = &prices.values;
-    let mut sheet = table(model, &production, Detail::Full);
-    let own = model.mine().map_or(&[][..], |mine| &mine.layout.counted);
-    for worth in Worth::of_capacities(&model.problem, duals.iter().copied()) {
-        if !own.contains(&worth.quantity) {
-            sheet.push(format!("worth of more {}", model.problem.quantities[worth.quantity].name), worth.duals);
-        }
-    }
-    if let Some(money) = production.money.as_ref().filter(|_| !model.problem.choices.is_empty()) {
-        for (name, amounts) in [("revenue", &money.revenue), ("costs", &money.costs), ("capital", &money.capital)] {
-            sheet.push(name, amounts.iter().copied());
-        }
-    }
-    if let (Some(mine), Output::Tonnes(tonnes)) = (model.mine(), &production.output) {
-        push_own_limits(&mut sheet, mine, tonnes, duals);
-        push_capacities(&mut sheet, mine, &model.problem, schedule);
-        if let Some(first) = mine.scenario.schedule.first_year {
-            sheet.push("year", (0..model.problem.periods).map(|t| f64::from(first) + f64::from(t)));
-        }
-    }
-    prices.mark(&mut sheet);
-    sheet
+/// What a plan does in each period, and what the mine's components have to show of it.
+pub(crate) struct ByPeriod<'a> {
+    model: &'a Model,
+    schedule: &'a Schedule,
+    prices: &'a Prices,
+    production: Production,
+    pub figures: Figures,
 }
 
-/// What each of the planner's own limits counts, and what its ends are worth.
-fn push_own_limits(sheet: &mut Sheet, mine: &Mine, tonnes: &Tonnes, duals: &[f64]) {
-    for (at, ((name, keys), counted)) in mine.scenario.limits.iter().zip(&tonnes.counted).enumerate() {
-        sheet.push(name, counted.amounts.iter().copied());
-        if keys.cumulative {
-            sheet.push(format!("{name} so far"), running(&counted.amounts));
-        }
-        for (topic, way) in [(Topic::OwnMaximum(at), "more"), (Topic::OwnMinimum(at), "less")] {
-            let prices = of_rule(mine, topic, |row| duals.get(row).copied());
-            if prices.iter().any(Option::is_some) {
-                sheet.push(format!("worth of {way} {name}"), prices);
+impl<'a> ByPeriod<'a> {
+    pub fn new(model: &'a Model, schedule: &'a Schedule, prices: &'a Prices) -> Self {
+        let production = Production::of(model, schedule);
+        let figures = Figures::of(model, schedule, &production, &prices.values);
+        Self { model, schedule, prices, production, figures }
+    }
+
+    /// The table for a terminal.
+    pub fn brief(&self) -> String {
+        text::table(&self.table(Detail::Brief))
+    }
+
+    /// The whole table, with what capacity is worth.
+    pub fn sheet(&self) -> Sheet {
+        let problem = &self.model.problem;
+        let mut sheet = self.table(Detail::Full);
+        self.push_columns(&mut sheet, &[Group::Worth]);
+        for (quantity, limit) in resources(problem).filter(|(_, limit)| limit.sense == Sense::AtMost) {
+            if !self.prices.values.is_empty() {
+                let prices = by_period(problem, &limit, |row| self.prices.values.get(row).copied().unwrap_or(f64::NAN));
+                sheet.push(format!("worth of more {}", problem.quantities[quantity].name), prices);
             }
         }
-    }
-}
-
-/// Each maximum that an expansion could raise, as the schedule's purchases leave it.
-fn push_capacities(sheet: &mut Sheet, mine: &Mine, problem: &Problem, schedule: &Schedule) {
-    let rows = as_bought(problem, schedule).goal.rows;
-    let quantity = |row: usize| rows[row].form.0[0].quantity;
-    let raises = problem.choices.expansions.iter().flat_map(|expansion| &expansion.raises);
-    for raised in raises.map(|raise| quantity(raise.row)).collect::<std::collections::BTreeSet<_>>() {
-        let mut most = vec![None; problem.periods.into()];
-        for (at, row) in
-            rows.iter().enumerate().filter(|(at, row)| row.sense == Sense::AtMost && quantity(*at) == raised)
+        if !problem.choices.is_empty()
+            && let Some(accounts) = self.accounts()
         {
-            most[usize::from(mine.layout.period_of(at).unwrap_or(0))] = Some(row.limit);
-        }
-        sheet.push(format!("maximum {}", problem.quantities[raised].name), most);
-    }
-}
-
-/// By period, a `figure` of the row on `topic`, where there is one.
-pub(crate) fn of_rule(mine: &Mine, topic: Topic, figure: impl Fn(usize) -> Option<f64>) -> Vec<Option<f64>> {
-    let mut figures = vec![None; mine.scenario.schedule.periods];
-    for (row, rule) in mine.layout.rule_rows().filter(|(_, rule)| rule.topic == topic) {
-        figures[usize::from(rule.period)] = figure(row);
-    }
-    figures
-}
-
-/// The total up to and with each period.
-pub(crate) fn running(amounts: &[f64]) -> Vec<f64> {
-    let add = |total: &mut f64, amount: &f64| {
-        *total += amount;
-        Some(*total)
-    };
-    amounts.iter().scan(0.0, add).collect()
-}
-
-/// The table for a terminal.
-pub(crate) fn brief(model: &Model, schedule: &Schedule) -> String {
-    text::table(&table(model, &Production::of(model, schedule), Detail::Brief))
-}
-
-fn table(model: &Model, production: &Production, detail: Detail) -> Sheet {
-    let problem = &model.problem;
-    let mut sheet = Sheet::default();
-    sheet.push("period", (0..problem.periods).map(f64::from));
-    match &production.output {
-        Output::Resources { blocks, used } => {
-            sheet.push("blocks", blocks.iter().copied());
-            push_flows(&mut sheet, problem, used);
-        }
-        Output::Tonnes(tonnes) => {
-            push_flows(&mut sheet, problem, [&tonnes.mined]);
-            push_flows(&mut sheet, problem, &tonnes.fed);
-            if let Some(mine) = model.mine() {
-                push_piles(&mut sheet, mine, tonnes, detail);
-            }
-            sheet.push("strip ratio", tonnes.strip_ratio.iter().copied());
-            if let Some(mine) = model.mine()
-                && detail == Detail::Full
+            for (name, heading) in
+                [("revenue", Heading::Revenue), ("costs", Heading::Costs), ("capital", Heading::Capital)]
             {
-                for feed in &tonnes.feeds {
-                    push_grades(&mut sheet, mine, feed);
-                }
+                sheet.push(name, accounts.total(heading));
+            }
+        }
+        self.push_columns(&mut sheet, &[Group::Limits]);
+        if let Some(first) = self.model.mine().and_then(|mine| mine.scenario.schedule.first_year) {
+            sheet.push("year", (0..problem.periods()).map(|t| f64::from(first) + problem.timeline.start(t)));
+        }
+        self.prices.mark(&mut sheet);
+        sheet
+    }
+
+    pub fn charts(&self) -> Vec<Chart> {
+        let problem = &self.model.problem;
+        let mut charts = match &self.production.output {
+            Output::Resources { blocks, used } => resource_charts(problem, blocks, used),
+            Output::Tonnes(_) => self.figures.plots.iter().map(|plot| components::chart(self.model, plot)).collect(),
+        };
+        charts.truncate(MOST_CHARTS);
+        if let Some(accounts) = self.accounts() {
+            let spent = |heading: Heading| accounts.total(heading).into_iter().map(|amount| -amount);
+            let mut parts = chart(problem, "Revenue, costs and capital", MONEY)
+                .with("revenue", Mark::Bars, 2, plotted(&accounts.total(Heading::Revenue)))
+                .with("costs", Mark::Bars, 0, spent(Heading::Costs));
+            if !problem.choices.expansions.is_empty() {
+                parts = parts.with("capital", Mark::Bars, 3, spent(Heading::Capital));
+            }
+            charts.push(parts);
+        }
+        let cash = chart(problem, "Cash flow and NPV", MONEY)
+            .with("cash flow", Mark::Bars, 5, plotted(&self.production.cash_flow))
+            .with("cumulative NPV", Mark::Line, 6, running(&self.production.present_value));
+        charts.push(cash);
+        charts
+    }
+
+    fn accounts(&self) -> Option<Accounts> {
+        Accounts::of(self.model, self.schedule, &self.production.flows)
+    }
+
+    fn table(&self, detail: Detail) -> Sheet {
+        let problem = &self.model.problem;
+        let mut sheet = Sheet::default();
+        sheet.push("period", (0..problem.periods()).map(f64::from));
+        match (&self.production.output, detail) {
+            (Output::Resources { blocks, used }, _) => {
+                sheet.push("blocks", blocks.iter().copied());
+                push_flows(&mut sheet, problem, used);
+            }
+            (Output::Tonnes(tonnes), Detail::Brief) => {
+                self.push_columns(&mut sheet, &[Group::Tonnes]);
+                sheet.push("strip ratio", tonnes.strip_ratio.iter().copied());
+            }
+            (Output::Tonnes(tonnes), Detail::Full) => {
+                self.push_columns(&mut sheet, &[Group::Tonnes, Group::TonnesInDetail]);
+                sheet.push("strip ratio", tonnes.strip_ratio.iter().copied());
+                self.push_columns(&mut sheet, &[Group::Grades]);
                 push_flows(&mut sheet, problem, &tonnes.recovered);
             }
         }
+        sheet.push(CASH_FLOW, self.production.cash_flow.iter().copied());
+        sheet.push(PRESENT_VALUE, self.production.present_value.iter().copied());
+        sheet
     }
-    sheet.push(CASH_FLOW, production.cash_flow.iter().copied());
-    sheet.push(PRESENT_VALUE, production.present_value.iter().copied());
-    sheet
+
+    /// Adds the components' columns of these `groups`.
+    fn push_columns(&self, sheet: &mut Sheet, groups: &[Group]) {
+        for series in self.figures.columns.iter().filter(|series| groups.contains(&series.group)) {
+            sheet.push(&series.name, series.values.iter().copied());
+        }
+    }
 }
 
-fn push_flows<'a>(sheet: &mut Sheet, problem: &Problem, flows: impl IntoIterator<Item = &'a Flow>) {
+fn push_flows(sheet: &mut Sheet, problem: &Problem, flows: &[Flow]) {
     for flow in flows {
         // The table's own columns keep their names, though these two come later.
         let name = match &problem.quantities[flow.quantity].name[..] {
@@ -154,151 +152,53 @@ fn push_flows<'a>(sheet: &mut Sheet, problem: &Problem, flows: impl IntoIterator
     }
 }
 
-fn push_piles(sheet: &mut Sheet, mine: &Mine, tonnes: &Tonnes, detail: Detail) {
-    for (name, stock) in mine.scenario.stockpiles.keys().zip(&tonnes.stocks) {
-        sheet.push(format!("{name} tonnes"), stock.added.tonnes.iter().copied());
-    }
-    for plant in mine.plants().filter(|&plant| (0..tonnes.stocks.len()).any(|pile| mine.scenario.fed_by(pile) == plant))
-    {
-        let place = mine.destination_name(plant);
-        if detail == Detail::Full {
-            sheet.push(format!("{place} direct tonnes"), tonnes.direct(plant));
+/// The limits on the resources of a model without a scenario, each with its quantity.
+fn resources(problem: &Problem) -> impl Iterator<Item = (usize, FamilyRows)> {
+    problem.goal.families().into_iter().filter_map(|limit| match limit.family.role {
+        RowRole::Resource { quantity } => Some((quantity, limit)),
+        // Over a single period, a general row is a resource like any other.
+        RowRole::General if problem.periods() == 1 => {
+            Some((problem.goal.rows[limit.rows[0]].form.0[0].quantity, limit))
         }
-        sheet.push(format!("{place} reclaimed tonnes"), tonnes.reclaimed[plant].iter().copied());
-    }
+        // The components show a scenario's limits.
+        RowRole::Tonnes(_)
+        | RowRole::HeadGrade { .. }
+        | RowRole::PileSize
+        | RowRole::Sinking
+        | RowRole::Rule { .. }
+        | RowRole::General
+        | RowRole::Risk => None,
+    })
 }
 
-fn push_grades(sheet: &mut Sheet, mine: &Mine, feed: &Feed) {
-    let place = mine.destination_name(feed.destination);
-    for ((name, metal), heads) in mine.scenario.metals.iter().zip(&feed.head_grades) {
-        sheet.push(format!("{place} {name} head grade ({})", metal.unit.symbol()), heads.iter().copied());
+/// A `figure` of the row that `limit` has in each period, or NaN where it has none.
+fn by_period(problem: &Problem, limit: &FamilyRows, figure: impl Fn(usize) -> f64) -> Vec<f64> {
+    let mut figures = vec![f64::NAN; problem.periods().into()];
+    for &row in &limit.rows {
+        figures[usize::from(problem.goal.rows[row].key.period)] = figure(row);
     }
-    if let Some(cutoffs) = &feed.cutoffs {
-        sheet.push(format!("{place} cut-off ({})", cutoff_unit(mine, cutoffs)), cutoffs.grades.iter().copied());
-    }
+    figures
 }
 
-/// What cut-offs are stated in, such as "% cu equivalent".
-pub(crate) fn cutoff_unit(mine: &Mine, cutoffs: &Cutoffs) -> String {
-    let equivalent = if cutoffs.is_equivalent { " equivalent" } else { "" };
-    format!("{} {}{equivalent}", mine.scenario.metals[cutoffs.metal].unit.symbol(), mine.metal_name(cutoffs.metal))
+fn chart(problem: &Problem, title: &str, unit: &str) -> Chart {
+    Chart::new(title, ["Period", unit], (0..problem.periods()).map(f64::from))
 }
 
-pub(crate) fn charts(model: &Model, schedule: &Schedule) -> Vec<Chart> {
-    let production = &Production::of(model, schedule);
-    let charts = Charts { problem: &as_bought(&model.problem, schedule) };
-    let mut all = match (&production.output, model.mine()) {
-        (Output::Resources { blocks, used }, _) => charts.resources(blocks, used),
-        (Output::Tonnes(tonnes), Some(mine)) => charts.tonnes(mine, tonnes),
-        (Output::Tonnes(_), None) => Vec::new(),
-    };
-    all.truncate(MOST_CHARTS);
-    if let Some(money) = &production.money {
-        let spent = |amounts: &[f64]| amounts.iter().map(|amount| -amount).collect::<Vec<_>>();
-        let mut parts =
-            charts.chart("Revenue, costs and capital", MONEY).with("revenue", Mark::Bars, 2, plotted(&money.revenue));
-        parts = parts.with("costs", Mark::Bars, 0, spent(&money.costs));
-        if !model.problem.choices.expansions.is_empty() {
-            parts = parts.with("capital", Mark::Bars, 3, spent(&money.capital));
-        }
-        all.push(parts);
-    }
-    let cumulative = running(&production.present_value);
-    let cash =
-        charts.chart("Cash flow and NPV", MONEY).with("cash flow", Mark::Bars, 5, plotted(&production.cash_flow));
-    all.push(cash.with("cumulative NPV", Mark::Line, 6, cumulative));
-    all
-}
-
-struct Charts<'a> {
-    problem: &'a Problem,
-}
-
-impl Charts<'_> {
-    fn chart(&self, title: &str, unit: &str) -> Chart {
-        Chart::new(title, ["Period", unit], (0..self.problem.periods).map(f64::from))
-    }
-
-    /// Adds lines for limits, each given by its period, sense and level.
-    fn limited(&self, chart: Chart, limits: impl Iterator<Item = (u16, Sense, f64)>) -> Chart {
-        let [mut least, mut most] = [(); 2].map(|()| vec![f64::NAN; self.problem.periods.into()]);
-        for (period, sense, level) in limits {
-            (if sense == Sense::AtMost { &mut most } else { &mut least })[usize::from(period)] = level;
-        }
-        chart.with("maximum", Mark::Maximum, 0, most).with("minimum", Mark::Minimum, 0, least)
-    }
-
-    /// The limits on the flow of `quantity` alone.
-    fn limits_on(&self, quantity: usize) -> impl Iterator<Item = (u16, Sense, f64)> {
-        self.problem.goal.rows.iter().filter_map(move |row| match row.form.0[..] {
-            [term] if term.quantity == quantity => Some((term.period, row.sense, row.limit)),
-            _ => None,
-        })
-    }
-
-    fn resources(&self, blocks: &[f64], used: &[Flow]) -> Vec<Chart> {
-        let mut charts = vec![self.chart("Blocks mined", "Blocks").with("mined", Mark::Bars, 0, plotted(blocks))];
-        for flow in used.iter().take(MOST_CHARTS) {
-            let name = &self.problem.quantities[flow.quantity].name;
-            let chart = self.chart(&format!("Use of {name}"), "Units of the resource");
-            charts.push(
-                self.limited(chart.with("used", Mark::Bars, 1, flow.amounts.clone()), self.limits_on(flow.quantity)),
-            );
-        }
-        charts
-    }
-
-    fn tonnes(&self, mine: &Mine, tonnes: &Tonnes) -> Vec<Chart> {
-        let mut mined = self.chart("Tonnes mined, by destination", "Tonnes");
-        let plants = tonnes.fed.len();
-        for at in (0..plants).rev() {
-            mined = mined.with(mine.destination_name(at), Mark::Bars, at, tonnes.direct(at));
-        }
-        for (at, stock) in (plants..).zip(&tonnes.stocks) {
-            mined = mined.with(mine.destination_name(at), Mark::Bars, at, stock.added.tonnes.clone());
-        }
-        let mut charts = vec![self.limited(mined, self.limits_on(tonnes.mined.quantity))];
-        for (at, fed) in tonnes.fed.iter().enumerate() {
-            let piles: Vec<usize> = (0..tonnes.stocks.len()).filter(|&pile| mine.scenario.fed_by(pile) == at).collect();
-            if self.limits_on(fed.quantity).next().is_some() || !piles.is_empty() {
-                let place = mine.destination_name(at);
-                let name = if piles.is_empty() { place } else { "direct" };
-                let mut chart =
-                    self.chart(&format!("Tonnes to {place}"), "Tonnes").with(name, Mark::Bars, at, tonnes.direct(at));
-                for pile in piles {
-                    let name = format!("from {}", mine.destination_name(plants + pile));
-                    chart = chart.with(&name, Mark::Bars, plants + pile, tonnes.stocks[pile].reclaimed.tonnes.clone());
-                }
-                charts.push(self.limited(chart, self.limits_on(fed.quantity)));
+fn resource_charts(problem: &Problem, blocks: &[f64], used: &[Flow]) -> Vec<Chart> {
+    let limits: Vec<(usize, FamilyRows)> = resources(problem).collect();
+    let mut charts = vec![chart(problem, "Blocks mined", "Blocks").with("mined", Mark::Bars, 0, plotted(blocks))];
+    for flow in used.iter().take(MOST_CHARTS) {
+        let title = format!("Use of {}", problem.quantities[flow.quantity].name);
+        let mut use_of = chart(problem, &title, RESOURCE_UNIT).with("used", Mark::Bars, 1, flow.amounts.clone());
+        for (sense, mark) in [(Sense::AtMost, Mark::Maximum), (Sense::AtLeast, Mark::Minimum)] {
+            if let Some((_, limit)) =
+                limits.iter().find(|(quantity, limit)| (*quantity, limit.sense) == (flow.quantity, sense))
+            {
+                use_of =
+                    use_of.with(sense.noun(), mark, 0, by_period(problem, limit, |row| problem.goal.rows[row].limit));
             }
         }
-        for feed in &tonnes.feeds {
-            charts.extend(self.grades(mine, feed));
-        }
-        charts
+        charts.push(use_of);
     }
-
-    /// A plant's head grades of the metals that matter there, and its cut-offs.
-    fn grades(&self, mine: &Mine, feed: &Feed) -> Vec<Chart> {
-        let at = feed.destination;
-        let place = mine.destination_name(at);
-        let recovery = &mine.scenario.destinations[at].recovery;
-        let mut charts = Vec::new();
-        for (metal, (name, about)) in mine.scenario.metals.iter().enumerate() {
-            let own =
-                mine.layout.limits.iter().filter(|limit| limit.destination == Some(at) && limit.metal() == Some(metal));
-            let limits: Vec<_> = own.filter_map(|limit| Some((limit.period, limit.sense, limit.grade?.1))).collect();
-            if !limits.is_empty() || recovery.contains_key(name) || recovery.is_empty() {
-                let chart = self
-                    .chart(&format!("Head grade of {name} at {place}"), &format!("Grade ({})", about.unit.symbol()));
-                let chart = chart.with("head grade", Mark::Line, at, plotted(&feed.head_grades[metal]));
-                charts.push(self.limited(chart, limits.into_iter()));
-            }
-        }
-        if let Some(cutoffs) = &feed.cutoffs {
-            let chart = self.chart(&format!("Cut-off at {place}"), &format!("Grade ({})", cutoff_unit(mine, cutoffs)));
-            charts.push(chart.with("lowest grade sent", Mark::Line, at, plotted(&cutoffs.grades)));
-        }
-        charts
-    }
+    charts
 }

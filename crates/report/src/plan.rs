@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use orebound_formats::schedule::SCHEDULE_COLUMNS;
-use orebound_mine::phases::Work;
 use orebound_mine::{Model, Placed};
 use orebound_model::Schedule;
 use orebound_robust::{Course, Limits, Posed, Tradeoff};
@@ -13,10 +12,11 @@ use crate::figures::{percent, rounded};
 use crate::findings::{Findings, InfoGap};
 use crate::limits::{binding, price_map, price_sheet};
 use crate::page::{Page, Section};
+use crate::periods::ByPeriod;
 use crate::prices::Prices;
 use crate::totals;
 use crate::view::PitView;
-use crate::{choices, periods, phases, risks};
+use crate::{components, risks};
 
 /// The nominal relaxation is given this long for a report, or as long as the relaxation under uncertainty took.
 const TRADEOFF_TIME: Duration = Duration::from_secs(5);
@@ -34,22 +34,20 @@ pub(crate) fn sheets(model: &Model, plan: &Schedule, duals: Prices) -> Sheets {
     if let Some(phases) = model.mine().and_then(|mine| mine.phases.as_ref()) {
         blocks.push("phase", shares.iter().map(|share| f64::from(phases.of_block[share.block.index()])));
     }
+    let by_period = ByPeriod::new(model, plan, &duals);
     let whole = totals::sheet(model, plan);
     let prices = price_sheet(model, &duals);
-    let mut sheets = vec![
-        ("schedule", blocks),
-        ("periods", periods::priced_sheet(model, plan, &duals)),
-        ("totals", whole),
-        ("shadow_prices", prices),
-    ];
-    sheets.extend(choices::sheets(model, plan));
-    sheets.extend(phases::sheets(model, Work::scheduled(model, plan)));
+    let mut sheets =
+        vec![("schedule", blocks), ("periods", by_period.sheet()), ("totals", whole), ("shadow_prices", prices)];
+    sheets.extend(components::sheets(model, &by_period.figures));
     sheets
 }
 
 /// The tables for a terminal.
 pub(crate) fn brief(model: &Model, plan: &Schedule) -> String {
-    phases::brief(model, Work::scheduled(model, plan)) + &periods::brief(model, plan) + &choices::brief(model, plan)
+    let unpriced = Prices::default();
+    let by_period = ByPeriod::new(model, plan, &unpriced);
+    components::summaries(model, &by_period.figures) + &by_period.brief() + &components::facts(&by_period.figures)
 }
 
 /// Adds the pit, the periods and the model's own pictures.
@@ -78,11 +76,13 @@ pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &
             Vec::new(),
         )
     });
-    page.sections.extend(phases::section(model, Work::scheduled(model, plan)));
-    let tables = vec![("Figures", periods::priced_sheet(model, plan, duals))];
+    let by_period = ByPeriod::new(model, plan, duals);
+    let (leading, following): (Vec<_>, Vec<_>) = by_period.figures.topics.iter().partition(|topic| topic.is_leading);
+    page.sections.extend(leading.into_iter().map(|topic| components::section(model, topic, duals)));
+    let tables = vec![("Figures", by_period.sheet())];
     let maps = vec![binding(posed, plan, &duals.values), price_map(model, duals)];
-    page.sections.push(Section { maps, ..Section::new("By period", note, periods::charts(model, plan), tables) });
-    page.sections.extend(choices::sections(model, plan, duals));
+    page.sections.push(Section { maps, ..Section::new("By period", note, by_period.charts(), tables) });
+    page.sections.extend(following.into_iter().map(|topic| components::section(model, topic, duals)));
     page.sections.push(risks::section(model, plan, &findings.found));
     if let Some(InfoGap { horizon: Some(horizon), .. }) = findings.info_gap {
         page.figures.push(("Prices may fall by".into(), percent(horizon)));

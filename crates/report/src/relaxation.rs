@@ -110,8 +110,8 @@ pub fn result(
 fn nominal_duals(posed: &dyn Posed, plan: &Schedule, values: &[Option<f64>]) -> Vec<Dual> {
     let rows = as_bought(&posed.nominal().problem, plan).goal.rows;
     let mut duals: Vec<Dual> = rows.iter().map(|row| Dual { limit: row.describe(), value: 0.0 }).collect();
-    for (at, value) in values.iter().enumerate() {
-        if let Some(row) = posed.nominal_row(at) {
+    for (value, nominal) in values.iter().zip(posed.nominal_rows()) {
+        if let Some(row) = nominal {
             duals[row].value += value.unwrap_or(f64::NAN);
         }
     }

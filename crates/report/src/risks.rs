@@ -7,7 +7,6 @@ use orebound_robust::{Distribution, Findings, MetalPrices, PathProduction, Sampl
 use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::figures::{percent, rounded};
 use crate::page::Section;
-use crate::periods::cutoff_unit;
 use crate::pit;
 
 /// A normal distribution is drawn to this many standard deviations from its mean.
@@ -117,12 +116,7 @@ fn ranges(mine: &Mine, paths: &[PathProduction]) -> Vec<Chart> {
         let cutoffs = || plants().filter_map(|plant| plant.cutoffs.as_ref());
         if let Some(first) = cutoffs().next() {
             let grades: Vec<Vec<f64>> = cutoffs().map(|cutoffs| plotted(&cutoffs.grades)).collect();
-            charts.push(range(
-                format!("Cut-off at {place}"),
-                &format!("Grade ({})", cutoff_unit(mine, first)),
-                &grades,
-                at,
-            ));
+            charts.push(range(format!("Cut-off at {place}"), &format!("Grade ({})", first.unit(mine)), &grades, at));
         }
         let tonnes: Vec<Vec<f64>> = plants().map(|plant| plotted(&plant.tonnes)).collect();
         charts.push(range(format!("Tonnes to {place}"), "Tonnes", &tonnes, at));

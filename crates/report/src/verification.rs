@@ -4,8 +4,10 @@ use orebound_mine::Model;
 use orebound_model::{Block, Schedule, Violation};
 use orebound_robust::Verification;
 
+use crate::components;
+use crate::periods::ByPeriod;
+use crate::prices::Prices;
 use crate::text::{amount, fact, values, withstood};
-use crate::{choices, periods};
 
 /// A terminal lists no more violations than this.
 const SHOWN: usize = 20;
@@ -21,8 +23,9 @@ pub fn explain(model: &Model, violation: &Violation) -> String {
 
 /// The text for a terminal.
 pub fn text(model: &Model, schedule: &Schedule, check: &Verification) -> String {
-    let mut text =
-        periods::brief(model, schedule) + &choices::brief(model, schedule) + &values(check.npv, check.objective);
+    let unpriced = Prices::default();
+    let by_period = ByPeriod::new(model, schedule, &unpriced);
+    let mut text = by_period.brief() + &components::facts(&by_period.figures) + &values(check.npv, check.objective);
     if let Some(target) = check.target {
         text += &amount("Target", target);
     }

@@ -23,9 +23,9 @@ pub(crate) fn add_amounts(
         let columns = columns.map(|column| column.iter().any(|&amount| amount != 0.0).then(|| column.into()));
         return Ok(problem.add_quantity(Quantity::steady(name, columns.collect())));
     }
-    let most = blocks * destinations * usize::from(problem.periods);
+    let most = blocks * destinations * usize::from(problem.periods());
     check_dated(most)?;
-    let places = (0..problem.periods).flat_map(|t| (0..destinations).map(move |d| (t, d)));
+    let places = (0..problem.periods()).flat_map(|t| (0..destinations).map(move |d| (t, d)));
     // Zeros are not stored. They are only worth counting if the amounts would not fit with them.
     if check_room(problem, most).is_err() {
         let stored = |(period, d)| column(d, period).into_iter().filter(|&amount| amount != 0.0).count();

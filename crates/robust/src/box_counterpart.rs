@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use orebound_mine::{BoxKeys, Deviation, Mine, Model, Place, take_opening_amounts};
-use orebound_model::{Form, Problem};
+use orebound_model::{FamilyRows, Form, Problem, RowRole, Stream};
 
 use crate::amounts::add_amounts;
 use crate::error::Error;
@@ -93,8 +93,19 @@ impl<'a> Corner<'a> {
     fn problem(&self) -> Result<Problem, Error> {
         let mut problem = self.nominal.clone();
         self.lower_values(&mut problem)?;
-        for rows in self.mine.layout.series() {
-            self.tighten(&mut problem, &rows)?;
+        for limit in self.nominal.goal.families() {
+            let stream = match limit.family.role {
+                RowRole::Tonnes(stream) => stream,
+                RowRole::HeadGrade { destination, .. } => Stream::Feed(destination),
+                // The box has no deviations for these.
+                RowRole::PileSize
+                | RowRole::Sinking
+                | RowRole::Rule { .. }
+                | RowRole::Resource { .. }
+                | RowRole::General
+                | RowRole::Risk => continue,
+            };
+            self.tighten(&mut problem, stream, &limit)?;
         }
         Ok(problem)
     }
@@ -133,48 +144,51 @@ impl<'a> Corner<'a> {
             };
             value_at(destination) - self.reach(deviation, moving, (block, destination, period))
         })?;
-        let discounts = || (0..nominal.periods).map(|t| nominal.discount(t));
-        problem.goal.objective = Form::over_periods(worst, discounts());
+        problem.goal.objective = nominal.present_value(worst, |_| 1.0);
         if let Some(outlay) = nominal.choices.outlay {
-            problem.goal.objective.add(-1.0, &Form::over_periods(outlay, discounts()));
+            problem.goal.objective.add(-1.0, &nominal.present_value(outlay, |_| 1.0));
         }
         Ok(())
     }
 
-    /// Tightens the `rows` of one limit, which has at most one in each period.
-    fn tighten(&self, problem: &mut Problem, rows: &[usize]) -> Result<(), Error> {
-        let Self { mine, keys, .. } = self;
-        let limits = &mine.layout.limits;
-        let first = limits[rows[0]];
-        let sign = first.sense.sign();
-        let (tonnes, capacity, is_ore) = match first.destination {
-            None => (&keys.mining_tonnes, &keys.mining_capacity, false),
-            Some(destination) => (&keys.destination_tonnes, &keys.destination_capacity, self.is_ore[destination]),
+    /// Tightens a `limit` on the tonnes or a head grade of `stream`.
+    fn tighten(&self, problem: &mut Problem, stream: Stream, limit: &FamilyRows) -> Result<(), Error> {
+        let Self { nominal, mine, keys, .. } = self;
+        let sign = limit.sense.sign();
+        let (tonnes, capacity, is_ore) = match stream {
+            Stream::Mined => (&keys.mining_tonnes, &keys.mining_capacity, false),
+            Stream::Feed(destination) => {
+                (&keys.destination_tonnes, &keys.destination_capacity, self.is_ore[destination])
+            }
         };
-        for &row in rows {
-            let factor = 1.0 - sign * self.level * capacity.at(is_ore, 0, limits[row].period);
-            problem.goal.rows[row].limit *= factor;
+        for &at in &limit.rows {
+            let row = &mut problem.goal.rows[at];
+            let factor = 1.0 - sign * self.level * capacity.at(is_ore, 0, row.key.period);
+            row.limit *= factor;
             let raises = problem.choices.expansions.iter_mut().flat_map(|expansion| &mut expansion.raises);
-            for raise in raises.filter(|raise| raise.row == row) {
+            for raise in raises.filter(|raise| raise.row == at) {
                 raise.amount *= factor;
             }
         }
         if !self.moves(tonnes) {
             return Ok(());
         }
-        let mut by_period = vec![&first; problem.periods.into()];
-        for &row in rows {
-            by_period[usize::from(limits[row].period)] = &limits[row];
+        // No row counts a period that has no limit, so any level will do there.
+        let first = &nominal.goal.rows[limit.rows[0]];
+        let mut heads = vec![mine.head_grade(first); nominal.periods().into()];
+        for row in limit.rows.iter().map(|&at| &nominal.goal.rows[at]) {
+            heads[usize::from(row.key.period)] = mine.head_grade(row);
         }
-        let is_steady = tonnes.is_steady() && rows.iter().all(|&row| limits[row].grade == first.grade);
-        let counts: Vec<_> = by_period.into_iter().map(|limit| mine.counter(limit)).collect();
-        let name = format!("worst case of {}", problem.goal.rows[rows[0]].name);
+        let is_steady = tonnes.is_steady() && heads.iter().all(|head| *head == heads[0]);
+        let counts: Vec<_> = heads.into_iter().map(|head| mine.counter(stream, head)).collect();
+        let name = format!("worst case of {}", first.name);
         let worst = add_amounts(problem, name, is_steady, |block, destination, period| {
             let amount = counts[usize::from(period)](block, destination);
             amount + sign * self.reach(tonnes, amount, (block, destination, period))
         })?;
-        for &row in rows {
-            problem.goal.rows[row].form = Form::flow(worst, limits[row].period);
+        for &at in &limit.rows {
+            let row = &mut problem.goal.rows[at];
+            row.form = Form::flow(worst, row.key.period);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use orebound_mine::{ChanceForm, Metal, Mine, Model};
 use orebound_model::memory::{self, Shortage};
-use orebound_model::{Column, Form, Problem, Row, Schedule, Sense, Term, flows};
+use orebound_model::{Column, Form, Problem, Row, RowRole, Schedule, Term, flows};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::error::Error;
@@ -125,15 +125,15 @@ fn pose(model: Model, probability: f64) -> Result<Arc<dyn Posed>, Error> {
     let mut problem = nominal.clone();
     let probabilities = mine.scenario.chance.probabilities.iter().copied().chain(std::iter::repeat(probability));
     let margin = |probability: f64| if probability > 0.5 { Normal::standard().inverse_cdf(probability) } else { 0.0 };
-    let margins: Vec<f64> = probabilities.take(nominal.periods.into()).map(margin).collect();
-    let mut risk = Row::new("the standard deviation of the NPV".into(), Form::default(), Sense::AtMost, 0.0);
+    let margins: Vec<f64> = probabilities.take(nominal.periods().into()).map(margin).collect();
+    let mut risk = Row::of_risk("the standard deviation of the NPV".into(), nominal.periods() - 1);
     for (at, (name, metal)) in metals.iter().enumerate() {
         check_room_for_factors(&problem, mine, metal)?;
         let Some(errors) = Errors::of(mine, metal) else { continue };
         if errors.columns().iter().all(|column| column.iter().all(|&error| error == 0.0)) {
             continue;
         }
-        let earning = |t: u16| nominal.discount(t) * (metal.price(t) - metal.selling_cost);
+        let earning = |t: u16| nominal.discount(t) * metal.net(metal.price(t));
         // A metal that sells at a loss errs against the others, so the linear form takes its size.
         let weight = |t: u16| if let Errors::Together(_) = errors { earning(t).abs() } else { earning(t) };
         let mut forms = Vec::new();
@@ -142,7 +142,7 @@ fn pose(model: Model, probability: f64) -> Result<Arc<dyn Posed>, Error> {
                 .recovered(name, metal, |_, block| column[block])
                 .map_err(|error| Error::Model(error.to_string()))?;
             let quantity = problem.add_quantity(mine.routed(format!("error in {name} recovered"), recovered));
-            forms.push(Form::over_periods(quantity, (0..nominal.periods).map(weight)));
+            forms.push(Form::over_periods(quantity, (0..nominal.periods()).map(weight)));
         }
         errors.widen(&mut risk, forms.into_iter());
         protect_limits(&mut problem, mine, at, &errors, &margins);
@@ -172,11 +172,11 @@ fn check_room_for_factors(problem: &Problem, mine: &Mine, metal: &Metal) -> Resu
 /// Makes each head-grade limit on `metal` hold by its period's margin, in standard deviations.
 fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Errors, margins: &[f64]) {
     for (destination, place) in mine.scenario.destinations.keys().enumerate() {
-        let limits = mine.layout.limits.iter().enumerate();
-        let rows: Vec<_> = limits
-            .filter(|(_, limit)| limit.destination == Some(destination) && limit.metal() == Some(metal))
-            .filter(|(_, limit)| margins[usize::from(limit.period)] > 0.0)
-            .collect();
+        let needs_margin = |row: &Row| {
+            uncertain_grade(row.role()) == Some((destination, metal)) && margins[usize::from(row.key.period)] > 0.0
+        };
+        let rows: Vec<usize> =
+            (0..problem.goal.rows.len()).filter(|&at| needs_margin(&problem.goal.rows[at])).collect();
         if rows.is_empty() {
             continue;
         }
@@ -189,11 +189,25 @@ fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Err
             ))
         };
         let quantities: Vec<usize> = errors.columns().iter().map(add).collect();
-        for (row, limit) in rows {
-            let form = |&quantity: &usize| {
-                Form(vec![Term { quantity, period: limit.period, weight: margins[usize::from(limit.period)] }])
-            };
-            errors.widen(&mut problem.goal.rows[row], quantities.iter().map(form));
+        for at in rows {
+            let row = &mut problem.goal.rows[at];
+            let period = row.key.period;
+            let form = |&quantity: &usize| Form(vec![Term { quantity, period, weight: margins[usize::from(period)] }]);
+            errors.widen(row, quantities.iter().map(form));
         }
+    }
+}
+
+/// The destination and the metal whose errors a row must allow for, if any.
+fn uncertain_grade(role: RowRole) -> Option<(usize, usize)> {
+    match role {
+        RowRole::HeadGrade { destination, metal } => Some((destination, metal)),
+        RowRole::Tonnes(_)
+        | RowRole::PileSize
+        | RowRole::Sinking
+        | RowRole::Rule { .. }
+        | RowRole::Resource { .. }
+        | RowRole::General
+        | RowRole::Risk => None,
     }
 }

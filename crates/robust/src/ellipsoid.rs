@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use orebound_mine::Model;
-use orebound_model::{Form, Problem, Row, Schedule, Sense, flows};
+use orebound_model::{Problem, Row, Schedule, flows};
 
 use crate::error::Error;
 use crate::findings::{Findings, MetalPrices};
@@ -38,11 +38,11 @@ fn pose(nominal: Model, confidence: f64) -> Result<Arc<dyn Posed>, Error> {
         return Err(Error::Model("robust prices need arithmetic price processes, and one is log".into()));
     }
     let mut problem = nominal.problem.clone();
-    let radius = radius(confidence, problem.periods)?;
+    let radius = radius(confidence, problem.periods())?;
     for (metal, mut spread) in market.risks(radius) {
         spread.retain(|form| !form.0.is_empty());
         if !spread.is_empty() {
-            let row = Row::new(format!("{metal} price risk"), Form::default(), Sense::AtMost, 0.0);
+            let row = Row::of_risk(format!("{metal} price risk"), problem.periods() - 1);
             problem.goal.rows.push(Row { spread, penalty: Some(1.0), ..row });
         }
     }

@@ -80,7 +80,7 @@ pub fn evaluate(model: &Model, schedule: &Schedule, sampling: &Sampling) -> Resu
     for &confidence in &sampling.confidences {
         ellipsoid::KIND.check(confidence)?;
         if market.is_normal() {
-            let radius = radius(confidence, model.problem.periods)?;
+            let radius = radius(confidence, model.problem.periods())?;
             worst.push(WorstCase { confidence, radius, npv: market.npv(&flows, &market.worst(&flows, radius)) });
         }
     }

@@ -211,7 +211,7 @@ impl<'a> Curve<'a> {
     }
 
     fn relax(&mut self, fall: f64, options: Options, clock: &Clock) -> Result<Relaxation, Error> {
-        let relaxation = tree::bound(&self.at(fall), Options { shadow: tree::Shadow::OfRows, ..options }, clock)?;
+        let relaxation = tree::bound(&self.at(fall), Options { shadow: tree::Shadow::Wanted, ..options }, clock)?;
         self.note(fall, &relaxation);
         Ok(relaxation)
     }
@@ -336,7 +336,7 @@ impl<'a> Curve<'a> {
     fn prices(&self, fall: f64) -> Vec<MetalPrices> {
         let mut all = Vec::new();
         for (name, metal) in self.mine.scenario.metals.iter().filter(|(_, metal)| metal.is_priced()) {
-            let prices = (0..self.model.problem.periods).map(|t| (1.0 - fall) * metal.price(t)).collect();
+            let prices = (0..self.model.problem.periods()).map(|t| (1.0 - fall) * metal.price(t)).collect();
             all.push(MetalPrices { metal: name.clone(), prices });
         }
         all

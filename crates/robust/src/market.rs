@@ -67,7 +67,7 @@ impl<'a> Market<'a> {
         for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
             let Some(keys) = &metal.process else { continue };
             let process = Process {
-                expected: (0..problem.periods).map(|t| metal.price(t)).collect(),
+                expected: (0..problem.periods()).map(|t| metal.price(t)).collect(),
                 persistence: (-keys.reversion).exp(),
                 volatility: keys.volatility,
                 is_log: keys.kind == ProcessKind::Log,

@@ -36,9 +36,9 @@ pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
         Limits::AsStated
     }
 
-    /// The nominal row that a posed one stands for, if any. By default the posed rows start with the nominal ones.
-    fn nominal_row(&self, row: usize) -> Option<usize> {
-        (row < self.nominal().problem.goal.rows.len()).then_some(row)
+    /// For each posed row, the position of the nominal one that it stands for, if any. They have the same key.
+    fn nominal_rows(&self) -> Vec<Option<usize>> {
+        self.nominal().problem.goal.positions_of(&self.problem().goal)
     }
 
     /// Whether the better of two schedules is the one with the higher objective in [`check`](Self::check).
@@ -63,14 +63,14 @@ pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
 
     /// The relaxation, and the findings for its plan.
     fn bound(&self, options: Options, clock: &Clock) -> Result<(Relaxation, Findings), Error> {
-        let relaxation = tree::bound(self.problem(), Options { shadow: Shadow::OfRows, ..options }, clock)?;
+        let relaxation = tree::bound(self.problem(), Options { shadow: Shadow::Wanted, ..options }, clock)?;
         let findings = if relaxation.value.is_some() { self.findings(&relaxation.plan)? } else { Findings::default() };
         Ok((relaxation, findings))
     }
 
     /// The best schedule that can be found, and the findings for it.
     fn solve(&self, options: Options, clock: &Clock) -> Result<(Solution, Findings), Error> {
-        let solution = tree::solve(self.problem(), Options { shadow: Shadow::OfRows, ..options }, clock)?;
+        let solution = tree::solve(self.problem(), Options { shadow: Shadow::Wanted, ..options }, clock)?;
         let findings = match &solution.best {
             Some(best) => self.findings(&best.schedule)?,
             None => Findings::default(),

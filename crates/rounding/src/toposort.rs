@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use orebound_bz::{Plan, Submine};
 use orebound_closure::{Arcs, Node};
-use orebound_model::{Row, Sense};
+use orebound_model::Row;
 
 use crate::assignment::{Assignment, Slot};
 use crate::ledger::Ledger;
@@ -41,9 +41,7 @@ pub(crate) fn toposort(mine: &Submine, terrain: &Terrain, plan: &Plan, leave_fle
         }
     }
 
-    let is_capacity = |(row, scale): (&Row, &RowScale)| {
-        row.penalty.is_none() && row.sense == Sense::AtMost && row.limit > 0.0 && !(leave_flexible && scale.is_flexible)
-    };
+    let is_capacity = |(row, scale): (&Row, &RowScale)| row.is_capacity() && !(leave_flexible && scale.is_flexible);
     let capacities: Vec<bool> = terrain.goal.rows.iter().zip(&terrain.rows).map(is_capacity).collect();
     let mut ledger = Ledger::new(mine, &terrain.goal, &plan.flows(mine));
     let mut waiting = vec![0_u32; mine.blocks()];

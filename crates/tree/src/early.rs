@@ -4,7 +4,7 @@
 
 use orebound_bz::Submine;
 use orebound_closure::{Node, Ranges};
-use orebound_model::{Goal, Row, Sense};
+use orebound_model::{Goal, Row};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
@@ -52,20 +52,20 @@ pub(crate) struct Resources {
 
 impl Resources {
     pub fn new(mine: &Submine, goal: &Goal, tests_single_periods: bool) -> Self {
-        let is_capacity = |row: &&Row| {
-            let period = row.form.0.first().map(|term| term.period);
-            let is_of_one_period = period.is_some() && row.form.0.iter().all(|term| Some(term.period) == period);
-            row.penalty.is_none() && row.sense == Sense::AtMost && row.limit > 0.0 && is_of_one_period
-        };
-        let capacities: Vec<&Row> = goal.rows.iter().filter(is_capacity).collect();
-        let mut resources = Vec::new();
-        for first in capacities.iter().filter(|row| row.form.0[0].period == 0).take(MOST_RESOURCES) {
-            let quantity = first.form.0[0].quantity;
-            let in_period =
-                |t: u16| capacities.iter().find(|row| (row.form.0[0].quantity, row.form.0[0].period) == (quantity, t));
-            let rows: Vec<&Row> = (0..mine.periods).map_while(in_period).copied().collect();
-            resources.extend(Resource::new(mine, &rows));
+        let mut series = Vec::new();
+        for family in goal.families() {
+            // A folded problem counts its periods anew, and may spread a row over several, so the terms have the last word.
+            let capacities: Vec<&Row> =
+                family.rows.iter().map(|&row| &goal.rows[row]).filter(|row| row.is_capacity()).collect();
+            let counts_only =
+                |row: &Row, t: u16| !row.form.0.is_empty() && row.form.0.iter().all(|term| term.period == t);
+            let in_period = |t: u16| capacities.iter().copied().find(|row| counts_only(row, t));
+            let rows: Vec<&Row> = (0..mine.periods).map_while(in_period).collect();
+            if !rows.is_empty() {
+                series.push(rows);
+            }
         }
+        let resources = series.iter().take(MOST_RESOURCES).filter_map(|rows| Resource::new(mine, rows)).collect();
         Self { list: resources, tests_single_periods }
     }
 

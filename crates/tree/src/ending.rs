@@ -16,7 +16,7 @@ pub(crate) fn earlier_endings<'a>(
     let mut flows = flows(problem, schedule);
     let whole = goal.value(&flows);
     let mut ends = Vec::new();
-    for end in (kept..problem.periods).rev() {
+    for end in (kept..problem.periods()).rev() {
         let is_idle = flows.period(end).iter().all(|&flow| flow == 0.0);
         flows.period_mut(end).fill(0.0);
         flows.add(1.0, &problem.base.only_in(end));

@@ -86,7 +86,7 @@ pub fn is_split(schedule: &Schedule) -> bool {
 #[cfg(test)]
 mod tests {
     use orebound_closure::Precedence;
-    use orebound_model::{Block, Destination, Extraction, Form, Period, Quantity, Row, Sense};
+    use orebound_model::{Block, Destination, Extraction, Period, Quantity};
 
     use super::*;
 
@@ -96,7 +96,7 @@ mod tests {
         let mut problem = Problem::new("mine".into(), graph.into(), vec![vec![10.0]], 1, 0.0).unwrap();
         // The block oversteps the limit by 1e-8, which verification allows.
         let rock = problem.add_quantity(Quantity::steady("rock", vec![Some(vec![1.0 + 1e-8].into())]));
-        problem.goal.rows.push(Row::new("rock".into(), Form::flow(rock, 0), Sense::AtMost, 1.0));
+        problem.limit_resource(rock, [(f64::NEG_INFINITY, 1.0)]);
         let schedule = Schedule::from(vec![Extraction::new(Block(0), Destination(0), Period(0), 1.0)]);
         let judge = |bound: f64, dual: f64| verified(&problem, schedule.clone(), bound, &[dual]);
         assert_eq!(judge(10.0 - 1e-7, 10.0).unwrap().unwrap().gap, 0.0);

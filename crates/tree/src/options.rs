@@ -28,7 +28,7 @@ pub struct Options<'a> {
     /// Told of each verified schedule that is better than all before it.
     pub keeper: &'a (dyn Fn(&Schedule) + Sync),
     /// The shadow prices that the relaxation reports.
-    pub shadow: Shadow<'a>,
+    pub shadow: Shadow,
     /// The constants of the search.
     pub tuning: &'a Tuning,
 }

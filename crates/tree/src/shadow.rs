@@ -1,5 +1,7 @@
 //! The shadow prices that a relaxation reports.
 
+use std::collections::HashMap;
+
 use orebound_bz::{self as bz, ShadowPrices, Submine};
 use orebound_model::Problem;
 
@@ -9,15 +11,13 @@ use crate::options::Options;
 /// The share of the time left that shadow prices may take, so that a search keeps most of it.
 const TIME: f64 = 0.25;
 
-/// The limits whose shadow prices are wanted.
+/// Whether a relaxation works out its shadow prices.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shadow<'a> {
-    /// None, for nobody will see this relaxation.
+pub enum Shadow {
+    /// No, for nobody will see this relaxation.
     Unwanted,
-    /// Each row is a limit.
-    OfRows,
-    /// Each row has the number of the limit that it stands for. Only a problem of blocks alone may ask for this.
-    OfLimits(&'a [usize]),
+    /// Yes. Rows with one key stand for one limit, and are loosened together.
+    Wanted,
 }
 
 /// The prices that `options` ask for, of the relaxation `found`.
@@ -28,16 +28,17 @@ pub(crate) fn prices(
     options: Options,
     clock: &Clock,
 ) -> ShadowPrices {
-    let limits = match options.shadow {
-        Shadow::Unwanted => return ShadowPrices::default(),
-        Shadow::OfRows => (0..problem.goal.rows.len()).map(|row| vec![row]).collect(),
-        Shadow::OfLimits(limit_of) => {
-            let mut limits = vec![Vec::new(); limit_of.iter().max().map_or(0, |last| last + 1)];
-            for (row, &limit) in limit_of.iter().enumerate() {
-                limits[limit].push(row);
-            }
-            limits
+    if options.shadow == Shadow::Unwanted {
+        return ShadowPrices::default();
+    }
+    let mut limits: Vec<Vec<usize>> = Vec::new();
+    let mut known = HashMap::new();
+    for (at, row) in problem.goal.rows.iter().enumerate() {
+        let limit = *known.entry(row.key.id()).or_insert(limits.len());
+        if limit == limits.len() {
+            limits.push(Vec::new());
         }
-    };
+        limits[limit].push(at);
+    }
     bz::shadow_prices(problem, mine, found, &limits, options.tolerance, &clock.part(TIME).halt)
 }

@@ -22,7 +22,7 @@ pub(super) fn keeping_blocks_in_the_ground(problem: &Problem, closed: &BTreeSet<
     let mut keeping = BTreeSet::new();
     let mut latest: Vec<Vec<usize>> = Vec::new();
     let mut verdicts = Vec::new();
-    for period in 0..problem.periods {
+    for period in 0..problem.periods() {
         let (mut rows, mut counted) = (Vec::new(), Vec::new());
         for &row in closed {
             let terms = problem.goal.rows[row].form.0.iter();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use orebound_closure::Precedence;
 use orebound_model::memory::{NODE, NUMBER};
-use orebound_model::{Dated, Form, Problem, Quantity, Row, limits};
+use orebound_model::{Dated, Problem, Quantity, limits};
 
 use super::FORBIDDEN;
 use super::header::{Header, Keyword, Kind, Shape};
@@ -253,18 +253,14 @@ impl Body {
         for (resource, (columns, limits)) in self.amounts.into_iter().zip(self.resource_limits).enumerate() {
             let name = format!("resource {resource}");
             let quantity = problem.add_quantity(Quantity::steady(&name, columns.into_iter().map(finished).collect()));
-            for (period, (min, max)) in (0..).zip(limits.into_iter().flatten()) {
-                let name = format!("{name} in period {period}");
-                problem.goal.rows.extend(Row::between(&name, &Form::flow(quantity, period), min, max));
-            }
+            problem.limit_resource(quantity, limits.into_iter().flatten());
         }
         let general = self.general_amounts.into_iter().zip(self.general_limits.into_iter().flatten());
         for (row, (entries, (min, max))) in general.enumerate() {
             let name = format!("general row {row}");
             let entries = entries.into_iter().map(|(entry, _)| entry).collect();
             let quantity = problem.add_quantity(Quantity::dated(&name, self.shape.destinations, entries));
-            let form = Form::over_periods(quantity, (0..periods).map(|_| 1.0));
-            problem.goal.rows.extend(Row::between(&name, &form, min, max));
+            problem.limit_total(quantity, min, max);
         }
         Ok(problem)
     }

@@ -19,7 +19,7 @@ const PURCHASE_COMMENT: &str = "%buy ";
 /// Reads a schedule for `problem`. Where that has one period and one destination, a list of blocks serves too.
 pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileError> {
     let destinations = problem.named_destinations();
-    let periods = usize::from(problem.periods);
+    let periods = usize::from(problem.periods());
     let (mut extractions, mut reclaims, mut purchases) = (Vec::new(), Vec::new(), Vec::new());
     Text::open(path)?.for_each_line(|_, line| {
         // To a problem without piles or expansions these are comments like any other.
@@ -43,16 +43,16 @@ pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileErr
         if words.rest().eq_ignore_ascii_case(b"EOF") {
             return Ok(());
         }
-        if extractions.len() > problem.blocks * destinations * usize::from(problem.periods) {
+        if extractions.len() > problem.blocks * destinations * usize::from(problem.periods()) {
             return Err("the schedule has more lines than the model has blocks, destinations and periods".into());
         }
         let block = Block(words.index("block", problem.blocks)? as u32);
-        if problem.periods == 1 && destinations == 1 && words.end("").is_ok() {
+        if problem.periods() == 1 && destinations == 1 && words.end("").is_ok() {
             extractions.push(Extraction::new(block, Destination(0), Period(0), 1.0));
             return Ok(());
         }
         let destination = Destination(words.index("destination", destinations)? as u16);
-        let period = Period(words.index("period", problem.periods.into())? as u16);
+        let period = Period(words.index("period", problem.periods().into())? as u16);
         extractions.push(Extraction::new(block, destination, period, words.number("fraction")?));
         words.end("a block, a destination, a period and a fraction")
     })?;

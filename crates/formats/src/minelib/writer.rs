@@ -80,7 +80,7 @@ impl<'a> Layout<'a> {
                 .zip(undiscounted(problem, 0))
                 .all(|(a, b)| (a - b).abs() <= ROUNDING * b.abs())
         };
-        let periods = 0..problem.periods;
+        let periods = 0..problem.periods();
         let turns: Vec<_> = if periods.clone().all(is_steady) { vec![None] } else { periods.map(Some).collect() };
         let routes = turns.iter().flat_map(|&turn| (0..problem.destinations.len()).map(move |d| (d, turn))).collect();
         let mut layout = Self { problem, routes, resources: Vec::new(), general: Vec::new(), row_names: Vec::new() };
@@ -88,7 +88,7 @@ impl<'a> Layout<'a> {
             let weights = problem.prices(&row.form);
             let period = row.periods().next().unwrap_or(0);
             let (min, max) = if row.form.0.iter().all(|term| term.period == period && !is_dated(term.quantity)) {
-                let empty = || vec![OPEN; problem.periods.into()];
+                let empty = || vec![OPEN; problem.periods().into()];
                 let resource = place(&mut layout.resources, weights.period(period).to_vec(), empty);
                 layout.row_names.push(format!("resource {resource} in period {period}"));
                 &mut layout.resources[resource].1[usize::from(period)]
@@ -111,7 +111,7 @@ impl<'a> Layout<'a> {
         writeln!(out, "NAME: {}", problem.name.replace(char::is_control, " "))?;
         writeln!(out, "TYPE: {}\nNBLOCKS: {}", format!("{kind:?}").to_uppercase(), problem.blocks)?;
         if kind != Kind::Upit {
-            writeln!(out, "NPERIODS: {}", problem.periods)?;
+            writeln!(out, "NPERIODS: {}", problem.periods())?;
             if kind == Kind::Pcpsp {
                 writeln!(
                     out,
@@ -121,7 +121,7 @@ impl<'a> Layout<'a> {
                 )?;
             }
             writeln!(out, "NRESOURCE_SIDE_CONSTRAINTS: {}", self.resources.len() + usize::from(turns))?;
-            writeln!(out, "DISCOUNT_RATE: {}", problem.rate)?;
+            writeln!(out, "DISCOUNT_RATE: {}", problem.timeline.rate())?;
         }
         self.write_values(out, kind)?;
         if kind != Kind::Upit {
@@ -158,7 +158,8 @@ impl<'a> Layout<'a> {
     /// After the problem's resources comes one for each turn, which closes its destinations in the other periods.
     fn write_resources(&self, out: &mut dyn Write, kind: Kind, turns: u16) -> io::Result<()> {
         let problem = self.problem;
-        let closing = |turn: u16| (0..problem.periods).map(|t| if t == turn { OPEN } else { (OPEN.0, 0.0) }).collect();
+        let closing =
+            |turn: u16| (0..problem.periods()).map(|t| if t == turn { OPEN } else { (OPEN.0, 0.0) }).collect();
         let limits = self.resources.iter().map(|(_, limits)| limits.clone()).chain((0..turns).map(closing));
         writeln!(out, "RESOURCE_CONSTRAINT_LIMITS:")?;
         for (resource, limits) in limits.enumerate() {
@@ -191,7 +192,7 @@ impl<'a> Layout<'a> {
         writeln!(out, "GENERAL_CONSTRAINT_COEFFICIENTS:")?;
         for (row, (weights, _)) in self.general.iter().enumerate() {
             for (route, &(destination, _)) in self.routes.iter().enumerate() {
-                for period in 0..self.problem.periods {
+                for period in 0..self.problem.periods() {
                     for (block, amount) in nonzero(self.problem.values(weights.period(period), destination, period)) {
                         writeln!(out, "{block} {route} {period} {row} {amount:?}")?;
                     }

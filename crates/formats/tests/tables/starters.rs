@@ -16,8 +16,8 @@ fn numbered_benches_count_down_and_are_not_one_metre_high() {
     let folder = Folder::of("x,y,bench,density,cu\n5,5,1,2,0\n15,5,1,2,0\n5,15,1,2,0\n5,5,2,2,2\n");
     let model = folder.model(&folder.starter());
     let mine = model.mine().unwrap();
-    assert_eq!(mine.geometry.as_ref().unwrap().cells, [[0, 0, 1], [1, 0, 1], [0, 1, 1], [0, 0, 0]]);
-    assert_eq!((mine.tonnes[0], mine.scenario.mining.reference_elevation), (2000.0, Some(1.0)));
+    assert_eq!(mine.deposit.geometry.as_ref().unwrap().cells, [[0, 0, 1], [1, 0, 1], [0, 1, 1], [0, 0, 0]]);
+    assert_eq!((mine.deposit.tonnes[0], mine.scenario.mining.reference_elevation), (2000.0, Some(1.0)));
 }
 
 #[test]

@@ -66,7 +66,7 @@ impl Folder {
     }
 
     pub fn numbers(&self, scenario: &str, column: &str) -> Vec<f64> {
-        self.model(scenario).mine().unwrap().source.numbers(column).to_vec()
+        self.model(scenario).mine().unwrap().deposit.source.numbers(column).to_vec()
     }
 
     pub fn starter(&self) -> String {

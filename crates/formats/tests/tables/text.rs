@@ -14,7 +14,7 @@ fn the_code_page_is_judged_on_the_whole_file() {
     for bytes in [&WINDOWS_1251.encode(&table).0, table.as_bytes()] {
         for scenario in [&scenario, &named] {
             let folder = Folder::of(bytes);
-            assert_eq!(folder.model(scenario).mine().unwrap().source.labels["rock"].names, ["waste", "руда"]);
+            assert_eq!(folder.model(scenario).mine().unwrap().deposit.source.labels["rock"].names, ["waste", "руда"]);
             assert!(folder.passed_through(scenario) == table);
         }
     }

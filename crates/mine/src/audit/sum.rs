@@ -6,7 +6,7 @@ const TOLERANCE: f64 = 2e-8;
 const NEGLIGIBLE: f64 = 1e-200;
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Sum {
+pub(crate) struct Sum {
     pub total: f64,
     /// The sum of the terms without their signs.
     pub size: f64,

@@ -17,14 +17,14 @@ const CENTRE_TO_CREST: f64 = 0.52;
 
 /// Rock of one make-up.
 #[derive(Clone, Copy)]
-pub(super) enum Ore<'a> {
+pub(crate) enum Ore<'a> {
     /// A row of the table, and the block that it is in.
     Row(usize, usize),
     /// What a pile holds at first.
     Stock(&'a Opening),
 }
 
-pub(super) struct Terms<'a> {
+pub(crate) struct Terms<'a> {
     pub scenario: &'a Scenario,
     pub metals: Vec<MetalTerms<'a>>,
     pub plants: Vec<PlantTerms<'a>>,
@@ -39,7 +39,7 @@ pub(super) struct Terms<'a> {
     benches: Option<Benches<'a>>,
 }
 
-pub(super) struct MetalTerms<'a> {
+pub(crate) struct MetalTerms<'a> {
     /// The column of its grades, or of what rows contain.
     grades: &'a [f64],
     /// For the latter, what a tonne contains at a grade of 1.
@@ -53,7 +53,7 @@ pub(super) struct MetalTerms<'a> {
     selling_cost: f64,
 }
 
-pub(super) struct PlantTerms<'a> {
+pub(crate) struct PlantTerms<'a> {
     costs: Figures<'a>,
     /// Each metal that it recovers, and the recovery.
     recoveries: Vec<(usize, Figures<'a>)>,
@@ -346,7 +346,7 @@ fn expected_prices(metal: &Metal, periods: usize) -> Vec<f64> {
 }
 
 /// The last number of a list holds for all later periods.
-pub(super) fn in_period(list: &ByPeriod, period: usize) -> f64 {
+pub(crate) fn in_period(list: &ByPeriod, period: usize) -> f64 {
     list.0.iter().take(period + 1).next_back().copied().unwrap_or(0.0)
 }
 
@@ -363,7 +363,7 @@ fn figures<'a>(figure: Option<&'a ByRock>, table: &'a BlockTable, rocks: Option<
 }
 
 /// Names match in any letter case, and as numbers.
-pub(super) fn is_same_name(a: &str, b: &str) -> bool {
+pub(crate) fn is_same_name(a: &str, b: &str) -> bool {
     let [a, b] = [a, b].map(|name| name.trim().to_lowercase());
     let numbers = [&a, &b].map(|name| name.replace(',', ".").parse::<f64>());
     a == b || matches!(numbers, [Ok(a), Ok(b)] if a == b)

@@ -1,7 +1,147 @@
-//! The features of a scenario.
+//! The features of a scenario. Each is a [`Component`], which has all that the engine knows of it in one file or folder.
+//!
+//! A new one is registered in [`COMPONENTS`]. `docs/architecture.md` walks through an example.
 
+mod blending;
+mod builder;
+mod capacity;
 mod expansions;
 mod limits;
 pub mod phases;
-pub(crate) mod stockpiles;
-mod validate;
+mod plan;
+mod stockpiles;
+
+use std::sync::Arc;
+
+use orebound_closure::Precedence;
+use orebound_model::{Problem, Schedule};
+
+use crate::audit::{self, Books, Discrepancy, Stated, Terms};
+use crate::deposit::records::derived_grades;
+use crate::figures::Figures;
+use crate::production::{Output, Production};
+use crate::scenario::checks::Checked;
+use crate::{BlockTable, Deposit, Layout, Mine, MineError, Model, Regular, Scenario};
+use builder::{Builder, End};
+pub use expansions::PURCHASE_COLUMNS;
+use plan::Plan;
+pub use stockpiles::{RECLAIM_COLUMNS, take_opening_amounts};
+
+/// Each step below goes through them in this order. Expansions follow the limits that they raise and the piles that keep
+/// the mine open, and phases come last, for they keep a copy of the problem without them.
+const COMPONENTS: &[&dyn Component] = &[
+    &capacity::Capacity,
+    &blending::Blending,
+    &limits::OwnLimits,
+    &stockpiles::Stockpiles,
+    &expansions::Expansions,
+    &phases::Phasing,
+];
+
+/// One feature. A scenario without its keys gives it nothing to do.
+trait Component: Sync {
+    /// Checks its keys, as far as that can be done without the block table.
+    fn validate(&self, scenario: &Scenario) -> Checked;
+
+    /// Adds its quantities, rows, cash and arcs to the problem.
+    fn build(&self, mine: &Mine, builder: &mut Builder) -> Result<(), MineError>;
+
+    /// Adds what it can only work out once every component has built its part.
+    fn complete(&self, _mine: &mut Mine, _problem: &mut Problem) -> Result<(), MineError> {
+        Ok(())
+    }
+
+    /// Enters any rock that it moves, money that it pays and limits that it raises in the books of an audit.
+    fn enter(&self, _books: &mut Books) {}
+
+    /// States its limits from the keys and the `books`. This shares no arithmetic with [`build`](Self::build).
+    fn audit(&self, books: &Books) -> Vec<Stated>;
+
+    /// Adds what it has to show of a `plan`.
+    fn show(&self, plan: &Plan, figures: &mut Figures);
+}
+
+impl Scenario {
+    /// Checks each key's range, and that the keys agree.
+    pub fn validate(&self) -> Checked {
+        self.validate_economics()?;
+        for component in COMPONENTS {
+            component.validate(self)?;
+        }
+        self.validate_uncertainty()
+    }
+}
+
+impl Mine {
+    /// Builds the problem. `graph` replaces the slopes. If that `is_listed`, it has a node for every row.
+    pub fn build(
+        mut scenario: Scenario,
+        source: Arc<BlockTable>,
+        graph: Option<Arc<Precedence>>,
+        is_listed: bool,
+    ) -> Result<(Self, Problem), MineError> {
+        scenario.validate()?;
+        scenario.check_memory(source.rows, None)?;
+        source.validate(&scenario)?;
+        let regular = Regular::new(&scenario.deposit(), &source, graph.is_some() && is_listed)?;
+        if let (None, Some(geometry)) = (&graph, &regular.geometry) {
+            scenario.check_memory(regular.table.rows, Some(geometry.shape))?;
+        }
+        let deposit = Deposit::new(source, regular, &scenario.slopes, graph)?;
+        for (name, metal) in scenario.metals.iter_mut().filter(|(_, metal)| metal.contained.is_some()) {
+            metal.grade = derived_grades(name);
+        }
+        let mut mine = Self { scenario, deposit, phases: None, routes: None, layout: Layout::default(), stocks: None };
+        let mut problem = mine.assemble()?;
+        for component in COMPONENTS {
+            component.complete(&mut mine, &mut problem)?;
+        }
+        Ok((mine, problem))
+    }
+
+    /// Values the blocks, and has each component build its part.
+    fn assemble(&mut self) -> Result<Problem, MineError> {
+        let problem = self.value_blocks()?;
+        let mut builder = Builder::new(self, problem);
+        for component in COMPONENTS {
+            component.build(self, &mut builder)?;
+        }
+        let (problem, layout) = builder.finish(self).map_err(|error| MineError::key(&["slopes"], error))?;
+        problem.validate().map_err(|error| MineError::key(&["blocks"], error))?;
+        self.layout = layout;
+        Ok(problem)
+    }
+}
+
+/// Checks that the nominal `problem` of `mine` counts `schedule` as the scenario says. That need not be feasible.
+///
+/// The time is linear in the blocks and the schedule.
+pub fn audit(mine: &Mine, problem: &Problem, schedule: &Schedule) -> Result<(), Discrepancy> {
+    // The scenario has no rules for piles that are not mixed.
+    if schedule.unmixed().is_some() {
+        return Ok(());
+    }
+    let terms = Terms::new(&mine.scenario, &mine.deposit.source, &mine.deposit.table, |block| problem.is_air(block));
+    let mut books = audit::open_books(mine, &terms, schedule)?;
+    for component in COMPONENTS {
+        component.enter(&mut books);
+    }
+    let stated = COMPONENTS.iter().flat_map(|component| component.audit(&books)).collect();
+    audit::compare(&books, stated, problem)
+}
+
+impl Figures {
+    /// What all components show of `schedule`, which has this `production`. A model without a scenario has none.
+    ///
+    /// `prices` has the shadow price of each of the problem's rows, or is empty.
+    pub fn of(model: &Model, schedule: &Schedule, production: &Production, prices: &[f64]) -> Self {
+        let mut figures = Self::default();
+        if let (Some(mine), Output::Tonnes(tonnes)) = (model.mine(), &production.output) {
+            let plan = Plan::new(model, mine, schedule, tonnes, &production.flows, prices);
+            for component in COMPONENTS {
+                component.show(&plan, &mut figures);
+            }
+        }
+        figures
+    }
+}

@@ -127,6 +127,12 @@ impl TableRecords {
         (block != NO_BLOCK).then_some(block as usize)
     }
 
+    /// The rows of a block.
+    pub fn rows_of(&self, block: usize) -> impl Iterator<Item = usize> + Clone {
+        let members = self.members.iter().flat_map(move |members| members.of(block));
+        members.chain(self.members.is_none().then_some(block))
+    }
+
     /// For each block, the sum of `amount(row, block)` over its rows.
     pub fn summed(&self, amount: impl Fn(usize, usize) -> f64 + Sync + Send) -> Vec<f64> {
         match &self.members {

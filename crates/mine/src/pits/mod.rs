@@ -6,7 +6,7 @@ use orebound_closure::nested_closures;
 use orebound_model::{Block, Problem, Table};
 use serde::{Deserialize, Serialize};
 
-use crate::economics::best_destination;
+use crate::economics::routes::best_destination;
 use crate::mine::Mine;
 use crate::model::Model;
 use crate::pits::yields::Yield;
@@ -54,7 +54,7 @@ impl NestedPits {
         (1..=count).map(|shell| shell as f64 / count as f64).collect()
     }
 
-    /// The same at any revenue `factors`, in ascending order.
+    /// The best pits at any revenue `factors`, in ascending order.
     pub fn at(model: &Model, factors: &[f64], scale: f64, should_stop: &(dyn Fn() -> bool + Sync)) -> Option<Self> {
         let free = model.without_phases();
         let model = &Model { problem: free.problem.with_piles_closed(), ..free };
@@ -88,7 +88,7 @@ impl NestedPits {
         let yields = model
             .mine()
             .zip(plants.as_ref())
-            .map(|(mine, plants)| Yield::of_shells(mine, &members, factors.len(), &values, plants));
+            .map(|(mine, plants)| Yield::of_shells(mine, &problem.timeline, &members, factors.len(), &values, plants));
         members.sort();
         let (blocks, first_shells): (Vec<Block>, Vec<u16>) = members.into_iter().unzip();
         let value = blocks.iter().fold(0.0, |sum, block| sum + values[block.index()]);
@@ -123,7 +123,7 @@ pub(crate) fn is_ore(problem: &Problem, mine: &Mine, prices: &Table) -> Vec<bool
     best_plants(problem, mine, prices).iter().map(Option::is_some).collect()
 }
 
-/// For each block that is, that plant.
+/// For each block, the plant at which it is worth most, unless it is worth more as waste.
 fn best_plants(problem: &Problem, mine: &Mine, prices: &Table) -> Vec<Option<u16>> {
     let plants = problem.destinations.len().min(mine.scenario.destinations.len());
     let values: Vec<Vec<f64>> = (0..plants).map(|d| problem.values(prices.period(0), d, 0)).collect();

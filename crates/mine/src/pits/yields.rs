@@ -1,6 +1,6 @@
 //! What a shell holds, and what it is worth if it is mined in the best and in the worst order.
 
-use orebound_model::{Block, limits};
+use orebound_model::{Block, Timeline, limits};
 use serde::{Deserialize, Serialize};
 
 use crate::mine::Mine;
@@ -29,6 +29,8 @@ struct Parcel {
 #[derive(Clone)]
 struct Pace<'a> {
     mine: &'a Mine,
+    /// The mine's periods, and as many more as any mine may have.
+    timeline: &'a Timeline,
     period: u16,
     /// What the period has taken so far, as a parcel counts it.
     used: Vec<f64>,
@@ -39,6 +41,7 @@ impl Yield {
     /// `members` are the blocks with their shells, which count from 1, in the order of those. Ore goes to its one of `plants`.
     pub(crate) fn of_shells(
         mine: &Mine,
+        timeline: &Timeline,
         members: &[(Block, u16)],
         shells: usize,
         values: &[f64],
@@ -48,7 +51,8 @@ impl Yield {
         let rock = scenario.destinations.len();
         let benches = mine.deposit.geometry.as_ref().map_or(1, |geometry| geometry.shape[2] as usize);
         let empty = vec![Parcel { value: 0.0, tonnes: vec![0.0; rock + 1] }; benches];
-        let start = Pace { mine, period: 0, used: vec![0.0; rock + 1], present_value: 0.0 };
+        let timeline = &timeline.extended_to(limits::PERIODS as u16);
+        let start = Pace { mine, timeline, period: 0, used: vec![0.0; rock + 1], present_value: 0.0 };
         let grades: Vec<_> = scenario.metals.values().map(|metal| mine.grades(metal)).collect();
         let (mut best, mut whole, mut held) = (start.clone(), empty.clone(), vec![0.0; grades.len()]);
         let mut members = members.iter().peekable();
@@ -63,11 +67,17 @@ impl Yield {
                     parcel.tonnes[rock] += mine.deposit.tonnes[block];
                     parcel.tonnes[plants[block].map_or(rock, usize::from)] += ore;
                 }
-                held.iter_mut().zip(&grades).for_each(|(held, grades)| *held += ore * grades[block]);
+                for (held, grades) in held.iter_mut().zip(&grades) {
+                    *held += ore * grades[block];
+                }
             }
             let mut worst = start.clone();
-            whole.iter().for_each(|parcel| worst.take(parcel));
-            ring.iter().for_each(|parcel| best.take(parcel));
+            for parcel in &whole {
+                worst.take(parcel);
+            }
+            for parcel in &ring {
+                best.take(parcel);
+            }
             Self { held: held.clone(), best_case: best.present_value, worst_case: worst.present_value }
         };
         (1..=shells).map(next).collect()
@@ -81,16 +91,17 @@ impl Pace<'_> {
             || scenario.destinations.values().map(|plant| &plant.max_tonnes).chain([&scenario.mining.max_tonnes]);
         let mut left = 1.0;
         // Whatever is left after the most periods that a mine may have is worth nothing.
-        while usize::from(self.period) < limits::PERIODS {
+        while self.period < self.timeline.periods() {
             let room = |(most, used): (&Option<ByPeriod>, &f64)| {
                 most.as_ref().map_or(f64::INFINITY, |most| most.at(self.period) - used)
             };
             let shares = maximums().zip(&self.used).map(room).zip(&parcel.tonnes).filter(|(_, tonnes)| **tonnes > 0.0);
             let share = shares.map(|(room, tonnes)| (room / tonnes).max(0.0)).fold(left, f64::min);
-            self.present_value +=
-                share * parcel.value / (1.0 + scenario.schedule.discount_rate).powi(self.period.into());
+            self.present_value += share * parcel.value * self.timeline.discount(self.period);
             if share == left {
-                self.used.iter_mut().zip(&parcel.tonnes).for_each(|(used, tonnes)| *used += share * tonnes);
+                for (used, tonnes) in self.used.iter_mut().zip(&parcel.tonnes) {
+                    *used += share * tonnes;
+                }
                 return;
             }
             left -= share;

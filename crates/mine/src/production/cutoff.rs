@@ -22,6 +22,13 @@ pub struct Cutoffs {
 }
 
 impl Cutoffs {
+    /// What they are stated in, such as "% cu equivalent".
+    #[doc(hidden)]
+    pub fn unit(&self, mine: &Mine) -> String {
+        let equivalent = if self.is_equivalent { " equivalent" } else { "" };
+        format!("{} {}{equivalent}", mine.scenario.metals[self.metal].unit.symbol(), mine.metal_name(self.metal))
+    }
+
     /// Those that `shares` set at the scenario's `destination`, unless the scenario has no metals.
     pub fn of(mine: &Mine, destination: usize, shares: &[Extraction], prices: &Prices) -> Option<Self> {
         Self::with_stocks(mine, destination, shares, &[], prices)

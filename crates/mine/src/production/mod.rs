@@ -4,8 +4,7 @@ pub(crate) mod cutoff;
 pub(crate) mod placed;
 pub mod stock;
 
-use orebound_model::outlays::{capital, purchase_periods};
-use orebound_model::{Extraction, Problem, Schedule, Sense, Table, flows};
+use orebound_model::{Extraction, Problem, Schedule, Table, flows};
 
 use crate::mine::Mine;
 use crate::model::Model;
@@ -21,19 +20,8 @@ pub struct Production {
     pub cash_flow: Vec<f64>,
     /// What that is worth in the first period.
     pub present_value: Vec<f64>,
-    /// The parts of the cash flow, unless ready-made values hide them.
-    pub money: Option<Money>,
-}
-
-/// The cash flow is the revenue less the costs and the capital.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Money {
-    /// What the metal sells for.
-    pub revenue: Vec<f64>,
-    /// Mining, processing, reclaiming, selling and fixed costs.
-    pub costs: Vec<f64>,
-    /// What expansions cost.
-    pub capital: Vec<f64>,
+    /// The total of each of the problem's quantities.
+    pub flows: Table,
 }
 
 /// What is mined, in the terms that the model has.
@@ -67,8 +55,6 @@ pub struct Tonnes {
     pub recovered: Vec<Flow>,
     /// Each stockpile's course.
     pub stocks: Vec<Stock>,
-    /// What each of the planner's own limits counts.
-    pub counted: Vec<Flow>,
 }
 
 /// The amounts of one quantity.
@@ -91,15 +77,6 @@ pub struct Feed {
     pub cutoffs: Option<Cutoffs>,
 }
 
-/// What one more unit of a quantity would add to the bound.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Worth {
-    /// Its position in [`Problem::quantities`].
-    pub quantity: usize,
-    /// The dual of its maximum, in each period that has one.
-    pub duals: Vec<Option<f64>>,
-}
-
 impl Production {
     /// Leaves out any share that the model has no place for.
     pub fn of(model: &Model, schedule: &Schedule) -> Self {
@@ -112,30 +89,18 @@ impl Production {
                 Output::Tonnes(Tonnes::of(problem, mine, &flows, &shares, Stock::of(problem, mine, schedule)))
             }
             None => Output::Resources {
-                blocks: by_period(problem.periods.into(), &shares, |share| share.fraction),
-                used: (1..problem.quantities.len()).map(|quantity| Flow::of(problem, &flows, quantity)).collect(),
+                blocks: by_period(problem.periods().into(), &shares, |share| share.fraction),
+                used: (0..problem.quantities.len())
+                    .filter(|&quantity| quantity != Problem::VALUE)
+                    .map(|quantity| Flow::of(problem, &flows, quantity))
+                    .collect(),
             },
         };
         let prices = problem.prices(&problem.npv);
         let earned = |t: u16| flows.period(t).iter().zip(prices.period(t)).map(|(flow, price)| flow * price).sum();
-        let present_value: Vec<f64> = (0..problem.periods).map(earned).collect();
+        let present_value: Vec<f64> = (0..problem.periods()).map(earned).collect();
         let cash_flow: Vec<f64> = (0..).zip(&present_value).map(|(t, value)| value / problem.discount(t)).collect();
-        let is_priced = |mine: &&Mine| mine.scenario.destinations.values().all(|plant| plant.value.is_none());
-        let money = model.mine().filter(is_priced).map(|mine| {
-            let sales = |t: u16| {
-                mine.scenario
-                    .metals
-                    .values()
-                    .zip(&mine.layout.recovered)
-                    .map(|(metal, &at)| metal.price(t) * flows.period(t)[at])
-                    .sum()
-            };
-            let revenue: Vec<f64> = (0..problem.periods).map(sales).collect();
-            let capital = capital(problem, &purchase_periods(problem, schedule));
-            let costs = (0..revenue.len()).map(|t| revenue[t] - capital[t] - cash_flow[t]).collect();
-            Money { revenue, costs, capital }
-        });
-        Self { output, cash_flow, present_value, money }
+        Self { output, cash_flow, present_value, flows }
     }
 }
 
@@ -152,7 +117,7 @@ impl Tonnes {
         let flow = |&quantity: &usize| Flow::of(problem, flows, quantity);
         let mined = flow(&mine.layout.rock);
         let fed: Vec<Flow> = mine.layout.fed.iter().map(flow).collect();
-        let mut reclaimed = vec![vec![0.0; problem.periods.into()]; fed.len()];
+        let mut reclaimed = vec![vec![0.0; problem.periods().into()]; fed.len()];
         for (pile, stock) in stocks.iter().enumerate() {
             for (total, tonnes) in reclaimed[mine.scenario.fed_by(pile)].iter_mut().zip(&stock.reclaimed.tonnes) {
                 *total += tonnes;
@@ -166,14 +131,13 @@ impl Tonnes {
         }
         let feeds = mine.plants().map(|plant| Feed::of(mine, plant, &fed[plant].amounts, shares, &stocks)).collect();
         let recovered = mine.layout.recovered.iter().filter(|&&quantity| problem.quantities[quantity].has_columns());
-        let counted = mine.layout.counted.iter().map(flow).collect();
-        Self { recovered: recovered.map(flow).collect(), mined, fed, reclaimed, strip_ratio, feeds, stocks, counted }
+        Self { recovered: recovered.map(flow).collect(), mined, fed, reclaimed, strip_ratio, feeds, stocks }
     }
 }
 
 impl Flow {
     fn of(problem: &Problem, flows: &Table, quantity: usize) -> Self {
-        Self { quantity, amounts: (0..problem.periods).map(|t| flows.period(t)[quantity]).collect() }
+        Self { quantity, amounts: (0..problem.periods()).map(|t| flows.period(t)[quantity]).collect() }
     }
 }
 
@@ -194,23 +158,6 @@ impl Feed {
         }
         let cutoffs = Cutoffs::with_stocks(mine, destination, &sent, stocks, &mine.expected_prices());
         Self { destination, head_grades, cutoffs }
-    }
-}
-
-impl Worth {
-    /// One for each quantity that has a maximum of its own, given the dual of each of the problem's rows.
-    pub fn of_capacities(problem: &Problem, duals: impl IntoIterator<Item = f64>) -> Vec<Self> {
-        let mut worths: Vec<Self> =
-            (0..problem.quantities.len()).map(|quantity| Self { quantity, duals: Vec::new() }).collect();
-        for (row, dual) in problem.goal.rows.iter().zip(duals) {
-            if let ([term], Sense::AtMost) = (&row.form.0[..], row.sense) {
-                let duals = &mut worths[term.quantity].duals;
-                duals.resize(problem.periods.into(), None);
-                duals[usize::from(term.period)] = Some(dual);
-            }
-        }
-        worths.retain(|worth| !worth.duals.is_empty());
-        worths
     }
 }
 

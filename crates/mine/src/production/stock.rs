@@ -49,7 +49,7 @@ impl Stock {
     /// One for each pile of `mine`.
     pub fn of(problem: &Problem, mine: &Mine, schedule: &Schedule) -> Vec<Self> {
         let mixing = Mixing::of(problem, schedule);
-        let periods = usize::from(problem.periods);
+        let periods = usize::from(problem.periods());
         let shares = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
         let mined: f64 = shares.map(|share| mine.ore_of(share)).sum();
         let mut stocks = Vec::new();

@@ -2,18 +2,20 @@
 #![allow(missing_docs)]
 
 pub(crate) mod blocks;
+pub(crate) mod checks;
 mod memory;
 mod metals;
 pub(crate) mod phases;
 pub(crate) mod plans;
 mod uncertainty;
 mod unused_keys;
-pub(crate) mod validate;
+mod validate;
 pub(crate) mod values;
 
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
+use orebound_model::{Key, Sense, Stream};
 use serde::Deserialize;
 
 pub use blocks::{ANY_NEGATIVE, Blocks, Decimal, Direction, by_axis};
@@ -165,9 +167,32 @@ impl Scenario {
         self.destinations.keys().chain(self.stockpiles.keys())
     }
 
+    /// All that is mined, and then the feed of each destination.
+    pub fn streams(&self) -> impl Iterator<Item = Stream> + use<> {
+        std::iter::once(Stream::Mined).chain((0..self.destinations.len()).map(Stream::Feed))
+    }
+
+    /// The table that holds the keys of `stream`: `mining`, or that of a destination.
+    pub fn table_of(&self, stream: Stream) -> Vec<&str> {
+        match stream {
+            Stream::Mined => vec!["mining"],
+            Stream::Feed(at) => vec!["destinations", self.destinations.get_index(at).map_or("", |(name, _)| name)],
+        }
+    }
+
+    /// The key of a `word` in the table of `stream`.
+    pub fn key_of(&self, stream: Stream, word: &str) -> Key {
+        Key::new(&self.table_of(stream)).and(word)
+    }
+
     /// The position of the destination that a stockpile feeds.
     pub fn fed_by(&self, pile: usize) -> usize {
         self.destinations.get_index_of(&self.stockpiles[pile].feeds).unwrap_or(0)
+    }
+
+    /// What all expansions together add to the maximum of this `name`.
+    pub(crate) fn most_added_to(&self, name: &str) -> f64 {
+        self.expansions.values().filter_map(|keys| keys.adds.get(name)).sum()
     }
 
     /// The first of its parts that makes a plan decide more than its blocks, as a noun.
@@ -223,6 +248,14 @@ impl Scenario {
 }
 
 impl Plant {
+    /// Its minimum or its maximum head grades, by metal.
+    pub fn grade_limits(&self, sense: Sense) -> &IndexMap<String, ByPeriod> {
+        match sense {
+            Sense::AtLeast => &self.min_grade,
+            Sense::AtMost => &self.max_grade,
+        }
+    }
+
     /// Whether what goes to the destination of this `name` counts as waste.
     pub fn is_waste(&self, name: &str) -> bool {
         let says_so = ["waste", "dump"].iter().any(|word| name.to_lowercase().contains(word));

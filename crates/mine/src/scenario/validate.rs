@@ -2,56 +2,16 @@
 
 use std::ops::RangeInclusive;
 
-use crate::scenario::phases::PhaseKeys;
+use super::checks::{AMOUNT, Checked, by_period, require, within};
 use crate::{
-    Blocks, BoxKeys, ByPeriod, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations,
-    Routing, Scenario, Slopes, Source, Wall, suggestion,
+    Blocks, BoxKeys, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations, Routing,
+    Scenario, Slopes, Source, Wall, suggestion,
 };
 use orebound_model::{Problem, limits};
 
-pub(crate) type Checked = Result<(), MineError>;
-
-pub(crate) const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
-
-pub(crate) fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
-    if holds { Ok(()) } else { Err(MineError::key(key, cause)) }
-}
-
-pub(crate) fn within<'a>(
-    key: &[&str],
-    numbers: impl IntoIterator<Item = &'a f64>,
-    range: RangeInclusive<f64>,
-) -> Checked {
-    let Some(number) = numbers.into_iter().find(|number| !range.contains(number)) else { return Ok(()) };
-    let allowed = match range.into_inner() {
-        (least, most) if most >= limits::MAGNITUDE => format!("from {least} to 1e30"),
-        (0.0, 1.0) => "a fraction from 0 to 1 (0.9 is 90 %)".into(),
-        (least, most) => format!("from {least} to {most}"),
-    };
-    Err(MineError::key(key, format!("it is {number}, and must be {allowed}")))
-}
-
-pub(crate) fn by_period(key: &[&str], list: Option<&ByPeriod>, range: RangeInclusive<f64>) -> Checked {
-    require(list.is_none_or(|list| !list.0.is_empty()), key, "the list is empty")?;
-    within(key, list.iter().flat_map(|list| &list.0), range)
-}
-
-/// Checks a minimum and a maximum, at `key` with `min_` or `max_` before its word at `at`. The maximum may be
-/// `raised` by so much.
-fn interval(key: &[&str], at: usize, [min, max]: [Option<&ByPeriod>; 2], raised: f64) -> Checked {
-    let [min_word, max_word] = ["min", "max"].map(|end| format!("{end}_{}", key[at]));
-    let [min_key, max_key] = [&min_word, &max_word].map(|word| [&key[..at], &[&word[..]], &key[at + 1..]].concat());
-    by_period(&min_key, min, AMOUNT)?;
-    by_period(&max_key, max, 0.0..=f64::INFINITY)?;
-    let Some((min, max)) = min.zip(max) else { return Ok(()) };
-    let crossed = (0..limits::PERIODS as u16).find(|&t| min.at(t) > max.at(t) + raised);
-    let key = min_key.into_iter().map(String::from).collect();
-    crossed.map_or(Ok(()), |t| Err(MineError::Crossed { key, cause: format!("it is above {max_word} in period {t}") }))
-}
-
 impl Scenario {
-    /// Checks each key's range, and that the keys agree.
-    pub fn validate(&self) -> Checked {
+    /// Checks the keys of the deposit, the economics and the periods, which the components lean on.
+    pub(crate) fn validate_economics(&self) -> Checked {
         let is_short =
             self.currency.as_ref().is_none_or(|name| (1..=limits::CURRENCY_LENGTH).contains(&name.chars().count()));
         require(
@@ -85,12 +45,6 @@ impl Scenario {
         within(&["mining", "reference_elevation"], &mining.reference_elevation, -1e9..=1e9)?;
         let has_levels = mining.reference_elevation.is_none() || !self.blocks.coordinates().is_empty();
         require(has_levels, &["mining", "reference_elevation"], "it needs blocks.indices or blocks.centroids")?;
-        interval(
-            &["mining", "tonnes"],
-            1,
-            [mining.min_tonnes.as_ref(), mining.max_tonnes.as_ref()],
-            self.most_added_to("mining"),
-        )?;
         Problem::check_size(1, 1, self.destinations.len()).map_err(|error| MineError::key(&["destinations"], error))?;
         for (name, plant) in &self.destinations {
             self.validate_plant(name, plant)?;
@@ -108,17 +62,8 @@ impl Scenario {
         let schedule = &self.schedule;
         Problem::check_size(1, schedule.periods, 1).map_err(|error| MineError::key(&["schedule", "periods"], error))?;
         Problem::check_rate(schedule.discount_rate).map_err(|e| MineError::key(&["schedule", "discount_rate"], e))?;
-        let grade_limits = self.destinations.values().map(|plant| plant.min_grade.len() + plant.max_grade.len());
-        let rows = grade_limits.sum::<usize>().saturating_mul(schedule.periods);
-        let cause = format!("head-grade limits times periods come to {rows}, past the limit of {}", limits::GRADE_ROWS);
-        require(rows <= limits::GRADE_ROWS, &["schedule", "periods"], cause)?;
         let agrees = (schedule.routing == Routing::Column) == schedule.routing_column.is_some();
-        require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")?;
-        if let Some(phases) = &self.phases {
-            phases.validate(self)?;
-        }
-        self.validate_plans()?;
-        self.validate_uncertainty()
+        require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")
     }
 
     fn by_rock(&self, key: &[&str], numbers: Option<&ByRock>, range: RangeInclusive<f64>) -> Checked {
@@ -127,6 +72,14 @@ impl Scenario {
         let is_served = numbers.rocks().next().is_none() || self.blocks.rock.is_some();
         require(is_served, key, "figures by rock type need blocks.rock, the column of rock types")?;
         numbers.figures.values().try_for_each(|figure| by_period(key, Some(figure), range.clone()))
+    }
+
+    /// The metal of this `name`, which `key` refers to.
+    pub(crate) fn metal_at(&self, key: &[&str], name: &str) -> Result<&Metal, MineError> {
+        self.metals.get(name).ok_or_else(|| {
+            let hint = suggestion(name, self.metals.keys().map(String::as_str));
+            MineError::key(key, format!("no such metal in [metals]; {hint}"))
+        })
     }
 
     fn validate_plant(&self, name: &str, plant: &Plant) -> Checked {
@@ -139,15 +92,9 @@ impl Scenario {
         )?;
         let is_costed = plant.value.is_some() || self.mining.cost.is_some();
         require(is_costed, &["destinations", name], "it needs mining.cost, or a value column of its own")?;
-        interval(&key("tonnes"), 2, [plant.min_tonnes.as_ref(), plant.max_tonnes.as_ref()], self.most_added_to(name))?;
-        let known = |word: &str, metal: &str| {
-            self.metals.get(metal).ok_or_else(|| {
-                let hint = suggestion(metal, self.metals.keys().map(String::as_str));
-                MineError::key(&["destinations", name, word, metal], format!("no such metal in [metals]; {hint}"))
-            })
-        };
         for (metal, recovery) in &plant.recovery {
-            let is_priced = known("recovery", metal)?.is_priced() || plant.value.is_some();
+            let is_priced =
+                self.metal_at(&["destinations", name, "recovery", metal], metal)?.is_priced() || plant.value.is_some();
             require(is_priced, &["metals", metal], format!("it is recovered at {name}, so it needs a price"))?;
             let key = ["destinations", name, "recovery", metal];
             self.by_rock(&key, Some(recovery), 0.0..=1.0)?;
@@ -156,13 +103,6 @@ impl Scenario {
                 &key,
                 "a recovery cannot change by period",
             )?;
-        }
-        for (word, limits) in [("min_grade", &plant.min_grade), ("max_grade", &plant.max_grade)] {
-            for metal in limits.keys() {
-                known(word, metal)?;
-                let ends = [plant.min_grade.get(metal), plant.max_grade.get(metal)];
-                interval(&["destinations", name, "grade", metal], 2, ends, 0.0)?;
-            }
         }
         Ok(())
     }
@@ -302,7 +242,7 @@ impl Wall {
 }
 
 impl Scenario {
-    fn validate_uncertainty(&self) -> Checked {
+    pub(crate) fn validate_uncertainty(&self) -> Checked {
         for (word, deviation) in self.r#box.iter().flat_map(BoxKeys::all) {
             let key = ["box", word];
             within(&key, &deviation.fractions(), 0.0..=1.0)?;
@@ -365,27 +305,5 @@ impl Scenario {
             }
         }
         Ok(())
-    }
-}
-
-impl PhaseKeys {
-    fn validate(&self, scenario: &Scenario) -> Checked {
-        let sources = [self.column.is_some(), self.file.is_some(), self.count.is_some()];
-        let cause = "give one of column and file for phases of your own, or count to have them designed";
-        require(sources.iter().filter(|&&is_given| is_given).count() == 1, &["phases"], cause)?;
-        let has_places = !scenario.blocks.coordinates().is_empty();
-        require(has_places, &["phases"], "benches need blocks.indices or blocks.centroids")?;
-        within(&["phases", "count"], &self.count.map(|count| count as f64), 1.0..=limits::DESIGNED_PHASES as f64)?;
-        let has_angles = self.count.is_none() || scenario.slopes.file.is_none();
-        require(has_angles, &["phases", "count"], "a design needs slope angles, and not a file of precedences")?;
-        within(&["phases", "width"], &self.width, AMOUNT)?;
-        by_period(&["phases", "max_benches"], self.max_benches.as_ref(), 0.0..=f64::INFINITY)?;
-        within(&["phases", "advance"], [&self.advance], 0.0..=360.0)?;
-        let Some((least, most)) = self.min_lead.zip(self.max_lead) else { return Ok(()) };
-        let cause = format!(
-            "it is {least}, which contradicts max_lead = {most}: a phase would have to lead the next by more benches \
-             than it may"
-        );
-        require(least <= most, &["phases", "min_lead"], cause)
     }
 }

@@ -78,7 +78,7 @@ impl Site {
         let earliest = valuation.problem.open_periods(&mine.deposit.slopes, |node| node).first;
         let mut is_minable = minable(mine, geometry, corners);
         for (is_minable, &earliest) in is_minable.iter_mut().zip(&earliest) {
-            *is_minable &= earliest < valuation.problem.periods;
+            *is_minable &= earliest < valuation.problem.periods();
         }
         let mut zones = vec![vec![None; site.row * site.rows]; site.benches()];
         let mut tops = vec![None; site.row * site.rows];

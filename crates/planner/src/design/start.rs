@@ -31,7 +31,7 @@ const SHELLS: usize = 8;
 
 /// For each block of the pit without phases, how late it is mined there.
 pub(super) fn expected_periods(model: &Model, guide: &Relaxation, halt: &Halt) -> Vec<Option<f32>> {
-    let never = f32::from(model.problem.periods);
+    let never = f32::from(model.problem.periods());
     let mut times = vec![None; model.problem.blocks];
     for share in guide.plan.extractions() {
         *times[share.block.index()].get_or_insert(never) -= share.fraction as f32 * (never - f32::from(share.period.0));

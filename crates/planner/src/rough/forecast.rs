@@ -11,6 +11,7 @@ use orebound_model::Sense;
 use orebound_tree::Relaxation;
 use rand::Rng;
 
+use super::limits::{Treatment, treatment};
 use super::worth::{BLOCKS, CHARGES, TONNES, Valuation, Worth};
 
 /// A phase may be this many benches ahead of an earlier one. The slopes allow up to one, as their fronts happen to lie.
@@ -63,23 +64,23 @@ impl Terms {
     pub fn new(valuation: &Valuation, keys: &PhaseKeys, guide: &Relaxation, slices: usize) -> Self {
         let Valuation { problem, mine, .. } = valuation;
         let slices = slices as f64;
-        let periods = || 0..problem.periods;
+        let periods = || 0..problem.periods();
         // The rows have any capacity that was bought.
         let mut ends = vec![[0.0, f64::INFINITY]; periods().len()];
-        for (limit, row) in
-            mine.layout.limits.iter().zip(&problem.goal.rows).filter(|(limit, _)| limit.destination.is_none())
-        {
-            ends[usize::from(limit.period)][usize::from(limit.sense == Sense::AtMost)] = row.limit;
+        for limit in problem.goal.families().iter().filter(|limit| treatment(limit) == Treatment::MiningRate) {
+            for row in limit.rows.iter().map(|&at| &problem.goal.rows[at]) {
+                ends[usize::from(row.key.period)][usize::from(row.sense == Sense::AtMost)] = row.limit;
+            }
         }
         let tonnes = |t: u16| ends[usize::from(t)].map(|end| end / valuation.tonnes);
         let mut paces =
-            vec![if guide.value.is_some() { 0.0 } else { 1.0 / f64::from(problem.periods) }; periods().len()];
+            vec![if guide.value.is_some() { 0.0 } else { 1.0 / f64::from(problem.periods()) }; periods().len()];
         for share in guide.plan.extractions() {
             paces[share.period.index()] += mine.tonnes_of(share) / valuation.tonnes;
         }
         let scale = guide.value.map(|value| value.abs() / valuation.money).filter(|&scale| scale > 0.0).unwrap_or(1.0);
         Self {
-            discounts: periods().map(|t| problem.discount(t)).collect(),
+            discounts: problem.timeline.discounts().to_vec(),
             credits: valuation.credits(),
             tonnes: periods().map(tonnes).collect(),
             sinking: periods()

@@ -5,8 +5,10 @@
 
 mod forecast;
 mod fronts;
+mod limits;
 mod worth;
 
 pub(crate) use forecast::{Cut, Depths, Forecast, Terms};
 pub(crate) use fronts::rough_schedule;
+pub(crate) use limits::{Treatment, treatment};
 pub(crate) use worth::{BLOCKS, TONNES, Valuation, Worth};

@@ -5,9 +5,11 @@
 //! those. For any rock, the least over the charges of its value plus the charge on a period's capacity is about what the
 //! best cut-offs make of it.
 
-use orebound_mine::{Mine, Topic, best_destination};
-use orebound_model::{Problem, Table};
+use orebound_mine::{Mine, best_destination};
+use orebound_model::{FamilyRows, Problem, Table};
 use orebound_tree::Relaxation;
+
+use super::limits::{Owner, Treatment, treatment};
 
 /// How many charges there are.
 pub(crate) const CHARGES: usize = 14;
@@ -74,21 +76,22 @@ impl<'a> Valuation<'a> {
         let objective = problem.prices(&problem.npv);
         let prices = (0..problem.quantities.len()).map(|quantity| mean(&objective, quantity)).collect();
 
-        let priced = priced_limits(problem, mine, guide, &weights);
+        let families = problem.goal.families();
+        let priced = priced_limits(problem, &families, guide, &weights);
         let rent = |limits: &&PricedLimits| limits.price * problem.goal.rows[limits.rows[0]].limit.abs();
-        let main = priced.iter().max_by(|a, b| rent(a).total_cmp(&rent(b))).map(|limits| limits.destination);
+        let main = priced.iter().max_by(|a, b| rent(a).total_cmp(&rent(b))).map(|limits| limits.owner);
         let mut uses = [(); 2].map(|()| vec![0.0; problem.quantities.len()]);
         let mut rooms = vec![[0.0; 2]; weights.len()];
         let mut charges = ON_ONE.map(|charge| [charge, 0.0]);
-        for PricedLimits { destination, rows, price } in priced {
-            let resource = usize::from(Some(destination) != main);
+        for PricedLimits { owner, rows, price } in priced {
+            let resource = usize::from(Some(owner) != main);
             if resource > 0 {
                 charges = ON_TWO;
             }
             let mut limits = vec![f64::INFINITY; weights.len()];
-            for &at in &rows {
+            for &at in rows {
                 let row = &problem.goal.rows[at];
-                limits[usize::from(mine.layout.period_of(at).unwrap_or(0))] = row.sense.sign() * row.limit;
+                limits[usize::from(row.key.period)] = row.sense.sign() * row.limit;
                 for term in &row.form.0 {
                     uses[resource][term.quantity] += price * row.sense.sign() * term.weight / rows.len() as f64;
                 }
@@ -105,7 +108,7 @@ impl<'a> Valuation<'a> {
         valuation
     }
 
-    /// That of one block.
+    /// What one block is worth at each charge, with its tonnes.
     pub fn of(&self, block: usize) -> Worth<f32> {
         let mut worth = [f32::MIN; BLOCKS + 1];
         for destination in (0..self.problem.destinations.len()).filter(|&d| self.problem.allows(block, d)) {
@@ -150,30 +153,31 @@ fn cost(charge: Resources, amounts: Resources) -> f64 {
     charge.into_iter().zip(amounts).filter(|&(charge, _)| charge > 0.0).map(|(charge, amount)| charge * amount).sum()
 }
 
-/// One limit of a destination, with a row for each period that has it.
-struct PricedLimits {
-    /// A planner's own limit counts as a destination of its own, after the others.
-    destination: usize,
-    rows: Vec<usize>,
+/// One limit, with a row for each period that has it.
+struct PricedLimits<'a> {
+    owner: Owner<'a>,
+    rows: &'a [usize],
     /// The mean of its duals, before discounting.
     price: f64,
 }
 
-/// The limits of destinations that bind in the `guide`.
-fn priced_limits(problem: &Problem, mine: &Mine, guide: &Relaxation, weights: &[f64]) -> Vec<PricedLimits> {
+/// The limits that are priced, and that bind in the `guide`.
+fn priced_limits<'a>(
+    problem: &Problem,
+    families: &'a [FamilyRows],
+    guide: &Relaxation,
+    weights: &[f64],
+) -> Vec<PricedLimits<'a>> {
+    let share = |row: usize| {
+        let period = problem.goal.rows[row].key.period;
+        weights[usize::from(period)] / problem.discount(period)
+    };
     let mut priced = Vec::new();
-    let of_plants = mine.layout.series().into_iter().map(|rows| (mine.layout.limits[rows[0]].destination, rows));
-    let own = mine.scenario.limits.values().enumerate().filter(|(_, keys)| !keys.cumulative && keys.r#where.is_empty());
-    let own = own.map(|(at, _)| {
-        let rows = mine.layout.rule_rows().filter(|(_, rule)| rule.topic == Topic::OwnMaximum(at));
-        (Some(problem.destinations.len() + at), rows.map(|(row, _)| row).collect())
-    });
-    for (destination, rows) in of_plants.chain(own) {
-        let period = |row: usize| mine.layout.period_of(row).unwrap_or(0);
-        let share = |row: usize| weights[usize::from(period(row))] / problem.discount(period(row));
-        let price: f64 = rows.iter().map(|&row| share(row) * guide.duals.get(row).unwrap_or(&0.0)).sum();
-        if let Some(destination) = destination.filter(|_| price > 0.0) {
-            priced.push(PricedLimits { destination, rows, price });
+    for limit in families {
+        let Treatment::Priced(owner) = treatment(limit) else { continue };
+        let price: f64 = limit.rows.iter().map(|&row| share(row) * guide.duals.get(row).unwrap_or(&0.0)).sum();
+        if price > 0.0 {
+            priced.push(PricedLimits { owner, rows: &limit.rows, price });
         }
     }
     priced
@@ -181,7 +185,7 @@ fn priced_limits(problem: &Problem, mine: &Mine, guide: &Relaxation, weights: &[
 
 /// How much each period counts in a mean: by its discounted tonnes in the guide's plan. They add up to 1.
 fn period_weights(problem: &Problem, mine: &Mine, guide: &Relaxation) -> Vec<f64> {
-    let mut weights = vec![0.0; problem.periods.into()];
+    let mut weights = vec![0.0; problem.periods().into()];
     weights[0] = f64::MIN_POSITIVE;
     for share in guide.plan.extractions() {
         weights[share.period.index()] += problem.discount(share.period.0) * mine.tonnes_of(share);

@@ -5,8 +5,8 @@ use orebound_robust::{Course, Distribution};
 use serde::{Deserialize, Serialize};
 
 use crate::chart::{Chart, MONEY, Mark};
-use crate::periods::running;
 use crate::sheet::Sheet;
+use orebound_mine::figures::running;
 
 /// One figure of one plan in each period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

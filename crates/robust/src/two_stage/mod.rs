@@ -47,8 +47,6 @@ struct TwoStage {
     nominal: Model,
     paths: Vec<Prices>,
     problem: Problem,
-    /// For each posed row, the nominal one that it stands for.
-    stands_for: Vec<usize>,
 }
 
 fn pose(nominal: Model, count: f64) -> Result<Arc<dyn Posed>, Error> {
@@ -58,7 +56,7 @@ fn pose(nominal: Model, count: f64) -> Result<Arc<dyn Posed>, Error> {
         return Err(Error::Model(format!("scenarios cannot be combined with {feature}; try --robust, which can")));
     }
     let seed = mine.scenario.scenarios.seed;
-    let size = nominal.problem.blocks * usize::from(nominal.problem.periods);
+    let size = nominal.problem.blocks * usize::from(nominal.problem.periods());
     if size.saturating_mul(count) > limits::BLOCK_PERIOD_PATHS {
         let most = limits::BLOCK_PERIOD_PATHS;
         return Err(Error::Setting(format!("blocks times periods times paths is past the limit of {most}")));
@@ -95,10 +93,6 @@ impl Posed for TwoStage {
         Limits::Targets
     }
 
-    fn nominal_row(&self, row: usize) -> Option<usize> {
-        self.stands_for.get(row).copied()
-    }
-
     fn as_posed<'a>(&self, schedule: &'a Schedule) -> Cow<'a, Schedule> {
         Cow::Owned(unrouted(schedule, &self.nominal.problem))
     }
@@ -124,7 +118,7 @@ impl Posed for TwoStage {
     }
 
     fn bound(&self, options: Options, clock: &Clock) -> Result<(Relaxation, Findings), Error> {
-        let shadow = tree::Shadow::OfLimits(&self.stands_for);
+        let shadow = tree::Shadow::Wanted;
         let mut relaxation = tree::bound(&self.problem, Options { shadow, ..options }, clock)?;
         if relaxation.value.is_none() {
             return Ok((relaxation, Findings::default()));
@@ -142,7 +136,7 @@ impl Posed for TwoStage {
         let clock_left = clock.less(clock.elapsed() - started);
         // The hard limits are the same for both, and moves on one path cost a fraction of those on many.
         let start = options.start.or(rival.as_ref().map(|rival| &rival.schedule));
-        let shadow = tree::Shadow::OfLimits(&self.stands_for);
+        let shadow = tree::Shadow::Wanted;
         let mut solution = self.search(Options { start, shadow, ..options }, &clock_left)?;
 
         let mut findings = Findings::default();
@@ -165,8 +159,8 @@ impl Posed for TwoStage {
 
 impl TwoStage {
     fn new(nominal: Model, paths: Vec<Prices>) -> Result<Self, Error> {
-        let (problem, stands_for) = Recourse::new(&nominal)?.problem(&paths)?;
-        Ok(Self { nominal, paths, problem, stands_for })
+        let problem = Recourse::new(&nominal)?.problem(&paths)?;
+        Ok(Self { nominal, paths, problem })
     }
 
     /// Solves the posed problem. Users get each block at the destination that it has at expected prices.

@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use orebound_mine::production::by_period;
-use orebound_mine::{Cutoffs, Limit, Mine, Model, Prices, best_destination};
+use orebound_mine::{Cutoffs, HeadGrade, Mine, Model, Prices, best_destination};
 use orebound_model::memory::Shortage;
-use orebound_model::{Dated, Destination, Extraction, Form, Goal, ModelError, Problem, Quantity, Row, Schedule, Sense};
+use orebound_model::{
+    Counts, Dated, Destination, Extraction, Form, Goal, ModelError, Problem, Quantity, Row, RowRole, Schedule, Sense,
+    Stream, Term,
+};
 use rayon::prelude::*;
 
 use super::KIND;
@@ -23,20 +26,37 @@ const FIRST_TOTAL: usize = 2;
 /// A destination's limit in one period, which a path may miss at a price.
 struct Target<'a> {
     /// Its row in the nominal problem.
-    row: usize,
-    limit: &'a Limit,
-    /// The present cost of a unit of its row.
+    row: &'a Row,
+    /// The present cost of a unit of that row.
     penalty: f64,
+    /// The totals that it adds up, each in a period and with a weight.
+    terms: Vec<(u16, f64)>,
     /// Targets that count the same thing, or count in different periods, share this number.
     total: usize,
+}
+
+/// Something of a destination's feed that targets count in one period.
+struct Total {
+    /// The number that its targets have for it.
+    number: usize,
+    destination: usize,
+    /// The head grade that it is the excess over, unless it is the tonnes.
+    head: Option<HeadGrade>,
 }
 
 /// What a mine does once it knows the prices.
 pub(super) struct Recourse<'a> {
     nominal: &'a Problem,
     mine: &'a Mine,
+    /// The limits on all that is mined, which stay hard.
+    mining: Vec<&'a Row>,
+    /// The other rows that count the same wherever blocks go, and so stay as they are.
+    rules: Vec<&'a Row>,
     /// By period.
     targets: Vec<Vec<Target<'a>>>,
+    /// By period.
+    counted: Vec<Vec<Total>>,
+    /// How many numbers those have between them.
     totals: usize,
 }
 
@@ -48,80 +68,122 @@ impl<'a> Recourse<'a> {
     pub fn new(model: &'a Model) -> Result<Self, Error> {
         let nominal = &model.problem;
         let mine = mine_for(model, KIND.name)?;
-        let mut targets = Vec::from_iter((0..nominal.periods).map(|_| Vec::new()));
+        let timeline =
+            nominal.timeline.at_rate(mine.scenario.scenarios.discount_rate.unwrap_or(nominal.timeline.rate()));
+        let (mut mining, mut rules) = (Vec::new(), Vec::new());
+        let mut targets = Vec::from_iter((0..nominal.periods()).map(|_| Vec::new()));
+        let mut counted: Vec<Vec<Total>> = (0..nominal.periods()).map(|_| Vec::new()).collect();
         let mut known = Vec::new();
-        let rate = mine.scenario.scenarios.discount_rate.unwrap_or(nominal.rate);
-        for (row, limit) in mine.layout.limits.iter().enumerate() {
-            let Some(destination) = limit.destination else { continue };
-            let penalty = penalty(mine, destination, limit)? * (1.0 + rate).powf(-f64::from(limit.period));
-            let key = (destination, limit.metal().map(|metal| (metal, limit.sense)));
-            let total = known.iter().position(|other| *other == key).unwrap_or(known.len());
+        for row in &nominal.goal.rows {
+            let (destination, terms) = match row.role() {
+                RowRole::Tonnes(Stream::Mined) => {
+                    mining.push(row);
+                    continue;
+                }
+                RowRole::Sinking | RowRole::Rule { counts: Counts::AsMined, .. } => {
+                    rules.push(row);
+                    continue;
+                }
+                RowRole::Tonnes(Stream::Feed(destination)) | RowRole::HeadGrade { destination, .. } => {
+                    (destination, vec![(row.key.period, 1.0)])
+                }
+                RowRole::Rule { counts: Counts::FeedTonnes(destination), .. } => {
+                    (destination, row.form.0.iter().map(|term| (term.period, term.weight)).collect())
+                }
+                RowRole::PileSize
+                | RowRole::Rule { counts: Counts::ByDestination, .. }
+                | RowRole::Resource { .. }
+                | RowRole::General
+                | RowRole::Risk => {
+                    return Err(Error::Model(format!("scenarios cannot be combined with {}", row.key.family.key)));
+                }
+            };
+            let head = mine.head_grade(row);
+            let penalty = penalty(mine, destination, head, row.sense)? * timeline.discount(row.key.period);
+            let subject = (destination, head.map(|head| (head.metal, row.sense)));
+            let total = known.iter().position(|other| *other == subject).unwrap_or(known.len());
             if total == known.len() {
-                known.push(key);
+                known.push(subject);
             }
-            if penalty > 0.0 {
-                targets[usize::from(limit.period)].push(Target { row, limit, penalty, total });
+            if penalty <= 0.0 {
+                continue;
             }
+            for &(period, _) in &terms {
+                let counted = &mut counted[usize::from(period)];
+                if counted.iter().all(|other| other.number != total) {
+                    counted.push(Total { number: total, destination, head });
+                }
+            }
+            targets[usize::from(row.key.period)].push(Target { row, penalty, terms, total });
         }
-        Ok(Self { nominal, mine, targets, totals: known.len() })
+        Ok(Self { nominal, mine, mining, rules, targets, counted, totals: known.len() })
     }
 
-    /// The problem of the best mean over `paths`, and for each of its rows the nominal one that it stands for.
-    pub fn problem(&self, paths: &[Prices]) -> Result<(Problem, Vec<usize>), Error> {
+    /// The problem of the best mean over `paths`. Each of its rows has the key of the nominal one that it stands for.
+    pub fn problem(&self, paths: &[Prices]) -> Result<Problem, Error> {
         let nominal = self.nominal;
-        let mine = self.mine;
         let outlooks: Vec<Vec<Outlook>> = (0..self.targets.len()).map(|t| outlooks(paths, t)).collect();
         let slots = outlooks.iter().map(Vec::len).max().unwrap_or(0);
         check_dated(nominal.blocks * outlooks.len())?;
         self.check_memory(&outlooks)?;
         let value = self.mean_values(&outlooks)?;
-        let rock = Quantity::steady("mined tonnes", vec![Some(mine.deposit.tonnes.clone())]);
+        let rock = Quantity::steady("mined tonnes", vec![Some(self.mine.deposit.tonnes.clone())]);
         let totals: Vec<Quantity> =
             (0..slots).into_par_iter().flat_map_iter(|slot| self.totals(&outlooks, slot)).collect();
 
         let mut rows = Vec::new();
-        for (row, limit) in mine.layout.limits.iter().enumerate().filter(|(_, limit)| limit.destination.is_none()) {
-            rows.push((Row { form: Form::flow(ROCK, limit.period), ..nominal.goal.rows[row].clone() }, row));
+        for &row in &self.mining {
+            rows.push(Row { form: Form::flow(ROCK, row.key.period), ..row.clone() });
         }
-        for (targets, outlooks) in self.targets.iter().zip(&outlooks) {
-            for target in targets {
-                for (slot, (_, share)) in outlooks.iter().enumerate() {
-                    let form = Form::flow(FIRST_TOTAL + slot * self.totals + target.total, target.limit.period);
-                    let penalty = Some(share * target.penalty);
-                    rows.push((Row { form, penalty, ..nominal.goal.rows[target.row].clone() }, target.row));
-                }
-            }
+        for target in self.targets.iter().flatten() {
+            rows.extend(self.rows_of_target(target, paths, &outlooks));
         }
         let mut quantities: Vec<Quantity> = [value, rock].into_iter().chain(totals).collect();
         rows.extend(self.rules(&mut quantities));
-        let (rows, stands_for) = rows.into_iter().unzip();
-        let npv = Form::over_periods(MEAN_VALUE, (0..nominal.periods).map(|t| nominal.discount(t)));
-        let problem = Problem {
+        let npv = nominal.present_value(MEAN_VALUE, |_| 1.0);
+        Ok(Problem {
             destinations: vec!["where it pays best".into()],
             forbidden: vec![nominal.forbidden[0].clone()],
             quantities: quantities.into_iter().map(Arc::new).collect(),
             goal: Goal::new(npv.clone(), rows),
             npv,
             ..nominal.clone()
-        };
-        Ok((problem, stands_for))
+        })
     }
 
-    /// The rows after those of the limits, each with its nominal position. They count the same at every destination, so
-    /// they stay as they are, over copies of their quantities.
-    fn rules(&self, quantities: &mut Vec<Quantity>) -> Vec<(Row, usize)> {
+    /// A priced row for each way in which the `paths` differ over the periods that `target` counts.
+    fn rows_of_target(&self, target: &Target, paths: &[Prices], outlooks: &[Vec<Outlook>]) -> Vec<Row> {
+        let mut counts: BTreeMap<Vec<usize>, usize> = BTreeMap::new();
+        for path in paths {
+            let slot = |&(period, _): &(u16, f64)| {
+                let own = &path[usize::from(period)][..];
+                outlooks[usize::from(period)].partition_point(|&(prices, _)| prices < own)
+            };
+            *counts.entry(target.terms.iter().map(slot).collect()).or_default() += 1;
+        }
+        let row = |(slots, count): (Vec<usize>, usize)| {
+            let term = |(slot, &(period, weight)): (usize, &(u16, f64))| Term {
+                quantity: FIRST_TOTAL + slot * self.totals + target.total,
+                period,
+                weight,
+            };
+            let form = Form(slots.into_iter().zip(&target.terms).map(term).collect());
+            let share = count as f64 / paths.len() as f64;
+            Row { form, penalty: Some(share * target.penalty), ..target.row.clone() }
+        };
+        counts.into_iter().map(row).collect()
+    }
+
+    /// The rules, over copies of their quantities.
+    fn rules(&self, quantities: &mut Vec<Quantity>) -> Vec<Row> {
         let mut copies = BTreeMap::new();
-        let mut rules = Vec::new();
-        for (at, row) in self.nominal.goal.rows.iter().enumerate().skip(self.mine.layout.limits.len()) {
-            let mut row = row.clone();
-            for term in &mut row.form.0 {
-                let nominal = &self.nominal.quantities[term.quantity];
-                term.quantity = *copies.entry(term.quantity).or_insert_with(|| {
-                    quantities.push(Quantity::steady(&nominal.name, vec![nominal.columns[0].clone()]));
-                    quantities.len() - 1
-                });
-            }
-            rules.push((row, at));
+        let mut rules: Vec<Row> = self.rules.iter().copied().cloned().collect();
+        for term in rules.iter_mut().flat_map(|row| &mut row.form.0) {
+            let nominal = &self.nominal.quantities[term.quantity];
+            term.quantity = *copies.entry(term.quantity).or_insert_with(|| {
+                quantities.push(Quantity::steady(&nominal.name, vec![nominal.columns[0].clone()]));
+                quantities.len() - 1
+            });
         }
         rules
     }
@@ -148,11 +210,11 @@ impl<'a> Recourse<'a> {
         let choose = self.chooser();
         let mut dated = Vec::new();
         let mut stored = self.nominal.blocks * outlooks.len();
-        for ((period, outlooks), targets) in (0..).zip(outlooks).zip(&self.targets) {
+        for ((period, outlooks), totals) in (0..).zip(outlooks).zip(&self.counted) {
             check_dated(stored)?;
             let mut counted = vec![0; self.mine.scenario.destinations.len()];
-            for place in targets.iter().filter_map(|target| target.limit.destination) {
-                counted[place] += 1;
+            for total in totals {
+                counted[total.destination] += 1;
             }
             let mean = |block: usize| {
                 let (amount, count) = outlooks.iter().fold((0.0, 0), |(sum, count), (prices, share)| {
@@ -173,27 +235,29 @@ impl<'a> Recourse<'a> {
     fn totals(&self, outlooks: &[Vec<Outlook>], slot: usize) -> Vec<Quantity> {
         let choose = self.chooser();
         let mut totals = vec![Vec::<Dated>::new(); self.totals];
-        for ((period, outlooks), targets) in (0..).zip(outlooks).zip(&self.targets) {
+        for ((period, outlooks), counted) in (0..).zip(outlooks).zip(&self.counted) {
             let Some((prices, _)) = outlooks.get(slot) else { continue };
             let destinations: Vec<usize> = (0..self.nominal.blocks).map(|block| choose(block, prices).0).collect();
-            for target in targets {
-                let count = self.mine.counter(target.limit);
-                let total = &mut totals[target.total];
+            for total in counted {
+                let count = self.counter(total);
                 let entry = |(block, &d): (u32, &usize)| Dated {
                     period,
                     destination: 0,
                     block,
                     amount: count(block as usize, d),
                 };
-                if total.last().is_none_or(|last| last.period < period) {
-                    total.extend((0..).zip(&destinations).map(entry).filter(|entry| entry.amount != 0.0));
-                }
+                totals[total.number].extend((0..).zip(&destinations).map(entry).filter(|entry| entry.amount != 0.0));
             }
         }
         for total in &mut totals {
             total.shrink_to_fit();
         }
         totals.into_iter().map(|dated| Quantity::dated("a target's total in one path", 1, dated)).collect()
+    }
+
+    /// Finds what a block at a destination counts for in `total`.
+    fn counter(&self, total: &Total) -> impl Fn(usize, usize) -> f64 + use<'a> {
+        self.mine.counter(Stream::Feed(total.destination), total.head)
     }
 
     /// Finds where a block pays best at one period's prices, and what it pays.
@@ -234,23 +298,24 @@ impl<'a> Recourse<'a> {
     /// What `schedule` earns along `path`, less the penalties.
     pub fn value(&self, schedule: &Schedule, path: &Prices) -> f64 {
         let choose = self.chooser();
-        let tally = |target: &Target<'a>| (self.mine.counter(target.limit), 0.0);
-        let mut tallies: Vec<Vec<_>> = self.targets.iter().map(|targets| targets.iter().map(tally).collect()).collect();
-        let mut cash = vec![0.0; tallies.len()];
+        let counter = |total: &Total| (total.number, self.counter(total));
+        let counters: Vec<Vec<_>> = self.counted.iter().map(|totals| totals.iter().map(counter).collect()).collect();
+        let mut totals = vec![vec![0.0; self.totals]; counters.len()];
+        let mut cash = vec![0.0; counters.len()];
         for share in schedule.extractions() {
             let block = share.block.index();
             let t = share.period.index();
             let (destination, value) = choose(block, &path[t]);
             cash[t] += share.fraction * value;
-            for (count, total) in &mut tallies[t] {
-                *total += share.fraction * count(block, destination);
+            for (number, count) in &counters[t] {
+                totals[t][*number] += share.fraction * count(block, destination);
             }
         }
-        let penalty = |(target, (_, total)): (&Target, &(_, f64))| {
-            let row = &self.nominal.goal.rows[target.row];
-            target.penalty * (row.sense.sign() * (total - row.limit)).max(0.0)
+        let penalty = |Target { row, penalty, terms, total }: &Target| {
+            let reached: f64 = terms.iter().map(|&(period, weight)| weight * totals[usize::from(period)][*total]).sum();
+            penalty * (row.sense.sign() * (reached - row.limit)).max(0.0)
         };
-        let penalties: f64 = self.targets.iter().flatten().zip(tallies.iter().flatten()).map(penalty).sum();
+        let penalties: f64 = self.targets.iter().flatten().map(penalty).sum();
         (0..).zip(cash).map(|(t, cash)| self.nominal.discount(t) * cash).sum::<f64>() - penalties
     }
 }
@@ -284,12 +349,12 @@ fn outlooks(paths: &[Prices], t: usize) -> Vec<Outlook<'_>> {
     prices.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as f64 / paths.len() as f64)).collect()
 }
 
-/// The scenario's price for a unit of the row of `limit`.
-fn penalty(mine: &Mine, destination: usize, limit: &Limit) -> Result<f64, ModelError> {
+/// The scenario's price for a unit by which a destination misses a `head` grade, or else a limit on its tonnes.
+fn penalty(mine: &Mine, destination: usize, head: Option<HeadGrade>, sense: Sense) -> Result<f64, ModelError> {
     let scenario = &mine.scenario;
     let place = mine.destination_name(destination);
     let penalties = scenario.scenarios.penalties.get(place);
-    let (penalty, key) = match (limit.metal().and_then(|metal| scenario.metals.get_index(metal)), limit.sense) {
+    let (penalty, key) = match (head.and_then(|head| scenario.metals.get_index(head.metal)), sense) {
         (Some((name, metal)), _) => {
             (penalties.and_then(|all| Some(all.grade.get(name)? * metal.content())), format!("grade.{name}"))
         }

@@ -61,11 +61,11 @@ impl<'a> Cuts<'a> {
         let price = |t: u16| problem.choices.outlay.map_or(0.0, |outlay| prices.period(t)[outlay]);
         let options = |bought: &Option<u16>| match bought {
             Some(_) => vec![*bought],
-            None => [None].into_iter().chain((past.first..problem.periods).rev().map(Some)).collect(),
+            None => [None].into_iter().chain((past.first..problem.periods()).rev().map(Some)).collect(),
         };
         Self {
             past,
-            outlay_prices: (0..problem.periods).map(price).collect(),
+            outlay_prices: (0..problem.periods()).map(price).collect(),
             options: past.purchases.iter().map(options).collect(),
             ends: Strategy::ends(past),
             cuts: Vec::new(),

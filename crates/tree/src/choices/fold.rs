@@ -69,7 +69,7 @@ impl<'a> Fold<'a> {
             outlets,
             plants,
             blocks: Problem {
-                periods: strategy.end - past.first,
+                timeline: problem.timeline.part(past.first..strategy.end),
                 destinations: places.iter().map(|&place| problem.destinations[place].clone()).collect(),
                 forbidden: places.iter().map(|&place| freed(&problem.forbidden[place], past)).collect(),
                 earliest: still_to_wait(past),

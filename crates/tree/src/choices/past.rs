@@ -61,7 +61,7 @@ impl<'a> Past<'a> {
                 change.add(-1.0, &flows.to_form());
                 change.to_form()
             };
-            stocks.push(Stock { tonnes, returns: (0..problem.periods).map(change).collect() });
+            stocks.push(Stock { tonnes, returns: (0..problem.periods()).map(change).collect() });
         }
         let kinds = piles::kinds(problem, |pile| stocks[pile].tonnes > 0.0);
         let (purchases, life) = (purchase_periods(problem, &schedule), life(problem, &schedule, &mixing) as u16);
@@ -82,7 +82,7 @@ impl<'a> Past<'a> {
 fn flows_without_outlays(problem: &Problem, schedule: &Schedule) -> Table {
     let mut flows = flows(problem, schedule);
     if let Some(outlay) = problem.choices.outlay {
-        for period in 0..problem.periods {
+        for period in 0..problem.periods() {
             flows.period_mut(period)[outlay] = 0.0;
         }
     }
@@ -91,7 +91,7 @@ fn flows_without_outlays(problem: &Problem, schedule: &Schedule) -> Table {
 
 /// The first `keep` periods of `start`. A limit that they break is left for the relaxation to name.
 fn kept(problem: &Problem, start: &Schedule, keep: usize) -> Result<Schedule, Error> {
-    let periods = problem.periods;
+    let periods = problem.periods();
     if keep >= periods.into() {
         return Err(Error::Keep(format!("keeping {keep} of the {periods} periods leaves none to plan")));
     }

@@ -85,7 +85,7 @@ fn earns_no_more(problem: &Problem, pile: &Pile, dump: usize) -> bool {
     const ROUNDING: f64 = 1e-12;
     let prices = problem.prices(&problem.goal.objective);
     let mut best_later = vec![f64::NEG_INFINITY; problem.blocks];
-    for period in (0..problem.periods).rev() {
+    for period in (0..problem.periods()).rev() {
         let [entry, exit, rest, dumped] =
             [pile.entry, pile.exit, pile.rest, dump].map(|place| problem.values(prices.period(period), place, period));
         for block in (0..problem.blocks).filter(|&block| problem.allows(block, pile.entry)) {

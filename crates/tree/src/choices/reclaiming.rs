@@ -45,7 +45,7 @@ impl<'a> Reclaiming<'a> {
     /// Piles that are never reclaimed.
     pub fn new(past: &'a Past<'a>, strategy: &'a Strategy) -> Result<Self, Shortage> {
         let fold = Fold::new(past, strategy, past.piles().map(|pile| Outlet { pile, only_in: None }).collect())?;
-        Ok(Self { fractions: vec![vec![0.0; past.problem.periods.into()]; fold.outlets.len()], fold })
+        Ok(Self { fractions: vec![vec![0.0; past.problem.periods().into()]; fold.outlets.len()], fold })
     }
 
     pub fn has_piles(&self) -> bool {
@@ -71,7 +71,7 @@ impl<'a> Reclaiming<'a> {
         let Some(unmixed) = plan.unmixed() else { return };
         let past = self.fold.past;
         let problem = past.problem;
-        let periods = usize::from(problem.periods);
+        let periods = usize::from(problem.periods());
         let mut outlet = 0;
         for kind in &past.kinds {
             let pile = &problem.choices.piles[kind[0]];
@@ -118,7 +118,7 @@ impl<'a> Reclaiming<'a> {
     pub fn unfolded(&self, folded: &Schedule) -> Schedule {
         let past = self.fold.past;
         let mut reclaims = past.schedule.reclaims().to_vec();
-        let mut added = vec![vec![0.0; past.problem.periods.into()]; self.fractions.len()];
+        let mut added = vec![vec![0.0; past.problem.periods().into()]; self.fractions.len()];
         for (share, outlet) in self.fold.shares(folded) {
             if let Some(outlet) = outlet {
                 let pile = &past.problem.choices.piles[self.fold.outlets[outlet].pile];

@@ -302,8 +302,8 @@ impl Hunt<'_> {
                 let purchases = purchase_periods(problem, &schedule);
                 let Some(period) = purchases[expansion] else { break };
                 let before = self.objective();
-                for later in [None, Some(period + 1).filter(|&next| next < problem.periods)] {
-                    let mut strategy = Strategy { end: problem.periods, purchases: purchases.clone() };
+                for later in [None, Some(period + 1).filter(|&next| next < problem.periods())] {
+                    let mut strategy = Strategy { end: problem.periods(), purchases: purchases.clone() };
                     strategy.purchases[expansion] = later;
                     self.consider(strategy.applied_to(schedule.clone()));
                 }

@@ -17,12 +17,12 @@ impl Strategy {
     /// The one that allows every schedule: all is bought at once, and the mine stays open.
     pub fn most_generous(past: &Past) -> Self {
         let purchases = past.purchases.iter().map(|period| period.or(Some(past.first))).collect();
-        Self { end: past.problem.periods, purchases }
+        Self { end: past.problem.periods(), purchases }
     }
 
     /// The ends that save a fixed cost, and the last. Any other is no better than the next of those.
     pub fn ends(past: &Past) -> Vec<u16> {
-        let periods = past.problem.periods;
+        let periods = past.problem.periods();
         let paid = |end: u16| past.problem.choices.fixed_costs.iter().take(Self::life(past, end)).sum::<f64>();
         (past.first..=periods).filter(|&end| end == periods || paid(end) < paid(end + 1)).collect()
     }

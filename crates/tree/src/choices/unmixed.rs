@@ -38,7 +38,7 @@ pub(super) fn relax_strategy(
     memory::check(memory::held_by(problem) + choices / SHARE_IN_PIT * BYTES_PER_CHOICE, &purpose)?;
 
     let returns: Vec<Returns> =
-        fold.outlets.iter().map(|outlet| all_at_once(problem.periods, outlet.only_in)).collect();
+        fold.outlets.iter().map(|outlet| all_at_once(problem.periods(), outlet.only_in)).collect();
     let (mut folded, positions) = fold.problem(&returns, &strategy.flows(past));
     let stocked: Vec<usize> = past.piles().filter(|&pile| past.stocks[pile].tonnes > 0.0).collect();
     let lot = |&pile: &usize| open.clone().map(|t| fold.option(&past.stocks[pile].returns[usize::from(t)])).collect();
@@ -83,7 +83,7 @@ fn unfolded(fold: &Fold, plan: &Schedule, of_stock: Vec<Reclaim>) -> Schedule {
         return schedule;
     }
     let mut returns = Vec::new();
-    let mut totals = vec![vec![0.0; problem.periods.into()]; problem.named_destinations()];
+    let mut totals = vec![vec![0.0; problem.periods().into()]; problem.named_destinations()];
     for reclaim in &of_stock {
         totals[reclaim.stockpile.index()][reclaim.period.index()] += reclaim.tonnes;
     }

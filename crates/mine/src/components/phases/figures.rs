@@ -1,141 +1,124 @@
-//! What each phase holds, and when it is mined.
+//! The phases as tables and charts: by block, by phase and by bench.
 
-use std::collections::BTreeMap;
+use orebound_model::Block;
 
-use orebound_model::Schedule;
-
+use super::key;
+use super::work::{Rock, Work};
+use crate::components::Plan;
+use crate::figures::{Axis, Figures, Group, Listing, Plot, Style, Topic};
 use crate::phase_set::NO_PHASE;
-use crate::pits::is_ore;
-use crate::{Mine, Model};
+use crate::{Direction, Mine, Model};
 
-/// Shares below this are a solver's rounding, and start no bench.
-const TRACE: f64 = 1e-6;
+/// The columns of `phases.csv` besides the coordinates, which stand after the first.
+pub const PHASE_COLUMNS: [&str; 2] = ["block", "phase"];
 
-/// Some ore and waste.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Rock {
-    /// The tonnes of ore.
-    pub ore: f64,
-    /// The tonnes of waste.
-    pub waste: f64,
-    /// For each metal, the ore's grade times its tonnes.
-    held: Vec<f64>,
-}
-
-impl Rock {
-    /// All its tonnes.
-    pub fn tonnes(&self) -> f64 {
-        self.ore + self.waste
-    }
-
-    /// The ore's mean grade of one metal. It is not finite where there is no ore.
-    pub fn grade(&self, metal: usize) -> f64 {
-        self.held.get(metal).unwrap_or(&0.0) / self.ore
-    }
-
-    fn add(&mut self, mine: &Mine, block: usize, fraction: f64, is_ore: bool) {
-        let tonnes = if is_ore { fraction * mine.deposit.ore[block] } else { 0.0 };
-        self.waste += fraction * mine.deposit.tonnes[block] - tonnes;
-        if !is_ore {
-            return;
-        }
-        self.ore += tonnes;
-        self.held.resize(mine.scenario.metals.len(), 0.0);
-        for (held, metal) in self.held.iter_mut().zip(mine.scenario.metals.values()) {
-            *held += tonnes * mine.grades(metal)[block];
+pub(super) fn show(plan: &Plan, figures: &mut Figures) {
+    let Some(work) = Work::scheduled(plan.model, plan.schedule) else { return };
+    for &phase in work.totals.keys() {
+        if let Some(prices) = plan.price(&key(phase)) {
+            figures.add_column(Group::Worth, format!("worth of more benches of phase {phase}"), prices);
         }
     }
+    show_work(plan.mine, &work, figures);
 }
 
-/// What is taken from one bench of one phase in one period.
-#[derive(Debug, Clone, PartialEq)]
-#[allow(missing_docs)]
-pub struct BenchWork {
-    pub phase: u16,
-    /// The bench, in the mine's own coordinate.
-    pub level: f64,
-    /// There is none without a schedule.
-    pub period: Option<u16>,
-    /// The pieces that the phase has on this bench.
-    pub pieces: usize,
-    pub rock: Rock,
-}
-
-/// One phase as a whole.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct PhaseTotals {
-    /// What is mined of it.
-    pub rock: Rock,
-    /// The tonnes that stay in the ground.
-    pub left: f64,
-    /// Its narrow blocks.
-    pub narrow_blocks: usize,
-    /// The benches on which it is in more than one piece.
-    pub split_benches: usize,
-}
-
-/// The work in all phases.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Work {
-    /// By phase, then from the top bench down, then by period.
-    pub benches: Vec<BenchWork>,
-    /// By phase.
-    pub totals: BTreeMap<u16, PhaseTotals>,
-}
-
-/// A share of a block, and whether it is ore.
-type Taken = (usize, Option<u16>, f64, bool);
-
-impl Work {
-    /// That of a schedule or a fractional plan, in which ore is what does not go to waste.
-    pub fn scheduled(model: &Model, schedule: &Schedule) -> Option<Self> {
-        let mine = model.mine()?;
-        let is_waste = mine.scenario.waste();
-        let shares = schedule.extractions().iter().filter(|share| model.problem.has_place_for(share));
-        let taken = shares.map(|s| (s.block.index(), Some(s.period.0), s.fraction, !is_waste[mine.route_of(s)]));
-        Self::of(mine, taken)
+/// What there is to show of the phases of `model` before they have a schedule.
+pub fn figures_of_design(model: &Model) -> Figures {
+    let mut figures = Figures::default();
+    if let Some((mine, work)) = model.mine().zip(Work::whole(model)) {
+        show_work(mine, &work, &mut figures);
     }
+    figures
+}
 
-    /// That of mining every phase whole, in which ore is what is worth more at a plant at the first period's prices.
-    pub fn whole(model: &Model) -> Option<Self> {
-        let mine = model.mine()?;
-        let is_ore = is_ore(&model.problem, mine, &model.problem.prices(&model.problem.npv));
-        Self::of(mine, is_ore.into_iter().enumerate().map(|(block, is_ore)| (block, None, 1.0, is_ore)))
+fn show_work(mine: &Mine, work: &Work, figures: &mut Figures) {
+    let totals = by_phase(mine, work);
+    figures.files.extend([
+        ("phases", by_block(mine)),
+        ("phase_totals", totals.clone()),
+        ("benches", by_bench(mine, work)),
+    ]);
+    figures.summaries.push(totals.clone());
+
+    let mut plots = if is_scheduled(work) { over_time(mine, work).to_vec() } else { Vec::new() };
+    let axis = Axis::Numbered("Phase", work.totals.keys().map(|&phase| f64::from(phase)).collect());
+    let sizes = Plot { axis, ..Plot::new("Ore and waste in each phase", "Tonnes") }
+        .with("ore", Style::Bars, 1, work.totals.values().map(|total| total.rock.ore).collect())
+        .with("waste", Style::Bars, 0, work.totals.values().map(|total| total.rock.waste).collect());
+    plots.push(sizes);
+    let note = "A narrow block lies in a cut that is less than the scenario's width. A split bench is one on which the \
+                phase is in more than one piece; benches.csv lists them.";
+    let tables = vec![("Phases", totals)];
+    figures.topics.push(Topic { title: "By phase", note, is_leading: true, plots, tables, ..Topic::default() });
+}
+
+fn is_scheduled(work: &Work) -> bool {
+    work.benches.iter().all(|bench| bench.period.is_some())
+}
+
+fn add_rock<'a>(listing: &mut Listing, mine: &Mine, rocks: impl Iterator<Item = &'a Rock> + Clone) {
+    listing.add_numbers("ore tonnes", rocks.clone().map(|rock| rock.ore));
+    listing.add_numbers("waste tonnes", rocks.clone().map(|rock| rock.waste));
+    listing.add_numbers("strip ratio", rocks.clone().map(|rock| rock.waste / rock.ore));
+    for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
+        listing.add_numbers(format!("ore {name} ({})", metal.unit.symbol()), rocks.clone().map(|rock| rock.grade(at)));
     }
+}
 
-    fn of(mine: &Mine, taken: impl Iterator<Item = Taken>) -> Option<Self> {
-        let phases = mine.phases.as_ref()?;
-        let geometry = mine.deposit.geometry.as_ref()?;
-        let mut totals: BTreeMap<u16, PhaseTotals> = BTreeMap::new();
-        let mut pieces = BTreeMap::new();
-        for part in &phases.flaws.0 {
-            let total = totals.entry(part.phase).or_default();
-            total.narrow_blocks += part.narrow.len();
-            total.split_benches += usize::from(part.pieces > 1);
-            pieces.insert((part.phase, part.depth), part.pieces);
-        }
+fn by_block(mine: &Mine) -> Listing {
+    let of_block = mine.phases.as_ref().map_or(&[][..], |phases| &phases.of_block);
+    let members = (0..).zip(of_block).filter(|(_, phase)| **phase != NO_PHASE);
+    let mut listing =
+        Listing { blocks: Some(members.clone().map(|(block, _)| Block(block)).collect()), columns: Vec::new() };
+    let [_, phase_title] = PHASE_COLUMNS;
+    listing.add_numbers(phase_title, members.map(|(_, &phase)| f64::from(phase)));
+    listing
+}
 
-        let mut benches = BTreeMap::new();
-        let mut left = vec![1.0; phases.of_block.len()];
-        for (block, period, fraction, is_ore) in taken {
-            let phase = phases.of_block[block];
-            if phase == NO_PHASE || fraction < TRACE {
-                continue;
-            }
-            let depth = geometry.depth(block);
-            let work = benches.entry((phase, depth, period)).or_insert_with(|| {
-                let pieces = pieces[&(phase, depth)];
-                BenchWork { phase, level: mine.deposit.level(block), period, pieces, rock: Rock::default() }
-            });
-            work.rock.add(mine, block, fraction, is_ore);
-            totals.entry(phase).or_default().rock.add(mine, block, fraction, is_ore);
-            left[block] -= fraction;
-        }
-        for (block, &phase) in phases.of_block.iter().enumerate() {
-            if phase != NO_PHASE && left[block] > TRACE {
-                totals.entry(phase).or_default().left += left[block] * mine.deposit.tonnes[block];
-            }
-        }
-        Some(Self { benches: benches.into_values().collect(), totals })
+fn by_phase(mine: &Mine, work: &Work) -> Listing {
+    let totals = work.totals.values();
+    let mut listing = Listing::default();
+    listing.add_numbers("phase", work.totals.keys().map(|&phase| f64::from(phase)));
+    add_rock(&mut listing, mine, totals.clone().map(|total| &total.rock));
+    if is_scheduled(work) {
+        listing.add_numbers("tonnes left", totals.clone().map(|total| total.left));
     }
+    listing.add_numbers("narrow blocks", totals.clone().map(|total| total.narrow_blocks as f64));
+    listing.add_numbers("split benches", totals.map(|total| total.split_benches as f64));
+    listing
+}
+
+fn by_bench(mine: &Mine, work: &Work) -> Listing {
+    let benches = work.benches.iter();
+    let mut listing = Listing::default();
+    listing.add_numbers("phase", benches.clone().map(|bench| f64::from(bench.phase)));
+    listing.add_numbers("bench", benches.clone().map(|bench| bench.level));
+    if is_scheduled(work) {
+        listing.add_numbers("period", benches.clone().map(|bench| bench.period.map_or(f64::NAN, f64::from)));
+    }
+    add_rock(&mut listing, mine, benches.clone().map(|bench| &bench.rock));
+    listing.add_numbers("pieces", benches.map(|bench| bench.pieces as f64));
+    listing
+}
+
+/// Each phase's tonnes and lowest bench in each period.
+fn over_time(mine: &Mine, work: &Work) -> [Plot; 2] {
+    let periods = mine.scenario.schedule.periods;
+    let axis = mine.deposit.keys.coordinates().last().map_or("", String::as_str);
+    let way = if mine.deposit.keys.z_counts == Direction::Down { ", counted down" } else { "" };
+    let mut tonnes = Plot::new("Tonnes mined, by phase", "Tonnes");
+    let mut depths = Plot::new("The lowest bench worked, by phase", format!("Bench ({axis}{way})"));
+    for (colour, &phase) in (1..).zip(work.totals.keys()) {
+        let mut mined = vec![0.0; periods];
+        let mut lowest = vec![f64::NAN; periods];
+        for bench in work.benches.iter().filter(|bench| bench.phase == phase) {
+            let period = usize::from(bench.period.unwrap_or(0));
+            mined[period] += bench.rock.tonnes();
+            lowest[period] = bench.level;
+        }
+        let name = format!("phase {phase}");
+        tonnes = tonnes.with(&name, Style::Bars, colour, mined);
+        depths = depths.with(&name, Style::Line, colour, lowest);
+    }
+    [tonnes, depths]
 }

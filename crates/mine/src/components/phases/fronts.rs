@@ -1,17 +1,18 @@
-//! The order of work within and between phases, as a graph.
+//! The order of work within and between phases, as arcs.
 //!
-//! A *front* is the blocks of one phase and bench that lie equally far along the direction of advance. Each has an empty
-//! node that means "this front is finished". It requires the front's blocks, and these require the node of the front
+//! A *front* is the blocks of one phase and bench that lie equally far along the direction of advance. Each has a
+//! milestone that means "this front is finished". It requires the front's blocks, and these require the milestone of the front
 //! before. So a phase is one chain, which implies nearly all of the slopes. Only the other arcs are kept.
 
 use std::ops::Range;
 
-use orebound_closure::{Arcs, GraphError, Node, Precedence};
+use orebound_closure::{Arcs, Node, Precedence};
 
+use crate::Mine;
+use crate::arcs::AddedArcs;
 use crate::deposit::geometry::Geometry;
 use crate::phase_set::NO_PHASE;
 use crate::scenario::phases::PhaseKeys;
-use crate::{Mine, MineError};
 
 /// Blocks lie level along the direction of advance if they differ by less than this, in the unit of their size.
 const LEVEL: f64 = 1e-6;
@@ -54,11 +55,6 @@ impl Fronts {
             list.push(Front { phase, depth, members: start..start + members.len() });
         }
         Self { list, blocks, of_block }
-    }
-
-    /// The node that means that `front` is finished.
-    fn node(&self, front: usize) -> Node {
-        (self.of_block.len() + front) as Node
     }
 
     /// The front before `front` in its phase.
@@ -140,16 +136,13 @@ impl<'a> Requirements<'a> {
     }
 }
 
-/// The graph of the blocks and then the fronts, for `phases` that keep the slopes.
-pub(super) fn graph(
-    mine: &Mine,
-    geometry: &Geometry,
-    keys: &PhaseKeys,
-    phases: &[u16],
-) -> Result<Precedence, MineError> {
+/// Adds the milestones of the fronts and their arcs, for `phases` that keep the slopes.
+pub(super) fn add_arcs(mine: &Mine, geometry: &Geometry, keys: &PhaseKeys, phases: &[u16], arcs: &mut AddedArcs) {
     let fronts = Fronts::new(geometry, keys.advance, phases);
     let requirements = Requirements::new(&mine.deposit.slopes, &fronts);
-    let mut lists: Vec<Vec<Node>> = vec![Vec::new(); phases.len() + fronts.list.len()];
+    let first_milestone = arcs.add_milestones(phases.len(), fronts.list.len());
+    let milestone = |front: usize| first_milestone + front as Node;
+    let mut needed_slopes = Vec::new();
     // By phase: the fronts before this one are finished whenever the front at hand may start.
     let mut finished = vec![0; fronts.list.last().map_or(0, |front| usize::from(front.phase) + 1)];
     for (at, front) in fronts.list.iter().enumerate() {
@@ -158,34 +151,26 @@ pub(super) fn graph(
             finished.fill(0);
         }
         finished[usize::from(front.phase)] = at as u32;
-        let awaited: Vec<Node> = previous.into_iter().chain(fronts.leads(at, keys)).map(|f| fronts.node(f)).collect();
+        let awaited: Vec<Node> = previous.into_iter().chain(fronts.leads(at, keys)).map(milestone).collect();
         let members = &fronts.blocks[front.members.clone()];
         let is_open =
             |block: Node| fronts.of_block[block as usize] >= Some(finished[usize::from(phases[block as usize])]);
         let mut reached = Vec::new();
         for &block in members {
             let required = requirements.of(block, is_open);
-            lists[block as usize] = [&awaited[..], &required].concat();
+            for &front in &awaited {
+                arcs.require(block, front);
+            }
+            needed_slopes.extend(required.iter().map(|&above| (block, above)));
             reached.extend(required);
         }
         for block in reached {
             let known = &mut finished[usize::from(phases[block as usize])];
             *known = fronts.of_block[block as usize].unwrap_or(0).max(*known);
         }
-        let before = previous.map(|before| fronts.node(before));
-        lists[fronts.node(at) as usize] = before.into_iter().chain(members.iter().copied()).collect();
+        for required in previous.map(milestone).into_iter().chain(members.iter().copied()) {
+            arcs.require(milestone(at), required);
+        }
     }
-    Precedence::from_lists(lists).map_err(|error| {
-        let cause = match &error {
-            GraphError::Cycle(nodes) => {
-                let block = nodes.iter().map(|&node| node as usize).find(|&node| node < phases.len()).unwrap_or(0);
-                format!(
-                    "the listed precedences contradict the order of benches and fronts at {}",
-                    mine.deposit.describe(block)
-                )
-            }
-            _ => error.to_string(),
-        };
-        MineError::key(&["phases"], cause)
-    })
+    arcs.imply_slopes_but(needed_slopes);
 }

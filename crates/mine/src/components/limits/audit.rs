@@ -1,11 +1,46 @@
 //! What the planner's own limits count, read straight from their keys.
 
-use super::sum::Sum;
-use super::terms::{Ore, Terms, is_same_name};
+use orebound_model::Sense;
+
+use super::key;
+use crate::audit::{Books, Ore, Stated, Step, Sum, Terms, accumulate, is_same_name};
 use crate::{OwnLimit, Source};
 
-pub(super) struct Tally<'a> {
-    pub terms: &'a Terms<'a>,
+/// Each end of each limit, in each period.
+pub(super) fn stated(books: &Books) -> Vec<Stated> {
+    let limits = &books.mine.scenario.limits;
+    if limits.is_empty() {
+        return Vec::new();
+    }
+    let tally = Tally::new(books.terms);
+    let mut counted = vec![vec![Sum::default(); limits.len()]; books.periods.len()];
+    books.for_each_movement(|moved| {
+        let totals = &mut counted[moved.period];
+        match moved.step {
+            Step::Mined { place } => tally.count_mined(totals, moved.ore, place, moved.fraction),
+            Step::Fed { destination, pile } => tally.count_fed(totals, moved.ore, (destination, pile), moved.fraction),
+        }
+    });
+
+    let discounts = books.discounts();
+    let mut stated = Vec::new();
+    for (at, (name, limit)) in limits.iter().enumerate() {
+        let mut totals: Vec<Sum> = counted.iter().map(|totals| totals[at]).collect();
+        if limit.cumulative {
+            accumulate(&mut totals);
+        }
+        for (sense, figures) in [(Sense::AtLeast, &limit.min), (Sense::AtMost, &limit.max)] {
+            for hard in Stated::by_period(&key(name, sense), sense, figures.as_ref(), &totals) {
+                let penalty = limit.penalty.map(|penalty| penalty * discounts[usize::from(hard.period)]);
+                stated.push(Stated { penalty, ..hard });
+            }
+        }
+    }
+    stated
+}
+
+struct Tally<'a> {
+    terms: &'a Terms<'a>,
     /// For each limit and each column of its `where`, the blocks' codes and which of those are wanted.
     areas: Vec<Vec<(&'a [u16], Vec<bool>)>>,
     /// The destinations, and then the piles.
@@ -13,7 +48,7 @@ pub(super) struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(terms: &'a Terms<'a>) -> Self {
+    fn new(terms: &'a Terms<'a>) -> Self {
         let scenario = terms.scenario;
         let mut areas = Vec::new();
         for limit in scenario.limits.values() {
@@ -29,7 +64,7 @@ impl<'a> Tally<'a> {
     }
 
     /// Adds what counts as a row is mined for the destination or pile at `place`.
-    pub fn count_mined(&self, totals: &mut [Sum], ore: Ore, place: usize, fraction: f64) {
+    fn count_mined(&self, totals: &mut [Sum], ore: Ore, place: usize, fraction: f64) {
         let terms = self.terms;
         for (at, limit) in terms.scenario.limits.values().enumerate().filter(|(_, limit)| limit.metal.is_none()) {
             let Some(names) = &limit.destinations else {
@@ -46,7 +81,7 @@ impl<'a> Tally<'a> {
     }
 
     /// Adds what counts as ore reaches a destination, from the pit or from a pile.
-    pub fn count_fed(&self, totals: &mut [Sum], ore: Ore, (destination, pile): (usize, Option<usize>), fraction: f64) {
+    fn count_fed(&self, totals: &mut [Sum], ore: Ore, (destination, pile): (usize, Option<usize>), fraction: f64) {
         let scenario = self.terms.scenario;
         for (at, limit) in scenario.limits.values().enumerate() {
             let is_named = limit.destinations.as_ref().map(|names| names.contains(self.names[destination]));

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use orebound_model::{Schedule, Violation};
+use orebound_model::{Schedule, Sense, Violation};
 
+use super::key;
 use crate::Mine;
+use crate::audit::{Books, Stated, Sum};
 use crate::phases::{NO_PHASE, PhaseKeys};
 
 /// Blocks lie level along the direction of advance if they differ by less than this, in the unit of their size.
@@ -55,8 +57,23 @@ pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
     check.broken.into_iter().map(Violation::of_phases).collect()
 }
 
+/// How far each phase may sink in each period.
+pub(super) fn sinking_rates(books: &Books) -> Vec<Stated> {
+    let mine = books.mine;
+    let Some(most) = mine.scenario.phases.as_ref().and_then(|keys| keys.max_benches.as_ref()) else {
+        return Vec::new();
+    };
+    let mut stated = Vec::new();
+    for &phase in mine.phases.iter().flat_map(|phases| &phases.numbers) {
+        let sunk = benches_sunk(mine, books.schedule, phase).into_iter();
+        let sunk: Vec<Sum> = sunk.map(|total| Sum { total, size: total.abs() }).collect();
+        stated.extend(Stated::by_period(&key(phase), Sense::AtMost, Some(most), &sunk));
+    }
+    stated
+}
+
 /// How many benches `phase` sinks in each period.
-pub(super) fn benches_sunk(mine: &Mine, schedule: &Schedule, phase: u16) -> Vec<f64> {
+fn benches_sunk(mine: &Mine, schedule: &Schedule, phase: u16) -> Vec<f64> {
     let mut sunk = vec![0.0; mine.scenario.schedule.periods];
     let (Some(phases), Some(geometry)) = (&mine.phases, &mine.deposit.geometry) else { return sunk };
     let mut sizes = vec![0.0; geometry.shape[2] as usize];

@@ -1,0 +1,83 @@
+//! The problem while components add to it.
+
+use std::sync::Arc;
+
+use orebound_closure::GraphError;
+use orebound_model::{Family, Form, Key, Problem, Quantity, Row, RowKey, RowRole, Sense, Stream};
+
+use crate::{Layout, Mine};
+
+/// The minimum or the maximum of a limit, from which its rows are made.
+pub(super) struct End {
+    family: Arc<Family>,
+    pub sense: Sense,
+}
+
+impl End {
+    /// An end that users see as the minimum or the maximum of its `subject`, which is counted in this `unit`.
+    pub fn new(key: Key, sense: Sense, subject: &str, unit: &str, role: RowRole) -> Self {
+        let label = format!("{} {subject}", sense.noun());
+        Self { family: Arc::new(Family { key, label, unit: unit.into(), role }), sense }
+    }
+
+    /// Its hard row in one period, which messages call by `name`.
+    pub fn row(&self, period: u16, name: String, form: Form, limit: f64) -> Row {
+        Row::new(RowKey { family: self.family.clone(), period }, name, form, self.sense, limit)
+    }
+}
+
+/// A problem under construction.
+pub(super) struct Builder {
+    pub problem: Problem,
+    pub layout: Layout,
+}
+
+impl Builder {
+    /// Goes on from a `problem` of `mine`.
+    pub fn new(mine: &Mine, problem: Problem) -> Self {
+        Self { problem, layout: mine.layout.clone() }
+    }
+
+    /// Adds a quantity that its component will find again under `key`, and returns its position.
+    pub fn add_quantity(&mut self, key: Key, quantity: Quantity) -> usize {
+        let position = self.problem.add_quantity(quantity);
+        self.layout.quantities.insert(key, position);
+        position
+    }
+
+    /// Adds the `rows` of one limit, where users expect them among the shadow prices.
+    pub fn add_rows(&mut self, rows: Vec<Row>) {
+        let Some(rank) = rows.first().map(|row| listing_rank(row.role())) else { return };
+        let all = &mut self.problem.goal.rows;
+        let position = all.partition_point(|row| listing_rank(row.role()) <= rank);
+        let raises = self.problem.choices.expansions.iter_mut().flat_map(|expansion| &mut expansion.raises);
+        for raise in raises.filter(|raise| raise.row >= position) {
+            raise.row += rows.len();
+        }
+        all.splice(position..position, rows);
+    }
+
+    /// The problem of the best NPV, under the slopes of `mine` and any arcs that were added.
+    pub fn finish(self, mine: &Mine) -> Result<(Problem, Layout), GraphError> {
+        let Self { mut problem, layout } = self;
+        problem.goal.objective = problem.npv.clone();
+        if !layout.arcs.is_empty() {
+            problem.graph = layout.arcs.with_slopes(&mine.deposit.slopes, problem.blocks)?.into();
+        }
+        Ok((problem, layout))
+    }
+}
+
+/// Limits on mining are listed first, then those of each destination, and then all others as they were added.
+fn listing_rank(role: RowRole) -> usize {
+    match role {
+        RowRole::Tonnes(Stream::Mined) => 0,
+        RowRole::Tonnes(Stream::Feed(destination)) | RowRole::HeadGrade { destination, .. } => 1 + destination,
+        RowRole::PileSize
+        | RowRole::Sinking
+        | RowRole::Rule { .. }
+        | RowRole::Resource { .. }
+        | RowRole::General
+        | RowRole::Risk => usize::MAX,
+    }
+}
