@@ -20,6 +20,19 @@ fn mine(scenario: &str) -> Mine {
     Mine::empty().with("mine.toml", scenario).with("blocks.csv", BLOCKS)
 }
 
+/// The same with each block cut into ten along y, for a design is a search that needs some room.
+fn wide_mine(scenario: &str) -> Mine {
+    let mut blocks = "x,y,z,value,side\n".to_owned();
+    for (x, (value, side)) in [(5.0, "out"), (1.0, "in"), (0.8, "in"), (-0.3, "in")].into_iter().enumerate() {
+        blocks.extend((0..10).map(|y| format!("{x},{y},0,{value},{side}\n")));
+    }
+    Mine::empty().with("mine.toml", widened(scenario)).with("blocks.csv", blocks)
+}
+
+fn widened(scenario: &str) -> String {
+    edit(&edit(scenario, "'x', 'z'", "'x', 'y', 'z'"), "tonnes = 1 }", "tonnes = 0.1 }")
+}
+
 #[test]
 fn a_lease_is_seen_by_the_pit_and_by_the_design() {
     let mine = mine(&(SCENARIO.to_owned() + PHASES));
@@ -32,7 +45,7 @@ fn a_lease_is_seen_by_the_pit_and_by_the_design() {
 #[test]
 fn a_permit_delays_its_ground_in_the_design_and_leaves_the_pit_as_it_is() {
     for limit in ["max = [0, inf]", "max = [0, inf], cumulative = true"] {
-        let mine = mine(&(edit(SCENARIO, "max = 0", limit) + PHASES));
+        let mine = wide_mine(&(edit(SCENARIO, "max = 0", limit) + PHASES));
         assert_near(&mine.solved("pit mine.toml")["value"], 68.0);
         assert_near(&mine.solved("solve mine.toml")["npv"], 18.0 + 50.0 / 2.0);
     }
@@ -75,11 +88,12 @@ fn a_limit_that_the_design_does_not_see_is_named_and_blamed() {
 
 #[test]
 fn phases_of_a_start_that_cannot_meet_the_limits_give_way_to_new_ones() {
-    let open = edit(SCENARIO, "limits.lease = { where.side = ['out'], max = 0 }", "phases.count = 1");
-    let mine = mine(&open)
-        .with("busy.toml", edit(&open, "mining.max_tonnes = 2", "mining = { min_tonnes = 2, max_tonnes = 2 }"));
+    let open =
+        edit(SCENARIO, "limits.lease = { where.side = ['out'], max = 0 }", "phases = { count = 1, advance = 90 }");
+    let busy = edit(&open, "mining.max_tonnes = 2", "mining = { min_tonnes = 2, max_tonnes = 2 }");
+    let mine = wide_mine(&open).with("busy.toml", widened(&busy));
     mine.solved("solve mine.toml --out loose");
-    assert_eq!(mine.read("loose/phases.csv").lines().count(), 1 + 3);
+    assert_eq!(mine.read("loose/phases.csv").lines().count(), 1 + 30);
     let run = mine.run("solve busy.toml --start loose --json");
     assert_near(&run.json(0, "solved")["npv"], 60.0 + 5.0 / 2.0);
     run.assert_warned(&["new phases are designed"]);
@@ -88,7 +102,8 @@ fn phases_of_a_start_that_cannot_meet_the_limits_give_way_to_new_ones() {
 
 #[test]
 fn a_gap_of_zero_ends_the_run_once_only_rounding_is_left() {
-    let scenario = edit(SCENARIO, "max = 0", "max = 0.5, destinations = ['mill']") + "destinations.waste = {}";
+    let scenario =
+        edit(SCENARIO, "max = 0", "max = 0.5, destinations = ['mill']") + "mining.cost = 0\ndestinations.waste = {}";
     // A run that waited for its time limit would end in that status.
     assert_near(&mine(&scenario).solved("solve mine.toml --gap 0 --time-limit 60")["npv"], 35.0 + 8.0 / 2.0);
 }
