@@ -81,8 +81,8 @@ pub struct Relaxation {
     pub value: Option<f64>,
     /// The best fractional plan, or the one that came closest to being feasible.
     pub plan: Plan,
-    /// The share that it takes of each option of each of the goal's lots.
-    pub lots: Vec<Vec<f64>>,
+    /// The share that it takes of each option in each group of the goal's side variables.
+    pub side_variables: Vec<Vec<f64>>,
     /// The dual of each row. Where that is not unique, it may lie far above the [shadow price](crate::shadow_prices).
     pub duals: Vec<f64>,
     /// The prices that the objective and the duals together put on flows.
@@ -99,7 +99,7 @@ pub struct Relaxation {
 pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation), Shortage> {
     let prices = problem.prices(&problem.goal.objective);
     let values = problem.best_values(&prices);
-    let without_blocks = problem.base.at(&prices) + problem.goal.best_of_lots(&prices);
+    let without_blocks = problem.base.at(&prices) + problem.goal.best_of_side_variables(&prices);
     let without_blocks = without_blocks + without_blocks.abs() * ROUNDING;
     let Ok(pit) = enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) else {
         // Pricing relies on having the whole ultimate pit, so without it only this crude bound holds.
@@ -256,7 +256,7 @@ impl<'a> Run<'a> {
             proof,
             value,
             plan: self.best.as_ref().map(|(partition, solution)| partition.plan(&solution.values)).unwrap_or_default(),
-            lots: self.best.as_ref().map(|(_, solution)| solution.lots.clone()).unwrap_or_default(),
+            side_variables: self.best.as_ref().map(|(_, solution)| solution.side_variables.clone()).unwrap_or_default(),
             prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
             duals: duals.iter().zip(&self.units.rows).map(significant).collect(),
             rounds: self.rounds,

@@ -44,9 +44,9 @@ impl Lagrangian {
         lagrangian.with_lots(goal)
     }
 
-    /// The same with the most that the lots of `goal` can add.
+    /// The same with the most that the side variables of `goal` can add.
     pub fn with_lots(self, goal: &Goal) -> Self {
-        Self { constant: self.constant + goal.best_of_lots(&self.prices) * (1.0 + ROUNDING), ..self }
+        Self { constant: self.constant + goal.best_of_side_variables(&self.prices) * (1.0 + ROUNDING), ..self }
     }
 
     /// The priced slack of some rows, which is not negative where they hold.

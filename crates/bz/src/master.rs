@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use crate::conic::{Affine, Program, Unsolved};
 use crate::duals::RowDual;
-use crate::lots::Lots;
 use crate::partition::{LayerValues, Partition, Signature};
+use crate::side_variables::SideVariables;
 use crate::units::Units;
 use crate::{Halt, Submine};
 
@@ -23,8 +23,8 @@ const OUTSIZED: f64 = 1e5;
 #[derive(Debug, Clone)]
 pub(crate) struct Solution {
     pub values: Vec<LayerValues>,
-    /// The share of each option of each lot.
-    pub lots: Vec<Vec<f64>>,
+    /// The share of each option in each group of side variables.
+    pub side_variables: Vec<Vec<f64>>,
     pub duals: Vec<RowDual>,
     /// The goal's value.
     pub value: f64,
@@ -71,12 +71,12 @@ pub(crate) fn solve(
             *flow = Affine::default().plus(unit, &variable);
         }
     }
-    let lots = Lots::new(&mut program, goal);
+    let side_variables = SideVariables::new(&mut program, goal);
     let express = |form: &Form, factor: f64| {
         let term = |sum: Affine, term: &orebound_model::Term| {
             sum.plus(factor * term.weight, &flows[usize::from(term.period)][term.quantity])
         };
-        form.0.iter().fold(Affine::default(), term).plus(factor, &lots.counted_by(form, mine))
+        form.0.iter().fold(Affine::default(), term).plus(factor, &side_variables.counted_by(form, mine))
     };
 
     let mut objective = express(&goal.objective, 1.0 / units.money);
@@ -97,11 +97,11 @@ pub(crate) fn solve(
     let mut primal = optimum.primal;
     let values: Vec<LayerValues> = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
     let mut flows = partition.flows(mine, &values, &totals);
-    let lots = lots.settle(&primal, &mut flows);
+    let side_variables = side_variables.settle(&primal, &mut flows);
     let fine = overstep(goal, &flows, units) * steepness * units.money;
     Ok(Solution {
         values,
-        lots,
+        side_variables,
         duals: duals.collect(),
         value: goal.value(&flows),
         fine,

@@ -114,7 +114,7 @@ fn typical_money(mine: &Submine, goal: &Goal) -> [f64; 2] {
     let largest_gain = values.iter().copied().fold(0.0, f64::max);
     let ordinary = OUTLIER * median(sample.filter(|&size| size > 0.0).collect());
     let of_blocks = |cap: f64| values.iter().map(|value| value.abs().min(cap)).sum::<f64>() / 4.0;
-    [largest_gain.max(ordinary), ordinary].map(|cap| of_blocks(cap) + goal.best_of_lots(&prices))
+    [largest_gain.max(ordinary), ordinary].map(|cap| of_blocks(cap) + goal.best_of_side_variables(&prices))
 }
 
 /// The limit, unless that is far below the row's terms, as the zero of a blend is.

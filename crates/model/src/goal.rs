@@ -183,20 +183,23 @@ pub struct Goal {
     pub objective: Form,
     /// The side rows.
     pub rows: Vec<Row>,
-    /// Flows that need no block, such as those of an opening stock. A plan may take shares of each lot's options that
-    /// add up to 1 at most. Only a relaxation has any.
-    pub lots: Vec<Vec<Form>>,
+    /// Flows that need no block, such as those of an opening stock. A plan may take shares of each group's options
+    /// that add up to 1 at most. Only a relaxation has any.
+    pub side_variables: Vec<Vec<Form>>,
 }
 
 impl Goal {
-    /// One without lots.
+    /// A goal without side variables.
     pub fn new(objective: Form, rows: Vec<Row>) -> Self {
-        Self { objective, rows, lots: Vec::new() }
+        Self { objective, rows, side_variables: Vec::new() }
     }
 
-    /// The most that the lots are worth at `prices`.
-    pub fn best_of_lots(&self, prices: &Table) -> f64 {
-        self.lots.iter().map(|options| options.iter().map(|option| option.at(prices)).fold(0.0, f64::max)).sum()
+    /// The most that the side variables are worth at `prices`.
+    pub fn best_of_side_variables(&self, prices: &Table) -> f64 {
+        self.side_variables
+            .iter()
+            .map(|options| options.iter().map(|option| option.at(prices)).fold(0.0, f64::max))
+            .sum()
     }
 
     /// The objective at `flows`, less the penalties.

@@ -16,7 +16,7 @@ mod verify;
 pub use choices::{Choices, Expansion, Pile, Raise};
 pub use goal::{Form, Goal, Row, Sense, Table, Term};
 pub use ids::{Block, Destination, Period};
-pub use mixing::{Course, Mixing, leaving};
+pub use mixing::{Mixing, PileBalance, leaving};
 pub use problem::{Column, Dated, ModelError, Problem, Quantity};
 pub use schedule::{Extraction, Purchase, Reclaim, Schedule, Unmixed, made_whole};
 pub use verify::{Check, Violation, flows, leeway, npv, verify};

@@ -19,9 +19,9 @@ pub fn leaving(fractions: &[f64], from: usize) -> Vec<f64> {
     shares
 }
 
-/// The course of one pile. Each list has a number for each period.
+/// What one pile holds and gives. Each list has a number for each period.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Course {
+pub struct PileBalance {
     /// The fraction of it that is reclaimed.
     pub fractions: Vec<f64>,
     /// The tonnes that it holds at the period's start.
@@ -34,7 +34,7 @@ pub struct Course {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Mixing {
     /// By pile.
-    pub courses: Vec<Course>,
+    pub courses: Vec<PileBalance>,
     /// The shares of blocks at the piles' exits and rests, in order of block.
     pub shares: Vec<Extraction>,
 }
@@ -59,7 +59,7 @@ impl Mixing {
                     *asked += reclaim.tonnes;
                 }
             }
-            let course = Course::follow(pile.opening_tonnes, &added, &asked);
+            let course = PileBalance::follow(pile.opening_tonnes, &added, &asked);
 
             let fates: Vec<Vec<f64>> = (1..=periods).map(|from| leaving(&course.fractions, from)).collect();
             for share in piled {
@@ -88,7 +88,7 @@ impl Mixing {
     }
 }
 
-impl Course {
+impl PileBalance {
     fn follow(opening: f64, added: &[f64], asked: &[f64]) -> Self {
         let slack = OVERDRAFT * (opening + added.iter().sum::<f64>());
         let mut course = Self { fractions: Vec::new(), held: Vec::new(), overdrafts: Vec::new() };

@@ -6,7 +6,7 @@ use orebound_formats::distinct;
 use orebound_model::{Schedule, limits};
 use orebound_report::comparison::{self, Comparison, Judged};
 use orebound_report::shell_word;
-use orebound_robust::{self as robust, Course, OnPaths};
+use orebound_robust::{self as robust, OnPaths, PathOutcome};
 
 use crate::runs::without_faults;
 use crate::{Error, Problem, Sampling, Uncertainty, Violation};
@@ -60,7 +60,7 @@ impl Problem {
         Ok(Some(OnPaths {
             penalties: vec![check.npv - check.objective; npvs.len()],
             npvs,
-            courses: vec![Course::expected(model, schedule)],
+            outcomes: vec![PathOutcome::expected(model, schedule)],
         }))
     }
 }

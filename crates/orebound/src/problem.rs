@@ -11,7 +11,7 @@ use orebound_mine::Model;
 use orebound_model::{Extraction, Schedule, Violation};
 use orebound_planner::Case;
 use orebound_report::{Blocks, Subject, shell_word, verification};
-use orebound_robust::{Posed, Uncertainty};
+use orebound_robust::{Uncertainty, UncertaintyModel};
 
 use crate::error::Error;
 
@@ -57,7 +57,7 @@ impl Problem {
     }
 
     /// The mine in these designed phases, or as it stands if they do not fit it.
-    pub(crate) fn in_phases(&self, phases: Option<&[u16]>) -> Arc<dyn Posed> {
+    pub(crate) fn in_phases(&self, phases: Option<&[u16]>) -> Arc<dyn UncertaintyModel> {
         self.case.in_phases(phases).unwrap_or_else(|_| self.case.posed.clone())
     }
 

@@ -3,17 +3,17 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use orebound_mine::Model;
-use orebound_robust::{Error, Nominal, Posed, Uncertainty, pose};
+use orebound_robust::{Error, Nominal, Uncertainty, UncertaintyModel, pose};
 
 /// A mine under a model of uncertainty, or under none.
 #[derive(Debug)]
 pub struct Case {
     /// The mine as its scenario states it. Phases that are to be designed are no part of it.
-    pub posed: Arc<dyn Posed>,
+    pub posed: Arc<dyn UncertaintyModel>,
     /// The model of uncertainty.
     pub uncertainty: Option<Uncertainty>,
     /// The mine in the designed phases that were last asked for. A result asks several times.
-    designed: Mutex<Option<Arc<dyn Posed>>>,
+    designed: Mutex<Option<Arc<dyn UncertaintyModel>>>,
 }
 
 impl Case {
@@ -28,7 +28,7 @@ impl Case {
     }
 
     /// The mine in these designed phases. One that has phases of its own, or none, stays as it is.
-    pub fn in_phases(&self, phases: Option<&[u16]>) -> Result<Arc<dyn Posed>, Error> {
+    pub fn in_phases(&self, phases: Option<&[u16]>) -> Result<Arc<dyn UncertaintyModel>, Error> {
         let model = self.posed.nominal();
         let Some(phases) = phases.filter(|_| model.designs_phases()) else { return Ok(self.posed.clone()) };
         let latest = || self.designed.lock().unwrap_or_else(PoisonError::into_inner);
@@ -44,12 +44,12 @@ impl Case {
     }
 
     /// The mine under its slopes and limits alone.
-    pub(crate) fn without_phases(&self) -> Result<Arc<dyn Posed>, Error> {
+    pub(crate) fn without_phases(&self) -> Result<Arc<dyn UncertaintyModel>, Error> {
         let model = self.posed.nominal();
         if phases_of(model).is_some() { self.posing(model.without_phases()) } else { Ok(self.posed.clone()) }
     }
 
-    fn posing(&self, model: Model) -> Result<Arc<dyn Posed>, Error> {
+    fn posing(&self, model: Model) -> Result<Arc<dyn UncertaintyModel>, Error> {
         match self.uncertainty {
             Some(uncertainty) => pose(model, uncertainty),
             None => Ok(Arc::new(Nominal(model))),

@@ -9,7 +9,7 @@ use orebound_mine::phases::NO_PHASE;
 use orebound_mine::{Model, broken_phase_rules};
 use orebound_model::Schedule;
 use orebound_model::outlays::as_bought;
-use orebound_robust::{Error, Findings, Posed, Uncertainty};
+use orebound_robust::{Error, Findings, Uncertainty, UncertaintyModel};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution, Status, Tuning};
 
 use crate::case::{Case, phases_of};
@@ -34,7 +34,7 @@ const CLOSED: f64 = 1e-6;
 #[derive(Debug)]
 pub struct Planned<T> {
     /// The problem, with any designed phases.
-    pub posed: Arc<dyn Posed>,
+    pub posed: Arc<dyn UncertaintyModel>,
     /// The relaxation or the solution.
     pub found: T,
     /// What the model of uncertainty says of it.
@@ -54,7 +54,7 @@ enum Task {
 
 /// What one problem gave.
 struct Attempt {
-    posed: Arc<dyn Posed>,
+    posed: Arc<dyn UncertaintyModel>,
     found: Solution,
     findings: Findings,
 }
@@ -91,7 +91,7 @@ impl Attempt {
 
 impl Case {
     /// The mine in its phases, which are designed if the scenario says so. A design that is cancelled has none.
-    pub fn phased(&self, options: Options, clock: &Clock) -> Result<Arc<dyn Posed>, Error> {
+    pub fn phased(&self, options: Options, clock: &Clock) -> Result<Arc<dyn UncertaintyModel>, Error> {
         mine_and_keys(self.posed.nominal())?;
         let mut run = Run::new(self, Task::Bound, options, clock)?;
         if !self.posed.nominal().designs_phases() {
@@ -252,7 +252,7 @@ impl<'a> Run<'a> {
     }
 
     /// The mine with no block in any phase.
-    fn in_no_phase(&self) -> Result<Arc<dyn Posed>, Error> {
+    fn in_no_phase(&self) -> Result<Arc<dyn UncertaintyModel>, Error> {
         self.case.in_phases(Some(&vec![NO_PHASE; self.model().problem.blocks]))
     }
 
@@ -275,7 +275,7 @@ impl<'a> Run<'a> {
     }
 
     /// The mine in the phases of the start, if it has any that keep the scenario's rules.
-    fn phases_of_start(&self) -> Result<Option<Arc<dyn Posed>>, Error> {
+    fn phases_of_start(&self) -> Result<Option<Arc<dyn UncertaintyModel>>, Error> {
         let phases = self.options.start.and_then(Schedule::phases);
         if let Some(phases) = phases.filter(|phases| phases.iter().any(|&phase| phase != NO_PHASE)) {
             let fault = match self.case.in_phases(Some(phases)) {
@@ -297,21 +297,26 @@ impl<'a> Run<'a> {
     }
 
     /// A start that suits the phases of `posed`, from any `depths` that they were designed with.
-    fn rough_start(&self, posed: &dyn Posed, depths: &Depths) -> Option<Schedule> {
+    fn rough_start(&self, posed: &dyn UncertaintyModel, depths: &Depths) -> Option<Schedule> {
         let guide = self.guide.as_ref().filter(|_| self.task == Task::Solve)?;
         let model = as_guided(posed.nominal(), guide);
         rough_schedule(&model, guide, depths, self.options.seed, &self.clock.part(ROUGH_TIME).halt)
     }
 
     /// Solves `posed` as the caller asked, from this `start`, and leaves time for any bound without phases.
-    fn attempt(&self, posed: Arc<dyn Posed>, start: Option<&Schedule>, clock: &Clock) -> Result<Attempt, Error> {
+    fn attempt(
+        &self,
+        posed: Arc<dyn UncertaintyModel>,
+        start: Option<&Schedule>,
+        clock: &Clock,
+    ) -> Result<Attempt, Error> {
         let needs_free_bound = phases_of(posed.nominal()).is_some() && self.known_free_relaxation().is_none();
         let clock = if needs_free_bound { clock.part(1.0 - FREE_BOUND_TIME) } else { clock.until(clock.halt.deadline) };
         self.solve(posed, Options { start, ..self.options }, &clock)
     }
 
     /// Does the task for one problem. Its schedules and plans carry any designed phases.
-    fn solve(&self, posed: Arc<dyn Posed>, options: Options, clock: &Clock) -> Result<Attempt, Error> {
+    fn solve(&self, posed: Arc<dyn UncertaintyModel>, options: Options, clock: &Clock) -> Result<Attempt, Error> {
         let (mut found, findings) = match self.task {
             Task::Bound => {
                 let (relaxation, findings) = posed.bound(options, clock)?;
@@ -336,7 +341,7 @@ impl<'a> Run<'a> {
     }
 
     /// `schedule` with the phases of `posed`, if they were designed.
-    fn with_phases_of(&self, posed: &dyn Posed, schedule: Schedule) -> Schedule {
+    fn with_phases_of(&self, posed: &dyn UncertaintyModel, schedule: Schedule) -> Schedule {
         match phases_of(posed.nominal()) {
             Some(phases) if self.model().designs_phases() => schedule.with_phases(phases.clone()),
             _ => schedule,

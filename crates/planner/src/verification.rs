@@ -3,7 +3,7 @@
 use orebound_mine::phases::NO_PHASE;
 use orebound_mine::{Model, audit, broken_phase_rules};
 use orebound_model::{Schedule, Violation, verify};
-use orebound_robust::{Posed, Verification};
+use orebound_robust::{UncertaintyModel, Verification};
 
 use crate::case::Case;
 
@@ -12,15 +12,15 @@ const NO_PHASES: &str = "the phases are designed, but none come with the schedul
 impl Case {
     /// Checks a schedule against all that the case asks. A fault of the engine comes first, as [`Violation::Internal`].
     pub fn verify(&self, schedule: &Schedule) -> Verification {
-        self.judge(schedule, |posed| posed.verify(schedule))
+        self.check_with(schedule, |posed| posed.verify(schedule))
     }
 
     /// The same, without what a model of uncertainty can only check by solving.
     pub fn check(&self, schedule: &Schedule) -> Verification {
-        self.judge(schedule, |posed| posed.check(schedule))
+        self.check_with(schedule, |posed| posed.check(schedule))
     }
 
-    fn judge(&self, schedule: &Schedule, by_rows: impl Fn(&dyn Posed) -> Verification) -> Verification {
+    fn check_with(&self, schedule: &Schedule, by_rows: impl Fn(&dyn UncertaintyModel) -> Verification) -> Verification {
         let (posed, lack) = match self.in_phases(schedule.phases()) {
             Ok(posed) if self.posed.nominal().designs_phases() && schedule.phases().is_none() => {
                 (posed, Some(NO_PHASES.into()))

@@ -1,7 +1,7 @@
 //! What a planner should know about designed phases: the limits that the design did not see, and what the phases cost.
 
 use orebound_mine::{Model, OwnLimit, Topic};
-use orebound_robust::Posed;
+use orebound_robust::UncertaintyModel;
 use orebound_tree::{Relaxation, Solution, Status};
 
 /// Phases usually cost a few per cent of the bound without them. A plan that lies further under it has a cause.
@@ -21,7 +21,7 @@ pub(crate) fn of_unseen_limits(model: &Model) {
 }
 
 /// Warns if a result in designed phases lies far under the relaxation without them, which is `free`.
-pub(crate) fn of_costly_phases(posed: &dyn Posed, found: &Solution, free: &Relaxation) {
+pub(crate) fn of_costly_phases(posed: &dyn UncertaintyModel, found: &Solution, free: &Relaxation) {
     let reached = found.best.as_ref().map(|best| best.objective).or(found.relaxation.value);
     // The bound of a relaxation that was stopped may be far too high, and a cancelled run was not meant to get near it.
     let is_telling = free.status == Status::Solved && found.status != Status::Cancelled;
@@ -37,7 +37,7 @@ pub(crate) fn of_costly_phases(posed: &dyn Posed, found: &Solution, free: &Relax
 }
 
 /// Why a plan that has `reached` some value lacks this much of the bound without phases.
-fn likely_cause(posed: &dyn Posed, found: &Solution, reached: f64, lack: f64) -> String {
+fn likely_cause(posed: &dyn UncertaintyModel, found: &Solution, reached: f64, lack: f64) -> String {
     if found.bound.is_some_and(|bound| bound - reached > TELLING * lack) {
         return "most of that is the gap within these phases, so give the run more time".into();
     }
@@ -54,7 +54,7 @@ fn likely_cause(posed: &dyn Posed, found: &Solution, reached: f64, lack: f64) ->
 }
 
 /// What the sinking rates are worth at their shadow prices.
-fn rent_of_sinking(posed: &dyn Posed, relaxation: &Relaxation) -> f64 {
+fn rent_of_sinking(posed: &dyn UncertaintyModel, relaxation: &Relaxation) -> f64 {
     let model = posed.nominal();
     let Some(mine) = model.mine() else { return 0.0 };
     let is_sinking =

@@ -4,7 +4,7 @@ use orebound_formats::schedule::coordinate_columns;
 use orebound_mine::phases::NO_PHASE;
 use orebound_mine::{Model, NestedPits, Placed};
 use orebound_model::{Block, Schedule};
-use orebound_robust::{Posed, Uncertainty};
+use orebound_robust::{Uncertainty, UncertaintyModel};
 use orebound_tree::Status;
 use serde_json::Value;
 
@@ -91,7 +91,7 @@ impl<'a> Blocks<'a> {
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     /// The mine, as it was posed.
-    pub posed: &'a dyn Posed,
+    pub posed: &'a dyn UncertaintyModel,
     /// The model of uncertainty that it was posed under.
     pub uncertainty: Option<Uncertainty>,
     /// The arguments that name its files to the command.

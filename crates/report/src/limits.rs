@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use orebound_mine::{Model, Topic};
 use orebound_model::outlays::as_bought;
 use orebound_model::{Schedule, Sense, flows};
-use orebound_robust::{Limits, Posed};
+use orebound_robust::{Limits, UncertaintyModel};
 
 use crate::map::{Map, Patch, shaded};
 use crate::prices::Prices;
@@ -17,7 +17,7 @@ const NEAR: f64 = 0.005;
 const NOISE: f64 = 1e-6;
 
 /// Each limit, with the periods in which `plan` fills or misses it. `duals` are those of the nominal limits.
-pub(crate) fn binding(posed: &dyn Posed, plan: &Schedule, duals: &[f64]) -> Map {
+pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f64]) -> Map {
     let model = posed.nominal();
     let nominal = &as_bought(&model.problem, plan);
     // A target has a row for each path, so the nominal one speaks for them.

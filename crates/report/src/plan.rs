@@ -6,7 +6,7 @@ use orebound_formats::schedule::SCHEDULE_COLUMNS;
 use orebound_mine::phases::Work;
 use orebound_mine::{Model, Placed};
 use orebound_model::Schedule;
-use orebound_robust::{Course, Limits, Posed, Tradeoff};
+use orebound_robust::{Limits, PathOutcome, Tradeoff, UncertaintyModel};
 
 use crate::contents::{Blocks, Sheets, places};
 use crate::figures::{percent, rounded};
@@ -53,7 +53,13 @@ pub(crate) fn brief(model: &Model, plan: &Schedule) -> String {
 }
 
 /// Adds the pit, the periods and the model's own pictures.
-pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &Prices, findings: &Findings) {
+pub(crate) fn show(
+    page: &mut Page,
+    posed: &dyn UncertaintyModel,
+    plan: &Schedule,
+    duals: &Prices,
+    findings: &Findings,
+) {
     let model = posed.nominal();
     let note = match posed.limits() {
         Limits::AsStated if page.calendar.first_year.is_some() => "",
@@ -65,7 +71,7 @@ pub(crate) fn show(page: &mut Page, posed: &dyn Posed, plan: &Schedule, duals: &
             "Destinations are those at expected prices. Their limits are targets, which may be missed at a price."
         }
     };
-    page.calendar.shown = Some(totals::life(&Course::expected(model, plan)));
+    page.calendar.shown = Some(totals::life(&PathOutcome::expected(model, plan)));
     page.pit = Blocks::Scheduled(plan).placed(model).and_then(|placed| in_years(page, placed));
     let facts =
         totals::sheet(model, plan).texts().into_iter().map(|texts| (texts[0].clone(), texts[1].clone())).collect();
@@ -99,7 +105,7 @@ pub(crate) fn in_years(page: &Page, mut placed: Placed) -> Option<PitView> {
 /// Says what a plan under uncertainty gives up and gains. Its relaxation took the time `spent`.
 pub(crate) fn show_tradeoff(
     page: &mut Page,
-    posed: &dyn Posed,
+    posed: &dyn UncertaintyModel,
     plan: &Schedule,
     findings: &Findings,
     spent: Duration,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use orebound_model::Schedule;
 use orebound_model::outlays::as_bought;
-use orebound_robust::{self as robust, Posed};
+use orebound_robust::{self as robust, UncertaintyModel};
 use orebound_tree::{self as tree, Progress, Status};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -78,7 +78,7 @@ pub struct Relaxation {
 
 /// The result of a run that `flags` repeat.
 pub fn result(
-    posed: &dyn Posed,
+    posed: &dyn UncertaintyModel,
     found: tree::Relaxation,
     findings: robust::Findings,
     free_bound: Option<f64>,
@@ -107,7 +107,7 @@ pub fn result(
 }
 
 /// For each nominal limit, the sum of the shadow prices of the posed rows that stand for it.
-fn nominal_duals(posed: &dyn Posed, plan: &Schedule, values: &[Option<f64>]) -> Vec<Dual> {
+fn nominal_duals(posed: &dyn UncertaintyModel, plan: &Schedule, values: &[Option<f64>]) -> Vec<Dual> {
     let rows = as_bought(&posed.nominal().problem, plan).goal.rows;
     let mut duals: Vec<Dual> = rows.iter().map(|row| Dual { limit: row.describe(), value: 0.0 }).collect();
     for (at, value) in values.iter().enumerate() {

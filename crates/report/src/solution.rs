@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use orebound_model::{Schedule, npv};
-use orebound_robust::{self as robust, Posed};
+use orebound_robust::{self as robust, UncertaintyModel};
 use orebound_tree::{self as tree, Certificate, Incumbent, Status};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -62,7 +62,7 @@ pub struct Solution {
 
 /// The result of a run that `flags` repeat, and whose relaxation `bound_flags` do.
 pub fn result(
-    posed: &dyn Posed,
+    posed: &dyn UncertaintyModel,
     found: tree::Solution,
     findings: robust::Findings,
     free_bound: Option<f64>,

@@ -3,7 +3,7 @@
 use orebound_mine::Model;
 use orebound_mine::production::{Output, Production};
 use orebound_model::Schedule;
-use orebound_robust::Course;
+use orebound_robust::PathOutcome;
 
 use crate::sheet::Sheet;
 
@@ -14,18 +14,18 @@ const TRACE: f64 = 1e-6;
 pub(crate) type Named = Vec<(String, Option<f64>)>;
 
 /// The periods up to the last in which anything is mined or fed to a plant.
-pub(crate) fn life(course: &Course) -> usize {
-    let moved = |t: usize| course.mined[t] + course.fed.iter().map(|fed| fed[t]).sum::<f64>();
-    let periods = 0..course.mined.len();
+pub(crate) fn life(outcome: &PathOutcome) -> usize {
+    let moved = |t: usize| outcome.mined[t] + outcome.fed.iter().map(|fed| fed[t]).sum::<f64>();
+    let periods = 0..outcome.mined.len();
     let least = TRACE * periods.clone().map(moved).sum::<f64>();
     periods.rev().find(|&t| moved(t) > least).map_or(0, |last| last + 1)
 }
 
 /// The totals of `plan`.
 pub(crate) fn of(model: &Model, plan: &Schedule) -> Named {
-    let course = Course::expected(model, plan);
-    let mut totals = vec![("mine life".to_owned(), Some(life(&course) as f64))];
-    totals.extend(of_course(model, &course));
+    let outcome = PathOutcome::expected(model, plan);
+    let mut totals = vec![("mine life".to_owned(), Some(life(&outcome) as f64))];
+    totals.extend(of_outcome(model, &outcome));
     let flows = match Production::of(model, plan).output {
         Output::Tonnes(tonnes) => tonnes.recovered,
         Output::Resources { used, .. } => used,
@@ -46,20 +46,20 @@ pub(crate) fn sheet(model: &Model, plan: &Schedule) -> Sheet {
 }
 
 /// Those of tonnes and grades.
-pub(crate) fn of_course(model: &Model, course: &Course) -> Named {
+pub(crate) fn of_outcome(model: &Model, outcome: &PathOutcome) -> Named {
     let sum = |amounts: &Vec<f64>| amounts.iter().sum::<f64>();
-    let Some(mine) = model.mine() else { return vec![("blocks".into(), Some(sum(&course.mined)))] };
-    let (mined, waste, ore) = (sum(&course.mined), sum(&course.waste), course.fed.iter().map(sum).sum::<f64>());
+    let Some(mine) = model.mine() else { return vec![("blocks".into(), Some(sum(&outcome.mined)))] };
+    let (mined, waste, ore) = (sum(&outcome.mined), sum(&outcome.waste), outcome.fed.iter().map(sum).sum::<f64>());
     let mut totals =
         vec![("mined tonnes".to_owned(), mined), ("ore tonnes".into(), ore), ("waste tonnes".into(), waste)];
     totals.extend(
         mine.plants()
-            .zip(&course.fed)
+            .zip(&outcome.fed)
             .map(|(plant, fed)| (format!("tonnes to {}", mine.destination_name(plant)), sum(fed))),
     );
     totals.push(("strip ratio".into(), waste / (mined - waste)));
     for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
-        let contained: f64 = course.metal.iter().map(|metals| sum(&metals[at])).sum();
+        let contained: f64 = outcome.metal.iter().map(|metals| sum(&metals[at])).sum();
         totals.push((format!("{name} head grade ({})", metal.unit.symbol()), contained / metal.content() / ore));
     }
     totals.into_iter().map(|(name, total)| (name, total.is_finite().then_some(total + 0.0))).collect()

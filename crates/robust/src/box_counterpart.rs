@@ -11,7 +11,7 @@ use orebound_model::{Form, Problem};
 use crate::amounts::add_amounts;
 use crate::error::Error;
 use crate::kind::Kind;
-use crate::posed::{Limits, Posed, mine_for};
+use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
 
 pub(crate) const KIND: Kind = Kind {
     name: "box",
@@ -30,7 +30,7 @@ struct Counterpart {
     problem: Problem,
 }
 
-fn pose(nominal: Model, level: f64) -> Result<Arc<dyn Posed>, Error> {
+fn pose(nominal: Model, level: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
     let mine = mine_for(&nominal, KIND.name)?;
     let Some(keys) = &mine.scenario.r#box else {
         return Err(Error::Model("the box needs deviations; add a [box] table to the scenario".into()));
@@ -51,7 +51,7 @@ fn pose(nominal: Model, level: f64) -> Result<Arc<dyn Posed>, Error> {
     Ok(Arc::new(Counterpart { nominal, problem }))
 }
 
-impl Posed for Counterpart {
+impl UncertaintyModel for Counterpart {
     fn nominal(&self) -> &Model {
         &self.nominal
     }

@@ -14,7 +14,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use crate::error::Error;
 use crate::findings::Findings;
 use crate::kind::Kind;
-use crate::posed::{Limits, Posed, mine_for};
+use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
 
 pub(crate) const KIND: Kind = Kind {
     name: "chance",
@@ -35,7 +35,7 @@ struct Chance {
     risk: Row,
 }
 
-impl Posed for Chance {
+impl UncertaintyModel for Chance {
     fn nominal(&self) -> &Model {
         &self.nominal
     }
@@ -114,7 +114,7 @@ impl Errors {
     }
 }
 
-fn pose(model: Model, probability: f64) -> Result<Arc<dyn Posed>, Error> {
+fn pose(model: Model, probability: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
     let mine = mine_for(&model, KIND.name)?;
     let nominal = &model.problem;
     let metals = &mine.scenario.metals;

@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::findings::{Findings, MetalPrices};
 use crate::kind::Kind;
 use crate::market::{Market, radius};
-use crate::posed::Posed;
+use crate::uncertainty_model::UncertaintyModel;
 
 pub(crate) const KIND: Kind = Kind {
     name: "robust",
@@ -32,7 +32,7 @@ struct Ellipsoid {
     radius: f64,
 }
 
-fn pose(nominal: Model, confidence: f64) -> Result<Arc<dyn Posed>, Error> {
+fn pose(nominal: Model, confidence: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
     let market = Market::new(&nominal)?;
     if !market.is_normal() {
         return Err(Error::Model("robust prices need arithmetic price processes, and one is log".into()));
@@ -49,7 +49,7 @@ fn pose(nominal: Model, confidence: f64) -> Result<Arc<dyn Posed>, Error> {
     Ok(Arc::new(Ellipsoid { nominal, problem, radius }))
 }
 
-impl Posed for Ellipsoid {
+impl UncertaintyModel for Ellipsoid {
     fn nominal(&self) -> &Model {
         &self.nominal
     }

@@ -15,7 +15,7 @@ use orebound_tree::{self as tree, Clock, Halt, Options, Relaxation, Solution, St
 use crate::error::Error;
 use crate::findings::{Findings, Horizon, MetalPrices, Phases};
 use crate::kind::Kind;
-use crate::posed::{Posed, Verification, mine_for};
+use crate::uncertainty_model::{UncertaintyModel, Verification, mine_for};
 
 pub(crate) const KIND: Kind = Kind {
     name: "info-gap",
@@ -53,7 +53,7 @@ struct InfoGap {
     loss: f64,
 }
 
-fn pose(nominal: Model, loss: f64) -> Result<Arc<dyn Posed>, Error> {
+fn pose(nominal: Model, loss: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
     let revenue = mine_for(&nominal, KIND.name)?.revenue(&nominal.problem);
     if !revenue.0.iter().any(|term| nominal.problem.quantities[term.quantity].has_columns()) {
         return Err(Error::Model("info-gap needs a metal with a price, and a destination that recovers it".into()));
@@ -61,7 +61,7 @@ fn pose(nominal: Model, loss: f64) -> Result<Arc<dyn Posed>, Error> {
     Ok(Arc::new(InfoGap { nominal, loss }))
 }
 
-impl Posed for InfoGap {
+impl UncertaintyModel for InfoGap {
     fn nominal(&self) -> &Model {
         &self.nominal
     }

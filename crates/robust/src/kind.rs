@@ -5,10 +5,10 @@ use std::sync::Arc;
 use orebound_mine::Model;
 
 use crate::error::Error;
-use crate::posed::Posed;
+use crate::uncertainty_model::UncertaintyModel;
 
 /// Poses a mine at a level that is in range.
-type Pose = fn(Model, f64) -> Result<Arc<dyn Posed>, Error>;
+type Pose = fn(Model, f64) -> Result<Arc<dyn UncertaintyModel>, Error>;
 
 /// A model's name and levels, and the way to pose a mine under it.
 pub struct Kind {

@@ -3,13 +3,13 @@
 use orebound_mine::Model;
 use orebound_model::Problem;
 
-use crate::posed::Posed;
+use crate::uncertainty_model::UncertaintyModel;
 
 /// A mine that is solved as it stands.
 #[derive(Debug)]
 pub struct Nominal(pub Model);
 
-impl Posed for Nominal {
+impl UncertaintyModel for Nominal {
     fn nominal(&self) -> &Model {
         &self.0
     }

@@ -6,7 +6,7 @@ use orebound_model::{Schedule, Violation, verify};
 use orebound_tree::{self as tree, Clock, Halt, Options, Status};
 
 use crate::findings::Findings;
-use crate::posed::Posed;
+use crate::uncertainty_model::UncertaintyModel;
 
 /// A plan's figures less those of the nominal relaxation.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,7 +23,7 @@ pub struct Tradeoff {
 
 impl Tradeoff {
     /// That of a `plan` with these `findings`, if the nominal relaxation can be solved within the time `limit`.
-    pub fn of(posed: &dyn Posed, plan: &Schedule, findings: &Findings, limit: Duration) -> Option<Self> {
+    pub fn of(posed: &dyn UncertaintyModel, plan: &Schedule, findings: &Findings, limit: Duration) -> Option<Self> {
         let nominal = &posed.nominal().problem;
         let start = Instant::now();
         let clock = Clock { start, halt: Halt { deadline: start.checked_add(limit), ..Halt::default() } };

@@ -6,7 +6,7 @@ use orebound_mine::Model;
 
 use crate::error::Error;
 use crate::kind::Kind;
-use crate::posed::Posed;
+use crate::uncertainty_model::UncertaintyModel;
 use crate::{box_counterpart, chance, ellipsoid, info_gap, two_stage};
 
 /// Makes [`Uncertainty`] from a line for each model: its variant, the type of its level, and the file with its `KIND`.
@@ -77,7 +77,7 @@ fn is_called(kind: &Kind, name: &str) -> bool {
 }
 
 /// Poses `nominal` under a model.
-pub fn pose(nominal: Model, uncertainty: Uncertainty) -> Result<Arc<dyn Posed>, Error> {
+pub fn pose(nominal: Model, uncertainty: Uncertainty) -> Result<Arc<dyn UncertaintyModel>, Error> {
     let (kind, level) = kind_and_level(uncertainty);
     kind.check(level)?;
     (kind.pose)(nominal, level)

@@ -11,10 +11,10 @@ use orebound_model::Table;
 use rand::Rng;
 
 use crate::assignment::{Assignment, Slot};
+use crate::calibration::{Calibration, PeriodScale};
 use crate::effort::{self, Ticks};
 use crate::frontier::{Frontier, Way};
 use crate::ledger::Ledger;
-use crate::terrain::{PeriodScale, Terrain};
 use crate::tuning::Random;
 
 /// A stage has about this many moves for each block, and [`STAGE_OVERHEAD`] more, so that setting it up is a small part.
@@ -89,14 +89,14 @@ pub(crate) struct Balance {
 /// effort spent.
 pub(crate) fn anneal(
     mine: &Submine,
-    terrain: &Terrain,
+    calibration: &Calibration,
     start: Balance,
     boundaries: Range<u16>,
     cooling: Cooling,
     random: &mut Random,
     halt: &Halt,
 ) -> (Balance, Ticks) {
-    let mut chain = Chain::new(mine, terrain, start, boundaries, cooling, random);
+    let mut chain = Chain::new(mine, calibration, start, boundaries, cooling, random);
     let stage_moves = STAGE_SWEEPS * mine.blocks() as u64 + STAGE_OVERHEAD;
     let stages = (cooling.moves / stage_moves).clamp(*STAGES.start(), *STAGES.end());
     let moves = cooling.moves / stages;
@@ -114,7 +114,7 @@ pub(crate) fn anneal(
 
 struct Chain<'a> {
     mine: &'a Submine,
-    terrain: &'a Terrain,
+    calibration: &'a Calibration,
     boundaries: Range<u16>,
     cooling: Cooling,
     random: &'a mut Random,
@@ -131,20 +131,20 @@ struct Chain<'a> {
 impl<'a> Chain<'a> {
     fn new(
         mine: &'a Submine,
-        terrain: &'a Terrain,
+        calibration: &'a Calibration,
         Balance { assignment, multipliers }: Balance,
         boundaries: Range<u16>,
         cooling: Cooling,
         random: &'a mut Random,
     ) -> Self {
-        let mut ledger = Ledger::new(mine, &terrain.goal, &mine.base);
-        for ((account, row), multiplier) in ledger.accounts.iter_mut().zip(&terrain.goal.rows).zip(multipliers) {
+        let mut ledger = Ledger::new(mine, &calibration.goal, &mine.base);
+        for ((account, row), multiplier) in ledger.accounts.iter_mut().zip(&calibration.goal.rows).zip(multipliers) {
             account.multiplier = if row.penalty.is_none() { multiplier } else { 0.0 };
         }
-        let (frontier, prices) = (Frontier::new(mine, &assignment), terrain.prices.clone());
+        let (frontier, prices) = (Frontier::new(mine, &assignment), calibration.prices.clone());
         Self {
             mine,
-            terrain,
+            calibration,
             boundaries,
             cooling,
             random,
@@ -159,7 +159,7 @@ impl<'a> Chain<'a> {
 
     /// Sets the charges on hard rows.
     fn tighten(&mut self, charge: Rows) {
-        let Terrain { goal, rows, periods, tuning, .. } = self.terrain;
+        let Calibration { goal, rows, periods, tuning, .. } = self.calibration;
         let height = if charge == Rows::Final { tuning.last_wall } else { self.cooling.wall };
         for ((account, row), scale) in self.ledger.accounts.iter_mut().zip(&goal.rows).zip(rows) {
             let (Some(first), None) = (row.periods().min(), row.penalty) else { continue };
@@ -175,7 +175,7 @@ impl<'a> Chain<'a> {
 
     /// Tries about `moves` moves at one temperature.
     fn run_stage(&mut self, heat: f64, charge: Rows, moves: u64, halt: &Halt) {
-        let Terrain { goal, rows, periods, tuning, .. } = self.terrain;
+        let Calibration { goal, rows, periods, tuning, .. } = self.calibration;
         self.heat = heat;
         self.ledger.rebase(&self.assignment.plan(self.mine).flows(self.mine));
         self.tighten(charge);
@@ -268,7 +268,8 @@ impl<'a> Chain<'a> {
 
     #[inline]
     fn is_acceptable(&mut self, boundary: u16) -> bool {
-        let (gain, temperature) = (self.ledger.gain(), self.heat * self.terrain.periods[usize::from(boundary)].stake);
+        let (gain, temperature) =
+            (self.ledger.gain(), self.heat * self.calibration.periods[usize::from(boundary)].stake);
         gain >= 0.0
             || gain > -HOPELESS * temperature && gain > temperature * f64::from(self.random.random::<f32>().ln())
     }

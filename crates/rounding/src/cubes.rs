@@ -11,9 +11,9 @@ use rayon::prelude::*;
 
 use crate::anneal::{Balance, Cooling, anneal};
 use crate::assignment::Assignment;
+use crate::calibration::Calibration;
 use crate::pool::Pool;
 use crate::recut::{Cutter, Diving, load};
-use crate::terrain::Terrain;
 use crate::tuning::Random;
 
 /// A band is thin, so that dives in it are quick and differ little.
@@ -93,11 +93,11 @@ impl Cubes {
     }
 }
 
-/// Cuts each boundary within `band`, at the load of the fractional plan that `terrain` has for that band.
+/// Cuts each boundary within `band`, at the load of the fractional plan that `calibration` has for that band.
 pub(crate) fn cut_within(
     band: &Ranges,
     mine: &Submine,
-    terrain: &Terrain,
+    calibration: &Calibration,
     split: bool,
     seed: u64,
     halt: &Halt,
@@ -105,10 +105,10 @@ pub(crate) fn cut_within(
     let cut = |t: u16| {
         let is_open = |block: Node| (band.first[block as usize]..band.last[block as usize]).contains(&t);
         let ring: Vec<Node> = (0..mine.blocks() as Node).filter(|&block| is_open(block)).collect();
-        let inside = terrain.ideal.0.iter().filter(|share| share.period <= t && is_open(share.block));
-        let room = inside.map(|share| share.fraction * load(mine, terrain, share.block, t)).sum();
+        let inside = calibration.ideal.0.iter().filter(|share| share.period <= t && is_open(share.block));
+        let room = inside.map(|share| share.fraction * load(mine, calibration, share.block, t)).sum();
         let random = &mut Random::seed_from_u64(seed.wrapping_add(t.into()));
-        Cutter::new(mine, terrain, halt).cut(ring, t, room, DIVING, random)
+        Cutter::new(mine, calibration, halt).cut(ring, t, room, DIVING, random)
     };
     let cuts: Result<Vec<Vec<Node>>, Stopped> = (0..mine.periods).into_par_iter().with_max_len(1).map(cut).collect();
     let mut periods = band.last.clone();
@@ -117,12 +117,12 @@ pub(crate) fn cut_within(
             periods[block as usize] = periods[block as usize].min(t);
         }
     }
-    let assignment = Assignment::at_best(mine, &periods, &terrain.prices);
+    let assignment = Assignment::at_best(mine, &periods, &calibration.prices);
     // The cuts match the rows only in their priced sum, so a gentle annealing trades one row for another.
-    let multipliers = terrain.rows.iter().map(|row| row.dual).collect();
-    let cooling = Cooling { leave_flexible: split, moves: MOVES_PER_BLOCK * terrain.size as u64, ..SETTLING };
+    let multipliers = calibration.rows.iter().map(|row| row.dual).collect();
+    let cooling = Cooling { leave_flexible: split, moves: MOVES_PER_BLOCK * calibration.size as u64, ..SETTLING };
     let random = &mut Random::seed_from_u64(seed);
     let (settled, _) =
-        anneal(mine, terrain, Balance { assignment, multipliers }, 0..mine.periods, cooling, random, halt);
+        anneal(mine, calibration, Balance { assignment, multipliers }, 0..mine.periods, cooling, random, halt);
     Ok(settled.assignment)
 }

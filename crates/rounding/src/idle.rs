@@ -6,7 +6,7 @@
 use orebound_bz::{Plan, Share, Submine};
 use orebound_model::Table;
 
-use crate::terrain::{Score, Terrain};
+use crate::calibration::{Calibration, Score};
 
 /// A period is idle if it mines less than this share of the blocks that the next one does.
 const IDLE: f64 = 0.25;
@@ -54,7 +54,7 @@ fn sizes(mine: &Submine, plan: &Plan) -> Vec<f64> {
 /// Mergers are judged by moving the periods' totals, unless amounts depend on the period and the search `is_thorough`.
 pub(crate) fn best_merger(
     mine: &Submine,
-    terrain: &Terrain,
+    calibration: &Calibration,
     plan: &Plan,
     score: Score,
     is_thorough: bool,
@@ -67,7 +67,7 @@ pub(crate) fn best_merger(
         for merger in [Merger { first, last: end }, Merger { first, last: first }] {
             let is_exact = is_thorough && mine.is_dated();
             let moved = if is_exact { merger.applied_to(plan).flows(mine) } else { merger.moved(mine, &flows) };
-            let merged = terrain.score(&moved);
+            let merged = calibration.score(&moved);
             if merged > best.0 {
                 best = (merged, Some(merger));
             }

@@ -5,6 +5,7 @@
 
 mod anneal;
 mod assignment;
+mod calibration;
 mod cubes;
 mod destinations;
 pub mod effort;
@@ -18,7 +19,6 @@ mod search;
 mod start;
 mod state;
 mod strategy;
-mod terrain;
 #[cfg(test)]
 mod tests;
 mod toposort;

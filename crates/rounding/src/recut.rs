@@ -11,8 +11,8 @@ use orebound_bz::{Halt, Submine};
 use orebound_closure::{Arcs, Node, Pseudoflow, Stopped};
 use rand::Rng;
 
+use crate::calibration::{Calibration, advance};
 use crate::effort::{self, Ticks};
-use crate::terrain::{Terrain, advance};
 use crate::tuning::Random;
 
 /// Draws for the apex of a cone to force in, which must gain. A shell that needs more has next to none that do.
@@ -57,7 +57,7 @@ struct Bracket {
 
 pub(crate) struct Cutter<'a> {
     mine: &'a Submine,
-    terrain: &'a Terrain,
+    calibration: &'a Calibration,
     halt: &'a Halt,
     worths: Vec<Worth>,
     solver: Pseudoflow,
@@ -66,17 +66,17 @@ pub(crate) struct Cutter<'a> {
 }
 
 /// The rent that `block` pays in `period`, at its best destination.
-pub(crate) fn load(mine: &Submine, terrain: &Terrain, block: Node, period: u16) -> f64 {
-    let (destination, rents) = (mine.best(block, period, &terrain.prices).0, terrain.rents.period(period));
+pub(crate) fn load(mine: &Submine, calibration: &Calibration, block: Node, period: u16) -> f64 {
+    let (destination, rents) = (mine.best(block, period, &calibration.prices).0, calibration.rents.period(period));
     let mut load = 0.0;
     mine.for_each_amount(block, destination, period, |quantity, amount| load += rents[quantity] * amount.abs());
     load
 }
 
 impl<'a> Cutter<'a> {
-    pub fn new(mine: &'a Submine, terrain: &'a Terrain, halt: &'a Halt) -> Self {
+    pub fn new(mine: &'a Submine, calibration: &'a Calibration, halt: &'a Halt) -> Self {
         let (worths, marks) = (vec![Worth::default(); mine.blocks()], vec![false; mine.blocks()]);
-        Self { mine, terrain, halt, worths, solver: Pseudoflow::default(), marks, effort: 0 }
+        Self { mine, calibration, halt, worths, solver: Pseudoflow::default(), marks, effort: 0 }
     }
 
     /// A good closure of `ring` to mine by `period`, with a load of about `room`. It is the best of `dives` dives.
@@ -90,8 +90,8 @@ impl<'a> Cutter<'a> {
     ) -> Result<Vec<Node>, Stopped> {
         ring.retain(|&block| self.mine.earliest(block) <= period);
         for &block in &ring {
-            let gain = advance(self.mine, block, period, &self.terrain.prices);
-            self.worths[block as usize] = Worth { gain, load: load(self.mine, self.terrain, block, period) };
+            let gain = advance(self.mine, block, period, &self.calibration.prices);
+            self.worths[block as usize] = Worth { gain, load: load(self.mine, self.calibration, block, period) };
         }
         let root = self.narrow(Vec::new(), ring, room)?;
         let shell = self.total(&root.shell);
@@ -101,7 +101,7 @@ impl<'a> Cutter<'a> {
             // Missing the room by a little costs about the shell's own ratio.
             let Worth { gain, load } = self.total(&taken);
             let ratio = if shell.load > 0.0 { shell.gain / shell.load } else { 0.0 };
-            let merit = gain + (room - load) * ratio - self.terrain.tuning.mending * (room - load).abs();
+            let merit = gain + (room - load) * ratio - self.calibration.tuning.mending * (room - load).abs();
             if merit > best.0 {
                 best = (merit, taken);
             }
@@ -189,7 +189,7 @@ impl<'a> Cutter<'a> {
         let shell = &bracket.shell;
         let spare = if inward { bracket.room } else { self.total(shell).load - bracket.room };
         let mut largest = Vec::new();
-        for _ in 0..self.terrain.tuning.cone_draws {
+        for _ in 0..self.calibration.tuning.cone_draws {
             let mut draw = || shell[random.random_range(0..shell.len())];
             // A cone is only worth forcing in for a block that gains.
             let apex = std::iter::repeat_with(&mut draw)

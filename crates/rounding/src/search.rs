@@ -7,6 +7,7 @@ use orebound_closure::Ranges;
 use orebound_model::Goal;
 
 use crate::assignment::Assignment;
+use crate::calibration::{Calibration, Score};
 use crate::cubes::cut_within;
 use crate::destinations;
 use crate::effort::{self, Ticks};
@@ -14,7 +15,6 @@ use crate::pool::Pool;
 use crate::start::repaired;
 use crate::state::State;
 use crate::strategy::{Focus, Strategy};
-use crate::terrain::{Score, Terrain};
 use crate::tuning::Tuning;
 
 /// With time to spare, one batch in this many tidies.
@@ -67,13 +67,13 @@ impl<'a> Search<'a> {
     /// Rounds the plan of `relaxation`, and repairs any start.
     pub fn new(pool: &'a Pool, goal: &Goal, relaxation: &Relaxation, mut options: Options<'a>) -> Self {
         options.split &= pool.mine.destinations > 1 && options.tuning.divides;
-        let terrain = Arc::new(Terrain::new(pool, goal, relaxation, *options.tuning));
-        let mut first = State::new(&pool.mine, terrain.clone());
+        let calibration = Arc::new(Calibration::new(pool, goal, relaxation, *options.tuning));
+        let mut first = State::new(&pool.mine, calibration.clone());
         first.round(&relaxation.plan, options.start, options.split, options.halt);
         Self {
             pool,
             options,
-            strategy: Strategy::new(&pool.mine, terrain, options.split, options.seed),
+            strategy: Strategy::new(&pool.mine, calibration, options.split, options.seed),
             current: first.clone(),
             best: first.clone(),
             first,
@@ -95,12 +95,12 @@ impl<'a> Search<'a> {
 
     /// The default effort for this mine, while its schedule is a `gap` below the bound.
     pub fn budget(&self, gap: f64) -> Ticks {
-        effort::budget(self.options.tuning, self.first.terrain.size, gap, !self.first.score.is_feasible())
+        effort::budget(self.options.tuning, self.first.calibration.size, gap, !self.first.score.is_feasible())
     }
 
     /// The same without what is added if the first rounding breaks a limit.
     pub fn plain_budget(&self, gap: f64) -> Ticks {
-        effort::budget(self.options.tuning, self.first.terrain.size, gap, false)
+        effort::budget(self.options.tuning, self.first.calibration.size, gap, false)
     }
 
     /// Tries one batch of moves.
@@ -113,7 +113,7 @@ impl<'a> Search<'a> {
         let count = if is_timed { tuning.batch.max(2 * rayon::current_num_threads()) } else { tuning.batch };
 
         let assignment = Assignment::of(&self.pool.mine, &self.current.plan);
-        self.strategy.terrain = self.current.terrain.clone();
+        self.strategy.calibration = self.current.calibration.clone();
         let attempts = self.strategy.draw(count, &self.current.plan, &assignment, self.spent, focus);
         self.spent += self.current.try_all(attempts, assignment, halt);
         self.current.close_up(false);
@@ -130,7 +130,7 @@ impl<'a> Search<'a> {
     /// The shape of the early pit decides much, and windows rarely change it once later periods have settled around it.
     pub fn has_stalled(&self, bound: f64, pace: Pace) -> bool {
         let tuning = self.options.tuning;
-        let is_tiny = self.first.terrain.size < tuning.tiny_blocks;
+        let is_tiny = self.first.calibration.size < tuning.tiny_blocks;
         if self.climb.len() < if is_tiny { 2 * tuning.least_climb } else { tuning.least_climb } {
             return false;
         }
@@ -149,8 +149,8 @@ impl<'a> Search<'a> {
     /// Starts again from the rounding of another relaxation, and judges moves at its prices.
     pub fn start_from(&mut self, relaxation: &Relaxation) {
         let Options { tuning, halt, split, .. } = self.options;
-        let terrain = Terrain::new(self.pool, &self.first.terrain.goal, relaxation, *tuning);
-        let mut state = State::new(&self.pool.mine, Arc::new(terrain));
+        let calibration = Calibration::new(self.pool, &self.first.calibration.goal, relaxation, *tuning);
+        let mut state = State::new(&self.pool.mine, Arc::new(calibration));
         state.round(&relaxation.plan, None, split, halt);
         self.start(state, false);
     }
@@ -159,9 +159,9 @@ impl<'a> Search<'a> {
     pub fn follow(&mut self, band: &Ranges, relaxation: &Relaxation) {
         let Options { tuning, seed, halt, split, .. } = self.options;
         let mine = &self.pool.mine;
-        let terrain = Arc::new(Terrain::new(self.pool, &self.first.terrain.goal, relaxation, *tuning));
-        let Ok(assignment) = cut_within(band, mine, &terrain, split, seed, halt) else { return };
-        let mut state = State::new(mine, terrain);
+        let calibration = Arc::new(Calibration::new(self.pool, &self.first.calibration.goal, relaxation, *tuning));
+        let Ok(assignment) = cut_within(band, mine, &calibration, split, seed, halt) else { return };
+        let mut state = State::new(mine, calibration);
         let plan = assignment.plan(mine);
         state.round(&plan, Some(&plan), split, halt);
         if state.score > self.first.score {
@@ -174,10 +174,11 @@ impl<'a> Search<'a> {
     pub fn consider(&mut self, plan: &Plan) {
         let mine = &self.pool.mine;
         let large = plan.0.iter().filter(|share| share.fraction > TRACE);
-        let assignment = repaired(mine, &self.first.terrain, &Plan(large.copied().collect()));
+        let assignment = repaired(mine, &self.first.calibration, &Plan(large.copied().collect()));
         let mut is_better = self.best.consider(assignment.plan(mine));
         if self.options.split
-            && let Some(divided) = destinations::split(mine, &self.first.terrain.goal, &assignment, self.options.halt)
+            && let Some(divided) =
+                destinations::split(mine, &self.first.calibration.goal, &assignment, self.options.halt)
         {
             is_better |= self.best.consider(divided);
         }

@@ -8,17 +8,17 @@ use rayon::prelude::*;
 
 use crate::anneal::Balance;
 use crate::assignment::Assignment;
+use crate::calibration::{Calibration, Score};
 use crate::effort::Ticks;
 use crate::idle::{best_merger, without_idle_period};
 use crate::start::first_plans;
-use crate::terrain::{Score, Terrain};
-use crate::window::{Attempt, Proposal, Scene};
+use crate::window::{Attempt, Proposal, WindowContext};
 
 /// The best plan so far, which until one is feasible is the one that breaks the rows least.
 #[derive(Clone)]
 pub(crate) struct State<'a> {
     mine: &'a Submine,
-    pub terrain: Arc<Terrain>,
+    pub calibration: Arc<Calibration>,
     pub plan: Plan,
     pub score: Score,
     /// The prices on the rows at which annealing found the plan.
@@ -33,11 +33,11 @@ pub(crate) struct State<'a> {
 
 impl<'a> State<'a> {
     /// One that any plan beats.
-    pub fn new(mine: &'a Submine, terrain: Arc<Terrain>) -> Self {
-        let duals: Vec<f64> = terrain.rows.iter().map(|row| row.dual).collect();
+    pub fn new(mine: &'a Submine, calibration: Arc<Calibration>) -> Self {
+        let duals: Vec<f64> = calibration.rows.iter().map(|row| row.dual).collect();
         Self {
             mine,
-            terrain,
+            calibration,
             plan: Plan::default(),
             score: Score::WORST,
             multipliers: duals.clone(),
@@ -49,7 +49,7 @@ impl<'a> State<'a> {
 
     /// Takes `plan` if it is better, and says so.
     pub fn consider(&mut self, plan: Plan) -> bool {
-        let score = self.terrain.score(&plan.flows(self.mine));
+        let score = self.calibration.score(&plan.flows(self.mine));
         let is_better = score > self.score;
         if is_better {
             self.plan = plan;
@@ -60,15 +60,15 @@ impl<'a> State<'a> {
 
     /// Takes the best of the roundings of `plan` and of a user's `start`, if that is better.
     pub fn round(&mut self, plan: &Plan, start: Option<&Plan>, split: bool, halt: &Halt) {
-        let terrain = self.terrain.clone();
-        for plan in first_plans(self.mine, &terrain, plan, start, split, halt) {
+        let calibration = self.calibration.clone();
+        for plan in first_plans(self.mine, &calibration, plan, start, split, halt) {
             self.consider(plan);
         }
     }
 
     /// Merges periods for as long as that pays.
     pub fn close_up(&mut self, is_thorough: bool) {
-        while let Some(plan) = best_merger(self.mine, &self.terrain, &self.plan, self.score, is_thorough) {
+        while let Some(plan) = best_merger(self.mine, &self.calibration, &self.plan, self.score, is_thorough) {
             if !self.consider(plan) {
                 break;
             }
@@ -87,11 +87,16 @@ impl<'a> State<'a> {
     /// Runs the attempts side by side, and takes the best of their proposals whose windows do not overlap.
     pub fn try_all(&mut self, mut attempts: Vec<Attempt>, assignment: Assignment, halt: &Halt) -> Ticks {
         let balance = Balance { assignment, multipliers: self.multipliers.clone() };
-        let scene =
-            Scene { mine: self.mine, terrain: &self.terrain, plan: &self.plan, balance: &balance, peaks: &self.peaks };
+        let context = WindowContext {
+            mine: self.mine,
+            calibration: &self.calibration,
+            plan: &self.plan,
+            balance: &balance,
+            peaks: &self.peaks,
+        };
         // Threads take the longest first, so that they finish together.
         attempts.sort_by_key(|attempt| Reverse(attempt.cooling.moves));
-        let run = |(at, attempt): (usize, &Attempt)| (at, attempt.run(&scene, halt));
+        let run = |(at, attempt): (usize, &Attempt)| (at, attempt.run(&context, halt));
         let mut proposals: Vec<(usize, Proposal)> = attempts.iter().enumerate().par_bridge().map(run).collect();
         proposals.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain).then(a.0.cmp(&b.0)));
 

@@ -8,10 +8,10 @@ use rand::{Rng, SeedableRng};
 
 use crate::anneal::Cooling;
 use crate::assignment::Assignment;
+use crate::calibration::Calibration;
 use crate::effort::Ticks;
 use crate::losses::losses;
 use crate::recut::Diving;
-use crate::terrain::Terrain;
 use crate::tuning::{Random, Span};
 use crate::window::{Attempt, Recut};
 
@@ -34,7 +34,7 @@ pub(crate) enum Focus {
 pub(crate) struct Strategy<'a> {
     mine: &'a Submine,
     /// That of the plan to improve.
-    pub terrain: Arc<Terrain>,
+    pub calibration: Arc<Calibration>,
     split: bool,
     random: Random,
     /// For each boundary, whether an attempt has cut it afresh.
@@ -42,8 +42,8 @@ pub(crate) struct Strategy<'a> {
 }
 
 impl<'a> Strategy<'a> {
-    pub fn new(mine: &'a Submine, terrain: Arc<Terrain>, split: bool, seed: u64) -> Self {
-        Self { mine, terrain, split, random: Random::seed_from_u64(seed), is_cut: vec![false; mine.periods.into()] }
+    pub fn new(mine: &'a Submine, calibration: Arc<Calibration>, split: bool, seed: u64) -> Self {
+        Self { mine, calibration, split, random: Random::seed_from_u64(seed), is_cut: vec![false; mine.periods.into()] }
     }
 
     /// Draws `count` attempts on `plan`, after some effort has been `spent`.
@@ -55,10 +55,13 @@ impl<'a> Strategy<'a> {
         spent: Ticks,
         focus: Focus,
     ) -> Vec<Attempt> {
-        let tuning = self.terrain.tuning;
+        let tuning = self.calibration.tuning;
         let sizes = self.sizes(assignment);
-        let mut weights =
-            self.weights(losses(self.mine, &self.terrain, &self.terrain.ideal, plan, assignment), &sizes, focus);
+        let mut weights = self.weights(
+            losses(self.mine, &self.calibration, &self.calibration.ideal, plan, assignment),
+            &sizes,
+            focus,
+        );
         let patience =
             (spent as f64 / tuning.patience_effort).max(1.0).powf(tuning.patience_power).min(tuning.most_patience);
         (0..count).map(|_| self.attempt(&mut weights, &sizes, patience)).collect()
@@ -73,7 +76,7 @@ impl<'a> Strategy<'a> {
     fn sizes(&self, assignment: &Assignment) -> Vec<usize> {
         let mut sizes = vec![0; usize::from(self.mine.periods) + 1];
         for (block, slot) in assignment.0.iter().enumerate() {
-            if block < self.terrain.size || slot.period < self.mine.periods {
+            if block < self.calibration.size || slot.period < self.mine.periods {
                 sizes[usize::from(slot.period)] += 1;
             }
         }
@@ -82,7 +85,7 @@ impl<'a> Strategy<'a> {
 
     /// How often each boundary is to be visited. Those past the mine's end are left out, unless it should end later.
     fn weights(&self, losses: Vec<f64>, sizes: &[usize], focus: Focus) -> Vec<f64> {
-        let tuning = self.terrain.tuning;
+        let tuning = self.calibration.tuning;
         let total: f64 = losses.iter().map(|loss| loss.max(0.0)).sum();
         let is_alive = |t: usize| sizes[t] > 0 || losses[t] > tuning.alive_share * total || sizes[t + 1] > 0;
         let alive = (0..losses.len()).rposition(is_alive).map_or(1, |last| last + 2);
@@ -96,17 +99,17 @@ impl<'a> Strategy<'a> {
 
     /// How many of the pool's blocks an attempt may take from the ground. Any number can come up, the larger the rarer.
     fn reach(&mut self) -> usize {
-        let (size, all) = (self.terrain.size, self.mine.blocks());
+        let (size, all) = (self.calibration.size, self.mine.blocks());
         if size == all {
             return all;
         }
         // The chance of reaching k times as far as usual is 1 / k, which keeps the mean cost within a few times the usual.
-        let usual = (size as f64 * self.terrain.tuning.usual_reach).max(1.0);
+        let usual = (size as f64 * self.calibration.tuning.usual_reach).max(1.0);
         size.saturating_add((usual / self.random.random::<f64>()) as usize).min(all)
     }
 
     fn attempt(&mut self, weights: &mut [f64], sizes: &[usize], patience: f64) -> Attempt {
-        let tuning = self.terrain.tuning;
+        let tuning = self.calibration.tuning;
         let centre = self.centre(weights);
         let is_new = !self.is_cut[centre];
         let boundaries = self.window(centre, weights.len(), sizes[centre], is_new);
@@ -145,7 +148,7 @@ impl<'a> Strategy<'a> {
 
     /// Some of `count` boundaries around `centre`, whose period has `size` blocks.
     fn window(&mut self, centre: usize, count: usize, size: usize, is_new: bool) -> Range<usize> {
-        let widest = (self.terrain.tuning.window_blocks / size.max(1)).clamp(2, 2 * count);
+        let widest = (self.calibration.tuning.window_blocks / size.max(1)).clamp(2, 2 * count);
         let width =
             if is_new { widest / 2 } else { Span(1.0, widest as f64 + 1.0).by_ratio(&mut self.random) as usize };
         let width = width.min(count);
@@ -154,7 +157,7 @@ impl<'a> Strategy<'a> {
     }
 
     fn heat(&mut self, blocks: f64, has_first_pit: bool) -> f64 {
-        let tuning = self.terrain.tuning;
+        let tuning = self.calibration.tuning;
         let mut hottest = (tuning.hottest / blocks.powf(tuning.hottest_power)).max(1.0);
         if has_first_pit {
             hottest *= tuning.first_pit_heat;
@@ -163,7 +166,7 @@ impl<'a> Strategy<'a> {
     }
 
     fn recut(&mut self, boundaries: usize, patience: f64) -> Recut {
-        let tuning = self.terrain.tuning;
+        let tuning = self.calibration.tuning;
         let dives = Span(tuning.dives.0, tuning.dives.1 * patience).by_ratio(&mut self.random);
         let breadth = BREADTHS[self.random.random_range(0..BREADTHS.len())];
         Recut {
@@ -173,7 +176,7 @@ impl<'a> Strategy<'a> {
     }
 
     fn cooling(&mut self, blocks: f64, heat: f64, patience: f64) -> Cooling {
-        let tuning = self.terrain.tuning;
+        let tuning = self.calibration.tuning;
         let random = &mut self.random;
         let sweeps = (blocks + tuning.sweeps.0).min(tuning.sweeps.1);
         let movable = blocks.min(tuning.surface * blocks.sqrt());
@@ -193,7 +196,7 @@ impl<'a> Strategy<'a> {
             cooling.elastic = tuning.firm_elastic.evenly(random);
             cooling.hardening = tuning.firm_hardening.evenly(random);
         }
-        if is_firm && self.terrain.size < tuning.tiny_blocks {
+        if is_firm && self.calibration.size < tuning.tiny_blocks {
             cooling.wall *= tuning.tiny_wall;
         }
         if !tuning.heats {

@@ -6,8 +6,8 @@ use orebound_model::{Problem, verify};
 use rand::SeedableRng;
 
 use crate::assignment::Assignment;
+use crate::calibration::Calibration;
 use crate::recut::{Cutter, Diving, load};
-use crate::terrain::Terrain;
 use crate::toposort::toposort;
 use crate::tuning::{Random, Tuning};
 use crate::{Options, Pace, Pool, Search, destinations};
@@ -16,7 +16,7 @@ struct Case {
     problem: Problem,
     pool: Pool,
     relaxation: Relaxation,
-    terrain: Terrain,
+    calibration: Calibration,
 }
 
 impl Case {
@@ -24,12 +24,12 @@ impl Case {
         let (problem, halt) = (section(seed, 14, 5), Halt::default());
         let (mine, relaxation) = relax(&problem, Control::quiet(1e-6, &halt)).unwrap();
         let pool = Pool::new(&problem, mine, &relaxation, None, &halt);
-        let terrain = Terrain::new(&pool, &problem.goal, &relaxation, Tuning::default());
-        Self { problem, pool, relaxation, terrain }
+        let calibration = Calibration::new(&pool, &problem.goal, &relaxation, Tuning::default());
+        Self { problem, pool, relaxation, calibration }
     }
 
     fn rounded(&self) -> Assignment {
-        toposort(&self.pool.mine, &self.terrain, &self.relaxation.plan, false)
+        toposort(&self.pool.mine, &self.calibration, &self.relaxation.plan, false)
     }
 
     #[track_caller]
@@ -64,10 +64,10 @@ fn a_fresh_cut_is_a_closure_near_its_room() {
     for case in (0..10).map(Case::new) {
         let (mine, halt) = (&case.pool.mine, Halt::default());
         let all: Vec<u32> = (0..mine.blocks() as u32).collect();
-        let load = |blocks: &[u32]| blocks.iter().map(|&block| load(mine, &case.terrain, block, 0)).sum::<f64>();
+        let load = |blocks: &[u32]| blocks.iter().map(|&block| load(mine, &case.calibration, block, 0)).sum::<f64>();
         let room = 0.15 * load(&all);
         let (diving, random) = (Diving { dives: 4, breadth: 2 }, &mut Random::seed_from_u64(0));
-        let cut = Cutter::new(mine, &case.terrain, &halt).cut(all, 0, room, diving, random).unwrap();
+        let cut = Cutter::new(mine, &case.calibration, &halt).cut(all, 0, room, diving, random).unwrap();
         for &block in &cut {
             mine.graph.predecessors().for_each(block, |required| assert!(cut.contains(&required)));
         }

@@ -8,15 +8,15 @@ use orebound_closure::{Arcs, Node};
 use orebound_model::{Row, Sense};
 
 use crate::assignment::{Assignment, Slot};
+use crate::calibration::{Calibration, RowScale};
 use crate::ledger::Ledger;
-use crate::terrain::{RowScale, Terrain};
 
 /// Fractions and differences in time below this are the rounding of the master.
 const NEGLIGIBLE: f64 = 1e-6;
 
 /// What a plan does with one block.
 #[derive(Clone, Copy)]
-struct Outlook {
+struct Expectation {
     /// The mean period, with the unmined fraction counted as never.
     expected: f64,
     /// The first period, and the destination of the largest share.
@@ -28,24 +28,24 @@ struct Outlook {
 ///
 /// Precedence and capacities hold, except with `leave_flexible` those that destinations can adjust. Other rows are left
 /// to the search.
-pub(crate) fn toposort(mine: &Submine, terrain: &Terrain, plan: &Plan, leave_flexible: bool) -> Assignment {
+pub(crate) fn toposort(mine: &Submine, calibration: &Calibration, plan: &Plan, leave_flexible: bool) -> Assignment {
     let never = mine.periods;
-    let unmined = Outlook { expected: never.into(), slot: Slot { period: never, destination: 0 }, largest: 0.0 };
+    let unmined = Expectation { expected: never.into(), slot: Slot { period: never, destination: 0 }, largest: 0.0 };
     let mut outlooks = vec![unmined; mine.blocks()];
     for share in plan.0.iter().filter(|share| share.fraction > NEGLIGIBLE) {
-        let outlook = &mut outlooks[share.block as usize];
-        outlook.expected -= share.fraction * f64::from(never - share.period);
-        outlook.slot.period = outlook.slot.period.min(share.period);
-        if share.fraction > outlook.largest {
-            (outlook.largest, outlook.slot.destination) = (share.fraction, share.destination);
+        let expectation = &mut outlooks[share.block as usize];
+        expectation.expected -= share.fraction * f64::from(never - share.period);
+        expectation.slot.period = expectation.slot.period.min(share.period);
+        if share.fraction > expectation.largest {
+            (expectation.largest, expectation.slot.destination) = (share.fraction, share.destination);
         }
     }
 
     let is_capacity = |(row, scale): (&Row, &RowScale)| {
         row.penalty.is_none() && row.sense == Sense::AtMost && row.limit > 0.0 && !(leave_flexible && scale.is_flexible)
     };
-    let capacities: Vec<bool> = terrain.goal.rows.iter().zip(&terrain.rows).map(is_capacity).collect();
-    let mut ledger = Ledger::new(mine, &terrain.goal, &plan.flows(mine));
+    let capacities: Vec<bool> = calibration.goal.rows.iter().zip(&calibration.rows).map(is_capacity).collect();
+    let mut ledger = Ledger::new(mine, &calibration.goal, &plan.flows(mine));
     let mut waiting = vec![0_u32; mine.blocks()];
     for (block, count) in (0..).zip(&mut waiting) {
         mine.graph.predecessors().for_each(block, |_| *count += 1);
@@ -54,7 +54,7 @@ pub(crate) fn toposort(mine: &Submine, terrain: &Terrain, plan: &Plan, leave_fle
     let mut available: BinaryHeap<_> =
         (0..).zip(&waiting).filter(|(_, count)| **count == 0).map(|(b, _)| key(b)).collect();
     let mut earliest: Vec<u16> =
-        (0..).zip(&outlooks).map(|(block, outlook)| outlook.slot.period.max(mine.earliest(block))).collect();
+        (0..).zip(&outlooks).map(|(block, expectation)| expectation.slot.period.max(mine.earliest(block))).collect();
     let mut assignment = Assignment::empty(mine);
     while let Some(Reverse((_, block))) = available.pop() {
         let destination = outlooks[block as usize].slot.destination;

@@ -8,16 +8,16 @@ use rand::{Rng, SeedableRng};
 
 use crate::anneal::{Balance, Cooling, anneal};
 use crate::assignment::Assignment;
+use crate::calibration::{Calibration, Score};
 use crate::destinations;
 use crate::effort::{self, Ticks};
 use crate::recut::{Cutter, Diving, load};
-use crate::terrain::{Score, Terrain};
 use crate::tuning::Random;
 
 /// What attempts start from.
-pub(crate) struct Scene<'a> {
+pub(crate) struct WindowContext<'a> {
     pub mine: &'a Submine,
-    pub terrain: &'a Terrain,
+    pub calibration: &'a Calibration,
     pub plan: &'a Plan,
     /// The plan in whole blocks.
     pub balance: &'a Balance,
@@ -71,49 +71,49 @@ impl Proposal {
 /// The blocks of a window as a mine of their own, with the rest of the plan as its base.
 struct Window {
     mine: Submine,
-    terrain: Terrain,
+    calibration: Calibration,
     start: Balance,
     /// That of the plan to beat.
     score: Score,
 }
 
 impl Window {
-    fn new(scene: &Scene, periods: &RangeInclusive<u16>, reach: usize) -> Self {
+    fn new(context: &WindowContext, periods: &RangeInclusive<u16>, reach: usize) -> Self {
         let mut blocks = Vec::new();
         let mut slots = Vec::new();
-        for (block, &slot) in (0..).zip(&scene.balance.assignment.0) {
-            if periods.contains(&slot.period) && (slot.period < scene.mine.periods || (block as usize) < reach) {
+        for (block, &slot) in (0..).zip(&context.balance.assignment.0) {
+            if periods.contains(&slot.period) && (slot.period < context.mine.periods || (block as usize) < reach) {
                 blocks.push(block);
                 slots.push(slot);
             }
         }
         let (mut inside, outside): (Vec<Share>, _) =
-            scene.plan.0.iter().partition(|share| periods.contains(&share.period));
+            context.plan.0.iter().partition(|share| periods.contains(&share.period));
         for share in &mut inside {
             share.block = blocks.partition_point(|&block| block < share.block) as Node;
         }
-        let mine = scene.mine.restrict(blocks, Plan(outside).flows(scene.mine));
-        let terrain = scene.terrain.within(periods);
-        let multipliers = terrain.rows.iter().map(|scale| scene.balance.multipliers[scale.row]).collect();
-        let score = terrain.score(&Plan(inside).flows(&mine));
-        Self { mine, terrain, start: Balance { assignment: Assignment(slots), multipliers }, score }
+        let mine = context.mine.restrict(blocks, Plan(outside).flows(context.mine));
+        let calibration = context.calibration.within(periods);
+        let multipliers = calibration.rows.iter().map(|scale| context.balance.multipliers[scale.row]).collect();
+        let score = calibration.score(&Plan(inside).flows(&mine));
+        Self { mine, calibration, start: Balance { assignment: Assignment(slots), multipliers }, score }
     }
 
     fn gain(&self, plan: &Plan) -> Score {
-        self.terrain.score(&plan.flows(&self.mine)).over(self.score)
+        self.calibration.score(&plan.flows(&self.mine)).over(self.score)
     }
 }
 
 impl Attempt {
-    pub fn run(&self, scene: &Scene, halt: &Halt) -> Proposal {
-        let window = Window::new(scene, &self.periods, self.reach);
-        let Window { mine, terrain, .. } = &window;
+    pub fn run(&self, context: &WindowContext, halt: &Halt) -> Proposal {
+        let window = Window::new(context, &self.periods, self.reach);
+        let Window { mine, calibration, .. } = &window;
         let mut random = Random::seed_from_u64(self.seed);
-        let mut spent = effort::PASS * terrain.size as u64 + effort::COPY * mine.blocks() as u64;
+        let mut spent = effort::PASS * calibration.size as u64 + effort::COPY * mine.blocks() as u64;
 
         let mut start = window.start.clone();
         if let Some(recut) = self.recut {
-            let wary = terrain.wary(|row| recut.wariness * scene.peaks[row]);
+            let wary = calibration.wary(|row| recut.wariness * context.peaks[row]);
             let mut cutter = Cutter::new(mine, &wary, halt);
             if let Ok(assignment) = self.cut_all(&window, &wary, &mut cutter, recut.diving, &mut random) {
                 start = Balance { assignment, multipliers: wary.rows.iter().map(|scale| scale.dual).collect() };
@@ -121,13 +121,13 @@ impl Attempt {
             spent += cutter.effort;
         }
         let boundaries = *self.periods.start()..*self.periods.end();
-        let (result, annealing) = anneal(mine, terrain, start, boundaries, self.cooling, &mut random, halt);
+        let (result, annealing) = anneal(mine, calibration, start, boundaries, self.cooling, &mut random, halt);
         spent += annealing;
 
         let mut plan = result.assignment.plan(mine);
         let mut gain = window.gain(&plan);
         if self.split && (gain.value > -self.near || !window.score.is_feasible()) {
-            if let Some(divided) = destinations::split(mine, &terrain.goal, &result.assignment, halt)
+            if let Some(divided) = destinations::split(mine, &calibration.goal, &result.assignment, halt)
                 && window.gain(&divided) > gain
             {
                 gain = window.gain(&divided);
@@ -138,7 +138,7 @@ impl Attempt {
         Proposal {
             periods: self.periods.clone(),
             shares: plan.0.iter().map(|share| Share { block: mine.origins[share.block as usize], ..*share }).collect(),
-            multipliers: terrain.rows.iter().map(|scale| scale.row).zip(result.multipliers).collect(),
+            multipliers: calibration.rows.iter().map(|scale| scale.row).zip(result.multipliers).collect(),
             gain,
             effort: spent,
         }
@@ -148,7 +148,7 @@ impl Attempt {
     fn cut_all(
         &self,
         window: &Window,
-        terrain: &Terrain,
+        calibration: &Calibration,
         cutter: &mut Cutter,
         diving: Diving,
         random: &mut Random,
@@ -164,9 +164,9 @@ impl Attempt {
             let mut ring = Vec::new();
             for (block, (period, old)) in (0..).zip(periods.iter_mut().zip(&window.start.assignment.0)) {
                 if old.period <= t && *period >= t {
-                    room += load(mine, terrain, block, t);
+                    room += load(mine, calibration, block, t);
                 } else if old.period > t && *period < t {
-                    room -= load(mine, terrain, block, t);
+                    room -= load(mine, calibration, block, t);
                 }
                 if *period == uncut {
                     ring.push(block);
@@ -177,6 +177,6 @@ impl Attempt {
                 periods[block as usize] = t;
             }
         }
-        Ok(Assignment::at_best(mine, &periods, &terrain.prices))
+        Ok(Assignment::at_best(mine, &periods, &calibration.prices))
     }
 }

@@ -8,12 +8,12 @@ use orebound_rounding::{self as rounding, Pool, Ticks, effort};
 
 use crate::certificate::Certificate;
 use crate::clock::Clock;
-use crate::course::{Brief, Course};
 use crate::ending::earlier_endings;
 use crate::error::Error;
 use crate::incumbent::{Incumbent, feasible_start, verified};
 use crate::options::Options;
 use crate::relaxation::{Relaxation, Root, relax};
+use crate::search_loop::{LoopSettings, SearchLoop};
 use crate::status::{Progress, Stage, Status};
 
 /// The share of the time after which the relaxation turns to its last pricing, so that the search has time too.
@@ -80,54 +80,54 @@ pub(crate) fn solve_blocks(problem: &Problem, options: Options, clock: &Clock) -
         let certificate = options.certify.then(|| Certificate::of_root(f64::NEG_INFINITY, &found.proof));
         return Ok(Solution { certificate, ..Solution::new(relaxation.status, None, relaxation, clock) });
     }
-    let mut judge = Judge { problem, options, clock, relaxation, best: None, bound: found.bound, seen: None };
+    let mut incumbents = Incumbents { problem, options, clock, relaxation, best: None, bound: found.bound, seen: None };
     if let Some(start) = feasible_start(problem, options) {
-        judge.consider(start)?;
+        incumbents.consider(start)?;
     }
-    judge.consider(Schedule::default())?;
+    incumbents.consider(Schedule::default())?;
 
     let pool = Pool::new(problem, mine, &found, options.start, &clock.halt);
     let start = options.start.map(|start| Plan::from_schedule(start, &pool.mine));
     let Options { seed, split, tuning, gap, certify, .. } = options;
     let search = rounding::Options { seed, split, start: start.as_ref(), halt: &clock.halt, tuning };
-    let known = judge.best.as_ref().map(|best| best.objective);
-    let brief = Brief { search, gap, certified: certify.then_some(problem.blocks), known, is_real: true };
-    let mut course = Course::new(&pool, &problem.goal, &found, brief);
-    judge.review(&course, &pool)?;
+    let known = incumbents.best.as_ref().map(|best| best.objective);
+    let settings = LoopSettings { search, gap, certified: certify.then_some(problem.blocks), known, is_real: true };
+    let mut search_loop = SearchLoop::new(&pool, &problem.goal, &found, settings);
+    incumbents.review(&search_loop, &pool)?;
     let mut reported: Ticks = 0;
     // Without all its blocks, the pool's bounds would not be the mine's.
-    while pool.is_complete && !course.is_over() {
-        course.step();
+    while pool.is_complete && !search_loop.is_over() {
+        search_loop.step();
         // A report is verified by a pass over the whole mine, so reports are kept to a small share of the effort.
         let spacing = (reported as f64 * REPORT_SPACING) as Ticks + effort::VERIFICATION * pool.mine.blocks() as u64;
-        if course.spent() > reported + spacing {
-            reported = course.spent();
-            judge.review(&course, &pool)?;
+        if search_loop.spent() > reported + spacing {
+            reported = search_loop.spent();
+            incumbents.review(&search_loop, &pool)?;
         }
     }
-    course.search.finish();
-    judge.review(&course, &pool)?;
-    if let Some(best) = judge.best.clone() {
+    search_loop.search.finish();
+    incumbents.review(&search_loop, &pool)?;
+    if let Some(best) = incumbents.best.clone() {
         for shorter in earlier_endings(problem, &best.schedule, 0) {
-            judge.consider(shorter)?;
+            incumbents.consider(shorter)?;
         }
-        judge.review(&course, &pool)?;
+        incumbents.review(&search_loop, &pool)?;
     }
-    tracing::debug!(course.tree.spent, nodes = course.tree.size(), "tree");
+    tracing::debug!(search_loop.tree.spent, nodes = search_loop.tree.size(), "tree");
 
-    let Judge { relaxation, best, bound, .. } = judge;
+    let Incumbents { relaxation, best, bound, .. } = incumbents;
     let status = final_status(relaxation.status, best.as_ref(), gap, clock);
     Ok(Solution {
-        bound: if best.is_some() || course.tree.bound().is_finite() { Some(bound) } else { relaxation.bound },
-        nodes: course.tree.size(),
-        is_refuted: best.is_none() && !course.tree.bound().is_finite(),
-        certificate: certify.then(|| course.tree.certificate()),
+        bound: if best.is_some() || search_loop.tree.bound().is_finite() { Some(bound) } else { relaxation.bound },
+        nodes: search_loop.tree.size(),
+        is_refuted: best.is_none() && !search_loop.tree.bound().is_finite(),
+        certificate: certify.then(|| search_loop.tree.certificate()),
         ..Solution::new(status, best, relaxation, clock)
     })
 }
 
 /// Lets only verified schedules count, and tells the observer of them and of the bound.
-struct Judge<'a> {
+struct Incumbents<'a> {
     problem: &'a Problem,
     options: Options<'a>,
     clock: &'a Clock,
@@ -138,7 +138,7 @@ struct Judge<'a> {
     seen: Option<f64>,
 }
 
-impl Judge<'_> {
+impl Incumbents<'_> {
     /// Keeps `schedule` if it is feasible and the best. One above the root's bound is an error.
     fn consider(&mut self, schedule: Schedule) -> Result<(), Error> {
         let root = self.relaxation.bound.unwrap_or(self.bound);
@@ -151,13 +151,13 @@ impl Judge<'_> {
         Ok(())
     }
 
-    /// Takes what is new from `course`.
-    fn review(&mut self, course: &Course, pool: &Pool) -> Result<(), Error> {
-        if course.search.value() > self.seen {
-            self.seen = course.search.value();
-            self.consider(course.search.best().to_schedule(&pool.mine, self.problem))?;
+    /// Takes what is new from `search_loop`.
+    fn review(&mut self, search_loop: &SearchLoop, pool: &Pool) -> Result<(), Error> {
+        if search_loop.search.value() > self.seen {
+            self.seen = search_loop.search.value();
+            self.consider(search_loop.search.best().to_schedule(&pool.mine, self.problem))?;
         }
-        let mut bound = course.tree.bound();
+        let mut bound = search_loop.tree.bound();
         if let Some(best) = &mut self.best {
             let root = self.relaxation.bound.unwrap_or(bound);
             bound = best.hold_to_tree(self.problem, bound, root, &self.relaxation.proof)?;

@@ -16,7 +16,7 @@ pub(super) fn of(mine: &Submine, goal: &Goal, found: &Relaxation) -> Vec<Table> 
     shares.sort_by(|a, b| (a.block, a.period).cmp(&(b.block, b.period)).then(b.fraction.total_cmp(&a.fraction)));
     let mut moves = of_levels(mine, &shares);
     moves.extend(of_destinations(mine, &shares));
-    moves.extend(of_lots(mine, goal, &found.lots));
+    moves.extend(of_side_variables(mine, goal, &found.side_variables));
     moves
 }
 
@@ -70,10 +70,11 @@ fn of_destinations(mine: &Submine, shares: &[Share]) -> Vec<Table> {
     moves.into_values().collect()
 }
 
-/// One move for each option that a lot takes in part: against what the lot leaves, or else against its first option.
-fn of_lots(mine: &Submine, goal: &Goal, lots: &[Vec<f64>]) -> Vec<Table> {
+/// One move for each option that a group of side variables takes in part: against what the group leaves, or else
+/// against its first option.
+fn of_side_variables(mine: &Submine, goal: &Goal, side_variables: &[Vec<f64>]) -> Vec<Table> {
     let mut moves = Vec::new();
-    for (options, shares) in goal.lots.iter().zip(lots) {
+    for (options, shares) in goal.side_variables.iter().zip(side_variables) {
         let mut taken = options.iter().zip(shares).filter(|(_, share)| **share > SAME).map(|(option, _)| option);
         let is_used_up = shares.iter().sum::<f64>() > 1.0 - SAME;
         let giver = if is_used_up { taken.next() } else { None };

@@ -30,7 +30,7 @@ impl<'a> Pinned<'a> {
     /// Those of the plan of `found`. The duals of the `redundant` rows are held at 0.
     pub fn new(mine: &Submine, goal: &Goal, found: &Relaxation, units: &'a Units, redundant: &[usize]) -> Self {
         let mut flows = found.plan.flows(mine);
-        for (option, &share) in goal.lots.iter().flatten().zip(found.lots.iter().flatten()) {
+        for (option, &share) in goal.side_variables.iter().flatten().zip(found.side_variables.iter().flatten()) {
             flows.add(share, option);
         }
         let mut unknown_of = vec![None; goal.rows.len()];

@@ -1,13 +1,13 @@
 //! Several plans side by side under one scenario.
 
-mod courses;
 mod moves;
+mod series;
 
 use std::time::Duration;
 
 use orebound_mine::Model;
 use orebound_model::Schedule;
-use orebound_robust::{Course, Distribution, OnPaths, Verification};
+use orebound_robust::{Distribution, OnPaths, PathOutcome, Verification};
 use orebound_tree::Status;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -20,8 +20,8 @@ use crate::page::{Page, Section};
 use crate::sheet::{Cell, Sheet};
 use crate::totals::{self, Named};
 use crate::{plan, risks, text};
-use courses::Series;
 use moves::Fates;
+use series::Series;
 
 /// What was found of one plan.
 pub struct Judged<'a> {
@@ -66,11 +66,11 @@ struct Plan {
 
 /// The comparison of at least two `plans` of `model`.
 pub fn result(model: &Model, judged: &[Judged], flags: String, elapsed: Duration) -> Comparison {
-    let has_recourse = judged.iter().flat_map(|plan| &plan.paths).any(|paths| paths.courses.len() > 1);
+    let has_recourse = judged.iter().flat_map(|plan| &plan.paths).any(|paths| paths.outcomes.len() > 1);
     let (mut plans, mut rows, mut life) = (Vec::<Plan>::new(), Vec::<Named>::new(), 0);
     for Judged { name, schedule, verification, paths } in judged {
-        let expected = [Course::expected(model, schedule)];
-        let courses = paths.as_ref().map_or(&expected[..], |paths| &paths.courses);
+        let expected = [PathOutcome::expected(model, schedule)];
+        let outcomes = paths.as_ref().map_or(&expected[..], |paths| &paths.outcomes);
         let net = paths.as_ref().map(|paths| {
             Distribution::new(paths.npvs.iter().zip(&paths.penalties).map(|(npv, penalty)| npv - penalty).collect())
         });
@@ -82,7 +82,7 @@ pub fn result(model: &Model, judged: &[Judged], flags: String, elapsed: Duration
         row.extend(totals::of(model, schedule));
         if has_recourse {
             row.extend(
-                totals::of_course(model, &courses::mean(courses))
+                totals::of_outcome(model, &series::mean(outcomes))
                     .into_iter()
                     .map(|(name, total)| (format!("mean {name}"), total)),
             );
@@ -92,7 +92,7 @@ pub fn result(model: &Model, judged: &[Judged], flags: String, elapsed: Duration
         plans.push(Plan {
             name: name.clone(),
             npv: verification.npv,
-            series: courses::series(model, courses),
+            series: series::series(model, outcomes),
             fates: main_shares(model, schedule),
             net,
         });
@@ -161,7 +161,7 @@ impl Contents for Comparison {
     fn sheets(&self, subject: Subject) -> Sheets {
         let mut sheets = vec![
             ("comparison", self.table.clone()),
-            ("comparison_periods", courses::sheet(&self.series())),
+            ("comparison_periods", series::sheet(&self.series())),
             ("moves", self.moves.clone()),
             ("moved_blocks", moves::blocks(subject.model(), &fates(&self.plans))),
         ];
@@ -204,7 +204,7 @@ impl Contents for Comparison {
                 Vec::new(),
             ));
         }
-        page.sections.push(Section::new("By period", &by_period, courses::charts(&self.series()), Vec::new()));
+        page.sections.push(Section::new("By period", &by_period, series::charts(&self.series()), Vec::new()));
         let note = "The pit above shows each block from the earliest period in which any plan mines it, and can be coloured by its delay. \
                     A block that one of the two plans never mines has no delay, and is grey.";
         page.sections.push(Section::new(

@@ -13,13 +13,13 @@ use orebound_model::{Problem, Schedule, limits};
 use orebound_tree::{self as tree, Clock, Incumbent, Options, Relaxation, Solution};
 use rayon::prelude::*;
 
-use crate::course::{Course, OnPaths};
 use crate::distribution::Distribution;
 use crate::error::Error;
 use crate::findings::{Findings, Gain};
 use crate::kind::Kind;
 use crate::market::Market;
-use crate::posed::{Limits, Posed, mine_for};
+use crate::path_outcome::{OnPaths, PathOutcome};
+use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
 use recourse::{Recourse, unrouted};
 
 pub(crate) const KIND: Kind = Kind {
@@ -51,7 +51,7 @@ struct TwoStage {
     stands_for: Vec<usize>,
 }
 
-fn pose(nominal: Model, count: f64) -> Result<Arc<dyn Posed>, Error> {
+fn pose(nominal: Model, count: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
     let count = count as usize;
     let mine = mine_for(&nominal, KIND.name)?;
     if let Some(feature) = without_recourse(mine) {
@@ -78,7 +78,7 @@ fn without_recourse(mine: &Mine) -> Option<&'static str> {
     mine.scenario.first_choice().or(others.into_iter().find(|(is_there, _)| *is_there).map(|(_, noun)| noun))
 }
 
-impl Posed for TwoStage {
+impl UncertaintyModel for TwoStage {
     fn nominal(&self) -> &Model {
         &self.nominal
     }
@@ -113,14 +113,14 @@ impl Posed for TwoStage {
         let recourse = Recourse::new(&self.nominal)?;
         let problem = &self.nominal.problem;
         let judge = |path: &Prices| {
-            let course = Course::along(&self.nominal, &recourse.routed(schedule, path), path);
-            let npv: f64 = (0..).zip(&course.cash).map(|(t, cash)| problem.discount(t) * cash).sum();
-            ((npv, (npv - recourse.value(schedule, path)).max(0.0)), course)
+            let outcome = PathOutcome::along(&self.nominal, &recourse.routed(schedule, path), path);
+            let npv: f64 = (0..).zip(&outcome.cash).map(|(t, cash)| problem.discount(t) * cash).sum();
+            ((npv, (npv - recourse.value(schedule, path)).max(0.0)), outcome)
         };
-        let (money, courses): (Vec<(f64, f64)>, Vec<Course>) =
+        let (money, outcomes): (Vec<(f64, f64)>, Vec<PathOutcome>) =
             self.along_fresh_paths(limits::SCENARIOS, judge)?.into_iter().unzip();
         let (npvs, penalties) = money.into_iter().unzip();
-        Ok(Some(OnPaths { npvs, penalties, courses }))
+        Ok(Some(OnPaths { npvs, penalties, outcomes }))
     }
 
     fn bound(&self, options: Options, clock: &Clock) -> Result<(Relaxation, Findings), Error> {

@@ -13,7 +13,7 @@ use super::KIND;
 use crate::amounts::{check_dated, check_room};
 use crate::error::Error;
 use crate::findings::{PathProduction, PlantProduction};
-use crate::posed::mine_for;
+use crate::uncertainty_model::mine_for;
 
 /// The positions of the posed problem's quantities. The targets' totals follow, path by path.
 const MEAN_VALUE: usize = 0;

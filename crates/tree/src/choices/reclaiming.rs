@@ -186,16 +186,18 @@ impl<'a> Reclaiming<'a> {
                 })
                 .collect();
             let mut problem = self.problem();
-            problem.goal.lots =
+            problem.goal.side_variables =
                 levers.iter().zip(&reaches).map(|(&lever, reach)| self.lever(lever, *reach, &flows)).collect();
             let is_idle: Vec<bool> =
-                problem.goal.lots.iter().map(|lot| lot.iter().all(|option| option.0.is_empty())).collect();
-            let Some(next) = again(&found, &problem).filter(|next| !next.lots.is_empty() && !halt.is_due()) else {
+                problem.goal.side_variables.iter().map(|lot| lot.iter().all(|option| option.0.is_empty())).collect();
+            let Some(next) = again(&found, &problem).filter(|next| !next.side_variables.is_empty() && !halt.is_due())
+            else {
                 break;
             };
             found = next;
             for (at, &(outlet, t)) in levers.iter().enumerate().filter(|(at, _)| !is_idle[*at]) {
-                let moved: f64 = found.lots[at].iter().zip(reaches[at]).map(|(share, reach)| share * reach).sum();
+                let moved: f64 =
+                    found.side_variables[at].iter().zip(reaches[at]).map(|(share, reach)| share * reach).sum();
                 let fraction = self.fractions[outlet][t] + moved;
                 self.fractions[outlet][t] = if fraction < TRACE {
                     0.0

@@ -42,7 +42,7 @@ pub(super) fn relax_strategy(
     let (mut folded, positions) = fold.problem(&returns, &strategy.flows(past));
     let stocked: Vec<usize> = past.piles().filter(|&pile| past.stocks[pile].tonnes > 0.0).collect();
     let lot = |&pile: &usize| open.clone().map(|t| fold.option(&past.stocks[pile].returns[usize::from(t)])).collect();
-    folded.goal.lots = stocked.iter().map(lot).collect();
+    folded.goal.side_variables = stocked.iter().map(lot).collect();
 
     let root = relax(&folded, options, clock, WRAP_UP)?;
     let mut relaxation = root.relaxation;
@@ -61,7 +61,7 @@ pub(super) fn relax_strategy(
         }
         relaxation.shadow_prices.by_row = prices;
         let mut of_stock = past.schedule.reclaims().to_vec();
-        for (&pile, shares) in stocked.iter().zip(&root.found.lots) {
+        for (&pile, shares) in stocked.iter().zip(&root.found.side_variables) {
             let entry = Destination(problem.choices.piles[pile].entry as u16);
             let taken = open.clone().zip(shares).filter(|(_, share)| **share > TRACE);
             of_stock.extend(taken.map(|(t, share)| Reclaim::new(entry, Period(t), share * past.stocks[pile].tonnes)));

@@ -1,7 +1,7 @@
 //! Plans side by side, period by period.
 
 use orebound_mine::Model;
-use orebound_robust::{Course, Distribution};
+use orebound_robust::{Distribution, PathOutcome};
 use serde::{Deserialize, Serialize};
 
 use crate::chart::{Chart, MONEY, Mark};
@@ -20,30 +20,30 @@ pub(super) struct Series {
 
 const CUMULATIVE: &str = "cumulative cash flow";
 
-/// The mean of `courses`, of which there is at least one.
-pub(super) fn mean(courses: &[Course]) -> Course {
-    let of = |figures: &dyn Fn(&Course) -> &Vec<f64>| -> Vec<f64> {
-        (0..figures(&courses[0]).len())
-            .map(|t| courses.iter().map(|course| figures(course)[t]).sum::<f64>() / courses.len() as f64)
+/// The mean of `outcomes`, of which there is at least one.
+pub(super) fn mean(outcomes: &[PathOutcome]) -> PathOutcome {
+    let of = |figures: &dyn Fn(&PathOutcome) -> &Vec<f64>| -> Vec<f64> {
+        (0..figures(&outcomes[0]).len())
+            .map(|t| outcomes.iter().map(|outcome| figures(outcome)[t]).sum::<f64>() / outcomes.len() as f64)
             .collect()
     };
-    let plants = || 0..courses[0].fed.len();
-    Course {
-        cash: of(&|course| &course.cash),
-        mined: of(&|course| &course.mined),
-        waste: of(&|course| &course.waste),
-        fed: plants().map(|plant| of(&|course| &course.fed[plant])).collect(),
+    let plants = || 0..outcomes[0].fed.len();
+    PathOutcome {
+        cash: of(&|outcome| &outcome.cash),
+        mined: of(&|outcome| &outcome.mined),
+        waste: of(&|outcome| &outcome.waste),
+        fed: plants().map(|plant| of(&|outcome| &outcome.fed[plant])).collect(),
         metal: plants()
             .map(|plant| {
-                (0..courses[0].metal[plant].len()).map(|metal| of(&|course| &course.metal[plant][metal])).collect()
+                (0..outcomes[0].metal[plant].len()).map(|metal| of(&|outcome| &outcome.metal[plant][metal])).collect()
             })
             .collect(),
     }
 }
 
-/// The figures of a plan with these `courses`.
-pub(super) fn series(model: &Model, courses: &[Course]) -> Vec<Series> {
-    let mean = mean(courses);
+/// The figures of a plan with these `outcomes`.
+pub(super) fn series(model: &Model, outcomes: &[PathOutcome]) -> Vec<Series> {
+    let mean = mean(outcomes);
     let plain = |name: &str, unit: &str, mean: &[f64]| Series {
         name: name.into(),
         unit: unit.into(),
@@ -60,8 +60,8 @@ pub(super) fn series(model: &Model, courses: &[Course]) -> Vec<Series> {
                 mine.scenario.metals.iter().enumerate().filter(|(_, (name, _))| recovery.contains_key(*name))
             {
                 let spread =
-                    |t: usize| Distribution::new(courses.iter().map(|course| course.metal[rank][at][t]).collect());
-                let range = (courses.len() > 1)
+                    |t: usize| Distribution::new(outcomes.iter().map(|outcome| outcome.metal[rank][at][t]).collect());
+                let range = (outcomes.len() > 1)
                     .then(|| (0..mean.cash.len()).map(spread).map(|own| (own.p10, own.p90)).unzip().into());
                 let unit = metal.mass().symbol();
                 all.push(Series {

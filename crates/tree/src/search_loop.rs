@@ -1,4 +1,4 @@
-//! The course of a run: the search and the tree take turns, and the tree's leaves give the search its starts.
+//! The loop of a run: the search and the tree take turns, and the tree's leaves give the search its starts.
 
 use std::time::Instant;
 
@@ -19,9 +19,9 @@ const PLUNGE_SHARE: f64 = 0.1;
 /// The share of the default effort after which the tree has leaves worth starting from.
 const FIRST_PLUNGE: f64 = 0.2;
 
-/// What a course is told.
+/// The settings of a [`SearchLoop`].
 #[derive(Clone, Copy)]
-pub(crate) struct Brief<'a> {
+pub(crate) struct LoopSettings<'a> {
     pub search: rounding::Options<'a>,
     /// The relative gap at which to stop, however long that takes.
     pub gap: Option<f64>,
@@ -33,11 +33,12 @@ pub(crate) struct Brief<'a> {
     pub is_real: bool,
 }
 
-pub(crate) struct Course<'a> {
+/// The search and the tree, which take turns.
+pub(crate) struct SearchLoop<'a> {
     pool: &'a Pool,
     goal: &'a Goal,
     root: &'a Relaxation,
-    brief: Brief<'a>,
+    settings: LoopSettings<'a>,
     tuning: &'a Tuning,
     halt: &'a Halt,
     pub search: Search<'a>,
@@ -50,21 +51,25 @@ pub(crate) struct Course<'a> {
     late_from: Option<Instant>,
 }
 
-impl<'a> Course<'a> {
+impl<'a> SearchLoop<'a> {
     /// Rounds the plan of `root`.
-    pub fn new(pool: &'a Pool, goal: &'a Goal, root: &'a Relaxation, brief: Brief<'a>) -> Self {
-        let rounding::Options { tuning, halt, .. } = brief.search;
+    pub fn new(pool: &'a Pool, goal: &'a Goal, root: &'a Relaxation, settings: LoopSettings<'a>) -> Self {
+        let rounding::Options { tuning, halt, .. } = settings.search;
         let last_share = |end: Instant| end.saturating_duration_since(halt.now()).mul_f64(tuning.last_share);
         Self {
             pool,
             goal,
             root,
-            brief,
+            settings,
             tuning,
             halt,
             late_from: halt.deadline.map(|end| end - last_share(end)),
-            search: Search::new(pool, goal, root, brief.search),
-            tree: Tree::new(Solver::new(pool, goal, brief.search, brief.certified), root, brief.certified.is_some()),
+            search: Search::new(pool, goal, root, settings.search),
+            tree: Tree::new(
+                Solver::new(pool, goal, settings.search, settings.certified),
+                root,
+                settings.certified.is_some(),
+            ),
             sharing: Sharing::default(),
             on_cubes: None,
             has_plunged: false,
@@ -76,7 +81,7 @@ impl<'a> Course<'a> {
     }
 
     pub fn is_over(&self) -> bool {
-        let is_proved = self.gap() <= self.aim().closed.max(self.brief.gap.unwrap_or(0.0));
+        let is_proved = self.gap() <= self.aim().closed.max(self.settings.gap.unwrap_or(0.0));
         // A finer gap than the usual one is pursued only for as long as the tree can narrow it.
         let is_settled = is_proved || self.gap() <= CLOSED && !self.tree.can_grow(self.aim());
         let has_no_schedule = self.tree.bound() == f64::NEG_INFINITY;
@@ -113,8 +118,8 @@ impl<'a> Course<'a> {
     }
 
     fn aim(&self) -> Aim {
-        let incumbent = self.search.value().into_iter().chain(self.brief.known).reduce(f64::max);
-        Aim { incumbent, closed: self.brief.gap.map_or(CLOSED, |gap| gap.min(CLOSED)) }
+        let incumbent = self.search.value().into_iter().chain(self.settings.known).reduce(f64::max);
+        Aim { incumbent, closed: self.settings.gap.map_or(CLOSED, |gap| gap.min(CLOSED)) }
     }
 
     fn gap(&self) -> f64 {
@@ -126,7 +131,7 @@ impl<'a> Course<'a> {
     fn budget(&self) -> f64 {
         let usual = self.search.budget(self.gap()) as f64;
         let may_stretch = self.pool.core <= self.tuning.stretched_blocks && self.tree.can_grow(self.aim());
-        if may_stretch && self.brief.is_real {
+        if may_stretch && self.settings.is_real {
             let stretch = (self.gap() / self.tuning.stubborn_gap).clamp(1.0, self.tuning.most_stretch);
             return stretched(usual, self.search.plain_budget(self.gap()) as f64, stretch, self.spent() as f64);
         }
@@ -134,7 +139,7 @@ impl<'a> Course<'a> {
     }
 
     fn pace(&self) -> Pace {
-        let is_proving = self.brief.gap.is_some() && self.tree.can_grow(self.aim());
+        let is_proving = self.settings.gap.is_some() && self.tree.can_grow(self.aim());
         Pace {
             progress: self.spent() as f64 / self.budget().max(1.0),
             is_open_ended: self.halt.deadline.is_some() || is_proving,
@@ -160,7 +165,7 @@ impl<'a> Course<'a> {
             Side::Search
         } else if pace.progress >= 1.0 && !pace.is_open_ended {
             if self.is_search_owed() { Side::Search } else { Side::Tree }
-        } else if self.brief.gap.is_none() && !pace.is_open_ended && self.gap() < narrow_gap && !self.is_small() {
+        } else if self.settings.gap.is_none() && !pace.is_open_ended && self.gap() < narrow_gap && !self.is_small() {
             self.sharing.next_at(self.tuning.least_share)
         } else {
             self.sharing.next(self.tuning)
@@ -208,7 +213,7 @@ impl<'a> Course<'a> {
         }
     }
 
-    /// If the mine is large and its rounding poor, runs a course on its cubes and follows that. Returns the effort.
+    /// If the mine is large and its rounding poor, runs a loop on its cubes and follows that. Returns the effort.
     fn start_from_cubes(&mut self) -> Ticks {
         if self.gap() < self.tuning.cubes_from_gap {
             return 0;
@@ -222,22 +227,22 @@ impl<'a> Course<'a> {
         if root.value.is_none() {
             return 0;
         }
-        let search = rounding::Options { halt, start: None, ..self.brief.search };
-        let brief = Brief { search, gap: None, certified: None, known: None, is_real: false };
-        let mut course = Course::new(&cubes.pool, self.goal, &root, brief);
-        course.on_cubes = Some(effort::of_relaxation(root.work, mine.blocks(), mine.blocks()));
+        let search = rounding::Options { halt, start: None, ..self.settings.search };
+        let settings = LoopSettings { search, gap: None, certified: None, known: None, is_real: false };
+        let mut search_loop = SearchLoop::new(&cubes.pool, self.goal, &root, settings);
+        search_loop.on_cubes = Some(effort::of_relaxation(root.work, mine.blocks(), mine.blocks()));
         // Time past the default effort is better spent on the real blocks.
-        while !course.is_over() && course.pace().progress < self.tuning.most_stretch {
-            course.step();
+        while !search_loop.is_over() && search_loop.pace().progress < self.tuning.most_stretch {
+            search_loop.step();
         }
-        let plan: &Plan = course.search.best();
-        tracing::debug!(root.bound, bound = course.tree.bound(), value = course.search.value(), "cubes");
+        let plan: &Plan = search_loop.search.best();
+        tracing::debug!(root.bound, bound = search_loop.tree.bound(), value = search_loop.search.value(), "cubes");
         let band = cubes.band(plan, &self.pool.mine);
         let control = Control::quiet(CUBES_TOLERANCE, self.halt);
         let within_band = relax_within(&self.pool.mine, self.goal, band.clone(), control);
         tracing::debug!(within_band.value, "band");
         self.search.follow(&band, &within_band);
-        course.spent()
+        search_loop.spent()
     }
 }
 

@@ -8,15 +8,15 @@ use orebound_mine::{Mine, Model};
 use orebound_model::{self as model, Problem, Schedule, Violation};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Shadow, Solution};
 
-use crate::course::OnPaths;
 use crate::error::Error;
 use crate::findings::Findings;
+use crate::path_outcome::OnPaths;
 
 /// A mine under a model of uncertainty, or under none.
 ///
 /// A model that only restates the problem implements the three methods that have no default. Schedules come and go in the terms of
 /// the nominal problem, and the rows of a [`Relaxation`] are those of the posed one.
-pub trait Posed: Debug + Send + Sync + RefUnwindSafe {
+pub trait UncertaintyModel: Debug + Send + Sync + RefUnwindSafe {
     /// The mine at nominal figures.
     fn nominal(&self) -> &Model;
 

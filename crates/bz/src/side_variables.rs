@@ -1,22 +1,22 @@
-//! The master's variables for the goal's lots, which are flows that need no block.
+//! The master's side variables, which stand for flows that need no block.
 
 use orebound_model::{Form, Goal, Table};
 
 use crate::Submine;
 use crate::conic::{Affine, Program};
 
-/// For each lot, each option's flows and the variable of its share.
-pub(crate) struct Lots<'a>(Vec<Vec<(&'a Form, Affine)>>);
+/// For each group, each option's flows and the variable of its share.
+pub(crate) struct SideVariables<'a>(Vec<Vec<(&'a Form, Affine)>>);
 
-impl<'a> Lots<'a> {
+impl<'a> SideVariables<'a> {
     pub fn new(program: &mut Program, goal: &'a Goal) -> Self {
-        let mut lots = Vec::new();
-        for options in &goal.lots {
-            let lot: Vec<_> = options.iter().map(|option| (option, program.amount())).collect();
-            program.at_least(lot.iter().fold(Affine::constant(1.0), |left, (_, share)| left.plus(-1.0, share)), []);
-            lots.push(lot);
+        let mut groups = Vec::new();
+        for options in &goal.side_variables {
+            let group: Vec<_> = options.iter().map(|option| (option, program.amount())).collect();
+            program.at_least(group.iter().fold(Affine::constant(1.0), |left, (_, share)| left.plus(-1.0, share)), []);
+            groups.push(group);
         }
-        Self(lots)
+        Self(groups)
     }
 
     /// What they add to `form`.
@@ -31,10 +31,10 @@ impl<'a> Lots<'a> {
 
     /// The shares in the solution `primal`, with the solver's rounding mended. Their flows are added to `flows`.
     pub fn settle(&self, primal: &[f64], flows: &mut Table) -> Vec<Vec<f64>> {
-        let settle = |lot: &Vec<(&Form, Affine)>| {
-            let mut shares: Vec<f64> = lot.iter().map(|(_, share)| share.at(primal).max(0.0)).collect();
+        let settle = |group: &Vec<(&Form, Affine)>| {
+            let mut shares: Vec<f64> = group.iter().map(|(_, share)| share.at(primal).max(0.0)).collect();
             let total = shares.iter().sum::<f64>().max(1.0);
-            for (share, (option, _)) in shares.iter_mut().zip(lot) {
+            for (share, (option, _)) in shares.iter_mut().zip(group) {
                 *share /= total;
                 flows.add(*share, option);
             }

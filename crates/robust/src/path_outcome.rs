@@ -4,9 +4,9 @@ use orebound_mine::production::{Output, Production, by_period};
 use orebound_mine::{Model, Prices};
 use orebound_model::{Extraction, Schedule};
 
-/// Figures by period.
+/// A schedule's figures by period along one price path.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Course {
+pub struct PathOutcome {
     /// The cash flow.
     pub cash: Vec<f64>,
     /// The tonnes mined, or of a model without a scenario the blocks.
@@ -26,12 +26,12 @@ pub struct OnPaths {
     pub npvs: Vec<f64>,
     /// Those penalties.
     pub penalties: Vec<f64>,
-    /// Its course on each, or one for all if its destinations do not follow the prices.
-    pub courses: Vec<Course>,
+    /// Its outcome on each, or one for all if its destinations do not follow the prices.
+    pub outcomes: Vec<PathOutcome>,
 }
 
-impl Course {
-    /// That of any schedule at expected prices.
+impl PathOutcome {
+    /// The outcome of any schedule at expected prices.
     pub fn expected(model: &Model, schedule: &Schedule) -> Self {
         let Production { output, cash_flow: cash, .. } = Production::of(model, schedule);
         let (tonnes, mine) = match (output, model.mine()) {
@@ -67,7 +67,7 @@ impl Course {
         }
     }
 
-    /// That of a schedule without stockpiles or expansions at these `prices`.
+    /// The outcome of a schedule without stockpiles or expansions at these `prices`.
     pub(crate) fn along(model: &Model, schedule: &Schedule, prices: &Prices) -> Self {
         let Some(mine) = model.mine() else { return Self::expected(model, schedule) };
         let total = |amount: &dyn Fn(&Extraction) -> f64| by_period(prices.len(), schedule.extractions(), amount);

@@ -52,7 +52,7 @@ pub(crate) struct PeriodScale {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Terrain {
+pub(crate) struct Calibration {
     /// The blocks that count for the size of the mine: the relaxation's, and a few of any others.
     pub size: usize,
     pub goal: Goal,
@@ -92,7 +92,7 @@ impl Score {
     }
 }
 
-impl Terrain {
+impl Calibration {
     pub fn new(pool: &Pool, goal: &Goal, relaxation: &Relaxation, tuning: Tuning) -> Self {
         let mine = &pool.mine;
         let size = pool.core.max(mine.blocks().min(FEW));
