@@ -3,7 +3,7 @@
 use orebound_model::{Problem, limits};
 
 use super::words::Words;
-use crate::text::{decode, quote};
+use crate::files::text::{decode, quote};
 
 /// The type of a MineLib model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -11,9 +11,9 @@ use super::FORBIDDEN;
 use super::header::{Header, Keyword, Kind, Shape};
 use super::precedence::PrecedenceFile;
 use super::words::{Words, within_range};
-use crate::budget::Budget;
 use crate::error::{FileError, at_line, in_file};
-use crate::text::{Text, decode, quote};
+use crate::files::budget::Budget;
+use crate::files::text::{Text, decode, quote};
 
 /// Reads a model and its precedences, which by default are in the `.prec` file beside it.
 pub fn read_model(path: &Path, precedence: Option<&Path>) -> Result<Problem, FileError> {

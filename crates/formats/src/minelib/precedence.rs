@@ -8,7 +8,7 @@ use orebound_model::{Problem, limits};
 
 use super::words::Words;
 use crate::error::{FileError, at_line, in_file};
-use crate::text::Text;
+use crate::files::text::Text;
 
 /// Reads the precedences of a model with `blocks` blocks.
 pub fn read_precedence(path: &Path, blocks: usize) -> Result<Precedence, FileError> {

@@ -7,7 +7,7 @@ use orebound_model::{Block, Destination, Extraction, Period, Problem, Purchase, 
 
 use super::words::Words;
 use crate::error::FileError;
-use crate::text::Text;
+use crate::files::text::Text;
 
 /// What starts a comment that gives a designed phase, and the first and the last of a run of its blocks.
 const PHASE_COMMENT: &str = "%phase ";

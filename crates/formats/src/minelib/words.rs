@@ -2,7 +2,7 @@
 
 use orebound_model::limits;
 
-use crate::text::{quote, trim};
+use crate::files::text::{quote, trim};
 
 #[derive(Clone)]
 pub(super) struct Words<'a>(&'a [u8]);

@@ -12,8 +12,8 @@ use std::path::Path;
 
 use orebound_mine::Blocks;
 
-use crate::columns::{Column, source_of};
 use crate::error::FileError;
+use crate::models::columns::{Column, source_of};
 use crate::table::Source;
 use survey::Survey;
 use words::{list, quoted};

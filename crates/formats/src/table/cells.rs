@@ -9,7 +9,7 @@ use super::fields::label;
 use super::numbers::Numbers;
 use super::sheet::UNCALCULATED;
 use super::typed::Value;
-use crate::text::quote;
+use crate::files::text::quote;
 
 /// The most different words that a survey of a column remembers.
 const MOST_WORDS: usize = 5;

@@ -7,7 +7,7 @@ use chardetng::EncodingDetector;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use crate::error::{FileError, at_line};
-use crate::text::Text;
+use crate::files::text::Text;
 
 /// The code pages that are tried on a scenario's own words, the most common first.
 const USUAL: [&str; 14] = [

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
-use crate::text::decode;
+use crate::files::text::decode;
 
 /// What parts one field from the next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use std::path::Path;
 use orebound_mine::Decimal;
 
 use crate::error::{FileError, at_line};
-use crate::text::{decode, quote};
+use crate::files::text::{decode, quote};
 
 /// Reads one file's numbers, and learns its convention from them.
 #[derive(Debug, Default)]

@@ -9,7 +9,7 @@ use super::fields::{Delimiter, Splitter};
 use super::heading::{Heading, Hints, Line, same_name};
 use super::notes::is_total;
 use crate::error::{FileError, at_line, in_file};
-use crate::text::{Chunk, LINE_LIMIT, Text, trim};
+use crate::files::text::{Chunk, LINE_LIMIT, Text, trim};
 
 /// The lines that are searched for a heading.
 const HEAD: usize = 1000;

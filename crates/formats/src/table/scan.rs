@@ -10,8 +10,8 @@ use super::numbers::{is_numeric, with_numbers};
 use super::records::{Record, column_among};
 use super::source::{Format, Source};
 use super::typed::Typed;
-use crate::budget::Budget;
 use crate::error::{FileError, in_file};
+use crate::files::budget::Budget;
 
 /// The cells of each column, and the line of each row. A table that is stored by column has its rows' numbers for those.
 type Scanned<'a> = (Vec<Cells<'a>>, Vec<u32>);

@@ -13,7 +13,7 @@ use super::heading::Hints;
 use super::sheet::Sheet;
 use super::{Records, Typed, code_pages, foreign};
 use crate::error::{FileError, at_line, in_file};
-use crate::text::Text;
+use crate::files::text::Text;
 
 /// How a zip file starts, as every Excel workbook is one.
 const ZIP_MARK: [u8; 4] = *b"PK\x03\x04";

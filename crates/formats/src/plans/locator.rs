@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use orebound_mine::{BlockTable, Blocks, Mine, turned};
 
 use crate::error::FileError;
-use crate::names::distinct;
+use crate::files::text::quote;
+use crate::plans::names::distinct;
 use crate::table::{Numbers, Record, Records, same_name};
-use crate::text::quote;
 
 /// A coordinate may miss its block's by this share of a block, for a spreadsheet may have rounded it.
 const SLACK: f64 = 0.1;

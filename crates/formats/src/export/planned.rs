@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use orebound_mine::{Labels, Mine, Origin, TableFile};
 
 use crate::error::FileError;
-use crate::names::{distinct, guarded};
+use crate::files::text::decode;
+use crate::plans::names::{distinct, guarded};
 use crate::table::{Format, Source, Typed, UNCALCULATED, Value, is_numeric, same_name};
-use crate::text::decode;
 
 /// The rows of a table that is stored by column which are held at a time.
 const BATCH: usize = 1 << 18;

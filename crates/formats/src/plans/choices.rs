@@ -6,8 +6,8 @@ use orebound_mine::{Mine, Model, suggestion};
 use orebound_model::{Destination, Period, Purchase, Reclaim, Schedule};
 
 use crate::error::FileError;
-use crate::locator::{index, number_in};
-use crate::names::as_read;
+use crate::plans::locator::{index, number_in};
+use crate::plans::names::as_read;
 use crate::table::{Numbers, Record, Records, label, with_numbers};
 
 /// The columns of `stockpiles.csv` that are read back.

@@ -12,7 +12,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use rayon::prelude::*;
 
 use crate::error::{FileError, at_line, in_file};
-use crate::gzip::Members;
+use crate::files::gzip::Members;
 
 /// The longest line, in bytes.
 pub(crate) const LINE_LIMIT: usize = 1 << 20;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use orebound_mine::Placed;
 
-use crate::names::distinct;
+use crate::plans::names::distinct;
 
 /// VTK's number for a box along the axes, and its corners, whose bits say whether they lie far along x, y and z.
 const VOXEL: (u8, [u32; 8]) = (11, [0, 1, 2, 3, 4, 5, 6, 7]);

@@ -6,9 +6,11 @@ use std::path::Path;
 use orebound_mine::{Model, doubts};
 
 use crate::error::{FileError, in_file};
-use crate::idle::warn_of_idle_keys;
-use crate::overrides::Overrides;
-use crate::{binary, minelib, phases, scenario};
+use crate::models::binary;
+use crate::models::overrides::Overrides;
+use crate::plans::phases;
+use crate::scenario::idle::warn_of_idle_keys;
+use crate::{minelib, scenario};
 
 /// Reads a scenario, a binary model or a MineLib model.
 pub fn read_model(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {

@@ -9,7 +9,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::error::{FileError, in_file};
-use crate::staging::{Staging, folder_of, free_name};
+use crate::files::staging::{Staging, folder_of, free_name};
 
 /// On a scale to 9. A low level keeps the writing of large tables quick.
 const GZIP_LEVEL: u32 = 3;

@@ -6,12 +6,13 @@ use orebound_mine::Model;
 use orebound_model::{Block, Destination, Extraction, Schedule};
 
 use crate::error::{FileError, at_line, in_file};
-pub use crate::locator::coordinate_columns;
-use crate::locator::{Locator, index, number_in, own_column};
-use crate::names::clash;
+use crate::files::text::Text;
+use crate::minelib;
+pub use crate::plans::locator::coordinate_columns;
+use crate::plans::locator::{Locator, index, number_in, own_column};
+use crate::plans::names::clash;
+use crate::plans::{choices, phases};
 use crate::table::{Records, label, with_numbers};
-use crate::text::Text;
-use crate::{choices, minelib, phases};
 
 /// The columns of a schedule besides the coordinates, which stand after the first.
 pub const SCHEDULE_COLUMNS: [&str; 4] = ["block", "period", "destination", "fraction"];

@@ -6,8 +6,8 @@ use orebound_mine::phases::{FILE_COLUMN, NO_PHASE, phase_number};
 use orebound_mine::{BlockTable, Blocks, Labels, Model, Regular};
 
 use crate::error::FileError;
-use crate::locator::{Locator, own_column};
 use crate::minelib;
+use crate::plans::locator::{Locator, own_column};
 use crate::table::{Records, label, with_numbers};
 
 /// The columns of `phases.csv` besides the coordinates, which stand after the first.

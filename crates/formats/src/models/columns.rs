@@ -8,7 +8,7 @@ use orebound_mine::Model;
 use orebound_model::ModelError;
 
 use crate::error::FileError;
-use crate::model::warn_of_doubts;
+use crate::models::model::warn_of_doubts;
 use crate::scenario::ScenarioFile;
 use crate::table::{Format, Source, Typed, Value};
 

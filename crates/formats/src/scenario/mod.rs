@@ -1,5 +1,9 @@
 //! Reads scenarios, and places their faults at a line.
 
+pub(crate) mod backslash;
+pub mod edit;
+pub(crate) mod idle;
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,9 +15,10 @@ use orebound_model::Problem;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{FileError, at_line, in_file, too_large};
+use crate::files::text::{Text, decode};
+use crate::plans::{names, phases};
 use crate::table::{Source, code_pages, read_blocks};
-use crate::text::{Text, decode};
-use crate::{Overrides, backslash, minelib, names, phases};
+use crate::{Overrides, minelib};
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;

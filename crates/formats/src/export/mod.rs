@@ -1,0 +1,5 @@
+//! Results for other programs: surfaces, blocks and the planner's own table.
+
+pub mod dxf;
+pub mod planned;
+pub mod vtk;
