@@ -6,8 +6,8 @@ use orebound_mine::Model;
 
 use crate::error::Error;
 use crate::kind::Kind;
+use crate::models::{box_counterpart, chance, ellipsoid, info_gap, two_stage};
 use crate::uncertainty_model::UncertaintyModel;
-use crate::{box_counterpart, chance, ellipsoid, info_gap, two_stage};
 
 /// Makes [`Uncertainty`] from a line for each model: its variant, the type of its level, and the file with its `KIND`.
 macro_rules! models {

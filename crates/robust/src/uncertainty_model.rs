@@ -9,8 +9,8 @@ use orebound_model::{self as model, Problem, Schedule, Violation};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Shadow, Solution};
 
 use crate::error::Error;
-use crate::findings::Findings;
-use crate::path_outcome::OnPaths;
+use crate::figures::findings::Findings;
+use crate::figures::path_outcome::OnPaths;
 
 /// A mine under a model of uncertainty, or under none.
 ///

@@ -12,7 +12,7 @@ use orebound_model::{Column, Form, Problem, Row, Schedule, Sense, Term, flows};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::error::Error;
-use crate::findings::Findings;
+use crate::figures::findings::Findings;
 use crate::kind::Kind;
 use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use orebound_model::{Schedule, Violation, verify};
 use orebound_tree::{self as tree, Clock, Halt, Options, Status};
 
-use crate::findings::Findings;
+use crate::figures::findings::Findings;
 use crate::uncertainty_model::UncertaintyModel;
 
 /// A plan's figures less those of the nominal relaxation.

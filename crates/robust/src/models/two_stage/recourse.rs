@@ -10,9 +10,9 @@ use orebound_model::{Dated, Destination, Extraction, Form, Goal, ModelError, Pro
 use rayon::prelude::*;
 
 use super::KIND;
-use crate::amounts::{check_dated, check_room};
 use crate::error::Error;
-use crate::findings::{PathProduction, PlantProduction};
+use crate::figures::findings::{PathProduction, PlantProduction};
+use crate::models::amounts::{check_dated, check_room};
 use crate::uncertainty_model::mine_for;
 
 /// The positions of the posed problem's quantities. The targets' totals follow, path by path.

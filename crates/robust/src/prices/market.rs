@@ -5,7 +5,7 @@ use orebound_model::{Form, ModelError, Problem, Table};
 use rand::SeedableRng;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use crate::process::Process;
+use crate::prices::process::Process;
 
 /// No confidence below 1 reaches this radius, over the most periods that a problem may have.
 const LARGEST_RADIUS: f64 = 100.0;

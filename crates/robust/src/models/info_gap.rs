@@ -13,7 +13,7 @@ use orebound_model::{Form, Problem, Schedule, Violation, flows, leeway, verify};
 use orebound_tree::{self as tree, Clock, Halt, Options, Relaxation, Solution, Status};
 
 use crate::error::Error;
-use crate::findings::{Findings, Horizon, MetalPrices, Phases};
+use crate::figures::findings::{Findings, Horizon, MetalPrices, Phases};
 use crate::kind::Kind;
 use crate::uncertainty_model::{UncertaintyModel, Verification, mine_for};
 

@@ -4,10 +4,10 @@ use orebound_mine::Model;
 use orebound_model::{Schedule, Violation, flows, limits, verify};
 use serde::{Deserialize, Serialize};
 
-use crate::distribution::Distribution;
-use crate::ellipsoid;
 use crate::error::Error;
-use crate::market::{Market, radius};
+use crate::figures::distribution::Distribution;
+use crate::models::ellipsoid;
+use crate::prices::market::{Market, radius};
 
 /// Enough paths to show what the process does, and few enough to read.
 const KEPT_PATHS: usize = 100;

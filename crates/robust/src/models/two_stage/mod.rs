@@ -13,12 +13,12 @@ use orebound_model::{Problem, Schedule, limits};
 use orebound_tree::{self as tree, Clock, Incumbent, Options, Relaxation, Solution};
 use rayon::prelude::*;
 
-use crate::distribution::Distribution;
 use crate::error::Error;
-use crate::findings::{Findings, Gain};
+use crate::figures::distribution::Distribution;
+use crate::figures::findings::{Findings, Gain};
+use crate::figures::path_outcome::{OnPaths, PathOutcome};
 use crate::kind::Kind;
-use crate::market::Market;
-use crate::path_outcome::{OnPaths, PathOutcome};
+use crate::prices::market::Market;
 use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
 use recourse::{Recourse, unrouted};
 

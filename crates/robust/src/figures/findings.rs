@@ -5,7 +5,7 @@ use std::time::Duration;
 use orebound_mine::{Cutoffs, NestedPits, Prices};
 use serde::{Deserialize, Serialize};
 
-use crate::distribution::Distribution;
+use crate::figures::distribution::Distribution;
 
 /// What a model says of a schedule or a fractional plan, besides its objective.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

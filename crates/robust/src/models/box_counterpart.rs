@@ -8,9 +8,9 @@ use std::sync::Arc;
 use orebound_mine::{BoxKeys, Deviation, Mine, Model, Place, take_opening_amounts};
 use orebound_model::{Form, Problem};
 
-use crate::amounts::add_amounts;
 use crate::error::Error;
 use crate::kind::Kind;
+use crate::models::amounts::add_amounts;
 use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
 
 pub(crate) const KIND: Kind = Kind {

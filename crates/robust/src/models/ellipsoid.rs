@@ -9,9 +9,9 @@ use orebound_mine::Model;
 use orebound_model::{Form, Problem, Row, Schedule, Sense, flows};
 
 use crate::error::Error;
-use crate::findings::{Findings, MetalPrices};
+use crate::figures::findings::{Findings, MetalPrices};
 use crate::kind::Kind;
-use crate::market::{Market, radius};
+use crate::prices::market::{Market, radius};
 use crate::uncertainty_model::UncertaintyModel;
 
 pub(crate) const KIND: Kind = Kind {
