@@ -5,12 +5,13 @@ use orebound_model::samples::section;
 use orebound_model::{Problem, verify};
 use rand::SeedableRng;
 
-use crate::assignment::Assignment;
-use crate::calibration::Calibration;
-use crate::recut::{Cutter, Diving, load};
-use crate::toposort::toposort;
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::Calibration;
+use crate::moves::destinations;
+use crate::moves::recut::{Cutter, Diving, load};
+use crate::starts::toposort::toposort;
 use crate::tuning::{Random, Tuning};
-use crate::{Options, Pace, Pool, Search, destinations};
+use crate::{Options, Pace, Pool, Search};
 
 struct Case {
     problem: Problem,

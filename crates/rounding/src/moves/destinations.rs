@@ -6,8 +6,8 @@ use orebound_bz::{Control, Halt, Plan, Share, Submine, relax_within};
 use orebound_closure::Ranges;
 use orebound_model::Goal;
 
-use crate::assignment::Assignment;
-use crate::ledger::Ledger;
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::ledger::Ledger;
 
 /// Shares below this are the solver's rounding.
 const DUST: f64 = 1e-7;

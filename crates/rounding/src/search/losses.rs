@@ -3,8 +3,8 @@
 use orebound_bz::{Plan, Share, Submine};
 use orebound_closure::Node;
 
-use crate::assignment::Assignment;
-use crate::calibration::{Calibration, advance};
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::{Calibration, advance};
 
 /// A block of which less than this is left counts as mined.
 const TRACE: f64 = 1e-6;

@@ -7,9 +7,9 @@ use orebound_bz::{Plan, Submine};
 use orebound_closure::{Arcs, Node};
 use orebound_model::{Row, Sense};
 
-use crate::assignment::{Assignment, Slot};
-use crate::calibration::{Calibration, RowScale};
-use crate::ledger::Ledger;
+use crate::bookkeeping::assignment::{Assignment, Slot};
+use crate::bookkeeping::calibration::{Calibration, RowScale};
+use crate::bookkeeping::ledger::Ledger;
 
 /// Fractions and differences in time below this are the rounding of the master.
 const NEGLIGIBLE: f64 = 1e-6;

@@ -3,10 +3,10 @@
 use orebound_bz::{Halt, Plan, Submine};
 use orebound_closure::Arcs;
 
-use crate::assignment::{Assignment, Slot};
-use crate::calibration::Calibration;
-use crate::destinations;
-use crate::toposort::toposort;
+use crate::bookkeeping::assignment::{Assignment, Slot};
+use crate::bookkeeping::calibration::Calibration;
+use crate::moves::destinations;
+use crate::starts::toposort::toposort;
 
 /// Roundings of the fractional plan `ideal`, and of a user's `start`, the quickest first. All respect precedence.
 pub(crate) fn first_plans<'a>(

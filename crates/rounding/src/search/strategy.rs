@@ -6,14 +6,14 @@ use std::sync::Arc;
 use orebound_bz::{Plan, Submine};
 use rand::{Rng, SeedableRng};
 
-use crate::anneal::Cooling;
-use crate::assignment::Assignment;
-use crate::calibration::Calibration;
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::Calibration;
 use crate::effort::Ticks;
-use crate::losses::losses;
-use crate::recut::Diving;
+use crate::moves::anneal::Cooling;
+use crate::moves::recut::Diving;
+use crate::moves::window::{Attempt, Recut};
+use crate::search::losses::losses;
 use crate::tuning::{Random, Span};
-use crate::window::{Attempt, Recut};
 
 /// The cones that a step of a dive chooses from. Few are quick, and more are choosy.
 const BREADTHS: [usize; 3] = [1, 2, 4];

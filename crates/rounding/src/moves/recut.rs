@@ -11,7 +11,7 @@ use orebound_bz::{Halt, Submine};
 use orebound_closure::{Arcs, Node, Pseudoflow, Stopped};
 use rand::Rng;
 
-use crate::calibration::{Calibration, advance};
+use crate::bookkeeping::calibration::{Calibration, advance};
 use crate::effort::{self, Ticks};
 use crate::tuning::Random;
 

@@ -7,7 +7,7 @@ use orebound_bz::Submine;
 use orebound_closure::Node;
 use orebound_model::{Goal, Table};
 
-use crate::assignment::Slot;
+use crate::bookkeeping::assignment::Slot;
 use crate::effort::{self, Ticks};
 
 /// One row's running total and its charges.

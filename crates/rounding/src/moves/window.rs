@@ -6,12 +6,12 @@ use orebound_bz::{Halt, Plan, Share, Submine};
 use orebound_closure::{Node, Stopped};
 use rand::{Rng, SeedableRng};
 
-use crate::anneal::{Balance, Cooling, anneal};
-use crate::assignment::Assignment;
-use crate::calibration::{Calibration, Score};
-use crate::destinations;
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::{Calibration, Score};
 use crate::effort::{self, Ticks};
-use crate::recut::{Cutter, Diving, load};
+use crate::moves::anneal::{Balance, Cooling, anneal};
+use crate::moves::destinations;
+use crate::moves::recut::{Cutter, Diving, load};
 use crate::tuning::Random;
 
 /// What attempts start from.

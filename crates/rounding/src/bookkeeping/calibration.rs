@@ -8,9 +8,9 @@ use orebound_bz::{Plan, Relaxation, Submine};
 use orebound_closure::Node;
 use orebound_model::{Goal, Row, Table};
 
-use crate::assignment::Slot;
-use crate::ledger::Ledger;
-use crate::pool::Pool;
+use crate::bookkeeping::assignment::Slot;
+use crate::bookkeeping::ledger::Ledger;
+use crate::bookkeeping::pool::Pool;
 use crate::tuning::Tuning;
 
 /// Up to this many blocks cost so little that every attempt may as well have them all.

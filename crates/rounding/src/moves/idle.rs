@@ -6,7 +6,7 @@
 use orebound_bz::{Plan, Share, Submine};
 use orebound_model::Table;
 
-use crate::calibration::{Calibration, Score};
+use crate::bookkeeping::calibration::{Calibration, Score};
 
 /// A period is idle if it mines less than this share of the blocks that the next one does.
 const IDLE: f64 = 0.25;

@@ -9,11 +9,11 @@ use orebound_model::Table;
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use crate::anneal::{Balance, Cooling, anneal};
-use crate::assignment::Assignment;
-use crate::calibration::Calibration;
-use crate::pool::Pool;
-use crate::recut::{Cutter, Diving, load};
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::Calibration;
+use crate::bookkeeping::pool::Pool;
+use crate::moves::anneal::{Balance, Cooling, anneal};
+use crate::moves::recut::{Cutter, Diving, load};
 use crate::tuning::Random;
 
 /// A band is thin, so that dives in it are quick and differ little.

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use orebound_bz::{Halt, Plan, Submine};
 use rayon::prelude::*;
 
-use crate::anneal::Balance;
-use crate::assignment::Assignment;
-use crate::calibration::{Calibration, Score};
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::{Calibration, Score};
 use crate::effort::Ticks;
-use crate::idle::{best_merger, without_idle_period};
-use crate::start::first_plans;
-use crate::window::{Attempt, Proposal, WindowContext};
+use crate::moves::anneal::Balance;
+use crate::moves::idle::{best_merger, without_idle_period};
+use crate::moves::window::{Attempt, Proposal, WindowContext};
+use crate::starts::start::first_plans;
 
 /// The best plan so far, which until one is feasible is the one that breaks the rows least.
 #[derive(Clone)]

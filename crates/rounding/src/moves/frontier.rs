@@ -3,7 +3,7 @@
 use orebound_bz::Submine;
 use orebound_closure::{Arcs, Node};
 
-use crate::assignment::Assignment;
+use crate::bookkeeping::assignment::Assignment;
 use crate::effort::{self, Ticks};
 
 /// A direction in time.

@@ -1,20 +1,24 @@
 //! The search: a first schedule, then large moves on windows of periods, one batch at a time.
 
+pub(crate) mod losses;
+pub(crate) mod state;
+pub(crate) mod strategy;
+
 use std::sync::Arc;
 
 use orebound_bz::{Halt, Plan, Relaxation};
 use orebound_closure::Ranges;
 use orebound_model::Goal;
 
-use crate::assignment::Assignment;
-use crate::calibration::{Calibration, Score};
-use crate::cubes::cut_within;
-use crate::destinations;
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::{Calibration, Score};
+use crate::bookkeeping::pool::Pool;
 use crate::effort::{self, Ticks};
-use crate::pool::Pool;
-use crate::start::repaired;
-use crate::state::State;
-use crate::strategy::{Focus, Strategy};
+use crate::moves::destinations;
+use crate::search::state::State;
+use crate::search::strategy::{Focus, Strategy};
+use crate::starts::cubes::cut_within;
+use crate::starts::start::repaired;
 use crate::tuning::Tuning;
 
 /// With time to spare, one batch in this many tidies.

@@ -10,11 +10,11 @@ use orebound_closure::{Arcs, Node};
 use orebound_model::Table;
 use rand::Rng;
 
-use crate::assignment::{Assignment, Slot};
-use crate::calibration::{Calibration, PeriodScale};
+use crate::bookkeeping::assignment::{Assignment, Slot};
+use crate::bookkeeping::calibration::{Calibration, PeriodScale};
+use crate::bookkeeping::ledger::Ledger;
 use crate::effort::{self, Ticks};
-use crate::frontier::{Frontier, Way};
-use crate::ledger::Ledger;
+use crate::moves::frontier::{Frontier, Way};
 use crate::tuning::Random;
 
 /// A stage has about this many moves for each block, and [`STAGE_OVERHEAD`] more, so that setting it up is a small part.

@@ -1,0 +1,8 @@
+//! The changes that improve a schedule.
+
+pub(crate) mod anneal;
+pub(crate) mod destinations;
+pub(crate) mod frontier;
+pub(crate) mod idle;
+pub(crate) mod recut;
+pub(crate) mod window;
