@@ -5,37 +5,25 @@
 //!
 //! Stockpiles, expansions, fixed costs and kept periods are first folded into problems of blocks alone.
 
-mod branch;
-mod certificate;
+mod branching;
 mod choices;
-mod clock;
-mod cones;
-mod early;
-mod ending;
+mod control;
 mod error;
-mod incumbent;
-mod node;
-mod options;
-mod relaxation;
-mod search_loop;
-mod shadow;
-mod sharing;
-mod solution;
-mod status;
-mod tree;
+mod root;
+mod solving;
 
-pub use certificate::Certificate;
+pub use branching::certificate::Certificate;
 pub use choices::{bound, solve};
-pub use clock::Clock;
+pub use control::clock::Clock;
+pub use control::options::Options;
+pub use control::status::{Progress, Stage, Status};
 pub use error::Error;
-pub use incumbent::{Incumbent, feasible_start, is_split, verified};
-pub use options::Options;
 pub use orebound_bz::{Halt, ShadowPrices, TimeSource};
 pub use orebound_rounding::Tuning;
-pub use relaxation::Relaxation;
-pub use shadow::Shadow;
-pub use solution::Solution;
-pub use status::{Progress, Stage, Status};
+pub use root::relaxation::Relaxation;
+pub use root::shadow::Shadow;
+pub use solving::incumbent::{Incumbent, feasible_start, is_split, verified};
+pub use solving::solution::Solution;
 
 /// The generator behind every random choice.
 type Random = rand_xoshiro::Xoshiro256PlusPlus;

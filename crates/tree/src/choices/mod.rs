@@ -21,11 +21,11 @@ mod unmixed;
 
 use orebound_model::Problem;
 
-use crate::clock::Clock;
+use crate::control::clock::Clock;
+use crate::control::options::Options;
 use crate::error::Error;
-use crate::options::Options;
-use crate::relaxation::{Relaxation, WRAP_UP, relax};
-use crate::solution::{Solution, solve_blocks};
+use crate::root::relaxation::{Relaxation, WRAP_UP, relax};
+use crate::solving::solution::{Solution, solve_blocks};
 use past::Past;
 use survey::Survey;
 

@@ -6,8 +6,8 @@ use orebound_model::{
 };
 
 use super::piles;
+use crate::control::options::Options;
 use crate::error::Error;
-use crate::options::Options;
 
 /// What a pile holds when planning starts.
 pub(super) struct Stock {

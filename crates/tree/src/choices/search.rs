@@ -10,15 +10,15 @@ use super::past::Past;
 use super::reclaiming::{Reclaiming, Stride};
 use super::strategy::Strategy;
 use super::survey::Survey;
-use crate::clock::Clock;
-use crate::ending::earlier_endings;
+use crate::control::clock::Clock;
+use crate::control::options::Options;
+use crate::control::status::{Progress, Stage, Status};
 use crate::error::Error;
-use crate::incumbent::{Incumbent, feasible_start, verified};
-use crate::options::Options;
-use crate::relaxation::Relaxation;
-use crate::shadow::Shadow;
-use crate::solution::{Solution, final_status, solve_blocks};
-use crate::status::{Progress, Stage, Status};
+use crate::root::relaxation::Relaxation;
+use crate::root::shadow::Shadow;
+use crate::solving::ending::earlier_endings;
+use crate::solving::incumbent::{Incumbent, feasible_start, verified};
+use crate::solving::solution::{Solution, final_status, solve_blocks};
 
 /// The share of the time for the relaxations.
 const SURVEY_TIME: f64 = 0.4;

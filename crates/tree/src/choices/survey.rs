@@ -8,11 +8,11 @@ use super::cuts::Cuts;
 use super::past::Past;
 use super::strategy::Strategy;
 use super::unmixed::relax_strategy;
-use crate::clock::Clock;
+use crate::control::clock::Clock;
+use crate::control::options::Options;
+use crate::control::status::{Progress, Stage, Status};
 use crate::error::Error;
-use crate::options::Options;
-use crate::relaxation::Relaxation;
-use crate::status::{Progress, Stage, Status};
+use crate::root::relaxation::Relaxation;
 
 /// Most strategies only need to be ruled out, and this relative gap takes about half the rounds of the usual one.
 const ROUGH: f64 = 1e-4;

@@ -8,10 +8,10 @@ use orebound_model::{Destination, Extraction, Period, Reclaim, Schedule, Unmixed
 use super::fold::{Fold, Outlet, Returns};
 use super::past::Past;
 use super::strategy::Strategy;
-use crate::clock::Clock;
+use crate::control::clock::Clock;
+use crate::control::options::Options;
 use crate::error::Error;
-use crate::options::Options;
-use crate::relaxation::{Relaxation, WRAP_UP, relax};
+use crate::root::relaxation::{Relaxation, WRAP_UP, relax};
 
 /// Hardly any pit has less than one in this many of a model's blocks.
 const SHARE_IN_PIT: u64 = 20;

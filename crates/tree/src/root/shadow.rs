@@ -3,8 +3,8 @@
 use orebound_bz::{self as bz, ShadowPrices, Submine};
 use orebound_model::Problem;
 
-use crate::clock::Clock;
-use crate::options::Options;
+use crate::control::clock::Clock;
+use crate::control::options::Options;
 
 /// The share of the time left that shadow prices may take, so that a search keeps most of it.
 const TIME: f64 = 0.25;

@@ -3,8 +3,8 @@
 use orebound_model::Schedule;
 use orebound_rounding::Tuning;
 
-use crate::shadow::Shadow;
-use crate::status::Progress;
+use crate::control::status::Progress;
+use crate::root::shadow::Shadow;
 
 /// All that a run is told, besides its problem and its clock.
 #[derive(Clone, Copy)]

@@ -2,8 +2,8 @@
 
 use orebound_model::{Problem, Schedule, flows, leeway, made_whole, verify};
 
+use crate::control::options::Options;
 use crate::error::Error;
-use crate::options::Options;
 
 /// A schedule's value is a sum of millions of terms, and is trusted to this share of their sizes.
 const ROUNDING: f64 = 1e-9;

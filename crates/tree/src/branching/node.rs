@@ -10,9 +10,9 @@ use orebound_rounding::{Options, Pool, Ticks, Tuning, effort};
 use rand::SeedableRng;
 
 use crate::Random;
-use crate::branch::{self, Question};
-use crate::cones::Cones;
-use crate::early::{Fixing, Resources};
+use crate::branching::branch::{self, Question};
+use crate::branching::cones::Cones;
+use crate::branching::early::{Fixing, Resources};
 
 /// The schedules of a node.
 #[derive(Clone)]

@@ -8,10 +8,10 @@ use orebound_bz::{Ending, Plan, Relaxation, WarmStart};
 use orebound_rounding::Ticks;
 use rayon::prelude::*;
 
-use crate::branch::Question;
-use crate::certificate::{Certificate, Step, Verdict};
-use crate::early::Fixing;
-use crate::node::{Precision, Region, Solved, Solver};
+use crate::branching::branch::Question;
+use crate::branching::certificate::{Certificate, Step, Verdict};
+use crate::branching::early::Fixing;
+use crate::branching::node::{Precision, Region, Solved, Solver};
 
 /// The most memory for the nodes themselves. The tree then stops growing.
 const NODE_BYTES: usize = 256 << 20;

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use crate::Random;
-use crate::cones::{Cones, Spread, WIDTH};
+use crate::branching::cones::{Cones, Spread, WIDTH};
 
 /// A fraction this close to 0 or 1 is whole.
 const WHOLE: f64 = 1e-6;

@@ -6,11 +6,11 @@ use std::time::Duration;
 use orebound_bz::{self as bz, Control, Ending, Round, ShadowPrices, Submine};
 use orebound_model::{Problem, Schedule};
 
-use crate::clock::Clock;
+use crate::control::clock::Clock;
+use crate::control::options::Options;
+use crate::control::status::{Progress, Stage, Status};
 use crate::error::Error;
-use crate::options::Options;
-use crate::shadow;
-use crate::status::{Progress, Stage, Status};
+use crate::root::shadow;
 
 /// The share of the time after which a run for the bound alone turns to its last pricing, which needs the rest.
 pub(crate) const WRAP_UP: f64 = 0.7;

@@ -6,9 +6,9 @@ use orebound_bz::{Control, Halt, Plan, Relaxation, relax_within};
 use orebound_model::Goal;
 use orebound_rounding::{self as rounding, Cubes, Pace, Pool, Search, Ticks, Tuning, effort};
 
-use crate::node::Solver;
-use crate::sharing::{Sharing, Side};
-use crate::tree::{Aim, Tree};
+use crate::branching::node::Solver;
+use crate::branching::tree::{Aim, Tree};
+use crate::solving::sharing::{Sharing, Side};
 
 /// A schedule within this share of the bound leaves nothing to look for.
 const CLOSED: f64 = 1e-6;

@@ -9,7 +9,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use crate::Random;
-use crate::cones::{Cones, Spread, WIDTH};
+use crate::branching::cones::{Cones, Spread, WIDTH};
 
 /// A cone is too large only if it passes the capacity by this share, which is more than verification allows.
 const MARGIN: f64 = 1e-6;

@@ -6,15 +6,15 @@ use orebound_bz::Plan;
 use orebound_model::{Problem, Schedule};
 use orebound_rounding::{self as rounding, Pool, Ticks, effort};
 
-use crate::certificate::Certificate;
-use crate::clock::Clock;
-use crate::ending::earlier_endings;
+use crate::branching::certificate::Certificate;
+use crate::control::clock::Clock;
+use crate::control::options::Options;
+use crate::control::status::{Progress, Stage, Status};
 use crate::error::Error;
-use crate::incumbent::{Incumbent, feasible_start, verified};
-use crate::options::Options;
-use crate::relaxation::{Relaxation, Root, relax};
-use crate::search_loop::{LoopSettings, SearchLoop};
-use crate::status::{Progress, Stage, Status};
+use crate::root::relaxation::{Relaxation, Root, relax};
+use crate::solving::ending::earlier_endings;
+use crate::solving::incumbent::{Incumbent, feasible_start, verified};
+use crate::solving::search_loop::{LoopSettings, SearchLoop};
 
 /// The share of the time after which the relaxation turns to its last pricing, so that the search has time too.
 const WRAP_UP: f64 = 0.5;

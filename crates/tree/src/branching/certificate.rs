@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::branch::Question;
+use crate::branching::branch::Question;
 
 /// The branches of a tree and the duals of its leaves, with blocks and rows numbered as in the problem.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use orebound_bz::Halt;
 
-use crate::status::Status;
+use crate::control::status::Status;
 
 /// When a run began and when it must end.
 pub struct Clock {

@@ -1,0 +1,4 @@
+//! The relaxation before any branching, and its shadow prices.
+
+pub(crate) mod relaxation;
+pub(crate) mod shadow;

@@ -1,0 +1,7 @@
+//! From the root to a verified schedule, with the search and the tree taking turns.
+
+pub(crate) mod ending;
+pub(crate) mod incumbent;
+pub(crate) mod search_loop;
+pub(crate) mod sharing;
+pub(crate) mod solution;
