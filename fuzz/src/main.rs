@@ -5,10 +5,10 @@
 #![no_main]
 
 use std::path::PathBuf;
-use std::sync::LazyLock;
-use std::{env, fs};
+use std::sync::{LazyLock, Once};
+use std::{env, fs, panic};
 
-use orebound_formats::{Overrides, binary, history, read_model, schedule, starter};
+use orebound_formats::{Overrides, binary, history, is_panic_caught, read_model, schedule, starter};
 use orebound_mine::Model;
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| env::var_os("FUZZ_FOLDER").expect("set FUZZ_FOLDER").into());
@@ -19,6 +19,8 @@ static MODELS: LazyLock<[Model; 2]> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(allow_caught_panics);
     let plain = Overrides::default();
     match TARGET.as_str() {
         "table" => {
@@ -51,6 +53,16 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         other => panic!("unknown target {other}"),
     }
 });
+
+/// libFuzzer's hook aborts at every panic, but one that a reader turns into an error is no finding.
+fn allow_caught_panics() {
+    let abort = panic::take_hook();
+    panic::set_hook(Box::new(move |about| {
+        if !is_panic_caught() {
+            abort(about);
+        }
+    }));
+}
 
 fn save(name: &str, data: &[u8]) -> PathBuf {
     let path = FOLDER.join(name);

@@ -21,3 +21,4 @@ pub use models::overrides::Overrides;
 pub use plans::names::distinct;
 pub use plans::{choices, phases, schedule};
 pub use scenario::edit;
+pub use table::guard::is_panic_caught;

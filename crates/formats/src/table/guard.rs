@@ -2,23 +2,21 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `parse`, whose results are dropped if it panics. Such a panic is not printed; all others are, as before.
+/// Whether a panic on this thread would now be caught, and reported as a damaged file.
+///
+/// The panic hook runs before a panic is caught, and belongs to the program. One that asks here can keep quiet of these.
+pub fn is_panic_caught() -> bool {
+    IS_GUARDED.get()
+}
+
+/// Runs `parse`, whose results are dropped if it panics.
+#[cfg_attr(not(any(feature = "excel", feature = "parquet")), allow(dead_code))]
 pub(super) fn guarded<T>(parse: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let print = panic::take_hook();
-        panic::set_hook(Box::new(move |about| {
-            if !IS_GUARDED.get() {
-                print(about);
-            }
-        }));
-    });
     let before = IS_GUARDED.replace(true);
     let parsed = panic::catch_unwind(AssertUnwindSafe(parse));
     IS_GUARDED.set(before);
@@ -31,5 +29,12 @@ mod tests {
     fn a_panic_is_a_damaged_file() {
         assert_eq!(super::guarded(|| Ok(1)), Ok(1));
         assert!(super::guarded::<()>(|| panic!("an index is out of range")).unwrap_err().contains("damaged"));
+    }
+
+    #[test]
+    fn only_a_parser_has_its_panics_caught() {
+        assert_eq!(super::guarded(|| Ok(super::is_panic_caught())), Ok(true));
+        assert!(super::guarded::<()>(|| panic!("an index is out of range")).is_err());
+        assert!(!super::is_panic_caught());
     }
 }

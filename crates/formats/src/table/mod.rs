@@ -8,8 +8,7 @@ pub(crate) mod code_pages;
 mod excel;
 mod fields;
 mod foreign;
-#[cfg(any(feature = "excel", feature = "parquet"))]
-mod guard;
+pub(crate) mod guard;
 mod heading;
 #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
 mod logical;

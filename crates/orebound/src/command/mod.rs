@@ -22,8 +22,10 @@ const BAD_INPUT: u8 = 2;
 /// The exit code for a fault in the engine.
 const INTERNAL: u8 = 3;
 
-/// Runs the command, whose name is the first of the `words`, and returns its exit code. It takes over the process's signals and logs.
+/// Runs the command, whose name is the first of the `words`, and returns its exit code. It takes over the process's signals, logs
+/// and panic hook.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    silence_caught_panics();
     let arguments = args::Arguments::parse_from(words);
     let terminal = terminal::Terminal::new(&arguments.common);
     let reply = commands::run(&arguments, &terminal);
@@ -35,6 +37,16 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
             exit_code(&error)
         }
     }
+}
+
+/// A parser's panic on a damaged file becomes an error that names the file, so it is not printed as well.
+fn silence_caught_panics() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !orebound_formats::is_panic_caught() {
+            print(panic);
+        }
+    }));
 }
 
 /// Prints a result, then anything that went wrong with it. Returns the exit code.
