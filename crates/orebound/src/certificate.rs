@@ -4,7 +4,7 @@ use std::path::Path;
 
 use orebound_formats::{Outputs, minelib};
 use orebound_model::Sense;
-use orebound_report::solution::Solution;
+use orebound_planner::results::solution::Solution;
 use serde_json::json;
 
 use crate::error::Error;

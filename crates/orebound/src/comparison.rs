@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use orebound_formats::distinct;
 use orebound_model::{Schedule, limits};
-use orebound_report::comparison::{self, Comparison, Judged};
+use orebound_planner::results::comparison::{self, CheckedPlan, Comparison};
 use orebound_report::shell_word;
 use orebound_robust::{self as robust, OnPaths, PathOutcome};
 
@@ -22,9 +22,9 @@ impl Problem {
         if !(2..=limits::COMPARED_PLANS).contains(&plans.len()) {
             return Err(Error::Setting(format!("a comparison takes from 2 to {} plans", limits::COMPARED_PLANS)));
         }
-        let mut judged: Vec<Judged> = Vec::new();
+        let mut checked: Vec<CheckedPlan> = Vec::new();
         for &(name, schedule) in plans {
-            let name = distinct(name, |name| judged.iter().any(|plan| plan.name == name));
+            let name = distinct(name, |name| checked.iter().any(|plan| plan.name == name));
             if let Some(share) = schedule.extractions().iter().find(|share| self.destination_of(share).is_none()) {
                 return Err(Error::Model(format!(
                     "{name} is no plan of this mine: {}",
@@ -35,13 +35,13 @@ impl Problem {
             if let Some(violation) = verification.violations.first() {
                 tracing::warn!("{name} is not a feasible schedule of whole blocks: {}", self.explain(violation));
             }
-            judged.push(Judged { name, schedule, verification, paths: self.on_paths(schedule, sampling)? });
+            checked.push(CheckedPlan { name, schedule, verification, paths: self.on_paths(schedule, sampling)? });
         }
         let mut flags: String = plans.iter().map(|(name, _)| format!(" {}", shell_word(name))).collect();
         if !matches!(self.uncertainty(), Some(Uncertainty::Scenarios(_))) {
             flags += &format!(" --paths {} --seed {}", sampling.0.paths, sampling.0.seed);
         }
-        Ok(comparison::result(self.model(), &judged, flags, start.elapsed()))
+        Ok(comparison::result(self.model(), &checked, flags, start.elapsed()))
     }
 
     fn on_paths(&self, schedule: &Schedule, sampling: &Sampling) -> Result<Option<OnPaths>, Error> {

@@ -50,17 +50,12 @@ pub use fit::{Fit, FitOptions};
 pub use orebound_formats::{Column, FileError};
 pub use orebound_mine::invented::Shape;
 pub use orebound_model::{Block, Destination, Extraction, Period, Purchase, Reclaim, Schedule, Violation};
-pub use orebound_report::comparison::Comparison;
-pub use orebound_report::evaluation::Evaluation;
-pub use orebound_report::overview::Overview;
-pub use orebound_report::phases::{Design, PhaseSummary};
-pub use orebound_report::pit::Pit;
-pub use orebound_report::relaxation::{Dual, Relaxation};
-pub use orebound_report::solution::{Best, Solution};
-pub use orebound_report::study::Study;
 #[doc(hidden)]
-pub use orebound_report::study::{Kept, Point};
-pub use orebound_report::{Cell, Findings, InfoGap, Sheet};
+pub use orebound_planner::results::study::{Kept, Point};
+pub use orebound_planner::results::{
+    Best, Cell, Comparison, Design, Dual, Evaluation, Findings, InfoGap, Overview, PhaseSummary, Pit, Relaxation,
+    Sheet, Solution, Study,
+};
 pub use orebound_robust::{Distribution, Gain, Uncertainty, Verification, WorstCase};
 pub use orebound_tree::{Progress, Stage, Status};
 pub use outcome::{Outcome, WriteOptions};

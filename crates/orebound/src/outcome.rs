@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use orebound_formats::{Outputs, dxf, minelib, planned, vtk};
-use orebound_report::{Blocks, Contents, Part, Sheet, marks};
+use orebound_planner::results::Sheet;
+use orebound_report::{Blocks, Contents, Part, marks};
 use serde_json::json;
 
 use crate::{Error, Problem};

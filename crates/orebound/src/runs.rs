@@ -4,14 +4,15 @@ use std::time::Instant;
 
 use orebound_mine::{NestedPits, doubts};
 use orebound_model::{Block, Schedule, Violation, limits};
+use orebound_planner::results::Sheet;
+use orebound_planner::results::evaluation::{self, Evaluation};
+use orebound_planner::results::overview::{self, Overview};
+use orebound_planner::results::phases::{self, Design};
+use orebound_planner::results::pit::{self, Pit};
+use orebound_planner::results::relaxation::{self, Relaxation};
+use orebound_planner::results::solution::{self, Solution};
 use orebound_planner::{Case, Planned};
-use orebound_report::evaluation::{self, Evaluation};
-use orebound_report::overview::{self, Overview};
-use orebound_report::phases::{self, Design};
-use orebound_report::pit::{self, Pit};
-use orebound_report::relaxation::{self, Relaxation};
-use orebound_report::solution::{self, Solution};
-use orebound_report::{Sheet, periods, verification};
+use orebound_report::{periods, verification};
 use orebound_robust::{Verification, mine_for};
 use orebound_tree::Status;
 

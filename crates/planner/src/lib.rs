@@ -1,10 +1,11 @@
-//! The decisions that come before a problem can be posed.
+//! Runs, their [`results`], and the decisions that come before a problem can be posed.
 //!
 //! A scenario may leave its phases to be designed. A [`Case`] makes that decision, poses the problem that follows from it
 //! and has it solved. A schedule carries the decision with it, so that the same problem can be posed again to check it.
 
 mod case;
 mod design;
+pub mod results;
 mod rough;
 mod run;
 mod verification;

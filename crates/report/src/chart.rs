@@ -1,12 +1,12 @@
 //! A chart, as `assets/charts.js` reads it.
 
+use orebound_planner::results::Cell;
 use serde::Serialize;
 
 use crate::calendar::Calendar;
-use crate::sheet::Cell;
 
 /// The label of an axis of money, unless the scenario names its currency.
-pub(crate) const MONEY: &str = "Money, in the model's currency";
+pub(crate) const MONEY: &str = orebound_planner::results::MONEY;
 
 /// Figures as a table has them, with NaN for those that do not exist.
 pub(crate) fn plotted<T: Into<Cell> + Copy>(figures: &[T]) -> Vec<f64> {

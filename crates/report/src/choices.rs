@@ -5,13 +5,14 @@ use orebound_mine::stock::Stock;
 use orebound_mine::{Mine, Model, Topic};
 use orebound_model::outlays::{as_bought, purchase_periods};
 use orebound_model::{Schedule, flows};
+use orebound_planner::results::Sheet;
+use orebound_planner::results::totals::running;
 
 use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::contents::Sheets;
 use crate::page::Section;
-use crate::periods::{of_rule, running};
+use crate::periods::of_rule;
 use crate::prices::Prices;
-use crate::sheet::Sheet;
 use crate::text;
 
 /// Those of `stockpiles.csv` and `expansions.csv` that the scenario calls for.

@@ -4,13 +4,13 @@ use orebound_formats::schedule::coordinate_columns;
 use orebound_mine::phases::NO_PHASE;
 use orebound_mine::{Model, NestedPits, Placed};
 use orebound_model::{Block, Schedule};
+use orebound_planner::results::{Cell, Sheet};
 use orebound_robust::{Uncertainty, UncertaintyModel};
 use orebound_tree::Status;
 use serde_json::Value;
 
 use crate::calendar::Calendar;
 use crate::page::Page;
-use crate::sheet::{Cell, Sheet};
 
 /// Tables, each under its file's name without the ending.
 pub(crate) type Sheets = Vec<(&'static str, Sheet)>;

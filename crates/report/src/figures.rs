@@ -1,8 +1,7 @@
 //! Figures as the page and JSON state them.
 
+use orebound_planner::results::{Cell, Sheet};
 use serde_json::{Value, json};
-
-use crate::sheet::{Cell, Sheet};
 
 /// From here up, a figure on the page has no decimals.
 const LARGE: f64 = 1e4;

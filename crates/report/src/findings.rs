@@ -1,235 +1,64 @@
 //! What a model of uncertainty says of a result, as tables, JSON and text.
 
-use orebound_mine::{Mine, Model};
-use orebound_robust::{self as robust, Distribution, Gain, Horizon, MetalPrices, PathProduction};
-use orebound_tree::Status;
-use serde::{Deserialize, Serialize};
+use orebound_planner::results::{Findings, InfoGap, Sheet};
+use orebound_robust::Distribution;
 use serde_json::{Value, json};
 
 use crate::contents::{Contents, Sheets, Subject};
 use crate::figures::value;
-use crate::periods::cutoff_unit;
-use crate::pit::{self, Pit};
-use crate::sheet::Sheet;
 use crate::text::{amount, fact, number, withstood};
 
-/// What a model of uncertainty says of a schedule or a fractional plan, besides its objective.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Findings {
-    /// Under robust prices, those at which it earns least: a row per period and a column per metal.
-    pub worst_prices: Option<Sheet>,
-    /// Under an information gap, the fall in prices that it withstands.
-    pub info_gap: Option<InfoGap>,
-    /// Under chance constraints, the standard deviation of its NPV.
-    pub standard_deviation: Option<f64>,
-    /// Under price paths, each path's prices, tonnes and cut-offs in each period.
-    pub cutoffs: Option<Sheet>,
-    /// Under price paths, what a schedule gains on fresh ones.
-    pub gain: Option<Gain>,
-    /// The figures that the tables were made from.
-    pub(crate) found: robust::Findings,
-}
-
-/// How far prices may fall.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct InfoGap {
-    /// The NPV to be earned.
-    pub target: f64,
-    /// The share by which all prices may fall while the returned schedule or plan still earns it, if it does at all.
-    pub horizon: Option<f64>,
-    /// No schedule withstands a larger fall.
-    pub horizon_bound: f64,
-    /// The critical prices, after that fall: a row per period and a column per metal.
-    pub prices: Option<Sheet>,
-    /// The nested pits at those prices.
-    pub phases: Option<Pit>,
-}
-
-/// A single figure of a run.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Figure {
-    Npv,
-    Objective,
-    Bound,
-    Gap,
-    FreeBound,
-    Phases,
-    StandardDeviation,
-    Target,
-    Horizon,
-    HorizonBound,
-    FreshMean,
-    Gain,
-    GainStandardError,
-    ExpectedPathGap,
-    ObjectiveOverNominal,
-}
-
-impl Figure {
-    /// Its key in JSON.
-    fn key(self) -> &'static str {
-        match self {
-            Self::Npv => "npv",
-            Self::Objective => "objective",
-            Self::Bound => "bound",
-            Self::Gap => "gap",
-            Self::FreeBound => "free_bound",
-            Self::Phases => "phases",
-            Self::StandardDeviation => "standard_deviation",
-            Self::Target => "target",
-            Self::Horizon => "horizon",
-            Self::HorizonBound => "horizon_bound",
-            Self::FreshMean => "fresh_mean",
-            Self::Gain => "gain",
-            Self::GainStandardError => "gain_standard_error",
-            Self::ExpectedPathGap => "expected_path_gap",
-            Self::ObjectiveOverNominal => "objective_over_nominal",
-        }
+/// Adds the findings to a result's JSON.
+pub(crate) fn add_to(findings: &Findings, summary: &mut Value) {
+    for (figure, number) in findings.figures() {
+        summary[figure.key()] = json!(number);
     }
-
-    /// Its name in a table.
-    pub fn title(self) -> String {
-        self.key().replace('_', " ")
+    if let Some(prices) = &findings.worst_prices {
+        summary["worst_prices"] = by_metal(prices);
+    }
+    if let Some(gap) = &findings.info_gap {
+        summary["critical_prices"] = json!(gap.prices.as_ref().map(by_metal));
     }
 }
 
-impl Findings {
-    pub(crate) fn new(model: &Model, found: robust::Findings) -> Self {
-        Self {
-            worst_prices: found.worst_prices.as_deref().map(price_sheet),
-            info_gap: found.horizon.as_ref().map(|horizon| InfoGap::new(model, horizon)),
-            standard_deviation: found.standard_deviation,
-            cutoffs: model.mine().zip(found.paths.as_ref()).map(|(mine, paths)| cutoff_sheet(mine, paths)),
-            gain: found.gain.clone(),
-            found,
-        }
+pub(crate) fn sheets(findings: &Findings, subject: Subject) -> Sheets {
+    let mut sheets = Vec::new();
+    if let Some(prices) = &findings.worst_prices {
+        sheets.push(("worst_prices", prices.clone()));
     }
-
-    /// Those that are single figures.
-    pub(crate) fn figures(&self) -> Vec<(Figure, Option<f64>)> {
-        let mut figures = Vec::new();
-        if self.standard_deviation.is_some() {
-            figures.push((Figure::StandardDeviation, self.standard_deviation));
-        }
-        if let Some(gap) = &self.info_gap {
-            figures.push((Figure::Target, Some(gap.target)));
-            figures.push((Figure::Horizon, gap.horizon));
-            figures.push((Figure::HorizonBound, Some(gap.horizon_bound)));
-        }
-        if let Some(gain) = &self.gain {
-            figures.push((Figure::FreshMean, Some(gain.own.mean)));
-            figures.push((Figure::Gain, Some(gain.mean)));
-            figures.push((Figure::GainStandardError, Some(gain.standard_error)));
-            figures.push((Figure::ExpectedPathGap, Some(gain.expected_path_gap)));
-        }
-        figures
+    if let Some(InfoGap { prices: Some(prices), .. }) = &findings.info_gap {
+        sheets.push(("critical_prices", prices.clone()));
     }
-
-    pub(crate) fn add_to(&self, summary: &mut Value) {
-        for (figure, number) in self.figures() {
-            summary[figure.key()] = json!(number);
-        }
-        if let Some(prices) = &self.worst_prices {
-            summary["worst_prices"] = by_metal(prices);
-        }
-        if let Some(gap) = &self.info_gap {
-            summary["critical_prices"] = json!(gap.prices.as_ref().map(by_metal));
-        }
+    if let Some(cutoffs) = &findings.cutoffs {
+        sheets.push(("cutoffs", cutoffs.clone()));
     }
-
-    pub(crate) fn sheets(&self, subject: Subject) -> Sheets {
-        let mut sheets = Vec::new();
-        if let Some(prices) = &self.worst_prices {
-            sheets.push(("worst_prices", prices.clone()));
-        }
-        if let Some(InfoGap { prices: Some(prices), .. }) = &self.info_gap {
-            sheets.push(("critical_prices", prices.clone()));
-        }
-        if let Some(cutoffs) = &self.cutoffs {
-            sheets.push(("cutoffs", cutoffs.clone()));
-        }
-        if let Some(gain) = &self.gain {
-            let samples = [("this schedule", &gain.own), ("schedule for the expected path", &gain.expected_path)];
-            sheets.push(("fresh_paths", by_path(&samples)));
-        }
-        if let Some(InfoGap { phases: Some(phases), .. }) = &self.info_gap {
-            sheets.extend(phases.sheets(subject));
-        }
-        sheets
+    if let Some(gain) = &findings.gain {
+        let samples = [("this schedule", &gain.own), ("schedule for the expected path", &gain.expected_path)];
+        sheets.push(("fresh_paths", by_path(&samples)));
     }
-
-    pub(crate) fn text(&self) -> String {
-        let mut text = String::new();
-        if let Some(deviation) = self.standard_deviation {
-            text += &amount("Std. dev.", deviation);
-        }
-        if let Some(gap) = &self.info_gap {
-            let reached = gap.horizon.map_or("the target is missed even at nominal prices".into(), withstood);
-            text += &amount("Target", gap.target);
-            text +=
-                &fact("Horizon", &format!("{reached}; no schedule withstands over {:.2} %", 100.0 * gap.horizon_bound));
-        }
-        if let Some(gain) = &self.gain {
-            let mean = number(gain.mean);
-            let error = number(gain.standard_error);
-            text += &fact("Fresh paths", &format!("{} on average over {}", number(gain.own.mean), gain.own.npvs.len()));
-            text += &fact("Gain", &format!("{mean} over the schedule for the expected path; standard error {error}"));
-        }
-        text
+    if let Some(InfoGap { phases: Some(phases), .. }) = &findings.info_gap {
+        sheets.extend(phases.sheets(subject));
     }
+    sheets
 }
 
-impl InfoGap {
-    fn new(model: &Model, horizon: &Horizon) -> Self {
-        Self {
-            target: horizon.target,
-            horizon: horizon.fall,
-            horizon_bound: horizon.bound,
-            prices: horizon.prices.as_deref().map(price_sheet),
-            phases: horizon
-                .phases
-                .clone()
-                .map(|phases| pit::result(model, phases.pits, Status::Solved, phases.elapsed)),
-        }
+pub(crate) fn text(findings: &Findings) -> String {
+    let mut text = String::new();
+    if let Some(deviation) = findings.standard_deviation {
+        text += &amount("Std. dev.", deviation);
     }
-}
-
-/// A row for each period, and a column for each metal.
-fn price_sheet(metals: &[MetalPrices]) -> Sheet {
-    let periods = metals.first().map_or(0, |metal| metal.prices.len());
-    let mut sheet = Sheet::default();
-    sheet.push("period", (0..periods).map(|t| t as f64));
-    for metal in metals {
-        sheet.push(&metal.metal, metal.prices.iter().copied());
+    if let Some(gap) = &findings.info_gap {
+        let reached = gap.horizon.map_or("the target is missed even at nominal prices".into(), withstood);
+        text += &amount("Target", gap.target);
+        text += &fact("Horizon", &format!("{reached}; no schedule withstands over {:.2} %", 100.0 * gap.horizon_bound));
     }
-    sheet
-}
-
-/// A row for each period of each path: the prices, and each plant's tonnes and cut-off.
-fn cutoff_sheet(mine: &Mine, paths: &[PathProduction]) -> Sheet {
-    let periods = mine.scenario.schedule.periods;
-    let rows = || 0..paths.len() * periods;
-    let mut sheet = Sheet::default();
-    sheet.push("path", rows().map(|row| (row / periods) as f64));
-    sheet.push("period", rows().map(|row| (row % periods) as f64));
-    for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
-        if metal.is_priced() {
-            sheet.push(format!("{name} price"), paths.iter().flat_map(|path| &path.prices).map(|prices| prices[at]));
-        }
+    if let Some(gain) = &findings.gain {
+        let mean = number(gain.mean);
+        let error = number(gain.standard_error);
+        text += &fact("Fresh paths", &format!("{} on average over {}", number(gain.own.mean), gain.own.npvs.len()));
+        text += &fact("Gain", &format!("{mean} over the schedule for the expected path; standard error {error}"));
     }
-    for (rank, destination) in mine.plants().enumerate() {
-        let place = mine.destination_name(destination);
-        let plants = || paths.iter().map(|path| &path.plants[rank]);
-        sheet.push(format!("{place} tonnes"), plants().flat_map(|plant| &plant.tonnes).copied());
-        let cutoffs = || plants().filter_map(|plant| plant.cutoffs.as_ref());
-        if let Some(first) = cutoffs().next() {
-            let grades = cutoffs().flat_map(|cutoffs| &cutoffs.grades).copied();
-            sheet.push(format!("{place} cut-off ({})", cutoff_unit(mine, first)), grades);
-        }
-    }
-    sheet
+    text
 }
 
 /// Each metal's prices as a list, from a table whose first column is the period.

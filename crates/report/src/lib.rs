@@ -1,14 +1,14 @@
-//! Results as users get them: typed figures, and the tables, JSON, terminal text and HTML that are made from those.
+//! Renders the results of `orebound-planner` as tables, JSON, terminal text and HTML.
 //!
 //! Each kind of result has a file, which implements [`Contents`] for it.
 
 mod calendar;
 mod chart;
 mod choices;
-pub mod comparison;
+mod comparison;
 mod contents;
 mod convergence;
-pub mod evaluation;
+mod evaluation;
 mod figures;
 mod findings;
 mod limits;
@@ -17,24 +17,19 @@ pub mod marks;
 pub mod overview;
 mod page;
 pub mod periods;
-pub mod phases;
-pub mod pit;
+mod phases;
+mod pit;
 mod plan;
 mod prices;
-mod print;
 mod quoting;
-pub mod relaxation;
+mod relaxation;
 mod risks;
-mod sheet;
-pub mod solution;
-pub mod study;
+mod solution;
+mod study;
 mod text;
-mod totals;
 pub mod verification;
 mod view;
 
 pub use contents::{Blocks, Contents, Part, Subject};
-pub use findings::{Findings, InfoGap};
 pub use quoting::shell_word;
-pub use sheet::{Cell, Sheet};
 pub use text::fact;

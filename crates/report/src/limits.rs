@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use orebound_mine::{Model, Topic};
 use orebound_model::outlays::as_bought;
 use orebound_model::{Schedule, Sense, flows};
+use orebound_planner::results::{Cell, Sheet};
 use orebound_robust::{Limits, UncertaintyModel};
 
 use crate::map::{Map, Patch, shaded};
 use crate::prices::Prices;
-use crate::sheet::{Cell, Sheet};
 
 /// A limit binds if it has less than this share to spare, for whole blocks seldom fill it exactly.
 const NEAR: f64 = 0.005;

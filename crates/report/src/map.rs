@@ -1,6 +1,6 @@
 //! A table whose cells are shaded by their figures: a heat map, or a strip over the periods.
 
-use crate::sheet::Sheet;
+use orebound_planner::results::Sheet;
 
 /// Such a table.
 #[derive(Debug, Clone, Default)]

@@ -4,27 +4,9 @@ use orebound_formats::dxf::{NEVER, Stages};
 use orebound_formats::planned::Added;
 use orebound_mine::phases::NO_PHASE;
 use orebound_mine::{Labels, Mine, Model};
-use orebound_model::{Extraction, Schedule};
+use orebound_planner::results::main_shares;
 
 use crate::contents::Blocks;
-
-/// For each block of a schedule or a fractional plan: the period in which most of it is mined, and where most of it goes.
-pub(crate) fn main_shares(model: &Model, schedule: &Schedule) -> Vec<Option<(u16, u16)>> {
-    let most = |shares: &[Extraction], key: &dyn Fn(&Extraction) -> u16| {
-        let total = |of: &Extraction| {
-            shares.iter().filter(|share| key(share) == key(of)).map(|share| share.fraction).sum::<f64>()
-        };
-        shares.iter().max_by(|a, b| total(a).total_cmp(&total(b))).map_or(0, key)
-    };
-    let route = |share: &Extraction| model.mine().map_or(share.destination.0, |mine| mine.route_of(share) as u16);
-    let mut main = vec![None; model.problem.blocks];
-    let known: Vec<Extraction> =
-        schedule.extractions().iter().copied().filter(|share| model.problem.has_place_for(share)).collect();
-    for shares in known.chunk_by(|a, b| a.block == b.block) {
-        main[shares[0].block.index()] = Some((most(shares, &|share| share.period.0), most(shares, &route)));
-    }
-    main
-}
 
 /// The names of the destinations of [`main_shares`].
 pub(crate) fn destination_names(model: &Model) -> Vec<String> {
@@ -60,13 +42,15 @@ pub fn stages(model: &Model, blocks: Blocks) -> Vec<Stages> {
         Blocks::Phases(phases) => vec![phase_stages(phases)],
         Blocks::Pit(pits) => {
             let mut of_block = vec![NEVER; model.problem.blocks];
-            pits.blocks.iter().zip(&pits.first_shells).for_each(|(block, &shell)| of_block[block.index()] = shell);
+            for (block, &shell) in pits.blocks.iter().zip(&pits.first_shells) {
+                of_block[block.index()] = shell;
+            }
             vec![Stages { name: "shell", numbers: (1..=pits.shells.len() as u16).collect(), of_block }]
         }
     }
 }
 
-/// The same as columns, with the destinations. In each, the first name is empty and stands for none.
+/// The [`stages`] and the destinations as columns. In each, the first name is empty and stands for none.
 pub fn columns(model: &Model, blocks: Blocks) -> Vec<Added> {
     let labels = |names: Vec<String>, of_block: &[u16]| Labels {
         names: [String::new()].into_iter().chain(names).collect(),

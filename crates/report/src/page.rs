@@ -1,12 +1,12 @@
 //! The page's HTML. All text passes through [`escape`], and all data through [`embed`].
 
+use orebound_planner::results::{Cell, Sheet};
 use serde::Serialize;
 
 use crate::calendar::Calendar;
 use crate::chart::Chart;
 use crate::figures::rounded;
 use crate::map::{Map, Patch};
-use crate::sheet::{Cell, Sheet};
 use crate::view::PitView;
 
 /// Longer tables are cut, for the CSV files have them whole.

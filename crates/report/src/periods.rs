@@ -1,14 +1,14 @@
 //! Production by period, as a table and as charts.
 
 use orebound_mine::production::{Feed, Flow, Output, Production, Tonnes, Worth};
-use orebound_mine::{Cutoffs, Mine, Model, Topic};
+use orebound_mine::{Mine, Model, Topic};
 use orebound_model::outlays::as_bought;
 use orebound_model::{Problem, Schedule, Sense};
+use orebound_planner::results::totals::running;
+use orebound_planner::results::{Relaxation, Sheet, cutoff_unit};
 
 use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::prices::Prices;
-use crate::relaxation::Relaxation;
-use crate::sheet::Sheet;
 use crate::text;
 
 /// A MineLib model may have thousands of resources.
@@ -27,7 +27,7 @@ enum Detail {
 
 /// The whole table. With a `relaxation`, it also says what capacity is worth.
 pub fn sheet(model: &Model, schedule: &Schedule, relaxation: Option<&Relaxation>) -> Sheet {
-    priced_sheet(model, schedule, &relaxation.map(Relaxation::dual_values).unwrap_or_default())
+    priced_sheet(model, schedule, &relaxation.map(Prices::of).unwrap_or_default())
 }
 
 /// The whole table, with what capacity is worth at these `prices`.
@@ -96,15 +96,6 @@ pub(crate) fn of_rule(mine: &Mine, topic: Topic, figure: impl Fn(usize) -> Optio
         figures[usize::from(rule.period)] = figure(row);
     }
     figures
-}
-
-/// The total up to and with each period.
-pub(crate) fn running(amounts: &[f64]) -> Vec<f64> {
-    let add = |total: &mut f64, amount: &f64| {
-        *total += amount;
-        Some(*total)
-    };
-    amounts.iter().scan(0.0, add).collect()
 }
 
 /// The table for a terminal.
@@ -176,12 +167,6 @@ fn push_grades(sheet: &mut Sheet, mine: &Mine, feed: &Feed) {
     if let Some(cutoffs) = &feed.cutoffs {
         sheet.push(format!("{place} cut-off ({})", cutoff_unit(mine, cutoffs)), cutoffs.grades.iter().copied());
     }
-}
-
-/// What cut-offs are stated in, such as "% cu equivalent".
-pub(crate) fn cutoff_unit(mine: &Mine, cutoffs: &Cutoffs) -> String {
-    let equivalent = if cutoffs.is_equivalent { " equivalent" } else { "" };
-    format!("{} {}{equivalent}", mine.scenario.metals[cutoffs.metal].unit.symbol(), mine.metal_name(cutoffs.metal))
 }
 
 pub(crate) fn charts(model: &Model, schedule: &Schedule) -> Vec<Chart> {

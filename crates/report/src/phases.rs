@@ -1,79 +1,30 @@
 //! Phases: their tables and charts, and the result of designing them alone.
 
-use std::time::Duration;
-
 use orebound_formats::phases::PHASE_COLUMNS;
 use orebound_mine::phases::{NO_PHASE, Rock, Work};
 use orebound_mine::{Direction, Mine, Model};
 use orebound_model::Block;
-use orebound_tree::Status;
-use serde::{Deserialize, Serialize};
+use orebound_planner::results::{Design, PhaseSummary, Sheet};
 use serde_json::{Value, json};
 
 use crate::chart::{Chart, Mark};
 use crate::contents::{Blocks, Contents, Sheets, Subject, places};
 use crate::figures::figure;
 use crate::page::{Page, Section};
-use crate::sheet::Sheet;
 use crate::text;
 use crate::view::PitView;
 
-/// The phases that a result rests on.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct PhaseSummary {
-    /// How many there are.
-    pub count: usize,
-    /// The blocks in cuts that are narrower than the scenario's width. Designed phases have none.
-    pub narrow_blocks: usize,
-    /// On how many benches a phase is in more than one piece, over all phases.
-    pub split_benches: usize,
-}
-
-impl PhaseSummary {
-    pub(crate) fn of(model: &Model) -> Option<Self> {
-        let phases = model.mine()?.phases.as_ref()?;
-        let flaws = &phases.flaws;
-        Some(Self {
-            count: phases.numbers.len(),
-            narrow_blocks: flaws.narrow_blocks(),
-            split_benches: flaws.split_benches(),
-        })
-    }
-
-    pub(crate) fn add_to(&self, summary: &mut Value) {
-        summary["phases"] = json!(self.count);
-        summary["narrow_blocks"] = json!(self.narrow_blocks);
-        summary["split_benches"] = json!(self.split_benches);
-    }
-}
-
-/// The result of `Problem::phases`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Design {
-    /// How the run ended. The phases keep all their rules in any case.
-    pub status: Status,
-    /// The time taken.
-    pub elapsed: Duration,
-    /// The phase of each block, or 0 for none.
-    pub phases: Vec<u16>,
-    /// Their number and their flaws.
-    pub summary: PhaseSummary,
-    /// The flags that repeat the run.
-    flags: String,
-}
-
-/// The result of a run that put `model` into its phases.
-pub fn result(model: &Model, status: Status, elapsed: Duration, flags: String) -> Option<Design> {
-    let phases = model.mine()?.phases.as_ref()?.of_block.to_vec();
-    Some(Design { status, elapsed, phases, summary: PhaseSummary::of(model)?, flags })
+/// Adds the number of `phases` and their flaws to a result's JSON.
+pub(crate) fn add_to(phases: &PhaseSummary, summary: &mut Value) {
+    summary["phases"] = json!(phases.count);
+    summary["narrow_blocks"] = json!(phases.narrow_blocks);
+    summary["split_benches"] = json!(phases.split_benches);
 }
 
 impl Contents for Design {
     fn summary(&self) -> Value {
         let mut summary = json!({"status": self.status, "seconds": self.elapsed.as_secs_f64()});
-        self.summary.add_to(&mut summary);
+        add_to(&self.summary, &mut summary);
         summary
     }
 

@@ -6,15 +6,14 @@ use orebound_formats::schedule::SCHEDULE_COLUMNS;
 use orebound_mine::phases::Work;
 use orebound_mine::{Model, Placed};
 use orebound_model::Schedule;
+use orebound_planner::results::{Findings, InfoGap, totals};
 use orebound_robust::{Limits, PathOutcome, Tradeoff, UncertaintyModel};
 
 use crate::contents::{Blocks, Sheets, places};
 use crate::figures::{percent, rounded};
-use crate::findings::{Findings, InfoGap};
 use crate::limits::{binding, price_map, price_sheet};
 use crate::page::{Page, Section};
 use crate::prices::Prices;
-use crate::totals;
 use crate::view::PitView;
 use crate::{choices, periods, phases, risks};
 

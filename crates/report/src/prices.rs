@@ -1,6 +1,6 @@
 //! Shadow prices, and the marks of those that are unknown or rough.
 
-use crate::sheet::Sheet;
+use orebound_planner::results::{Relaxation, Sheet};
 
 const UNKNOWN: &str = " A price is left empty where the relaxation does not settle it, as at some limits of 0.";
 const ROUGH: &str = " The relaxation did not converge, so these prices may be far off.";
@@ -15,6 +15,12 @@ pub struct Prices {
 }
 
 impl Prices {
+    /// The prices that `relaxation` found.
+    pub(crate) fn of(relaxation: &Relaxation) -> Self {
+        let values = relaxation.duals.iter().map(|dual| dual.value).collect();
+        Self { values, is_rough: relaxation.prices_not_converged }
+    }
+
     /// Gives a table of rough prices a last column that says so.
     pub(crate) fn mark(&self, sheet: &mut Sheet) {
         if self.is_rough {
@@ -32,18 +38,5 @@ impl Prices {
             caveats += ROUGH;
         }
         caveats
-    }
-}
-
-/// Stores an unknown price as an absent one, for JSON has no NaN.
-pub(crate) mod nan_as_none {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub fn serialize<S: Serializer>(price: &f64, serializer: S) -> Result<S::Ok, S::Error> {
-        Some(*price).filter(|price| !price.is_nan()).serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-        Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
     }
 }

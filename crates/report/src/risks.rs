@@ -2,12 +2,12 @@
 
 use orebound_mine::{Mine, Model};
 use orebound_model::{Schedule, npv};
+use orebound_planner::results::cutoff_unit;
 use orebound_robust::{Distribution, Findings, MetalPrices, PathProduction, Sampling, evaluate};
 
 use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::figures::{percent, rounded};
 use crate::page::Section;
-use crate::periods::cutoff_unit;
 use crate::pit;
 
 /// A normal distribution is drawn to this many standard deviations from its mean.

@@ -1,93 +1,18 @@
 //! The schedule.
 
-use std::time::Duration;
-
-use orebound_model::{Schedule, npv};
-use orebound_robust::{self as robust, UncertaintyModel};
-use orebound_tree::{self as tree, Certificate, Incumbent, Status};
-use serde::{Deserialize, Serialize};
+use orebound_planner::results::Solution;
+use orebound_tree::Status;
 use serde_json::{Value, json};
 
 use crate::contents::{Blocks, Contents, Sheets, Subject};
 use crate::convergence::convergence;
 use crate::figures::{capitalised, percent};
-use crate::findings::Findings;
 use crate::page::Page;
-use crate::relaxation::{self, Relaxation};
-use crate::{plan, text};
+use crate::prices::Prices;
+use crate::{findings, plan, relaxation, text};
 
 const NO_WHOLE_SCHEDULE: &str =
     "Fractions of blocks can meet the limits, but branching proved that whole blocks cannot.";
-
-/// A verified schedule of whole blocks.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Best {
-    /// The schedule.
-    pub schedule: Schedule,
-    /// Its net present value at nominal figures.
-    pub npv: f64,
-    /// Its value in the objective that was maximised.
-    pub objective: f64,
-    /// (bound - objective) / |bound| for the solution's own bound, or 0 where the schedule reaches the bound.
-    pub gap: f64,
-}
-
-/// The result of `Problem::solve`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Solution {
-    /// How the run ended.
-    pub status: Status,
-    /// The time taken.
-    pub elapsed: Duration,
-    /// The best schedule. There is one unless the status is `Infeasible` or `NoSchedule`.
-    pub best: Option<Best>,
-    /// No schedule is worth more. Branching has tightened it, so it is at most that of the `relaxation`.
-    pub bound: Option<f64>,
-    /// The nodes of branch and bound that were solved.
-    pub nodes: usize,
-    /// Whether branching proved that there is no schedule of whole blocks. The `bound` is then the relaxation's.
-    pub has_no_whole_schedule: bool,
-    /// The proof of the bound, if the settings asked for it.
-    #[doc(hidden)]
-    pub certificate: Option<Certificate>,
-    /// The bound before any branching, and the fractional plan behind it. With phases, it also has the bound without them.
-    pub relaxation: Relaxation,
-    /// What a model of uncertainty says of the best schedule.
-    pub findings: Findings,
-    /// The flags that repeat the run.
-    pub(crate) flags: String,
-}
-
-/// The result of a run that `flags` repeat, and whose relaxation `bound_flags` do.
-pub fn result(
-    posed: &dyn UncertaintyModel,
-    found: tree::Solution,
-    findings: robust::Findings,
-    free_bound: Option<f64>,
-    flags: String,
-    bound_flags: String,
-) -> Solution {
-    let best = |Incumbent { schedule, objective, gap }| Best {
-        npv: npv(&posed.nominal().problem, &schedule),
-        schedule,
-        objective,
-        gap,
-    };
-    Solution {
-        status: found.status,
-        elapsed: found.elapsed,
-        best: found.best.map(best),
-        bound: found.bound,
-        nodes: found.nodes,
-        has_no_whole_schedule: found.is_refuted,
-        certificate: found.certificate,
-        relaxation: relaxation::result(posed, found.relaxation, robust::Findings::default(), free_bound, bound_flags),
-        findings: Findings::new(posed.nominal(), findings),
-        flags,
-    }
-}
 
 impl Contents for Solution {
     fn summary(&self) -> Value {
@@ -103,16 +28,16 @@ impl Contents for Solution {
         summary["npv"] = json!(self.best.as_ref().map(|best| best.npv));
         summary["objective"] = json!(self.best.as_ref().map(|best| best.objective));
         summary["gap"] = json!(self.best.as_ref().map(|best| best.gap));
-        self.findings.add_to(&mut summary);
+        findings::add_to(&self.findings, &mut summary);
         summary
     }
 
     fn sheets(&self, subject: Subject) -> Sheets {
         let mut sheets = match &self.best {
-            Some(best) => plan::sheets(subject.model(), &best.schedule, self.relaxation.dual_values()),
+            Some(best) => plan::sheets(subject.model(), &best.schedule, Prices::of(&self.relaxation)),
             None => Vec::new(),
         };
-        sheets.extend(self.findings.sheets(subject));
+        sheets.extend(findings::sheets(&self.findings, subject));
         sheets
     }
 
@@ -122,7 +47,7 @@ impl Contents for Solution {
             text += &plan::brief(subject.model(), &best.schedule);
             text += &text::values(best.npv, best.objective);
         }
-        text += &self.relaxation.bound_text(self.bound);
+        text += &relaxation::bound_text(&self.relaxation, self.bound);
         if self.nodes > 0 {
             text += &text::fact("Nodes", &self.nodes.to_string());
         }
@@ -133,7 +58,7 @@ impl Contents for Solution {
         if let Some(best) = &self.best {
             text += &text::fact("Gap", &percent(best.gap));
         }
-        text + &text::objective(subject) + &self.findings.text() + &text::ending(self.status, self.elapsed)
+        text + &text::objective(subject) + &findings::text(&self.findings) + &text::ending(self.status, self.elapsed)
     }
 
     fn page(&self, subject: Subject) -> Page {
@@ -176,11 +101,12 @@ impl Contents for Solution {
                      this one's lies {gap} below it. The best possible schedule is somewhere in that gap."
                 );
             }
-            self.relaxation.show_scope(&mut page, best.objective);
-            plan::show(&mut page, subject.posed, &best.schedule, &self.relaxation.dual_values(), &self.findings);
+            relaxation::show_scope(&self.relaxation, &mut page, best.objective);
+            plan::show(&mut page, subject.posed, &best.schedule, &Prices::of(&self.relaxation), &self.findings);
         } else {
             page.figures = vec![bound];
-            page.lead = if self.has_no_whole_schedule { NO_WHOLE_SCHEDULE.into() } else { self.relaxation.lack() };
+            page.lead =
+                if self.has_no_whole_schedule { NO_WHOLE_SCHEDULE.into() } else { relaxation::lack(&self.relaxation) };
         }
         page.sections.push(convergence(&self.relaxation.history));
         page

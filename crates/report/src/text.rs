@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
+use orebound_planner::results::{Cell, Sheet};
 use orebound_tree::Status;
 
 use crate::contents::Subject;
-use crate::sheet::{Cell, Sheet};
 
 /// One line with a name and its value.
 pub fn fact(name: &str, value: &str) -> String {

@@ -171,7 +171,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             crate::write_starter(blocks, out)?;
             let mut reply = wrote(out, ". Go through its lines marked CHECK before you solve it", start);
             match Problem::read(out).and_then(|problem| problem.check(&terminal.settings())) {
-                Ok(overview) => reply.text = format!("{}\n{}", overview.brief(), reply.text),
+                Ok(overview) => reply.text = format!("{}\n{}", orebound_report::overview::brief(&overview), reply.text),
                 Err(error) => tracing::warn!("the scenario does not run yet: {error}"),
             }
             Ok(reply)

@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
 use orebound_formats::Outputs;
-use orebound_report::study::{self, Place, Point, Study, folder_of};
+use orebound_planner::results::study::{self, Place, Point, Study, folder_of};
 
 use super::sweep::Sweep;
 use crate::{Error, Problem, Settings, Status};

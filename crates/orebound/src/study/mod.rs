@@ -6,7 +6,7 @@ mod sweep;
 use std::sync::{Mutex, PoisonError};
 
 use orebound_formats::edit::{self, Setting};
-use orebound_report::study::{Kept, Point, Study};
+use orebound_planner::results::study::{Kept, Point, Study};
 use orebound_robust::{kind_named, mine_for};
 
 use crate::threads::{in_own_pool, with_logs};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use orebound_planner::results::study::Place;
 use orebound_report::shell_word;
-use orebound_report::study::Place;
 use orebound_robust::kind_named;
 
 use crate::{Error, Settings, Uncertainty};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::sheet::{Cell, Sheet};
+use super::sheet::{Cell, Sheet};
 
 /// A number has its thousands grouped, and at least seven digits unless it is whole.
 impl fmt::Display for Cell {
@@ -34,7 +34,8 @@ impl fmt::Display for Sheet {
 
 impl Sheet {
     /// Each column's name and then its cells, with the same decimals throughout.
-    pub(crate) fn texts(&self) -> Vec<Vec<String>> {
+    #[doc(hidden)]
+    pub fn texts(&self) -> Vec<Vec<String>> {
         let spell = |(name, cells): &(String, Vec<Cell>)| {
             let numbers = || cells.iter().filter_map(Cell::number);
             let largest = numbers().fold(0.0, |largest: f64, number| largest.max(number.abs()));

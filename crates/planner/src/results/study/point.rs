@@ -5,11 +5,8 @@ use orebound_model::{Schedule, npv};
 use orebound_tree::Status;
 use serde::{Deserialize, Serialize};
 
-use crate::contents::Contents;
-use crate::findings::{Figure, Findings};
-use crate::relaxation::Relaxation;
-use crate::solution::Solution;
-use crate::totals::{self, Named};
+use crate::results::totals::{self, NamedFigures};
+use crate::results::{Figure, Findings, Relaxation, Solution};
 
 /// The figures of one run, which make a row of a study. It can be serialised, to travel between processes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -18,27 +15,20 @@ pub struct Point {
     pub(super) figures: Vec<(Figure, Option<f64>)>,
     pub(super) conflict: Vec<String>,
     /// What its plan comes to.
-    pub(super) totals: Named,
+    pub totals: NamedFigures,
     pub(super) kept: Option<Kept>,
 }
 
 /// The whole result of a run.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Kept {
-    /// Of one that stopped at its bound.
+    /// The result of a run that stopped at its bound.
     Relaxation(Box<Relaxation>),
-    /// Of any other.
+    /// The result of a run that sought a schedule.
     Solution(Box<Solution>),
 }
 
 impl Kept {
-    pub(super) fn contents(&self) -> &dyn Contents {
-        match self {
-            Self::Relaxation(relaxation) => &**relaxation,
-            Self::Solution(solution) => &**solution,
-        }
-    }
-
     pub(super) fn plan(&self) -> Option<&Schedule> {
         match self {
             Self::Relaxation(relaxation) => relaxation.value.map(|_| &relaxation.plan),
@@ -76,16 +66,12 @@ impl Point {
         Self { status, figures, conflict: relaxation.conflict.clone(), totals, kept: is_kept.then_some(result) }
     }
 
-    /// The same of a run that was told to stop. Unless it had reached its end by then, it counts as cancelled.
+    /// This point, for a run that was told to stop. Unless it had reached its end by then, it counts as cancelled.
     #[must_use]
     pub fn interrupted(self) -> Self {
-        Self {
-            status: if matches!(self.status, Status::Solved | Status::Infeasible) {
-                self.status
-            } else {
-                Status::Cancelled
-            },
-            ..self
+        match self.status {
+            Status::Solved | Status::Infeasible => self,
+            _ => Self { status: Status::Cancelled, ..self },
         }
     }
 
@@ -99,25 +85,22 @@ impl Point {
         self.figure(Figure::Objective).is_some() && self.figures == other.figures
     }
 
-    pub(super) fn figure(&self, wanted: Figure) -> Option<f64> {
+    /// The value of a figure, if the run has one.
+    pub fn figure(&self, wanted: Figure) -> Option<f64> {
         self.figures.iter().find(|(figure, _)| *figure == wanted)?.1
     }
 }
 
 /// Under an information gap, the first period's critical prices and the ultimate pit at those of all periods.
-fn at_critical_prices(findings: &Findings) -> Named {
+fn at_critical_prices(findings: &Findings) -> NamedFigures {
     let Some(horizon) = &findings.found.horizon else { return Vec::new() };
-    let prices = horizon
-        .prices
-        .iter()
-        .flatten()
-        .map(|metal| (format!("critical {} price", metal.metal), metal.prices.first().copied()));
-    let pit = horizon.phases.iter().filter_map(|phases| phases.pits.shells.last());
-    prices
-        .chain(
-            pit.flat_map(|pit| {
-                [("pit blocks".into(), Some(pit.blocks as f64)), ("pit ore tonnes".into(), Some(pit.ore))]
-            }),
-        )
-        .collect()
+    let mut figures = NamedFigures::new();
+    for metal in horizon.prices.iter().flatten() {
+        figures.push((format!("critical {} price", metal.metal), metal.prices.first().copied()));
+    }
+    if let Some(pit) = horizon.phases.as_ref().and_then(|phases| phases.pits.shells.last()) {
+        figures.push(("pit blocks".into(), Some(pit.blocks as f64)));
+        figures.push(("pit ore tonnes".into(), Some(pit.ore)));
+    }
+    figures
 }

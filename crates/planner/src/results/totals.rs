@@ -5,16 +5,16 @@ use orebound_mine::production::{Output, Production};
 use orebound_model::Schedule;
 use orebound_robust::PathOutcome;
 
-use crate::sheet::Sheet;
+use super::sheet::Sheet;
 
 /// A period with less than this share of all the tonnes has only a solver's rounding.
 const TRACE: f64 = 1e-6;
 
 /// Figures with their names. One that does not exist, such as the grade of no ore, is `None`.
-pub(crate) type Named = Vec<(String, Option<f64>)>;
+pub type NamedFigures = Vec<(String, Option<f64>)>;
 
 /// The periods up to the last in which anything is mined or fed to a plant.
-pub(crate) fn life(outcome: &PathOutcome) -> usize {
+pub fn life(outcome: &PathOutcome) -> usize {
     let moved = |t: usize| outcome.mined[t] + outcome.fed.iter().map(|fed| fed[t]).sum::<f64>();
     let periods = 0..outcome.mined.len();
     let least = TRACE * periods.clone().map(moved).sum::<f64>();
@@ -22,7 +22,7 @@ pub(crate) fn life(outcome: &PathOutcome) -> usize {
 }
 
 /// The totals of `plan`.
-pub(crate) fn of(model: &Model, plan: &Schedule) -> Named {
+pub(crate) fn of(model: &Model, plan: &Schedule) -> NamedFigures {
     let outcome = PathOutcome::expected(model, plan);
     let mut totals = vec![("mine life".to_owned(), Some(life(&outcome) as f64))];
     totals.extend(of_outcome(model, &outcome));
@@ -38,18 +38,20 @@ pub(crate) fn of(model: &Model, plan: &Schedule) -> Named {
     totals
 }
 
-/// The same as a table of one row.
-pub(crate) fn sheet(model: &Model, plan: &Schedule) -> Sheet {
+/// The totals of `plan`, as a table of one row.
+pub fn sheet(model: &Model, plan: &Schedule) -> Sheet {
     let mut sheet = Sheet::default();
     push_columns(&mut sheet, [&of(model, plan)].into_iter());
     sheet
 }
 
-/// Those of tonnes and grades.
-pub(crate) fn of_outcome(model: &Model, outcome: &PathOutcome) -> Named {
+/// The tonnes and grades that `outcome` adds up to.
+pub(crate) fn of_outcome(model: &Model, outcome: &PathOutcome) -> NamedFigures {
     let sum = |amounts: &Vec<f64>| amounts.iter().sum::<f64>();
     let Some(mine) = model.mine() else { return vec![("blocks".into(), Some(sum(&outcome.mined)))] };
-    let (mined, waste, ore) = (sum(&outcome.mined), sum(&outcome.waste), outcome.fed.iter().map(sum).sum::<f64>());
+    let mined = sum(&outcome.mined);
+    let waste = sum(&outcome.waste);
+    let ore: f64 = outcome.fed.iter().map(sum).sum();
     let mut totals =
         vec![("mined tonnes".to_owned(), mined), ("ore tonnes".into(), ore), ("waste tonnes".into(), waste)];
     totals.extend(
@@ -66,10 +68,12 @@ pub(crate) fn of_outcome(model: &Model, outcome: &PathOutcome) -> Named {
 }
 
 /// Adds a column for each name that any of the `rows` has.
-pub(crate) fn push_columns<'a>(sheet: &mut Sheet, rows: impl Iterator<Item = &'a Named> + Clone) {
+pub(crate) fn push_columns<'a>(sheet: &mut Sheet, rows: impl Iterator<Item = &'a NamedFigures> + Clone) {
     let mut names: Vec<&String> = Vec::new();
     for (name, _) in rows.clone().flatten() {
-        names.extend((!names.contains(&name)).then_some(name));
+        if !names.contains(&name) {
+            names.push(name);
+        }
     }
     for name in names {
         sheet.push(
@@ -77,4 +81,13 @@ pub(crate) fn push_columns<'a>(sheet: &mut Sheet, rows: impl Iterator<Item = &'a
             rows.clone().map(|row| row.iter().find(|(own, _)| own == name).and_then(|(_, figure)| *figure)),
         );
     }
+}
+
+/// The total up to and with each period.
+pub fn running(amounts: &[f64]) -> Vec<f64> {
+    let add = |total: &mut f64, amount: &f64| {
+        *total += amount;
+        Some(*total)
+    };
+    amounts.iter().scan(0.0, add).collect()
 }

@@ -60,14 +60,16 @@ impl Sheet {
     }
 
     /// Adds a column on the right. A name that is taken gets a number, as in `period (2)`.
-    pub(crate) fn push(&mut self, name: impl AsRef<str>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
+    #[doc(hidden)]
+    pub fn push(&mut self, name: impl AsRef<str>, cells: impl IntoIterator<Item = impl Into<Cell>>) {
         let name = distinct(name.as_ref(), |name| self.taken.contains(name));
         self.taken.insert(name.clone());
         self.columns.push((name, cells.into_iter().map(Into::into).collect()));
     }
 
     /// The columns of whose position and name `is_wanted` holds.
-    pub(crate) fn select(&self, is_wanted: impl Fn(usize, &str) -> bool) -> Self {
+    #[doc(hidden)]
+    pub fn select(&self, is_wanted: impl Fn(usize, &str) -> bool) -> Self {
         let mut sheet = Self::default();
         for (_, (name, cells)) in self.columns.iter().enumerate().filter(|(at, (name, _))| is_wanted(*at, name)) {
             sheet.push(name, cells.iter().cloned());
