@@ -99,9 +99,10 @@ impl Problem {
 
     /// Solves the relaxation, and so bounds the value of every schedule. Any phases are designed first.
     pub fn bound(&self, settings: &Settings) -> Result<Relaxation, Error> {
-        let Planned { posed, found, findings, free_bound, is_barren } =
-            settings.run(|clock| Ok(self.case.bound(settings.options(), clock)?))?;
-        let mut relaxation = relaxation::result(&*posed, found, findings, free_bound, settings.bound_flags());
+        let Planned { posed, found, findings, free_bound, is_barren, baseline } =
+            settings.run(|clock| Ok(self.case.bound(settings.options(), settings.baseline, clock)?))?;
+        let mut relaxation =
+            relaxation::result(&*posed, found, findings, free_bound, baseline.as_ref(), settings.bound_flags());
         relaxation.kept_periods = settings.keep;
         self.warn_of_pit(settings, is_barren, relaxation.plan.extractions().iter().map(|share| share.block));
         Ok(relaxation)
@@ -117,15 +118,14 @@ impl Problem {
             }
         }
         checkpointed(self, settings, |options| {
-            let Planned { posed, found, findings, free_bound, is_barren } =
-                settings.run(|clock| Ok(self.case.solve(options, clock)?))?;
-            if let Some(best) = &found.best
+            let planned = settings.run(|clock| Ok(self.case.solve(options, settings.baseline, clock)?))?;
+            let is_barren = planned.is_barren;
+            if let Some(best) = &planned.found.best
                 && let Some(violation) = without_faults(self.case.check(&best.schedule))?.violations.first()
             {
                 return Err(Error::Internal(format!("a schedule breaks the scenario: {}", self.explain(violation))));
             }
-            let mut solution =
-                solution::result(&*posed, found, findings, free_bound, settings.solve_flags(), settings.bound_flags());
+            let mut solution = solution::result(planned, settings.solve_flags(), settings.bound_flags());
             solution.relaxation.kept_periods = settings.keep;
             if let Some(best) = &solution.best {
                 self.warn_of_pit(settings, is_barren, best.schedule.extractions().iter().map(|share| share.block));

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use orebound_model::Schedule;
+use orebound_planner::Baseline;
 use orebound_tree::{Clock, Halt, Options, Progress, TimeSource};
 
 use crate::error::Error;
@@ -51,6 +52,8 @@ pub struct Settings {
     pub(crate) keep: usize,
     /// Whether to warn of a pit that is empty or too large for its model, which a study does for one run only.
     pub(crate) doubts_pit: bool,
+    /// Whether to solve the nominal relaxation for the report, which most points of a study do not have.
+    pub(crate) baseline: Baseline,
     pub(crate) threads: Option<usize>,
     pub(crate) cancel: Cancel,
     pub(crate) observer: Arc<dyn Fn(&Progress) + Send + Sync>,
@@ -72,6 +75,7 @@ impl Default for Settings {
             start: None,
             keep: 0,
             doubts_pit: true,
+            baseline: Baseline::Wanted,
             threads: None,
             cancel: Cancel::default(),
             observer: Arc::new(|_| ()),

@@ -3,6 +3,7 @@
 //! A scenario may leave its phases to be designed. A [`Case`] makes that decision, poses the problem that follows from it
 //! and has it solved. A schedule carries the decision with it, so that the same problem can be posed again to check it.
 
+mod baseline;
 mod case;
 mod design;
 pub mod results;
@@ -11,5 +12,6 @@ mod run;
 mod verification;
 mod warnings;
 
+pub use baseline::Baseline;
 pub use case::Case;
 pub use run::Planned;

@@ -12,6 +12,7 @@ use orebound_model::outlays::as_bought;
 use orebound_robust::{Error, Findings, Uncertainty, UncertaintyModel};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution, Status, Tuning};
 
+use crate::baseline::{BASELINE_TIME, Baseline, nominal_plan};
 use crate::case::{Case, phases_of};
 use crate::design::{Designed, design, mine_and_keys, single_phases};
 use crate::rough::{Depths, rough_schedule};
@@ -43,6 +44,8 @@ pub struct Planned<T> {
     pub free_bound: Option<f64>,
     /// Whether the run proved that the scenario does best to mine nothing.
     pub is_barren: bool,
+    /// Under uncertainty, the plan of the nominal relaxation, if that was wanted and found in time.
+    pub baseline: Option<Schedule>,
 }
 
 /// How far a run goes. One for the bound is a solution without a schedule.
@@ -57,6 +60,8 @@ struct Attempt {
     posed: Arc<dyn UncertaintyModel>,
     found: Solution,
     findings: Findings,
+    /// The plan of the nominal relaxation, if that was solved first.
+    baseline: Option<Schedule>,
 }
 
 impl Attempt {
@@ -93,7 +98,7 @@ impl Case {
     /// The mine in its phases, which are designed if the scenario says so. A design that is cancelled has none.
     pub fn phased(&self, options: Options, clock: &Clock) -> Result<Arc<dyn UncertaintyModel>, Error> {
         mine_and_keys(self.posed.nominal())?;
-        let mut run = Run::new(self, Task::Bound, options, clock)?;
+        let mut run = Run::new(self, Task::Bound, options, Baseline::Skipped, clock)?;
         if !self.posed.nominal().designs_phases() {
             return Ok(self.posed.clone());
         }
@@ -107,16 +112,16 @@ impl Case {
     }
 
     /// The relaxation.
-    pub fn bound(&self, options: Options, clock: &Clock) -> Result<Planned<Relaxation>, Error> {
-        let Planned { posed, found, findings, free_bound, is_barren } =
-            Run::new(self, Task::Bound, options, clock)?.plan()?;
+    pub fn bound(&self, options: Options, baseline: Baseline, clock: &Clock) -> Result<Planned<Relaxation>, Error> {
+        let Planned { posed, found, findings, free_bound, is_barren, baseline } =
+            Run::new(self, Task::Bound, options, baseline, clock)?.plan()?;
         let found = Relaxation { status: found.status, elapsed: found.elapsed, ..found.relaxation };
-        Ok(Planned { posed, found, findings, free_bound, is_barren })
+        Ok(Planned { posed, found, findings, free_bound, is_barren, baseline })
     }
 
     /// The best schedule that can be found.
-    pub fn solve(&self, options: Options, clock: &Clock) -> Result<Planned<Solution>, Error> {
-        Run::new(self, Task::Solve, options, clock)?.plan()
+    pub fn solve(&self, options: Options, baseline: Baseline, clock: &Clock) -> Result<Planned<Solution>, Error> {
+        Run::new(self, Task::Solve, options, baseline, clock)?.plan()
     }
 }
 
@@ -124,13 +129,20 @@ struct Run<'a> {
     case: &'a Case,
     task: Task,
     options: Options<'a>,
+    baseline: Baseline,
     clock: &'a Clock,
     /// The nominal relaxation without phases, once a design or a rough schedule has needed it.
     guide: Option<Relaxation>,
 }
 
 impl<'a> Run<'a> {
-    fn new(case: &'a Case, task: Task, options: Options<'a>, clock: &'a Clock) -> Result<Self, Error> {
+    fn new(
+        case: &'a Case,
+        task: Task,
+        options: Options<'a>,
+        baseline: Baseline,
+        clock: &'a Clock,
+    ) -> Result<Self, Error> {
         if options.keep > 0 && options.start.is_none() {
             return Err(Error::Setting("keep needs a start, whose periods it keeps".into()));
         }
@@ -140,7 +152,7 @@ impl<'a> Run<'a> {
         {
             return Err(Error::Setting(format!("keep cannot be combined with {}", model.name())));
         }
-        Ok(Self { case, task, options, clock, guide: None })
+        Ok(Self { case, task, options, baseline, clock, guide: None })
     }
 
     fn model(&self) -> &'a Model {
@@ -248,7 +260,7 @@ impl<'a> Run<'a> {
             Task::Bound => self.as_solution(relaxation),
             Task::Solve => Solution::new(status, best, relaxation, self.clock),
         };
-        Ok(Attempt { posed, found, findings })
+        Ok(Attempt { posed, found, findings, baseline: None })
     }
 
     /// The mine with no block in any phase.
@@ -310,9 +322,18 @@ impl<'a> Run<'a> {
         start: Option<&Schedule>,
         clock: &Clock,
     ) -> Result<Attempt, Error> {
+        // A search may use all the time that it is given, and would leave none for a baseline after it.
+        let mut baseline = None;
+        if self.wants_baseline() && self.task == Task::Solve && clock.halt.deadline.is_some() {
+            baseline = nominal_plan(&*posed, &clock.part(BASELINE_TIME));
+        }
         let needs_free_bound = phases_of(posed.nominal()).is_some() && self.known_free_relaxation().is_none();
         let clock = if needs_free_bound { clock.part(1.0 - FREE_BOUND_TIME) } else { clock.until(clock.halt.deadline) };
-        self.solve(posed, Options { start, ..self.options }, &clock)
+        Ok(Attempt { baseline, ..self.solve(posed, Options { start, ..self.options }, &clock)? })
+    }
+
+    fn wants_baseline(&self) -> bool {
+        self.baseline == Baseline::Wanted && self.case.uncertainty.is_some()
     }
 
     /// Does the task for one problem. Its schedules and plans carry any designed phases.
@@ -332,7 +353,7 @@ impl<'a> Run<'a> {
         if let Some(best) = &mut found.best {
             best.schedule = self.with_phases_of(&*posed, std::mem::take(&mut best.schedule));
         }
-        Ok(Attempt { posed, found, findings })
+        Ok(Attempt { posed, found, findings, baseline: None })
     }
 
     fn as_solution(&self, relaxation: Relaxation) -> Solution {
@@ -362,9 +383,9 @@ impl<'a> Run<'a> {
         Ok(tree::bound(&*free.problem_behind(findings)?, quiet(self.options), self.clock)?)
     }
 
-    /// Adds the bound without phases, and says what the result shows of the scenario.
+    /// Adds the bound without phases and the baseline, and says what the result shows of the scenario.
     fn conclude(&self, attempt: Attempt) -> Result<Planned<Solution>, Error> {
-        let Attempt { posed, mut found, findings } = attempt;
+        let Attempt { posed, mut found, findings, mut baseline } = attempt;
         let is_proved_empty = |best: &tree::Incumbent| best.schedule.extractions().is_empty() && best.gap <= CLOSED;
         let mut is_barren = mines_nothing(&found.relaxation) || found.best.as_ref().is_some_and(is_proved_empty);
         let mut free_bound = None;
@@ -379,8 +400,12 @@ impl<'a> Run<'a> {
                 warnings::of_costly_phases(&*posed, &found, &free);
             }
         }
+        let has_plan = found.best.is_some() || found.relaxation.value.is_some();
+        if self.wants_baseline() && has_plan && baseline.is_none() {
+            baseline = nominal_plan(&*posed, self.clock);
+        }
         found.elapsed = self.clock.elapsed();
-        Ok(Planned { posed, found, findings, free_bound, is_barren })
+        Ok(Planned { posed, found, findings, free_bound, is_barren, baseline })
     }
 }
 

@@ -1,7 +1,5 @@
 //! What schedules and fractional plans both show.
 
-use std::time::Duration;
-
 use orebound_formats::schedule::SCHEDULE_COLUMNS;
 use orebound_mine::phases::Work;
 use orebound_mine::{Model, Placed};
@@ -16,9 +14,6 @@ use crate::page::{Page, Section};
 use crate::prices::Prices;
 use crate::view::PitView;
 use crate::{choices, periods, phases, risks};
-
-/// The nominal relaxation is given this long for a report, or as long as the relaxation under uncertainty took.
-const TRADEOFF_TIME: Duration = Duration::from_secs(5);
 
 /// A plan that passes the nominal relaxation by less than this share does so by the solver's tolerance.
 const ROUNDING: f64 = 1e-5;
@@ -101,18 +96,16 @@ pub(crate) fn in_years(page: &Page, mut placed: Placed) -> Option<PitView> {
     PitView::new(&placed)
 }
 
-/// Says what a plan under uncertainty gives up and gains. Its relaxation took the time `spent`.
-pub(crate) fn show_tradeoff(
-    page: &mut Page,
-    posed: &dyn UncertaintyModel,
-    plan: &Schedule,
-    findings: &Findings,
-    spent: Duration,
-    is_whole: bool,
-) {
-    let Some(tradeoff) = Tradeoff::of(posed, plan, &findings.found, spent.max(TRADEOFF_TIME)) else { return };
+/// Whether a plan mines whole blocks or fractions of them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum PlanKind {
+    Whole,
+    Fractional,
+}
+
+/// Says what a plan under uncertainty gives up and gains in its `objective`.
+pub(crate) fn show_tradeoff(page: &mut Page, tradeoff: Tradeoff, objective: &str, kind: PlanKind) {
     let Tradeoff { nominal_npv, given_up, gained, broken_limits } = tradeoff;
-    let objective = posed.objective_name();
     let money = |amount: f64| page.money("", Some(amount)).1;
     // A plan that may miss its targets can earn more than any that keeps them.
     let is_ahead = given_up < -ROUNDING * nominal_npv.abs();
@@ -132,7 +125,7 @@ pub(crate) fn show_tradeoff(
             rounded(broken_limits as f64)
         );
     }
-    if is_whole {
+    if kind == PlanKind::Whole {
         note += " Part of each difference is the cost of whole blocks, which no fractional plan pays.";
     }
     let facts = vec![

@@ -8,6 +8,7 @@ use crate::contents::{Blocks, Contents, Sheets, Subject};
 use crate::convergence::convergence;
 use crate::figures::{capitalised, percent};
 use crate::page::Page;
+use crate::plan::PlanKind;
 use crate::prices::Prices;
 use crate::{findings, phases, plan, text};
 
@@ -136,8 +137,8 @@ impl Contents for Relaxation {
                 let npv = orebound_model::npv(&subject.model().problem, &self.plan);
                 page.figures.push(page.money("Its NPV at nominal figures", Some(npv)));
                 page.lead += " The bound does not cover the NPV at nominal figures, which may well be higher.";
-                if self.status != Status::Cancelled {
-                    plan::show_tradeoff(&mut page, subject.posed, &self.plan, &self.findings, self.elapsed, false);
+                if let Some(tradeoff) = self.tradeoff {
+                    plan::show_tradeoff(&mut page, tradeoff, objective, PlanKind::Fractional);
                 }
             }
             show_scope(self, &mut page, value);

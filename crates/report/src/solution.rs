@@ -1,13 +1,13 @@
 //! The schedule.
 
 use orebound_planner::results::Solution;
-use orebound_tree::Status;
 use serde_json::{Value, json};
 
 use crate::contents::{Blocks, Contents, Sheets, Subject};
 use crate::convergence::convergence;
 use crate::figures::{capitalised, percent};
 use crate::page::Page;
+use crate::plan::PlanKind;
 use crate::prices::Prices;
 use crate::{findings, plan, relaxation, text};
 
@@ -75,15 +75,8 @@ impl Contents for Solution {
                     "This verified schedule was made for its {objective}. No schedule's can pass the upper bound, and this one's lies {gap} \
                      below it. The NPV at nominal figures is another figure, which that bound does not cover, and so may well be higher."
                 );
-                if self.status != Status::Cancelled {
-                    plan::show_tradeoff(
-                        &mut page,
-                        subject.posed,
-                        &best.schedule,
-                        &self.findings,
-                        self.relaxation.elapsed,
-                        true,
-                    );
+                if let Some(tradeoff) = self.tradeoff {
+                    plan::show_tradeoff(&mut page, tradeoff, objective, PlanKind::Whole);
                 }
             } else {
                 page.figures = vec![page.money("NPV", Some(best.npv)), bound, ("Gap".into(), gap.clone())];

@@ -6,6 +6,7 @@ mod sweep;
 use std::sync::{Mutex, PoisonError};
 
 use orebound_formats::edit::{self, Setting};
+use orebound_planner::Baseline;
 use orebound_planner::results::study::{Kept, Point, Study};
 use orebound_robust::{kind_named, mine_for};
 
@@ -101,8 +102,10 @@ impl Problem {
             return Ok(Point::skipped(Status::Infeasible, vec![conflict]));
         }
         let problem = self.at(place)?;
+        let baseline = if sweep.keeps_schedules { Baseline::Wanted } else { Baseline::Skipped };
         // The runs are of different problems, so no schedule is the best of them all.
-        let settings = Settings { checkpoint: None, certify: false, doubts_pit: run == 0, ..settings.clone() };
+        let settings =
+            Settings { checkpoint: None, certify: false, doubts_pit: run == 0, baseline, ..settings.clone() };
         let result = match sweep.is_bound_only {
             true => Kept::Relaxation(problem.bound(&settings)?.into()),
             false => Kept::Solution(problem.solve(&settings)?.into()),

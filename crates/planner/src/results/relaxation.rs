@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use orebound_model::Schedule;
 use orebound_model::outlays::as_bought;
-use orebound_robust::{self as robust, UncertaintyModel};
+use orebound_robust::{self as robust, Tradeoff, UncertaintyModel};
 use orebound_tree::{self as tree, Progress, Status};
 use serde::{Deserialize, Serialize};
 
@@ -65,22 +65,31 @@ pub struct Relaxation {
     /// What the observer was told of this problem, any search included.
     #[doc(hidden)]
     pub history: Vec<Progress>,
+    /// Under uncertainty, what the plan gives up and gains against the nominal relaxation.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub tradeoff: Option<Tradeoff>,
     /// The flags that repeat the run.
     #[doc(hidden)]
     pub flags: String,
 }
 
-/// The result of a run that `flags` repeat.
+/// The result of a run that `flags` repeat. A `baseline` is the plan of the nominal relaxation.
 pub fn result(
     posed: &dyn UncertaintyModel,
     found: tree::Relaxation,
     findings: robust::Findings,
     free_bound: Option<f64>,
+    baseline: Option<&Schedule>,
     flags: String,
 ) -> Relaxation {
     let rows = &posed.problem().goal.rows;
     let is_cut_short = matches!(found.status, Status::TimeLimit | Status::Cancelled | Status::Stalled);
     let prices = &found.shadow_prices;
+    let tradeoff = match (found.value, baseline) {
+        (Some(_), Some(baseline)) => Tradeoff::of(posed, &found.plan, &findings, baseline),
+        _ => None,
+    };
     Relaxation {
         status: found.status,
         elapsed: found.elapsed,
@@ -96,6 +105,7 @@ pub fn result(
         kept_periods: 0,
         plan: found.plan,
         history: found.history,
+        tradeoff,
         flags,
     }
 }

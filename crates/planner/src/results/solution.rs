@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use orebound_model::{Schedule, npv};
-use orebound_robust::{self as robust, UncertaintyModel};
+use orebound_robust::{self as robust, Tradeoff};
 use orebound_tree::{self as tree, Certificate, Incumbent, Status};
 use serde::{Deserialize, Serialize};
 
 use super::findings::Findings;
 use super::relaxation::{self, Relaxation};
+use crate::run::Planned;
 
 /// A verified schedule of whole blocks.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -47,20 +48,23 @@ pub struct Solution {
     pub relaxation: Relaxation,
     /// What a model of uncertainty says of the best schedule.
     pub findings: Findings,
+    /// Under uncertainty, what the best schedule gives up and gains against the nominal relaxation.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub tradeoff: Option<Tradeoff>,
     /// The flags that repeat the run.
     #[doc(hidden)]
     pub flags: String,
 }
 
 /// The result of a run that `flags` repeat, and whose relaxation `bound_flags` do.
-pub fn result(
-    posed: &dyn UncertaintyModel,
-    found: tree::Solution,
-    findings: robust::Findings,
-    free_bound: Option<f64>,
-    flags: String,
-    bound_flags: String,
-) -> Solution {
+pub fn result(planned: Planned<tree::Solution>, flags: String, bound_flags: String) -> Solution {
+    let Planned { posed, found, findings, free_bound, baseline, .. } = planned;
+    let posed = &*posed;
+    let tradeoff = match (&found.best, &baseline) {
+        (Some(best), Some(baseline)) => Tradeoff::of(posed, &best.schedule, &findings, baseline),
+        _ => None,
+    };
     let best = |Incumbent { schedule, objective, gap }| Best {
         npv: npv(&posed.nominal().problem, &schedule),
         schedule,
@@ -75,8 +79,16 @@ pub fn result(
         nodes: found.nodes,
         has_no_whole_schedule: found.is_refuted,
         certificate: found.certificate,
-        relaxation: relaxation::result(posed, found.relaxation, robust::Findings::default(), free_bound, bound_flags),
+        relaxation: relaxation::result(
+            posed,
+            found.relaxation,
+            robust::Findings::default(),
+            free_bound,
+            baseline.as_ref(),
+            bound_flags,
+        ),
         findings: Findings::new(posed.nominal(), findings),
+        tradeoff,
         flags,
     }
 }
