@@ -2,7 +2,10 @@
 
 use orebound_planner::results::Sheet;
 
-/// Such a table.
+/// The opacity of the darkest shade, under which text can still be read.
+const DARKEST: f64 = 0.5;
+
+/// A table with shaded cells.
 #[derive(Debug, Clone, Default)]
 pub struct Map {
     pub(crate) caption: String,
@@ -19,6 +22,13 @@ pub(crate) struct Patch {
     pub text: String,
     /// From 0 for none to 1 for the darkest.
     pub shade: f64,
+}
+
+impl Patch {
+    /// The opacity of the cell's background, for CSS.
+    pub(crate) fn opacity(&self) -> String {
+        format!("{:.2}", DARKEST * self.shade)
+    }
 }
 
 /// `figures` with the same decimals, shaded from the `floor` to the highest. Without a floor, that is the lowest.
