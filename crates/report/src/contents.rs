@@ -9,8 +9,8 @@ use orebound_robust::{Uncertainty, UncertaintyModel};
 use orebound_tree::Status;
 use serde_json::Value;
 
-use crate::calendar::Calendar;
-use crate::page::Page;
+use crate::html::calendar::Calendar;
+use crate::html::page::Page;
 
 /// Tables, each under its file's name without the ending.
 pub(crate) type Sheets = Vec<(&'static str, Sheet)>;

@@ -5,10 +5,10 @@ use orebound_model::{Schedule, npv};
 use orebound_planner::results::cutoff_unit;
 use orebound_robust::{Distribution, Findings, MetalPrices, PathProduction, Sampling, evaluate};
 
-use crate::chart::{Chart, MONEY, Mark, plotted};
-use crate::figures::{percent, rounded};
-use crate::page::Section;
-use crate::pit;
+use crate::html::chart::{Chart, MONEY, Mark, plotted};
+use crate::html::page::Section;
+use crate::results::pit;
+use crate::words::figures::{percent, rounded};
 
 /// A normal distribution is drawn to this many standard deviations from its mean.
 const TAILS: f64 = 3.5;

@@ -10,10 +10,11 @@ use orebound_tree::Status;
 use serde_json::{Value, json};
 
 use crate::contents::{Contents, Sheets, Subject};
-use crate::figures::{objects, rounded};
-use crate::findings::by_path;
-use crate::page::{Page, Section};
-use crate::{plan, risks, text};
+use crate::html::page::{Page, Section};
+use crate::results::findings::by_path;
+use crate::sections::{plan, risks};
+use crate::words::figures::{objects, rounded};
+use crate::words::text;
 
 fn shares(plans: &[Plan]) -> Vec<(&str, &MainShares)> {
     plans.iter().map(|plan| (&plan.name[..], &plan.shares)).collect()

@@ -3,25 +3,25 @@
 use askama::Template;
 use orebound_planner::results::{Cell, Sheet};
 
-use crate::calendar::Calendar;
-use crate::escaping::ScriptData;
-use crate::map::{Map, Patch};
-use crate::page::{Page, Section};
+use crate::html::calendar::Calendar;
+use crate::html::escaping::ScriptData;
+use crate::html::map::{Map, Patch};
+use crate::html::page::{Page, Section};
 
 /// Longer tables are cut, for the CSV files have them whole.
 const MOST_ROWS: usize = 1000;
 /// The columns that a page states in years, if the scenario has a first year.
 const PERIOD_COLUMNS: [&str; 2] = ["period", "ready in period"];
 
-const STYLE: &str = include_str!("../assets/page.css");
-const LICENCE: &str = include_str!("../assets/vendor/LICENSE.md");
-const LIBRARY: &str = include_str!("../assets/vendor/chart.umd.min.js");
+const STYLE: &str = include_str!("../../assets/page.css");
+const LICENCE: &str = include_str!("../../assets/vendor/LICENSE.md");
+const LIBRARY: &str = include_str!("../../assets/vendor/chart.umd.min.js");
 const SCRIPT: &str = concat!(
-    include_str!("../assets/style.js"),
-    include_str!("../assets/charts.js"),
-    include_str!("../assets/solid.js"),
-    include_str!("../assets/slice.js"),
-    include_str!("../assets/pit.js"),
+    include_str!("../../assets/style.js"),
+    include_str!("../../assets/charts.js"),
+    include_str!("../../assets/solid.js"),
+    include_str!("../../assets/slice.js"),
+    include_str!("../../assets/pit.js"),
 );
 
 #[derive(Template)]

@@ -8,12 +8,12 @@ use orebound_model::{Schedule, flows};
 use orebound_planner::results::Sheet;
 use orebound_planner::results::totals::running;
 
-use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::contents::Sheets;
-use crate::page::Section;
-use crate::periods::of_rule;
-use crate::prices::Prices;
-use crate::text;
+use crate::html::chart::{Chart, MONEY, Mark, plotted};
+use crate::html::page::Section;
+use crate::sections::periods::of_rule;
+use crate::sections::prices::Prices;
+use crate::words::text;
 
 /// Those of `stockpiles.csv` and `expansions.csv` that the scenario calls for.
 pub(crate) fn sheets(model: &Model, plan: &Schedule) -> Sheets {

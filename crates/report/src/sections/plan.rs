@@ -8,12 +8,13 @@ use orebound_planner::results::{Findings, InfoGap, totals};
 use orebound_robust::{Limits, PathOutcome, Tradeoff, UncertaintyModel};
 
 use crate::contents::{Blocks, Sheets, places};
-use crate::figures::{percent, rounded};
-use crate::limits::{binding, price_map, price_sheet};
-use crate::page::{Page, Section};
-use crate::prices::Prices;
-use crate::view::PitView;
-use crate::{choices, periods, phases, risks};
+use crate::html::page::{Page, Section};
+use crate::html::view::PitView;
+use crate::results::phases;
+use crate::sections::limits::{binding, price_map, price_sheet};
+use crate::sections::prices::Prices;
+use crate::sections::{choices, periods, risks};
+use crate::words::figures::{percent, rounded};
 
 /// A plan that passes the nominal relaxation by less than this share does so by the solver's tolerance.
 const ROUNDING: f64 = 1e-5;

@@ -7,9 +7,9 @@ use orebound_model::{Problem, Schedule, Sense};
 use orebound_planner::results::totals::running;
 use orebound_planner::results::{Relaxation, Sheet, cutoff_unit};
 
-use crate::chart::{Chart, MONEY, Mark, plotted};
-use crate::prices::Prices;
-use crate::text;
+use crate::html::chart::{Chart, MONEY, Mark, plotted};
+use crate::sections::prices::Prices;
+use crate::words::text;
 
 /// A MineLib model may have thousands of resources.
 const MOST_CHARTS: usize = 24;

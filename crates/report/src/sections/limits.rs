@@ -8,8 +8,8 @@ use orebound_model::{Schedule, Sense, flows};
 use orebound_planner::results::{Cell, Sheet};
 use orebound_robust::{Limits, UncertaintyModel};
 
-use crate::map::{Map, Patch, shaded};
-use crate::prices::Prices;
+use crate::html::map::{Map, Patch, shaded};
+use crate::sections::prices::Prices;
 
 /// A limit binds if it has less than this share to spare, for whole blocks seldom fill it exactly.
 const NEAR: f64 = 0.005;

@@ -3,7 +3,7 @@
 use orebound_planner::results::Cell;
 use serde::Serialize;
 
-use crate::calendar::Calendar;
+use crate::html::calendar::Calendar;
 
 /// The label of an axis of money, unless the scenario names its currency.
 pub(crate) const MONEY: &str = orebound_planner::results::MONEY;

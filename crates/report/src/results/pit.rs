@@ -6,12 +6,12 @@ use orebound_planner::results::pit::{Pit, unit};
 use orebound_tree::Status;
 use serde_json::{Value, json};
 
-use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::contents::{Blocks, Contents, Sheets, Subject, places};
-use crate::figures::{figure, objects};
-use crate::page::{Page, Section};
-use crate::text;
-use crate::view::PitView;
+use crate::html::chart::{Chart, MONEY, Mark, plotted};
+use crate::html::page::{Page, Section};
+use crate::html::view::PitView;
+use crate::words::figures::{figure, objects};
+use crate::words::text;
 
 pub(crate) fn charts(model: &Model, pits: &NestedPits) -> [Chart; 2] {
     let shells = &pits.shells;

@@ -3,7 +3,7 @@
 use orebound_planner::results::Sheet;
 use orebound_planner::results::comparison::{CUMULATIVE, Series};
 
-use crate::chart::{Chart, Mark};
+use crate::html::chart::{Chart, Mark};
 
 /// A row for each plan and period.
 pub(super) fn sheet(plans: &[(&str, &[Series])]) -> Sheet {
@@ -33,8 +33,11 @@ pub(super) fn charts(plans: &[(&str, &[Series])]) -> Vec<Chart> {
     };
     let mut charts = Vec::new();
     for (at, first) in plans[0].1.iter().enumerate() {
-        let title =
-            if first.unit.starts_with("Metal") { first.name.clone() } else { crate::figures::capitalised(&first.name) };
+        let title = if first.unit.starts_with("Metal") {
+            first.name.clone()
+        } else {
+            crate::words::figures::capitalised(&first.name)
+        };
         let mut chart = empty(&title, first);
         for (colour, (name, series)) in (1..).zip(plans) {
             chart = chart.with(name, Mark::Line, colour, series[at].mean.clone());

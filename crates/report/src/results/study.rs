@@ -4,12 +4,12 @@ use orebound_planner::results::study::{Kept, Place, Point, folder_of};
 use orebound_planner::results::{Cell, Figure, Study};
 use serde_json::{Value, json};
 
-use crate::chart::{Chart, MONEY, Mark, plotted};
 use crate::contents::{Contents, Part, Sheets, Subject};
-use crate::figures::{capitalised, figure, objects};
-use crate::map::{Map, shaded};
-use crate::page::{Page, Section};
-use crate::text;
+use crate::html::chart::{Chart, MONEY, Mark, plotted};
+use crate::html::map::{Map, shaded};
+use crate::html::page::{Page, Section};
+use crate::words::figures::{capitalised, figure, objects};
+use crate::words::text;
 
 /// The most heat maps of one figure, for a study with more than two keys.
 const MOST_MAPS: usize = 12;

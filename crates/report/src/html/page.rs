@@ -2,12 +2,12 @@
 
 use orebound_planner::results::Sheet;
 
-use crate::calendar::Calendar;
-use crate::chart::Chart;
-use crate::figures::rounded;
-use crate::layout::PageLayout;
-use crate::map::Map;
-use crate::view::PitView;
+use crate::html::calendar::Calendar;
+use crate::html::chart::Chart;
+use crate::html::layout::PageLayout;
+use crate::html::map::Map;
+use crate::html::view::PitView;
+use crate::words::figures::rounded;
 
 /// A whole report.
 #[derive(Debug, Clone, Default)]

@@ -4,12 +4,14 @@ use orebound_planner::results::Solution;
 use serde_json::{Value, json};
 
 use crate::contents::{Blocks, Contents, Sheets, Subject};
-use crate::convergence::convergence;
-use crate::figures::{capitalised, percent};
-use crate::page::Page;
-use crate::plan::PlanKind;
-use crate::prices::Prices;
-use crate::{findings, plan, relaxation, text};
+use crate::html::page::Page;
+use crate::results::{findings, relaxation};
+use crate::sections::convergence::convergence;
+use crate::sections::plan;
+use crate::sections::plan::PlanKind;
+use crate::sections::prices::Prices;
+use crate::words::figures::{capitalised, percent};
+use crate::words::text;
 
 const NO_WHOLE_SCHEDULE: &str =
     "Fractions of blocks can meet the limits, but branching proved that whole blocks cannot.";

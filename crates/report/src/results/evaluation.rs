@@ -6,9 +6,10 @@ use orebound_tree::Status;
 use serde_json::{Value, json};
 
 use crate::contents::{Contents, Sheets, Subject};
-use crate::findings::by_path;
-use crate::page::{Page, Section};
-use crate::{risks, text};
+use crate::html::page::{Page, Section};
+use crate::results::findings::by_path;
+use crate::sections::risks;
+use crate::words::text;
 
 impl Contents for Evaluation {
     fn summary(&self) -> Value {

@@ -5,12 +5,14 @@ use orebound_tree::Status;
 use serde_json::{Value, json};
 
 use crate::contents::{Blocks, Contents, Sheets, Subject};
-use crate::convergence::convergence;
-use crate::figures::{capitalised, percent};
-use crate::page::Page;
-use crate::plan::PlanKind;
-use crate::prices::Prices;
-use crate::{findings, phases, plan, text};
+use crate::html::page::Page;
+use crate::results::{findings, phases};
+use crate::sections::convergence::convergence;
+use crate::sections::plan;
+use crate::sections::plan::PlanKind;
+use crate::sections::prices::Prices;
+use crate::words::figures::{capitalised, percent};
+use crate::words::text;
 
 /// Why there is nothing to show.
 pub(crate) fn lack(relaxation: &Relaxation) -> String {

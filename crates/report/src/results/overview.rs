@@ -5,11 +5,11 @@ use orebound_planner::results::overview::Grid;
 use orebound_planner::results::{Overview, Sheet};
 use serde_json::{Value, json};
 
-use crate::chart::{Chart, Mark};
 use crate::contents::{Contents, Sheets, Subject};
-use crate::figures::{figure, objects, rounded};
-use crate::page::{Page, Section};
-use crate::text;
+use crate::html::chart::{Chart, Mark};
+use crate::html::page::{Page, Section};
+use crate::words::figures::{figure, objects, rounded};
+use crate::words::text;
 
 const BREAK_EVEN: &str = "The break-even grade pays for mining and processing, and the marginal one for processing rock that is mined anyway.";
 

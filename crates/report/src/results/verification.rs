@@ -4,8 +4,8 @@ use orebound_mine::Model;
 use orebound_model::{Block, Schedule, Violation};
 use orebound_robust::Verification;
 
-use crate::text::{amount, fact, values, withstood};
-use crate::{choices, periods};
+use crate::sections::{choices, periods};
+use crate::words::text::{amount, fact, values, withstood};
 
 /// A terminal lists no more violations than this.
 const SHOWN: usize = 20;

@@ -7,12 +7,12 @@ use orebound_model::Block;
 use orebound_planner::results::{Design, PhaseSummary, Sheet};
 use serde_json::{Value, json};
 
-use crate::chart::{Chart, Mark};
 use crate::contents::{Blocks, Contents, Sheets, Subject, places};
-use crate::figures::figure;
-use crate::page::{Page, Section};
-use crate::text;
-use crate::view::PitView;
+use crate::html::chart::{Chart, Mark};
+use crate::html::page::{Page, Section};
+use crate::html::view::PitView;
+use crate::words::figures::figure;
+use crate::words::text;
 
 /// Adds the number of `phases` and their flaws to a result's JSON.
 pub(crate) fn add_to(phases: &PhaseSummary, summary: &mut Value) {

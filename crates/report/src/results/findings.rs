@@ -5,8 +5,8 @@ use orebound_robust::Distribution;
 use serde_json::{Value, json};
 
 use crate::contents::{Contents, Sheets, Subject};
-use crate::figures::value;
-use crate::text::{amount, fact, number, withstood};
+use crate::words::figures::value;
+use crate::words::text::{amount, fact, number, withstood};
 
 /// Adds the findings to a result's JSON.
 pub(crate) fn add_to(findings: &Findings, summary: &mut Value) {

@@ -2,8 +2,8 @@
 
 use orebound_tree::{Progress, Stage};
 
-use crate::chart::{Chart, MONEY, Mark};
-use crate::page::Section;
+use crate::html::chart::{Chart, MONEY, Mark};
+use crate::html::page::Section;
 
 pub(crate) fn convergence(history: &[Progress]) -> Section {
     let of = |stage: Stage| history.iter().filter(move |step| step.stage == stage);

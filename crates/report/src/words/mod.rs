@@ -1,0 +1,5 @@
+//! Figures, lines and commands as people read them.
+
+pub(crate) mod figures;
+pub(crate) mod quoting;
+pub(crate) mod text;
