@@ -24,29 +24,17 @@
 //! [`Problem::under`] poses it under [`Uncertainty`], and every result is an [`Outcome`] that can be saved with its report.
 //! Results also implement serde's traits, to pass between processes. That form may change from one version to the next.
 
-mod builder;
-mod certificate;
-mod checkpoint;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
-mod comparison;
-mod deposit;
 mod error;
-mod fit;
-mod outcome;
+mod output;
 mod problem;
 mod runs;
-mod sampling;
-mod settings;
-mod starter;
+mod setup;
 mod study;
-mod threads;
 
-pub use builder::ProblemBuilder;
-pub use deposit::Deposit;
 pub use error::Error;
-pub use fit::{Fit, FitOptions};
 pub use orebound_formats::{Column, FileError};
 pub use orebound_mine::invented::Shape;
 pub use orebound_model::{Block, Destination, Extraction, Period, Purchase, Reclaim, Schedule, Violation};
@@ -58,15 +46,18 @@ pub use orebound_planner::results::{
 };
 pub use orebound_robust::{Distribution, Gain, Uncertainty, Verification, WorstCase};
 pub use orebound_tree::{Progress, Stage, Status};
-pub use outcome::{Outcome, WriteOptions};
+pub use output::outcome::{Outcome, WriteOptions};
+pub use problem::builder::ProblemBuilder;
 pub use problem::{Problem, ReadOptions};
-pub use sampling::Sampling;
-pub use settings::{Cancel, Settings};
+pub use runs::sampling::Sampling;
+pub use runs::settings::{Cancel, Settings};
 #[doc(hidden)]
-pub use starter::starter_text;
-pub use starter::{starter_for, write_starter};
+pub use runs::threads::{in_own_pool, with_logs};
+pub use setup::deposit::Deposit;
+pub use setup::fit::{Fit, FitOptions};
+#[doc(hidden)]
+pub use setup::starter::starter_text;
+pub use setup::starter::{starter_for, write_starter};
 #[doc(hidden)]
 pub use study::Journal;
 pub use study::Sweep;
-#[doc(hidden)]
-pub use threads::{in_own_pool, with_logs};

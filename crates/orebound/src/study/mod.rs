@@ -10,7 +10,7 @@ use orebound_planner::Baseline;
 use orebound_planner::results::study::{Kept, Point, Study};
 use orebound_robust::{kind_named, mine_for};
 
-use crate::threads::{in_own_pool, with_logs};
+use crate::runs::threads::{in_own_pool, with_logs};
 use crate::{Error, Problem, Settings, Status, Uncertainty};
 pub use journal::Journal;
 pub use sweep::Sweep;

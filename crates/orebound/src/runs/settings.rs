@@ -11,7 +11,7 @@ use orebound_planner::Baseline;
 use orebound_tree::{Clock, Halt, Options, Progress, TimeSource};
 
 use crate::error::Error;
-use crate::threads::in_own_pool;
+use crate::runs::threads::in_own_pool;
 
 /// Divided blocks keep a margin of 5e-9 from each limit, so a smaller gap than this is rounding, and counts as none.
 const LEAST_GAP: f64 = 2e-8;

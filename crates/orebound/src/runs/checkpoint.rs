@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use orebound_formats::{Outputs, minelib};
 use orebound_tree::{Options, is_split};
 
-use crate::threads::with_logs;
+use crate::runs::threads::with_logs;
 use crate::{Error, Problem, Schedule, Settings, Solution};
 
 /// The share by which two objectives may differ through rounding alone.

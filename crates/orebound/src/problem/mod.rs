@@ -1,5 +1,7 @@
 //! The problem as users hold it, and its files.
 
+pub(crate) mod builder;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

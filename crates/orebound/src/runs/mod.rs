@@ -1,5 +1,11 @@
 //! What can be asked of a problem. Each method passes the question on, and returns the answer as users get it.
 
+pub(crate) mod checkpoint;
+pub(crate) mod comparison;
+pub(crate) mod sampling;
+pub(crate) mod settings;
+pub(crate) mod threads;
+
 use std::time::Instant;
 
 use orebound_mine::{NestedPits, doubts};
@@ -16,11 +22,11 @@ use orebound_report::{periods, verification};
 use orebound_robust::{Verification, mine_for};
 use orebound_tree::Status;
 
-use crate::checkpoint::checkpointed;
 use crate::error::Error;
 use crate::problem::Problem;
-use crate::sampling::Sampling;
-use crate::settings::Settings;
+use crate::runs::checkpoint::checkpointed;
+use crate::runs::sampling::Sampling;
+use crate::runs::settings::Settings;
 
 impl Problem {
     /// Sums up a scenario's table, and warns of what can hardly be right. That takes finding the ultimate pit.
