@@ -1,4 +1,4 @@
-// Draws each chart of `src/chart.rs` with Chart.js.
+// Draws each chart of `src/html/chart.rs` with Chart.js.
 
 /** @typedef {{name: string, mark: string, colour: number, values: (number | null)[]}} Series */
 /** @typedef {{x_label: string, y_label: string, x: number[], has_years: boolean, is_scale: boolean, series: Series[]}} ChartData */

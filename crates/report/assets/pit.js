@@ -1,4 +1,4 @@
-// The data of `src/pit.rs`, and the controls of its two views.
+// The data of `src/html/view.rs`, and the controls of its two views.
 
 /** @typedef {{name: string, colours: Rgb[], of: (block: number) => number, keys: (string | string[])[]}} Colouring */
 
