@@ -21,7 +21,7 @@ pub use family::{Counts, Family, Key, Reach, RowKey, RowRole, Stream};
 pub use goal::{FamilyRows, Form, Goal, Row, Sense, Table, Term};
 pub use ids::{Block, Destination, Period};
 pub use linear::RESOURCE_UNIT;
-pub use mixing::{Course, Mixing, leaving};
+pub use mixing::{Mixing, PileBalance, leaving};
 pub use problem::{Column, Dated, ModelError, Problem, Quantity};
 pub use schedule::{Extraction, Purchase, Reclaim, Schedule, Unmixed, made_whole};
 pub use timeline::Timeline;

@@ -19,9 +19,9 @@ pub fn leaving(fractions: &[f64], from: usize) -> Vec<f64> {
     shares
 }
 
-/// The course of one pile. Each list has a number for each period.
+/// What one pile holds and gives. Each list has a number for each period.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Course {
+pub struct PileBalance {
     /// The fraction of it that is reclaimed.
     pub fractions: Vec<f64>,
     /// The tonnes that it holds at the period's start.
@@ -34,7 +34,7 @@ pub struct Course {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Mixing {
     /// By pile.
-    pub courses: Vec<Course>,
+    pub balances: Vec<PileBalance>,
     /// The shares of blocks at the piles' exits and rests, in order of block.
     pub shares: Vec<Extraction>,
 }
@@ -59,9 +59,9 @@ impl Mixing {
                     *asked += reclaim.tonnes;
                 }
             }
-            let course = Course::follow(pile.opening_tonnes, &added, &asked);
+            let balance = PileBalance::follow(pile.opening_tonnes, &added, &asked);
 
-            let fates: Vec<Vec<f64>> = (1..=periods).map(|from| leaving(&course.fractions, from)).collect();
+            let fates: Vec<Vec<f64>> = (1..=periods).map(|from| leaving(&balance.fractions, from)).collect();
             for share in piled {
                 let mut add = |place: usize, period: Period, part: f64| {
                     if part > 0.0 {
@@ -75,7 +75,7 @@ impl Mixing {
                 }
                 add(pile.rest, share.period, 1.0 - fate.iter().sum::<f64>());
             }
-            mixing.courses.push(course);
+            mixing.balances.push(balance);
         }
         let exists = |share: &&Extraction| {
             let is_of_pile =
@@ -88,20 +88,20 @@ impl Mixing {
     }
 }
 
-impl Course {
+impl PileBalance {
     fn follow(opening: f64, added: &[f64], asked: &[f64]) -> Self {
         let slack = OVERDRAFT * (opening + added.iter().sum::<f64>());
-        let mut course = Self { fractions: Vec::new(), held: Vec::new(), overdrafts: Vec::new() };
+        let mut balance = Self { fractions: Vec::new(), held: Vec::new(), overdrafts: Vec::new() };
         let mut held = opening;
         for (period, (&added, &asked)) in added.iter().zip(asked).enumerate() {
             if asked > held + slack {
-                course.overdrafts.push((period, asked));
+                balance.overdrafts.push((period, asked));
             }
             let fraction = if held > 0.0 && asked > 0.0 { (asked / held).min(1.0) } else { 0.0 };
-            course.fractions.push(fraction);
-            course.held.push(held);
+            balance.fractions.push(fraction);
+            balance.held.push(held);
             held = held * (1.0 - fraction) + added;
         }
-        course
+        balance
     }
 }

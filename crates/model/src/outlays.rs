@@ -7,7 +7,7 @@ use crate::{Problem, Schedule};
 pub fn life(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> usize {
     let mined = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
     let shares = mined.chain(&mixing.shares).filter(|share| share.fraction > 0.0).map(|share| share.period.index());
-    let reclaims = mixing.courses.iter().filter_map(|course| course.fractions.iter().rposition(|&part| part > 0.0));
+    let reclaims = mixing.balances.iter().filter_map(|balance| balance.fractions.iter().rposition(|&part| part > 0.0));
     shares.chain(reclaims).max().map_or(0, |last| last + 1)
 }
 
@@ -104,9 +104,9 @@ pub(crate) fn reclaim_faults(problem: &Problem, schedule: &Schedule, mixing: &Mi
             faults.push(format!("{tonnes} tonnes cannot be reclaimed from {}", problem.destinations[pile]));
         }
     }
-    for (pile, course) in piles.iter().zip(&mixing.courses) {
-        for &(period, asked) in &course.overdrafts {
-            let (name, held) = (&problem.destinations[pile.entry], course.held[period]);
+    for (pile, balance) in piles.iter().zip(&mixing.balances) {
+        for &(period, asked) in &balance.overdrafts {
+            let (name, held) = (&problem.destinations[pile.entry], balance.held[period]);
             faults.push(format!("{asked} tonnes are reclaimed from {name} in period {period}, but it holds {held}"));
         }
     }

@@ -281,8 +281,8 @@ impl Totals {
         for term in &problem.base.0 {
             totals.add(term.quantity, term.period.into(), term.weight);
         }
-        for (pile, course) in problem.choices.piles.iter().zip(&mixing.courses) {
-            let shares = leaving(&course.fractions, 0);
+        for (pile, balance) in problem.choices.piles.iter().zip(&mixing.balances) {
+            let shares = leaving(&balance.fractions, 0);
             for term in &pile.opening.0 {
                 totals.add(term.quantity, term.period.into(), shares[usize::from(term.period)] * term.weight);
             }

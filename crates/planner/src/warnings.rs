@@ -2,7 +2,7 @@
 
 use orebound_mine::Model;
 use orebound_model::RowRole;
-use orebound_robust::Posed;
+use orebound_robust::UncertaintyModel;
 use orebound_tree::{Relaxation, Solution, Status};
 
 use crate::rough::{Treatment, treatment};
@@ -24,7 +24,7 @@ pub(crate) fn of_unseen_limits(model: &Model) {
 }
 
 /// Warns if a result in designed phases lies far under the relaxation without them, which is `free`.
-pub(crate) fn of_costly_phases(posed: &dyn Posed, found: &Solution, free: &Relaxation) {
+pub(crate) fn of_costly_phases(posed: &dyn UncertaintyModel, found: &Solution, free: &Relaxation) {
     let reached = found.best.as_ref().map(|best| best.objective).or(found.relaxation.value);
     // The bound of a relaxation that was stopped may be far too high, and a cancelled run was not meant to get near it.
     let is_telling = free.status == Status::Solved && found.status != Status::Cancelled;
@@ -40,7 +40,7 @@ pub(crate) fn of_costly_phases(posed: &dyn Posed, found: &Solution, free: &Relax
 }
 
 /// Why a plan that has `reached` some value lacks this much of the bound without phases.
-fn likely_cause(posed: &dyn Posed, found: &Solution, reached: f64, lack: f64) -> String {
+fn likely_cause(posed: &dyn UncertaintyModel, found: &Solution, reached: f64, lack: f64) -> String {
     if found.bound.is_some_and(|bound| bound - reached > TELLING * lack) {
         return "most of that is the gap within these phases, so give the run more time".into();
     }
@@ -57,7 +57,7 @@ fn likely_cause(posed: &dyn Posed, found: &Solution, reached: f64, lack: f64) ->
 }
 
 /// What the sinking rates are worth at their duals.
-fn rent_of_sinking(posed: &dyn Posed, relaxation: &Relaxation) -> f64 {
+fn rent_of_sinking(posed: &dyn UncertaintyModel, relaxation: &Relaxation) -> f64 {
     let priced = posed.problem().goal.rows.iter().zip(&relaxation.duals);
     priced.filter(|(row, _)| row.role() == RowRole::Sinking).map(|(row, dual)| dual * row.limit).sum()
 }

@@ -4,13 +4,13 @@ use orebound_formats::schedule::coordinate_columns;
 use orebound_mine::phases::NO_PHASE;
 use orebound_mine::{Model, NestedPits, Placed};
 use orebound_model::{Block, Schedule};
-use orebound_robust::{Posed, Uncertainty};
+use orebound_planner::results::{Cell, Sheet};
+use orebound_robust::{Uncertainty, UncertaintyModel};
 use orebound_tree::Status;
 use serde_json::Value;
 
-use crate::calendar::Calendar;
-use crate::page::Page;
-use crate::sheet::{Cell, Sheet};
+use crate::html::calendar::Calendar;
+use crate::html::page::Page;
 
 /// Tables, each under its file's name without the ending.
 pub(crate) type Sheets = Vec<(&'static str, Sheet)>;
@@ -91,7 +91,7 @@ impl<'a> Blocks<'a> {
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     /// The mine, as it was posed.
-    pub posed: &'a dyn Posed,
+    pub posed: &'a dyn UncertaintyModel,
     /// The model of uncertainty that it was posed under.
     pub uncertainty: Option<Uncertainty>,
     /// The arguments that name its files to the command.

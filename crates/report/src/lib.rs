@@ -1,40 +1,16 @@
-//! Results as users get them: typed figures, and the tables, JSON, terminal text and HTML that are made from those.
+//! Renders the results of `orebound-planner` as tables, JSON, terminal text and HTML.
 //!
 //! Each kind of result has a file, which implements [`Contents`] for it.
 
-mod calendar;
-mod chart;
-pub mod comparison;
-mod components;
 mod contents;
-mod convergence;
-pub mod evaluation;
-mod figures;
-mod findings;
-mod limits;
-mod map;
+mod html;
 pub mod marks;
-pub mod overview;
-mod page;
-pub mod periods;
-pub mod phases;
-pub mod pit;
-mod plan;
-mod prices;
-mod print;
-mod quoting;
-pub mod relaxation;
-mod risks;
-mod sheet;
-pub mod solution;
-pub mod study;
-mod text;
-mod totals;
-pub mod verification;
-mod view;
+mod results;
+mod sections;
+mod words;
 
 pub use contents::{Blocks, Contents, Part, Subject};
-pub use findings::{Findings, InfoGap};
-pub use quoting::shell_word;
-pub use sheet::{Cell, Sheet};
-pub use text::fact;
+pub use results::{overview, verification};
+pub use sections::periods;
+pub use words::quoting::shell_word;
+pub use words::text::fact;

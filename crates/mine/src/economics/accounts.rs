@@ -143,7 +143,7 @@ impl Accounts {
 /// The shares of the opening stocks that leave their piles. Each stock is the block of its pile's number.
 fn opening_stock_reclaimed(problem: &Problem, mixing: &Mixing) -> Vec<Extraction> {
     let mut shares = Vec::new();
-    for (at, (pile, balance)) in (0..).zip(problem.choices.piles.iter().zip(&mixing.courses)) {
+    for (at, (pile, balance)) in (0..).zip(problem.choices.piles.iter().zip(&mixing.balances)) {
         for (period, fraction) in (0..).zip(leaving(&balance.fractions, 0)) {
             shares.push(Extraction::new(Block(at), Destination(pile.exit as u16), Period(period), fraction));
         }

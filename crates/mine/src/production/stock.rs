@@ -21,7 +21,7 @@ pub struct Ore {
     trace: f64,
 }
 
-/// One pile's course.
+/// One pile's balance.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Stock {
     /// What is put on it.
@@ -53,8 +53,8 @@ impl Stock {
         let shares = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
         let mined: f64 = shares.map(|share| mine.ore_of(share)).sum();
         let mut stocks = Vec::new();
-        for ((pile, keys), course) in
-            problem.choices.piles.iter().zip(mine.scenario.stockpiles.values()).zip(&mixing.courses)
+        for ((pile, keys), balance) in
+            problem.choices.piles.iter().zip(mine.scenario.stockpiles.values()).zip(&mixing.balances)
         {
             let returns: Vec<Extraction> =
                 mixing.shares.iter().copied().filter(|share| share.destination.index() == pile.exit).collect();
@@ -66,7 +66,7 @@ impl Stock {
                 let mut reclaimed = by_period(periods, &returns, amount);
                 let mut left = pile.opening_tonnes * of_opening;
                 let rounding = EMPTY * (left + added.iter().sum::<f64>());
-                for (reclaimed, share) in reclaimed.iter_mut().zip(leaving(&course.fractions, 0)) {
+                for (reclaimed, share) in reclaimed.iter_mut().zip(leaving(&balance.fractions, 0)) {
                     *reclaimed += share * left;
                 }
                 let mut closing = Vec::new();

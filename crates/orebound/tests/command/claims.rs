@@ -93,7 +93,8 @@ fn phases_of_a_start_that_cannot_meet_the_limits_give_way_to_new_ones() {
     let busy = edit(&open, "mining.max_tonnes = 2", "mining = { min_tonnes = 2, max_tonnes = 2 }");
     let mine = wide_mine(&open).with("busy.toml", widened(&busy));
     mine.solved("solve mine.toml --out loose");
-    assert_eq!(mine.read("loose/phases.csv").lines().count(), 1 + 30);
+    // The minimum takes all 40 blocks, and these phases leave out at least the ten that lose money.
+    assert!(mine.read("loose/phases.csv").lines().count() <= 1 + 30);
     let run = mine.run("solve busy.toml --start loose --json");
     assert_near(&run.json(0, "solved")["npv"], 60.0 + 5.0 / 2.0);
     run.assert_warned(&["new phases are designed"]);

@@ -6,8 +6,8 @@ use orebound_model::{
 };
 
 use super::piles;
+use crate::control::options::Options;
 use crate::error::Error;
-use crate::options::Options;
 
 /// What a pile holds when planning starts.
 pub(super) struct Stock {
@@ -49,8 +49,8 @@ impl<'a> Past<'a> {
         let mixing = Mixing::of(problem, &schedule);
         let flows = flows_without_outlays(problem, &schedule);
         let mut stocks = Vec::new();
-        for (pile, course) in problem.choices.piles.iter().zip(&mixing.courses) {
-            let tonnes = course.held[usize::from(first)];
+        for (pile, balance) in problem.choices.piles.iter().zip(&mixing.balances) {
+            let tonnes = balance.held[usize::from(first)];
             let change = |period: u16| {
                 if period < first || tonnes <= 0.0 {
                     return Form::default();

@@ -1,0 +1,226 @@
+//! Reads scenarios, and places their faults at a line.
+
+pub(crate) mod backslash;
+pub mod edit;
+pub(crate) mod idle;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use encoding_rs::WINDOWS_1252;
+use orebound_closure::Precedence;
+use orebound_mine::{BlockTable, Mine, MineError, Model, Origin, Regular, Scenario, TableFile, suggestion};
+use orebound_model::Problem;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{FileError, at_line, in_file, too_large};
+use crate::files::text::{Text, decode};
+use crate::plans::{names, phases};
+use crate::table::{Source, code_pages, read_blocks};
+use crate::{Overrides, minelib};
+
+/// The longest scenario, in bytes.
+const LENGTH_LIMIT: usize = 1 << 20;
+
+pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileError> {
+    let mut text = String::new();
+    Text::open(path)?.for_each_line(|_, line| {
+        text.extend(with_plain_spaces(&decode(line)).chain(['\n']));
+        if text.len() > LENGTH_LIMIT { Err(format!("a scenario may have {LENGTH_LIMIT} bytes")) } else { Ok(()) }
+    })?;
+    let file = ScenarioFile { path, text: text.trim_end_matches(['\u{1a}', '\n']).to_owned() + "\n" };
+    let scenario = file.parse(overrides.periods)?;
+
+    let blocks = match (&overrides.blocks, &scenario.blocks.file) {
+        (Some(path), _) => path.clone(),
+        (None, Some(name)) => file.locate("blocks", name)?,
+        (None, None) => {
+            return Err(file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks")));
+        }
+    };
+    let listed = |name: &Option<PathBuf>, table: &str| name.as_ref().map(|name| file.locate(table, name)).transpose();
+    let precedence = if overrides.precedence.is_some() {
+        overrides.precedence.clone()
+    } else {
+        listed(&scenario.slopes.file, "slopes")?
+    };
+    let phases = listed(&scenario.phases.as_ref().and_then(|phases| phases.file.clone()), "phases")?;
+    let keys = scenario.blocks.clone();
+    Source::with(&blocks, &keys, &file.text, |source| {
+        if let Some(code_page) = source.guessed_code_page().filter(|&guess| guess != WINDOWS_1252) {
+            tracing::warn!(
+                "{}: it is read as {}; blocks.encoding confirms that, or names another",
+                blocks.display(),
+                code_page.name()
+            );
+        }
+        file.build_on(scenario.clone(), source, precedence.as_deref(), phases.as_deref())
+    })
+}
+
+/// Replaces the no-break spaces that come with text pasted from a document, except in quotes.
+fn with_plain_spaces(line: &str) -> impl Iterator<Item = char> {
+    let mut quote = None;
+    line.chars().map(move |c| {
+        match (quote, c) {
+            (None, '\u{a0}' | '\u{202f}') => return ' ',
+            (None, '"' | '\'') => quote = Some(c),
+            _ if quote == Some(c) => quote = None,
+            _ => {}
+        }
+        c
+    })
+}
+
+/// The text of a scenario, and the file to blame for it.
+pub(crate) struct ScenarioFile<'a> {
+    pub path: &'a Path,
+    pub text: String,
+}
+
+impl ScenarioFile<'_> {
+    pub fn parse(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
+        let scenario = self.keys(periods)?;
+        if let Some(name) = scenario.blocks.encoding.as_ref().filter(|name| code_pages::named(name).is_none()) {
+            let cause = format!(
+                "'{name}' is no encoding that is known; try one such as utf-8, windows-1251, iso-8859-2 or gbk"
+            );
+            return Err(self.fault(MineError::key(&["blocks", "encoding"], cause)));
+        }
+        scenario.validate().and_then(|()| names::check(&scenario)).map(|()| scenario).map_err(|error| self.fault(error))
+    }
+
+    /// The keys, before their ranges are checked.
+    pub fn keys(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
+        let mut scenario: Scenario = toml::from_str(&self.text).map_err(|error| {
+            let span = error.span().unwrap_or(0..0);
+            let line = self.line_at(span.start);
+            if backslash::spoil_line(&self.text, line) {
+                return at_line(self.path, line, backslash::ADVICE);
+            }
+            at_line(self.path, line, explain(error.message(), self.text.get(span).unwrap_or("")))
+        })?;
+        if let Some(periods) = periods {
+            Problem::check_size(1, periods, 1).map_err(|error| in_file(self.path, format!("--periods: {error}")))?;
+            scenario.schedule.periods = periods;
+        }
+        scenario.name.get_or_insert_with(|| self.path.file_stem().unwrap_or_default().to_string_lossy().into());
+        Ok(scenario)
+    }
+
+    /// The model of `scenario` on the table of `source`, with any files of precedences and phases.
+    pub fn build_on(
+        &self,
+        scenario: Scenario,
+        source: &Source,
+        precedence: Option<&Path>,
+        phases: Option<&Path>,
+    ) -> Result<Model, FileError> {
+        let stamp = TableFile::stamp_of(&source.path);
+        let (mut table, lines) = read_blocks(source, &scenario)?;
+        let file = Arc::new(TableFile { path: source.path.clone(), lines, stamp });
+        let lines = &file.lines;
+        let fault = |error: MineError| match error {
+            MineError::Row { row, cause } => source.fault(lines[row], cause),
+            MineError::Repeated(first, second) => {
+                let (first, second) = (lines[first].min(lines[second]), lines[first].max(lines[second]));
+                let way_out =
+                    "keep one row for each block, and name the sizes of any sub-blocks in blocks.size_columns";
+                source.fault(
+                    second,
+                    format!("the block is repeated: {} {first} has the same place; {way_out}", source.noun()),
+                )
+            }
+            MineError::Memory(shortage) => too_large(self.path, &shortage),
+            error => self.fault(error),
+        };
+        if let Some(path) = phases {
+            table.validate(&scenario).map_err(fault)?;
+            let regular = Regular::new(&scenario.deposit(), &table, precedence.is_some()).map_err(fault)?;
+            phases::read_into(&mut table, path, &regular)?;
+        }
+        let graph = precedence.map(|path| minelib::read_precedence(path, table.rows)).transpose()?;
+        self.build(scenario, table.into(), graph.map(Arc::new), precedence.is_some(), Some(file.clone())).map_err(fault)
+    }
+
+    pub fn build(
+        &self,
+        scenario: Scenario,
+        table: Arc<BlockTable>,
+        graph: Option<Arc<Precedence>>,
+        is_listed: bool,
+        file: Option<Arc<TableFile>>,
+    ) -> Result<Model, MineError> {
+        if is_listed && scenario.phases.as_ref().is_some_and(|phases| phases.count.is_some()) {
+            return Err(MineError::key(&["phases", "count"], "a design needs slope angles, and not --prec"));
+        }
+        let (mine, problem) = Mine::build(scenario, table, graph, is_listed)?;
+        Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed, file })) })
+    }
+
+    /// The path that `name`, the key `file` of `table`, stands for.
+    fn locate(&self, table: &str, name: &Path) -> Result<PathBuf, FileError> {
+        // A scenario saved on Windows may have backslashes in its paths.
+        let path = self.path.parent().unwrap_or(Path::new("")).join(name.to_string_lossy().replace('\\', "/"));
+        // An escape that leads to a file was meant.
+        if !path.exists()
+            && let Some(span) = self.span_of_file(table)
+            && let Some(written) = self.text.get(span.clone())
+            && backslash::has_escape(written)
+        {
+            let cause = format!("there is no file {written}: {}", backslash::ADVICE);
+            return Err(at_line(self.path, self.line_at(span.start), cause));
+        }
+        Ok(path)
+    }
+
+    /// Where the text has the value of the key `file` of `table`.
+    fn span_of_file(&self, table: &str) -> Option<Range<usize>> {
+        let document = DeTable::parse(&self.text).ok()?;
+        Some(document.get_ref().get(table)?.get_ref().get("file")?.span())
+    }
+
+    /// Places a fault at the line of its key, or of the nearest table around it.
+    pub fn fault(&self, error: MineError) -> FileError {
+        let (MineError::Key { key, .. } | MineError::Crossed { key, .. }) = &error else {
+            return in_file(self.path, error);
+        };
+        let Ok(document) = DeTable::parse(&self.text) else { return in_file(self.path, error) };
+        let mut table = document.get_ref();
+        let mut start = 0;
+        for word in key {
+            let Some((name, value)) = table.iter().find(|(name, _)| name.get_ref() == word) else { break };
+            start = name.span().start;
+            let DeValue::Table(inner) = value.get_ref() else { break };
+            table = inner;
+        }
+        at_line(self.path, self.line_at(start), error)
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+}
+
+/// Puts the parser's message in a planner's words. `found` is the text that it points at.
+fn explain(message: &str, found: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    for (start, noun) in [("unknown field", "key"), ("unknown variant", "choice")] {
+        if message.starts_with(start)
+            && let Some(unknown) = quoted.next()
+        {
+            return format!("unknown {noun} '{unknown}'; {}", suggestion(unknown, quoted));
+        }
+    }
+    let hint = match found {
+        _ if found.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        _ if message.starts_with("invalid type: string") && found.trim_matches(['"', '\'']).parse::<f64>().is_ok() => {
+            "; write numbers without quotes"
+        }
+        _ if message.contains("escape") => return backslash::ADVICE.into(),
+        _ if message.contains("expected newline") => "; write numbers like 1_000_000 or 0.5, without commas or units",
+        _ => "",
+    };
+    format!("{}{hint}", message.trim().replace("missing field", "missing key"))
+}

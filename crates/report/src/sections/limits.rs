@@ -1,0 +1,73 @@
+//! Which limits bind, and what loosening them is worth.
+
+use std::collections::BTreeMap;
+
+use orebound_mine::Model;
+use orebound_model::outlays::as_bought;
+use orebound_model::{Schedule, flows};
+use orebound_robust::{Limits, UncertaintyModel};
+
+use crate::html::map::{Map, Patch, shaded};
+use crate::sections::prices::Prices;
+use orebound_planner::results::Sheet;
+
+/// A limit binds if it has less than this share to spare, for whole blocks seldom fill it exactly.
+const NEAR: f64 = 0.005;
+/// The page shows a smaller dual, which is the solver's rounding, as 0.
+const NOISE: f64 = 1e-6;
+
+/// Each limit, with the periods in which `plan` fills or misses it. `duals` are those of the nominal limits.
+pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f64]) -> Map {
+    let model = posed.nominal();
+    let nominal = &as_bought(&model.problem, plan);
+    // A target has a row for each path, so the nominal one speaks for them.
+    let posed = if posed.limits() == Limits::Targets { nominal } else { &as_bought(posed.problem(), plan) };
+    let posed_flows = flows(posed, plan);
+    let flows = flows(nominal, plan);
+    let mut limits: BTreeMap<String, Vec<Patch>> = BTreeMap::new();
+    for (at, (row, restated)) in nominal.goal.rows.iter().zip(posed.goal.positions_of(&nominal.goal)).enumerate() {
+        let Some(posed) = restated.map(|restated| &posed.goal.rows[restated]) else { continue };
+        let sizes = row.form.0.iter().map(|term| (term.weight * flows.period(term.period)[term.quantity]).abs());
+        let size = sizes.fold(row.limit.abs(), f64::max);
+        let excess = posed.excess(&posed_flows);
+        // A lone total with a limit of 0 has no size to be near by, and so binds unless it is known to cost nothing.
+        let is_priced = row.limit == 0.0 && row.form.0.len() == 1 && duals.get(at).is_some_and(|&dual| dual != 0.0);
+        let periods = limits
+            .entry(row.key.family.label.clone())
+            .or_insert_with(|| vec![Patch::default(); nominal.periods().into()]);
+        if is_priced || excess > -NEAR * size {
+            let mark = if !is_priced && excess > NEAR * size { "×" } else { "●" };
+            periods[usize::from(row.key.period)] = Patch { text: mark.into(), shade: 1.0 };
+        }
+    }
+    let caption = format!("Limits that bind: ● has under {} % to spare, and × is missed", 100.0 * NEAR);
+    Map { caption, corner: "limit".into(), columns: Vec::new(), rows: limits.into_iter().collect() }
+}
+
+/// A row for each limit and period, with its shadow price.
+pub(crate) fn price_sheet(model: &Model, prices: &Prices) -> Sheet {
+    let priced = || model.problem.goal.rows.iter().zip(&prices.values);
+    let mut sheet = Sheet::default();
+    sheet.push("limit", priced().map(|(row, _)| &row.key.family.label[..]));
+    sheet.push("period", priced().map(|(row, _)| f64::from(row.key.period)));
+    sheet.push("shadow price", priced().map(|(_, &price)| price));
+    prices.mark(&mut sheet);
+    sheet
+}
+
+/// The shadow prices for the page, by limit and period.
+pub(crate) fn price_map(model: &Model, duals: &Prices) -> Map {
+    let mut limits: BTreeMap<String, Vec<Option<f64>>> = BTreeMap::new();
+    for (row, &dual) in model.problem.goal.rows.iter().zip(&duals.values) {
+        let prices =
+            limits.entry(row.key.family.label.clone()).or_insert_with(|| vec![None; model.problem.periods().into()]);
+        prices[usize::from(row.key.period)] =
+            Some(if dual.abs() < NOISE { 0.0 } else { dual }).filter(|dual| !dual.is_nan());
+    }
+    let caption = format!(
+        "Shadow prices: the present value that one more unit of room would add to the fractional plan.{}",
+        duals.caveats()
+    );
+    let rows = limits.into_iter().map(|(name, prices)| (name, shaded(&prices, Some(0.0))));
+    Map { caption, corner: "limit".into(), columns: Vec::new(), rows: rows.collect() }
+}

@@ -1,0 +1,155 @@
+//! A mine's uncertain prices: paths drawn from them, and the worst path within an ellipsoid.
+
+use orebound_mine::{Model, Prices, ProcessKind, Random, normal};
+use orebound_model::{Form, ModelError, Problem, Table};
+use rand::SeedableRng;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+use crate::prices::process::Process;
+
+/// No confidence below 1 reaches this radius, over the most periods that a problem may have.
+const LARGEST_RADIUS: f64 = 100.0;
+/// Bisection has used up the digits of a number after this many steps.
+const HALVINGS: usize = 64;
+
+/// The radius of the ellipsoid at `confidence`, with one degree of freedom per period as in the paper.
+pub fn radius(confidence: f64, periods: u16) -> Result<f64, ModelError> {
+    let squares = ChiSquared::new(periods.into()).map_err(|error| ModelError(error.to_string()))?;
+    let mut low: f64 = 0.0;
+    let mut high = LARGEST_RADIUS;
+    for _ in 0..HALVINGS {
+        let middle = low.midpoint(high);
+        if squares.cdf(middle * middle) < confidence {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    Ok(low)
+}
+
+/// One metal's price in each period.
+#[derive(Debug, Clone, PartialEq)]
+pub struct PricePath {
+    /// The prices.
+    pub prices: Vec<f64>,
+    /// The radius of the smallest ellipsoid that holds them.
+    pub radius: f64,
+}
+
+struct Commodity {
+    name: String,
+    /// Its position among all metals.
+    metal: usize,
+    /// The amount recovered, in the problem's quantities.
+    quantity: usize,
+    process: Process,
+}
+
+/// The metals that have a price process. Their prices are independent.
+pub struct Market<'a> {
+    problem: &'a Problem,
+    expected: Prices,
+    commodities: Vec<Commodity>,
+}
+
+impl<'a> Market<'a> {
+    /// Finds the processes of `model`.
+    pub fn new(model: &'a Model) -> Result<Self, ModelError> {
+        let lack = |cause: &str| Err(ModelError(format!("uncertain prices need {cause}")));
+        let Some(mine) = model.mine().filter(|mine| !mine.scenario.metals.is_empty()) else {
+            return lack(
+                "metals, and this model has none; use a scenario with [metals.NAME] and [metals.NAME.process]",
+            );
+        };
+        let problem = &model.problem;
+        let mut commodities = Vec::new();
+        for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
+            let Some(keys) = &metal.process else { continue };
+            let process = Process {
+                expected: (0..problem.periods()).map(|t| metal.price(t)).collect(),
+                persistence: (-keys.reversion).exp(),
+                volatility: keys.volatility,
+                is_log: keys.kind == ProcessKind::Log,
+            };
+            commodities.push(Commodity { name: name.clone(), metal: at, quantity: mine.layout.recovered[at], process });
+        }
+        if !commodities.iter().any(|commodity| problem.quantities[commodity.quantity].has_columns()) {
+            return lack(
+                "a recovered metal with a price process; add [metals.NAME.process] with reversion and volatility",
+            );
+        }
+        Ok(Self { problem, expected: mine.expected_prices(), commodities })
+    }
+
+    /// The metals' names.
+    pub fn metals(&self) -> impl Iterator<Item = &str> {
+        self.commodities.iter().map(|commodity| &commodity.name[..])
+    }
+
+    /// Whether all prices are normal, so that ellipsoids hold them. [`Self::worst`] needs that.
+    pub fn is_normal(&self) -> bool {
+        self.commodities.iter().all(|commodity| !commodity.process.is_log)
+    }
+
+    /// For each metal, its name and what `size` of each of its shocks adds to the NPV.
+    pub fn risks(&self, size: f64) -> impl Iterator<Item = (&str, Vec<Form>)> {
+        self.commodities.iter().map(move |commodity| (&commodity.name[..], self.exposures(commodity, size)))
+    }
+
+    /// For each shock, what `size` of it adds to the NPV.
+    fn exposures(&self, commodity: &Commodity, size: f64) -> Vec<Form> {
+        let exposure = |shock: usize| {
+            let moves = (0..).zip(commodity.process.response(shock));
+            Form::over_periods(commodity.quantity, moves.map(|(t, change)| size * change * self.problem.discount(t)))
+        };
+        (0..commodity.process.shocks()).map(exposure).collect()
+    }
+
+    /// For each metal, the prices within `radius` at which `flows` earn least.
+    pub fn worst(&self, flows: &Table, radius: f64) -> Vec<PricePath> {
+        let worst = |commodity: &Commodity| {
+            let slopes: Vec<f64> = self.exposures(commodity, 1.0).iter().map(|form| form.at(flows)).collect();
+            let length = slopes.iter().fold(f64::MIN_POSITIVE, |length, &slope| length.hypot(slope));
+            let shocks: Vec<f64> = slopes.iter().map(|slope| -radius * (slope / length)).collect();
+            PricePath { prices: commodity.process.path(&shocks), radius }
+        };
+        self.commodities.iter().map(worst).collect()
+    }
+
+    /// Endless draws of a path for each metal.
+    pub fn samples(&self, seed: u64) -> impl Iterator<Item = Vec<PricePath>> {
+        let mut random = Random::seed_from_u64(seed);
+        std::iter::repeat_with(move || {
+            let draw = |Commodity { process, .. }: &Commodity| {
+                let shocks: Vec<f64> = (0..process.shocks()).map(|_| normal(&mut random)).collect();
+                PricePath { prices: process.path(&shocks), radius: shocks.iter().map(|s| s * s).sum::<f64>().sqrt() }
+            };
+            self.commodities.iter().map(draw).collect()
+        })
+    }
+
+    /// The same draws, as the prices of all metals. Those without a process keep their own.
+    pub fn paths(&self, seed: u64) -> impl Iterator<Item = Prices> {
+        self.samples(seed).map(|paths| {
+            let mut prices = self.expected.clone();
+            for (commodity, path) in self.commodities.iter().zip(paths) {
+                for (prices, price) in prices.iter_mut().zip(path.prices) {
+                    prices[commodity.metal] = price;
+                }
+            }
+            prices
+        })
+    }
+
+    /// The NPV of `flows` with one path for each metal.
+    pub fn npv(&self, flows: &Table, paths: &[PricePath]) -> f64 {
+        let mut npv = self.problem.npv.at(flows);
+        for (Commodity { quantity, process, .. }, path) in self.commodities.iter().zip(paths) {
+            for (t, (price, expected)) in (0..).zip(path.prices.iter().zip(&process.expected)) {
+                npv += self.problem.discount(t) * (price - expected) * flows.period(t)[*quantity];
+            }
+        }
+        npv
+    }
+}

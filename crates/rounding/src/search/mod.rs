@@ -1,0 +1,220 @@
+//! The search: a first schedule, then large moves on windows of periods, one batch at a time.
+
+pub(crate) mod losses;
+pub(crate) mod state;
+pub(crate) mod strategy;
+
+use std::sync::Arc;
+
+use orebound_bz::{Halt, Plan, Relaxation};
+use orebound_closure::Ranges;
+use orebound_model::Goal;
+
+use crate::bookkeeping::assignment::Assignment;
+use crate::bookkeeping::calibration::{Calibration, Score};
+use crate::bookkeeping::pool::Pool;
+use crate::effort::{self, Ticks};
+use crate::moves::destinations;
+use crate::search::state::State;
+use crate::search::strategy::{Focus, Strategy};
+use crate::starts::cubes::cut_within;
+use crate::starts::start::repaired;
+use crate::tuning::Tuning;
+
+/// With time to spare, one batch in this many tidies.
+const TIDY_EVERY: usize = 3;
+/// Shares below this are the master's rounding.
+const TRACE: f64 = 1e-6;
+
+/// What governs a search.
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    /// Fixes every random choice.
+    pub seed: u64,
+    /// Whether a block may be divided among destinations.
+    pub split: bool,
+    /// A schedule to continue from. It need not be feasible.
+    pub start: Option<&'a Plan>,
+    /// When to stop.
+    pub halt: &'a Halt,
+    /// The constants.
+    pub tuning: &'a Tuning,
+}
+
+/// How far a run has come.
+#[derive(Debug, Clone, Copy)]
+pub struct Pace {
+    /// The share of the default effort that is spent. It passes 1 in a run that goes on for longer.
+    pub progress: f64,
+    /// Whether the run may go on for longer.
+    pub is_open_ended: bool,
+}
+
+/// A search for good schedules of whole blocks. Its caller says when it moves, and where it starts again.
+pub struct Search<'a> {
+    pool: &'a Pool,
+    options: Options<'a>,
+    strategy: Strategy<'a>,
+    /// The rounding of the first relaxation.
+    first: State<'a>,
+    current: State<'a>,
+    best: State<'a>,
+    /// The score after each batch of the current start.
+    climb: Vec<Score>,
+    /// The batches so far.
+    pub batches: usize,
+    /// The effort so far.
+    pub spent: Ticks,
+}
+
+impl<'a> Search<'a> {
+    /// Rounds the plan of `relaxation`, and repairs any start.
+    pub fn new(pool: &'a Pool, goal: &Goal, relaxation: &Relaxation, mut options: Options<'a>) -> Self {
+        options.split &= pool.mine.destinations > 1 && options.tuning.divides;
+        let calibration = Arc::new(Calibration::new(pool, goal, relaxation, *options.tuning));
+        let mut first = State::new(&pool.mine, calibration.clone());
+        first.round(&relaxation.plan, options.start, options.split, options.halt);
+        Self {
+            pool,
+            options,
+            strategy: Strategy::new(&pool.mine, calibration, options.split, options.seed),
+            current: first.clone(),
+            best: first.clone(),
+            first,
+            climb: Vec::new(),
+            batches: 0,
+            spent: 0,
+        }
+    }
+
+    /// The best plan so far, which breaks the rows least if none is feasible.
+    pub fn best(&self) -> &Plan {
+        &self.best.plan
+    }
+
+    /// Its value, if it is feasible.
+    pub fn value(&self) -> Option<f64> {
+        self.best.score.is_feasible().then_some(self.best.score.value)
+    }
+
+    /// The default effort for this mine, while its schedule is a `gap` below the bound.
+    pub fn budget(&self, gap: f64) -> Ticks {
+        effort::budget(self.options.tuning, self.first.calibration.size, gap, !self.first.score.is_feasible())
+    }
+
+    /// The same without what is added if the first rounding breaks a limit.
+    pub fn plain_budget(&self, gap: f64) -> Ticks {
+        effort::budget(self.options.tuning, self.first.calibration.size, gap, false)
+    }
+
+    /// Tries one batch of moves.
+    pub fn step(&mut self, pace: Pace) {
+        let Options { tuning, halt, split, .. } = self.options;
+        let may_tidy = !pace.is_open_ended || self.batches.is_multiple_of(TIDY_EVERY);
+        let is_tidying = may_tidy && pace.progress >= tuning.tidying_from;
+        let focus = if is_tidying { Focus::Everywhere } else { Focus::LargestLosses };
+        let is_timed = halt.deadline.is_some();
+        let count = if is_timed { tuning.batch.max(2 * rayon::current_num_threads()) } else { tuning.batch };
+
+        let assignment = Assignment::of(&self.pool.mine, &self.current.plan);
+        self.strategy.calibration = self.current.calibration.clone();
+        let attempts = self.strategy.draw(count, &self.current.plan, &assignment, self.spent, focus);
+        self.spent += self.current.try_all(attempts, assignment, halt);
+        self.current.close_up(false);
+        self.batches += 1;
+        if self.batches.is_multiple_of(tuning.refill_every) {
+            self.current.refill(split, halt);
+        }
+        self.climb.push(self.current.score);
+        self.keep_if_best();
+    }
+
+    /// Whether the latter half of the climb gained little of the gap to `bound`, or too little to catch up with the best.
+    ///
+    /// The shape of the early pit decides much, and windows rarely change it once later periods have settled around it.
+    pub fn has_stalled(&self, bound: f64, pace: Pace) -> bool {
+        let tuning = self.options.tuning;
+        let is_tiny = self.first.calibration.size < tuning.tiny_blocks;
+        if self.climb.len() < if is_tiny { 2 * tuning.least_climb } else { tuning.least_climb } {
+            return false;
+        }
+        let little = if pace.progress < 1.0 { tuning.stall_share } else { tuning.spare_stall_share };
+        let score = self.current.score;
+        let lately = score.over(self.climb[self.climb.len() / 2]);
+        let needed = f64::max(little * (bound - score.value), (self.best.score.value - score.value) / tuning.catch_up);
+        lately.compliance <= 0.0 && lately.value <= needed
+    }
+
+    /// Starts again from the first rounding.
+    pub fn start_again(&mut self) {
+        self.start(self.first.clone(), false);
+    }
+
+    /// Starts again from the rounding of another relaxation, and judges moves at its prices.
+    pub fn start_from(&mut self, relaxation: &Relaxation) {
+        let Options { tuning, halt, split, .. } = self.options;
+        let calibration = Calibration::new(self.pool, &self.first.calibration.goal, relaxation, *tuning);
+        let mut state = State::new(&self.pool.mine, Arc::new(calibration));
+        state.round(&relaxation.plan, None, split, halt);
+        self.start(state, false);
+    }
+
+    /// Cuts whole pits from the `relaxation` within a thin `band`. If that beats the first rounding, it takes its place.
+    pub fn follow(&mut self, band: &Ranges, relaxation: &Relaxation) {
+        let Options { tuning, seed, halt, split, .. } = self.options;
+        let mine = &self.pool.mine;
+        let calibration = Arc::new(Calibration::new(self.pool, &self.first.calibration.goal, relaxation, *tuning));
+        let Ok(assignment) = cut_within(band, mine, &calibration, split, seed, halt) else { return };
+        let mut state = State::new(mine, calibration);
+        let plan = assignment.plan(mine);
+        state.round(&plan, Some(&plan), split, halt);
+        if state.score > self.first.score {
+            self.first = state.clone();
+            self.start(state, true);
+        }
+    }
+
+    /// Keeps a `plan` whose periods are whole if it is the best, and then goes on from it.
+    pub fn consider(&mut self, plan: &Plan) {
+        let mine = &self.pool.mine;
+        let large = plan.0.iter().filter(|share| share.fraction > TRACE);
+        let assignment = repaired(mine, &self.first.calibration, &Plan(large.copied().collect()));
+        let mut is_better = self.best.consider(assignment.plan(mine));
+        if self.options.split
+            && let Some(divided) =
+                destinations::split(mine, &self.first.calibration.goal, &assignment, self.options.halt)
+        {
+            is_better |= self.best.consider(divided);
+        }
+        if is_better {
+            self.return_to_best();
+        }
+    }
+
+    /// Goes on from the best plan.
+    pub fn return_to_best(&mut self) {
+        self.current = self.best.clone();
+    }
+
+    /// Leaves no period idle that need not be.
+    pub fn finish(&mut self) {
+        self.best.refill(self.options.split, self.options.halt);
+        self.best.close_up(!self.options.halt.is_due());
+        let State { gained_by_annealing: annealing, gained_by_recutting: recutting, .. } = self.best;
+        tracing::debug!(self.spent, first = self.first.score.value, annealing, recutting, "search");
+    }
+
+    fn start(&mut self, state: State<'a>, is_cut: bool) {
+        tracing::debug!(self.spent, reached = self.current.score.value, from = state.score.value, "starting again");
+        self.current = state;
+        self.climb.clear();
+        self.strategy.start_again(is_cut);
+        self.keep_if_best();
+    }
+
+    fn keep_if_best(&mut self) {
+        if self.current.score > self.best.score {
+            self.best = self.current.clone();
+        }
+    }
+}
