@@ -1,10 +1,11 @@
 //! Chance constraints against their direct programs, and against simulated grades.
 
 use orebound::{Problem, Settings, Uncertainty};
+use orebound_testing::random::Random;
+use orebound_testing::scenario::{
+    MILL, Mine, REALISATIONS, RECOVERY, SELLING, assert_bound, assert_same_result, discount, total,
+};
 use rand::{Rng, SeedableRng};
-
-use crate::random::Random;
-use crate::scenario::{MILL, Mine, REALISATIONS, RECOVERY, SELLING, assert_bound, assert_same_result, discount, total};
 
 /// The standard normal's 0.9 quantile.
 const MARGIN: f64 = 1.281_551_565_544_6;

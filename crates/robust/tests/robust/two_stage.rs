@@ -1,8 +1,9 @@
 //! Price paths against the direct program, with a variable for each miss in each path.
 
 use orebound::{Problem, Settings, Sheet, Uncertainty};
-
-use crate::scenario::{LEACH, Limit, MILL, Mine, assert_bound, assert_same_result, discount, numbers, total};
+use orebound_testing::scenario::{
+    LEACH, Limit, MILL, Mine, assert_bound, assert_same_result, discount, numbers, total,
+};
 
 const KEYS: &str = "[scenarios]\nseed = 5\nfresh_paths = 300\ndiscount_rate = 0.25\npenalties.leach.surplus = 1.5\n\
     penalties.mill = { shortfall = 4, surplus = 3, grade = { a = 2, b = 5 } }\n";

@@ -4,8 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use orebound::{Cancel, Error, Problem, Settings, Stage, Status};
-
-use crate::random::Model;
+use orebound_testing::random::Model;
 
 const INF: f64 = f64::INFINITY;
 

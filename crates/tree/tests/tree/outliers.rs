@@ -1,10 +1,9 @@
 //! One huge number among ordinary ones.
 
 use orebound::{Settings, Status};
+use orebound_testing::direct::assert_encloses;
+use orebound_testing::random::{Model, Random};
 use rand::{Rng, SeedableRng};
-
-use crate::direct::assert_encloses;
-use crate::random::{Model, Random};
 
 /// Spoils one block at one destination, and expects the optimum of the model in which that choice is forbidden.
 fn assert_as_if_forbidden(spoil: impl Fn(&mut Model, usize, usize)) {

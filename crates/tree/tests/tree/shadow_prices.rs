@@ -1,10 +1,9 @@
 //! Shadow prices against what the direct LP gains from a looser limit, on models whose duals are seldom unique.
 
 use orebound::{Relaxation, Settings, Status};
+use orebound_testing::random::{Model, Random, predecessors};
+use orebound_testing::stops::stopping_at;
 use rand::{Rng, SeedableRng};
-
-use crate::random::{Model, Random, predecessors};
-use crate::stops::stopping_at;
 
 const INF: f64 = f64::INFINITY;
 /// With small whole amounts and limits, no kink lies this near a limit.

@@ -1,11 +1,10 @@
 //! Stockpiles, own limits, expansions, fixed costs and kept periods, against a direct formulation and a simulation.
 
 use orebound::{Best, Outcome, Problem, Schedule, Settings, Status, Uncertainty};
+use orebound_testing::direct::{Direct, Terms, assert_encloses};
+use orebound_testing::random::{Random, predecessors};
+use orebound_testing::scenario::read;
 use rand::{Rng, SeedableRng};
-
-use crate::direct::{Direct, Terms, assert_encloses};
-use crate::random::{Random, predecessors};
-use crate::scenario::read;
 
 const INF: f64 = f64::INFINITY;
 const PERIODS: usize = 3;

@@ -12,16 +12,23 @@ const INF: f64 = f64::INFINITY;
 type Amounts = Vec<Vec<f64>>;
 type Interval = (f64, f64);
 
+/// A model as plain numbers, from which both a `Problem` and its direct formulation are built.
 pub struct Model {
+    /// The blocks that each block requires.
     pub predecessors: Vec<Vec<u32>>,
+    /// The number of periods.
     pub periods: usize,
+    /// The discount rate.
     pub rate: f64,
+    /// Undiscounted values, which are minus infinity where a destination is forbidden.
     pub values: Amounts,
+    /// Amounts, with their limits in each period.
     pub resources: Vec<(Amounts, Vec<Interval>)>,
-    /// Amounts by period.
+    /// General rows: amounts by period, with the limits on their sum.
     pub rows: Vec<(Vec<Amounts>, Interval)>,
 }
 
+/// For each block, about two of the blocks before it.
 pub fn predecessors(random: &mut Random, blocks: usize) -> Vec<Vec<u32>> {
     let list = |block: u32| (0..block).filter(|_| random.random_bool(f64::min(0.5, 2.0 / f64::from(block)))).collect();
     (0..blocks as u32).map(list).collect()
@@ -122,6 +129,7 @@ impl Model {
         Some(sum(&|b, d, t| self.values[d][b] / (1.0 + self.rate).powi(t as i32))).filter(|npv| npv.is_finite())
     }
 
+    /// The relaxation as one linear program.
     pub fn direct(&self) -> Direct {
         let mut direct = Direct::new(&self.predecessors, self.values.len(), self.periods);
         let is_allowed = |b: usize, d: usize| self.values[d][b].is_finite();

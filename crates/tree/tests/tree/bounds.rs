@@ -1,9 +1,8 @@
 //! Bounds against the direct LP, and schedules against enumeration.
 
 use orebound::{Settings, Status};
-
-use crate::direct::assert_encloses;
-use crate::random::Model;
+use orebound_testing::direct::assert_encloses;
+use orebound_testing::random::Model;
 
 #[test]
 fn the_bound_is_the_optimum_of_the_direct_lp_in_any_units() {

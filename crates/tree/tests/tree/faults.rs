@@ -5,8 +5,7 @@ use std::time::Duration;
 use orebound::{
     Block, Cancel, Column, Destination, Extraction, Outcome, Period, Problem, Schedule, Settings, Status, Uncertainty,
 };
-
-use crate::random::Model;
+use orebound_testing::random::Model;
 
 const INF: f64 = f64::INFINITY;
 

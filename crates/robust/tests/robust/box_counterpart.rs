@@ -1,10 +1,9 @@
 //! The box against its direct counterpart, and against sampled corners.
 
 use orebound::{Settings, Uncertainty};
+use orebound_testing::random::Random;
+use orebound_testing::scenario::{Limit, Mine, assert_bound, assert_same_result, discount, total};
 use rand::{Rng, SeedableRng};
-
-use crate::random::Random;
-use crate::scenario::{Limit, Mine, assert_bound, assert_same_result, discount, total};
 
 /// Deviations of every kind, and then ones that do not change by period.
 const KEYS: [&str; 2] = [

@@ -5,10 +5,9 @@ use std::sync::atomic::Ordering;
 use orebound::{
     Block, Column, Destination, Extraction, Outcome, Period, Problem, Schedule, Settings, Solution, Status, Uncertainty,
 };
+use orebound_testing::random::{Model, Random};
+use orebound_testing::stops::stopping_at;
 use rand::{Rng, SeedableRng};
-
-use crate::random::{Model, Random};
-use crate::stops::stopping_at;
 
 /// The stops that are tried in each run, spread evenly over its looks at the clock.
 const STOPS: u32 = 24;

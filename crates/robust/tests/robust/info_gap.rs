@@ -1,8 +1,7 @@
 //! The information gap against direct programs at the prices that it names.
 
 use orebound::{Settings, Status, Uncertainty};
-
-use crate::scenario::{Mine, discount, numbers, total};
+use orebound_testing::scenario::{Mine, discount, numbers, total};
 
 fn value(mine: &Mine, fall: f64) -> impl Fn(usize, usize, usize) -> f64 {
     move |b, d, t| discount(t) * mine.value(b, d, mine.prices(t).map(|price| (1.0 - fall) * price))

@@ -1,11 +1,10 @@
 //! Robust prices against the direct conic program, built from the covariance by Cholesky's method.
 
 use orebound::{Cell, Problem, Sampling, Settings, Uncertainty};
+use orebound_testing::direct::{Direct, assert_encloses};
+use orebound_testing::random::{Random, predecessors};
+use orebound_testing::scenario::read;
 use rand::{Rng, SeedableRng};
-
-use crate::direct::{Direct, assert_encloses};
-use crate::random::{Random, predecessors};
-use crate::scenario::read;
 
 /// The 0.9 quantiles of chi-squared with 1 to 5 degrees of freedom.
 const QUANTILES: [f64; 5] =

@@ -6,22 +6,28 @@ use rand::{Rng, SeedableRng};
 use crate::direct::{Direct, Terms};
 use crate::random::{Random, predecessors};
 
-/// The destinations, after waste.
+/// The mill's index among the destinations, of which waste is the first.
 pub const MILL: usize = 1;
+/// The leach pad's index among the destinations.
 pub const LEACH: usize = 2;
 /// By destination, then metal.
 pub const RECOVERY: [[f64; 2]; 3] = [[0.0, 0.0], [0.9, 0.7], [0.5, 0.0]];
 const COST: [f64; 3] = [1.0, 7.0, 3.0];
+/// The selling cost of each metal.
 pub const SELLING: f64 = 0.5;
+/// The number of simulated grades of each block and metal.
 pub const REALISATIONS: usize = 4;
 
 /// Blocks in rows of four, with two metals whose prices change by period.
 pub struct Mine {
     predecessors: Vec<Vec<u32>>,
+    /// Tonnes by block.
     pub tonnes: Vec<f64>,
+    /// Grades by block and metal.
     pub grades: Vec<[f64; 2]>,
     /// By block, metal and realisation.
     pub simulated: Vec<[[f64; REALISATIONS]; 2]>,
+    /// The number of periods.
     pub periods: usize,
     /// Whether prices and the least head grade stay as they start.
     is_steady: bool,
@@ -31,15 +37,20 @@ pub struct Mine {
 /// A limit of one period on tonnes, or on the mill's head grade of a metal.
 #[derive(Clone, Copy)]
 pub struct Limit {
+    /// The period that is limited.
     pub period: usize,
+    /// The destination that is limited, or none for all mining.
     pub destination: Option<usize>,
+    /// The metal and its head grade, if the limit is on a grade.
     pub grade: Option<(usize, f64)>,
     /// 1 for a maximum, -1 for a minimum.
     pub sign: f64,
+    /// The limit in tonnes, which is 0 for a grade.
     pub tonnes: f64,
 }
 
 impl Mine {
+    /// A mine of 12 to 24 blocks and up to four periods.
     pub fn new(seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let blocks = random.random_range(12..25);
@@ -90,6 +101,7 @@ impl Mine {
         read(&scenario, &table, &self.predecessors)
     }
 
+    /// Each metal's price in period `t`.
     pub fn prices(&self, t: usize) -> [f64; 2] {
         if self.is_steady { [10.0, 7.0] } else { [10.0 + t as f64, 7.0 - 0.5 * t as f64] }
     }
@@ -115,6 +127,7 @@ impl Mine {
         self.tonnes[block] * (sale(0) + sale(1) - COST[destination])
     }
 
+    /// Every limit of every period.
     pub fn limits(&self) -> Vec<Limit> {
         let of_period = |period: usize| {
             let tonnes = |destination, sign, tonnes| Limit { period, destination, grade: None, sign, tonnes };
@@ -141,6 +154,7 @@ impl Mine {
 }
 
 impl Limit {
+    /// Holds the sum of `terms` to `tonnes`, from this limit's side.
     pub fn impose(&self, direct: &mut Direct, terms: Terms, tonnes: f64) {
         let (min, max) = if self.sign > 0.0 { (f64::NEG_INFINITY, tonnes) } else { (tonnes, f64::INFINITY) };
         direct.between(terms, min, max);
@@ -159,6 +173,7 @@ pub fn read(scenario: &str, table: &str, predecessors: &[Vec<u32>]) -> Problem {
     Problem::read(folder.path().join("mine.toml")).unwrap()
 }
 
+/// The discount factor of period `t`.
 pub fn discount(t: usize) -> f64 {
     1.1_f64.powi(-(t as i32))
 }
@@ -169,6 +184,7 @@ pub fn total(schedule: &Schedule, mut amount: impl FnMut(usize, usize, usize) ->
     shares.map(|e| e.fraction * amount(e.block.index(), e.destination.index(), e.period.index())).sum()
 }
 
+/// A column of a sheet, with NaN for each cell that is no number.
 pub fn numbers(sheet: &Sheet, column: &str) -> Vec<f64> {
     let number = |cell: &Cell| cell.number().unwrap_or(f64::NAN);
     sheet.column(column).expect(column).iter().map(number).collect()
@@ -185,6 +201,7 @@ pub fn assert_bound(problem: &Problem, optimum: Option<f64>, case: &str) -> bool
     optimum.is_some()
 }
 
+/// Checks that two problems get the same bound and the same schedule.
 #[track_caller]
 pub fn assert_same_result(first: &Problem, second: &Problem) {
     let [first, second] = [first, second].map(|problem| problem.solve(&Settings::default()).unwrap());

@@ -6,9 +6,11 @@ use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, S
 /// Variables with their weights.
 pub type Terms = Vec<(usize, f64)>;
 
+/// A linear or conic program over the fractions mined.
 pub struct Direct {
     shape: [usize; 3],
     variables: usize,
+    /// What is maximised.
     pub objective: Terms,
     /// Each is a constant plus terms.
     rows: Vec<(f64, Terms)>,
@@ -39,6 +41,7 @@ impl Direct {
         (0..blocks * destinations * periods).map(term).filter(|&(_, weight)| weight != 0.0).collect()
     }
 
+    /// Keeps the sum of `terms` from `min` to `max`, either of which may be infinite.
     pub fn between(&mut self, terms: Terms, min: f64, max: f64) {
         for (sign, limit) in [(1.0, min), (-1.0, max)].into_iter().filter(|(_, limit)| limit.is_finite()) {
             self.rows

@@ -1,10 +1,9 @@
 //! What a run claims of a scenario with designed phases, against every schedule of a tiny section.
 
 use orebound::{Block, Column, Destination, Extraction, Period, Problem, Schedule, Settings, Status};
+use orebound_testing::stops::stopping_at;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-
-use crate::stops::stopping_at;
 
 /// Two benches of three blocks.
 const CELLS: [[f64; 2]; 6] = [[0.0, 1.0], [1.0, 1.0], [2.0, 1.0], [0.0, 0.0], [1.0, 0.0], [2.0, 0.0]];

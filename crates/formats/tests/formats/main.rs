@@ -1,0 +1,6 @@
+//! The readers and writers.
+
+mod audit;
+mod fuzzed;
+mod outputs;
+mod real_mines;

@@ -1,0 +1,4 @@
+//! Phases and what a run claims of them, through the public library.
+
+mod claims;
+mod phases;

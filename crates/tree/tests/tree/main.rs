@@ -1,0 +1,11 @@
+//! The solver, through the public library, against formulations written apart from it.
+
+mod bounds;
+mod branching;
+mod edge_cases;
+mod faults;
+mod outliers;
+mod plans;
+mod real_mines;
+mod shadow_prices;
+mod stops;
