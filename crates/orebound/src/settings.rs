@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use orebound_model::Schedule;
-use orebound_tree::{Clock, Halt, Options, Progress, TimeSource};
+use orebound_tree::{Clock, Halt, Options, Progress, TimeSource, Tuning};
 
 use crate::error::Error;
 use crate::threads::in_own_pool;
@@ -57,6 +57,7 @@ pub struct Settings {
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) checkpoint_interval: Duration,
     pub(crate) time_source: Option<TimeSource>,
+    pub(crate) tuning: Tuning,
 }
 
 impl Default for Settings {
@@ -78,8 +79,20 @@ impl Default for Settings {
             checkpoint: None,
             checkpoint_interval: CHECKPOINT_INTERVAL,
             time_source: None,
+            tuning: default_tuning(),
         }
     }
+}
+
+/// The usual tuning. In a build for tests, `OREBOUND_TEST_EFFORT` may give a share of its effort.
+fn default_tuning() -> Tuning {
+    if cfg!(feature = "test-clock")
+        && let Ok(text) = std::env::var("OREBOUND_TEST_EFFORT")
+        && let Ok(share) = text.parse()
+    {
+        return Tuning::DEFAULT.scaled(share);
+    }
+    Tuning::DEFAULT
 }
 
 impl fmt::Debug for Settings {
@@ -196,6 +209,14 @@ impl Settings {
         Self { time_source: Some(Arc::new(source)), ..self }
     }
 
+    /// Gives the search and a design this `share` of their default effort, for a test that asserts no quality.
+    #[cfg(feature = "test-clock")]
+    #[doc(hidden)]
+    #[must_use]
+    pub fn effort(self, share: f64) -> Self {
+        Self { tuning: Tuning::DEFAULT.scaled(share), ..self }
+    }
+
     /// What the solver is told.
     pub(crate) fn options(&self) -> Options<'_> {
         Options {
@@ -207,6 +228,7 @@ impl Settings {
             start: self.start.as_deref(),
             keep: self.keep,
             observer: &*self.observer,
+            tuning: &self.tuning,
             ..Options::default()
         }
     }

@@ -259,9 +259,10 @@ impl<'a> Run<'a> {
     /// Designs phases in this `share` of the time, unless the run is stopped.
     fn design(&mut self, share: f64) -> Result<Option<Designed>, Error> {
         let (model, seed, clock) = (self.model(), self.options.seed, self.clock);
+        let effort_share = effort_share(self.options.tuning);
         warnings::of_unseen_limits(model);
         let guide = self.guide()?;
-        design(&as_guided(model, guide), guide, seed, &clock.part(share).halt)
+        design(&as_guided(model, guide), guide, seed, effort_share, &clock.part(share).halt)
     }
 
     fn guide(&mut self) -> Result<&Relaxation, Error> {
@@ -319,7 +320,8 @@ impl<'a> Run<'a> {
             }
             Task::Solve => {
                 let keeper = |schedule: &Schedule| (options.keeper)(&self.with_phases_of(&*posed, schedule.clone()));
-                let tuning = if phases_of(posed.nominal()).is_some() { &Tuning::FOR_PHASES } else { options.tuning };
+                let for_phases = Tuning::FOR_PHASES.scaled(effort_share(options.tuning));
+                let tuning = if phases_of(posed.nominal()).is_some() { &for_phases } else { options.tuning };
                 posed.solve(Options { keeper: &keeper, tuning, ..options }, clock)?
             }
         };
@@ -377,6 +379,11 @@ impl<'a> Run<'a> {
         found.elapsed = self.clock.elapsed();
         Ok(Planned { posed, found, findings, free_bound, is_barren })
     }
+}
+
+/// The share of the default effort that `tuning` allows.
+fn effort_share(tuning: &Tuning) -> f64 {
+    tuning.knee_effort / Tuning::DEFAULT.knee_effort
 }
 
 /// Whether the best of all fractional plans leaves every block in the ground.

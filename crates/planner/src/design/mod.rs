@@ -35,7 +35,13 @@ pub(crate) struct Designed {
 /// Designs the phases of `model`, given the relaxation without phases as a `guide`.
 ///
 /// There is no design if the run is cancelled, or if its time ends before any phase is found.
-pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) -> Result<Option<Designed>, Error> {
+pub(crate) fn design(
+    model: &Model,
+    guide: &Relaxation,
+    seed: u64,
+    effort_share: f64,
+    halt: &Halt,
+) -> Result<Option<Designed>, Error> {
     let (mine, keys) = mine_and_keys(model)?;
     let count = keys.count.unwrap_or(1);
     let times = start::expected_periods(model, guide, halt);
@@ -46,7 +52,7 @@ pub(crate) fn design(model: &Model, guide: &Relaxation, seed: u64, halt: &Halt) 
     let mut pits = count;
     if let Some(site) = site(keys, &times, &valuation)? {
         let terms = Terms::new(&valuation, keys, guide, 1);
-        let best = rounds::best_design(&site, &terms, &times, count, seed, halt);
+        let best = rounds::best_design(&site, &terms, &times, count, seed, effort_share, halt);
         pits = best.pits.count();
         phases = on_real_slopes(mine, &site, best.pits);
         depths = best.depths;

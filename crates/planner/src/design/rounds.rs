@@ -67,11 +67,14 @@ pub(super) fn best_design<'a>(
     times: &'a [Option<f32>],
     count: usize,
     seed: u64,
+    effort_share: f64,
     halt: &Halt,
 ) -> Design<'a> {
     let knees = site.size as f64 / KNEE_BLOCKS;
-    let effort = (KNEE_EFFORT * knees.powf(GROWTH[0]).min(knees.powf(GROWTH[1]))).max(LEAST_EFFORT);
-    let is_lenient = effort >= LENIENT_FROM * (site.size * site.width[0] * site.width[1]) as f64;
+    let default_effort = (KNEE_EFFORT * knees.powf(GROWTH[0]).min(knees.powf(GROWTH[1]))).max(LEAST_EFFORT);
+    let effort = effort_share * default_effort;
+    // A run with less effort still takes the method of a full one.
+    let is_lenient = default_effort >= LENIENT_FROM * (site.size * site.width[0] * site.width[1]) as f64;
     let narrow = if is_lenient { Narrow::Counted } else { Narrow::Dropped };
     let starter = Starter::new(site, times);
     let mut seeds = Random::seed_from_u64(seed);

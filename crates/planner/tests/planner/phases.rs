@@ -178,9 +178,14 @@ fn narrow_blocks(cells: &[[i64; 3]], phases: &[u16], [along_x, along_y]: [i64; 2
     at.iter().filter(|&(&cell, &phase)| phase > 0 && !is_served(cell, phase)).count()
 }
 
+/// A design keeps the rules at any effort.
+fn brief() -> Settings {
+    Settings::default().effort(0.25)
+}
+
 #[track_caller]
 fn assert_minable(problem: &Problem, cells: &[[i64; 3]], width: [i64; 2]) -> Vec<u16> {
-    let phases = problem.phases(&Settings::default()).unwrap().phases;
+    let phases = problem.phases(&brief()).unwrap().phases;
     assert!(phases.iter().filter(|&&phase| phase > 0).count() > 30);
     assert_eq!(narrow_blocks(cells, &phases, width), 0);
     assert_eq!(problem.verify(&Schedule::default().with_phases(phases.clone())).violations, []);
@@ -211,7 +216,7 @@ fn designs_follow_zones_and_blocks_that_are_not_cubes() {
 fn a_design_does_not_depend_on_the_threads_and_a_flaw_in_it_is_a_violation() {
     let (problem, cells) = generated(Shape::Porphyry, |text| text + THREE_WIDE);
     let mut phases = assert_minable(&problem, &cells, [3, 3]);
-    assert_eq!(problem.phases(&Settings::default().threads(1)).unwrap().phases, phases);
+    assert_eq!(problem.phases(&brief().threads(1)).unwrap().phases, phases);
 
     let broken = |phases: &[u16]| match &problem.verify(&Schedule::default().with_phases(phases.to_vec())).violations[..]
     {

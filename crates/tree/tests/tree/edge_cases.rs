@@ -109,7 +109,8 @@ fn the_observer_sees_the_bound_fall_and_the_schedule_rise() {
 fn threads_do_not_change_the_result() {
     for seed in [3, 6, 16] {
         let problem = Model::new(seed, 60).problem(1.0, 1.0);
-        let [one, five] = [1, 5].map(|threads| problem.solve(&Settings::default().threads(threads)).unwrap());
+        let [one, five] =
+            [1, 5].map(|threads| problem.solve(&Settings::default().effort(0.25).threads(threads)).unwrap());
         assert_eq!((one.best, one.relaxation.bound), (five.best, five.relaxation.bound));
     }
 }
