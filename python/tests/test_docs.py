@@ -1,9 +1,11 @@
 """Runs the manual's examples, page by page, in a folder that holds a copy of `instances`.
 
 A block marked `sh` or `python` is run, and one marked `toml NAME` is saved under that name. Indented commands install
-or download, or stand for the reader's own files, and are not run.
+or download, or stand for the reader's own files, and are not run. A page that states what its example gives has
+a function in `CHECKS`, which reads the figures from the page and compares them with the results.
 """
 
+import json
 import os
 import re
 import shutil
@@ -11,6 +13,7 @@ import subprocess
 import sys
 
 import nbformat
+import pandas as pd
 import pytest
 from conftest import ROOT
 from nbclient import NotebookClient
@@ -23,8 +26,73 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text_of(page))], ids=lambda page: page.name)
-def test_examples_run(page, binary, tmp_path):
+EXAMPLES = [page for page in PAGES if BLOCK.search(text_of(page))]
+
+
+def stated(page, sentence):
+    """The figures that `page` has in the places of each `#` in `sentence`."""
+    pattern = r"(\d+(?:,\d{3})*)".join(map(re.escape, sentence.split("#")))
+    found = re.search(pattern, " ".join(text_of(page).split()))
+    assert found, f"{page.name} does not say: {sentence}"
+    return pytest.approx([float(figure.replace(",", "")) for figure in found.groups()])
+
+
+def summary(folder):
+    return json.loads(text_of(folder / "summary.json"))
+
+
+def check_stockpiles(page, folder, command):
+    later = pd.read_csv(folder / "out/periods.csv").iloc[1]
+    assert [later["revenue"], later["costs"]] == stated(page, "earns (# - #) / 2")
+    assert [summary(folder / "out")["npv"]] == stated(page, "So the NPV is #")
+    (folder / "bare.toml").write_text(text_of(folder / "mine.toml").split("[stockpiles")[0], encoding="utf-8")
+    assert [command("solve", "bare.toml")["npv"]] == stated(page, "the rich block, and the NPV is #")
+
+
+def check_expansions(page, folder, command):
+    bought = pd.read_csv(folder / "out/expansions.csv")
+    assert list(bought["period"]) == [0]
+    assert set(pd.read_csv(folder / "out/schedule.csv")["period"]) == {0}
+    scenario = text_of(folder / "mine.toml").split("[expansions")[0]
+    (folder / "bare.toml").write_text(scenario, encoding="utf-8")
+    npv = summary(folder / "out")["npv"]
+    capital = bought["cost"].sum()
+    assert [npv + capital - command("solve", "bare.toml")["npv"]] == stated(page, "the upper ore, which earns #")
+    fixed_cost = float(re.search(r"fixed_cost = (\d+)", scenario)[1])
+    assert [npv + capital + fixed_cost, capital, fixed_cost, npv] == stated(page, "NPV is # - # - # = #")
+
+
+def check_own_limits(page, folder, command):
+    result = summary(folder / "out")
+    assert [result["npv"], result["objective"]] == stated(page, "the `npv` is # and the `objective` #")
+    assert [pd.read_csv(folder / "out/periods.csv")["smelter"].sum()] == stated(page, "The rich block yields # t")
+
+
+def check_tutorial(page, folder, command):
+    start = re.search(r"^start = (\S+)", text_of(folder / "mine.toml"), re.M)[1]
+    assert [float(start)] == stated(page, "The history ends at #")
+    nominal, robust = pd.read_csv(folder / "out/both/comparison.csv").to_dict("records")
+    assert robust["npv"] < nominal["npv"] and robust["objective"] > nominal["objective"]
+    assert robust["ore tonnes"] < nominal["ore tonnes"]
+
+
+CHECKS = {
+    "expansions.md": check_expansions,
+    "own-limits.md": check_own_limits,
+    "stockpiles.md": check_stockpiles,
+    "tutorial.md": check_tutorial,
+}
+
+
+def test_pages_that_state_an_amount_after_an_example_are_checked():
+    amount_after_example = re.compile(r"^```(?:sh|python)\n[^`]*```\n\n(?:.+\n)*?.*\d,\d{3}\b", re.M)
+    assert {page.name for page in EXAMPLES if amount_after_example.search(text_of(page))} == set(CHECKS)
+
+
+@pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
+def test_examples_give_what_their_page_states(page, binary, command, tmp_path, monkeypatch):
+    if page.name not in CHECKS:
+        monkeypatch.setenv("OREBOUND_TEST_EFFORT", "0.2")
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     options = {"cwd": tmp_path, "env": os.environ | {"PATH": f"{binary.parent}{os.pathsep}{os.environ['PATH']}"}}
     script = ""
@@ -37,6 +105,8 @@ def test_examples_run(page, binary, tmp_path):
             (tmp_path / kind.split()[1]).write_text(text, encoding="utf-8")
     (tmp_path / "example.py").write_text(script, encoding="utf-8")
     subprocess.run([sys.executable, "example.py"], check=True, **options)
+    if page.name in CHECKS:
+        CHECKS[page.name](page, tmp_path, command)
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "bench" / "README.md"], ids=lambda page: page.name)
