@@ -1,0 +1,7 @@
+//! The readers and writers.
+
+mod accounts;
+mod audit;
+mod fuzzed;
+mod outputs;
+mod real_mines;
