@@ -9,6 +9,7 @@ mod expansions;
 mod limits;
 pub mod phases;
 mod plan;
+mod rate_change;
 mod stockpiles;
 
 use std::sync::Arc;
@@ -32,6 +33,7 @@ pub use stockpiles::{RECLAIM_COLUMNS, take_opening_amounts};
 const COMPONENTS: &[&dyn Component] = &[
     &capacity::Capacity,
     &blending::Blending,
+    &rate_change::RateChange,
     &limits::OwnLimits,
     &stockpiles::Stockpiles,
     &expansions::Expansions,

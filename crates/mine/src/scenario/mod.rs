@@ -85,6 +85,8 @@ pub struct Mining {
     pub reference_elevation: Option<f64>,
     pub min_tonnes: Option<ByPeriod>,
     pub max_tonnes: Option<ByPeriod>,
+    pub max_rise: Option<ByPeriod>,
+    pub max_fall: Option<ByPeriod>,
 }
 
 /// A destination.
@@ -99,6 +101,8 @@ pub struct Plant {
     pub code: Option<Code>,
     pub min_tonnes: Option<ByPeriod>,
     pub max_tonnes: Option<ByPeriod>,
+    pub max_rise: Option<ByPeriod>,
+    pub max_fall: Option<ByPeriod>,
     #[serde(default)]
     pub min_grade: IndexMap<String, ByPeriod>,
     #[serde(default)]

@@ -104,8 +104,8 @@ impl Scenario {
     fn why_idle_penalty(&self, place: &str, key: &[&str]) -> Option<String> {
         let plant = self.destinations.get(place)?;
         let target = match *key {
-            ["shortfall"] if plant.min_tonnes.is_none() => "min_tonnes".into(),
-            ["surplus"] if plant.max_tonnes.is_none() => "max_tonnes".into(),
+            ["shortfall"] if plant.min_tonnes.is_none() && plant.max_fall.is_none() => "min_tonnes".into(),
+            ["surplus"] if plant.max_tonnes.is_none() && plant.max_rise.is_none() => "max_tonnes".into(),
             ["grade", metal] if !plant.limits_grade(metal) => format!("min_grade.{metal} or max_grade.{metal}"),
             _ => return None,
         };

@@ -21,6 +21,7 @@ mod phases;
 mod planner;
 mod plans;
 mod prices;
+mod rate_changes;
 mod results;
 mod runs;
 mod scenarios;
