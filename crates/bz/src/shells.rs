@@ -3,7 +3,8 @@
 //! From nothing, half of the rounds would go to finding the scale of the duals. Nested pits give the master that scale
 //! at once. They only guide the search, so nothing here needs to be exact.
 
-use orebound_closure::{Node, Ranges, Stop, Stopped, Workspaces};
+use orebound_closure::tasks;
+use orebound_closure::{ClosureSolver, Node, Parting, Ranges, Stop, Stopped};
 use orebound_model::Goal;
 use rustc_hash::FxHashMap;
 
@@ -30,7 +31,7 @@ pub(crate) fn first_partition(
     mine: &Submine,
     goal: &Goal,
     within: &Ranges,
-    workspaces: &Workspaces,
+    solver: &ClosureSolver,
     stop: Stop,
 ) -> Result<Partition, Stopped> {
     let (mut prices, mut usage) = (mine.table(), mine.table());
@@ -49,7 +50,7 @@ pub(crate) fn first_partition(
             options[usize::from(d)] = Use { value: mine.value(block, d, start, &prices), load };
         }
     }
-    let mut splitter = Splitter { mine, options, finest: 0.0, workspaces, stop };
+    let mut splitter = Splitter { mine, options, finest: 0.0, solver, stop };
     let is_free = |&block: &Node| within.first[block as usize] < within.last[block as usize];
     let blocks: Vec<Node> = (0..mine.blocks() as Node).filter(is_free).collect();
     splitter.finest =
@@ -116,7 +117,7 @@ struct Splitter<'a> {
     options: Vec<Use>,
     /// Shells with less load than this stay whole.
     finest: f64,
-    workspaces: &'a Workspaces,
+    solver: &'a ClosureSolver,
     stop: Stop<'a>,
 }
 
@@ -150,13 +151,12 @@ impl Splitter<'_> {
             even = if total.load > 0.0 { total.value / total.load } else { even };
         }
         let weight = |block: Node| self.best(block, even).1.charged(even);
-        let arcs = self.mine.graph.predecessors();
-        let [inner, outer] = self.workspaces.with(|solver| solver.divide(&arcs, &ring, weight, self.stop))?;
+        let Parting { taken: inner, left: outer } = self.solver.divide(&self.mine.graph, &ring, weight, self.stop)?;
         if inner.is_empty() || outer.is_empty() {
             return Ok(vec![Shell { blocks: ring, charge: even }]);
         }
         let (inner, outer) =
-            rayon::join(|| self.split(inner, even, depth + 1), || self.split(outer, charge, depth + 1));
+            tasks::join(|| self.split(inner, even, depth + 1), || self.split(outer, charge, depth + 1));
         Ok([inner?, outer?].concat())
     }
 }

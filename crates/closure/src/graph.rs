@@ -1,12 +1,10 @@
 //! Acyclic precedence graphs.
 
-use std::sync::OnceLock;
-
 use crate::arcs::Arcs;
 use crate::error::GraphError;
 use crate::grid::{Grid, GridArcs, Lattice};
-use crate::lists::{self, Lists};
-use crate::{NONE, Node};
+use crate::lists::{self, ListPair, Lists};
+use crate::{NONE, Node, pattern};
 
 /// An acyclic graph in which each node requires its predecessors.
 #[derive(Debug, Clone)]
@@ -17,8 +15,17 @@ pub struct Precedence {
 
 #[derive(Debug, Clone)]
 enum Storage {
-    Lists { predecessors: Lists, successors: OnceLock<Lists> },
+    Lists(ListPair),
     Grid(Grid),
+    /// The same arcs twice: closures are quicker on the grid, and walks along the lists.
+    Both(ListPair, Grid),
+}
+
+/// The storage on which closures are solved.
+#[derive(Clone, Copy)]
+pub(crate) enum Solved<'a> {
+    OnLists(&'a ListPair),
+    OnGrid(&'a Grid),
 }
 
 /// The arcs of either storage.
@@ -48,10 +55,8 @@ impl<const UPWARD: bool> Arcs for Links<'_, UPWARD> {
 impl Precedence {
     /// Builds the graph from one list of predecessors per node.
     pub fn from_lists<L: AsRef<[Node]>>(lists: impl IntoIterator<Item = L>) -> Result<Self, GraphError> {
-        let predecessors = Lists::new(lists)?;
-        let successors = OnceLock::new();
-        let order = lists::topological_order(&predecessors, &successors)?;
-        Ok(Self { storage: Storage::Lists { predecessors, successors }, order })
+        let lists = ListPair::new(Lists::new(lists)?);
+        Ok(Self { order: lists::topological_order(&lists)?, storage: Storage::Lists(lists) })
     }
 
     /// Builds a graph that takes memory for its cells and none for its arcs. O(cells × offsets) time.
@@ -59,6 +64,25 @@ impl Precedence {
     pub fn from_lattice(lattice: Lattice) -> Result<Self, GraphError> {
         let grid = Grid::new(lattice)?;
         Ok(Self { order: grid.order(), storage: Storage::Grid(grid) })
+    }
+
+    /// The same graph, whose closures are quicker if its arcs are exactly those of one pattern among these `cells`.
+    /// Nothing else about it changes. O(arcs + cells).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn placed_in(self, cells: &[[u32; 3]]) -> Self {
+        let Storage::Lists(lists) = self.storage else { return self };
+        let storage = match pattern::grid_of(lists.predecessors(), cells) {
+            Some(grid) => Storage::Both(lists, grid),
+            None => Storage::Lists(lists),
+        };
+        Self { storage, order: self.order }
+    }
+
+    /// Whether its closures are solved on a lattice.
+    #[doc(hidden)]
+    pub fn is_on_lattice(&self) -> bool {
+        matches!(self.solved(), Solved::OnGrid(_))
     }
 
     /// The number of nodes. O(1).
@@ -77,7 +101,7 @@ impl Precedence {
     #[inline]
     pub fn predecessors(&self) -> impl Arcs + Copy + '_ {
         match &self.storage {
-            Storage::Lists { predecessors, .. } => Links::<true>::Lists(predecessors),
+            Storage::Lists(lists) | Storage::Both(lists, _) => Links::<true>::Lists(lists.predecessors()),
             Storage::Grid(grid) => Links::Grid(GridArcs(grid)),
         }
     }
@@ -87,10 +111,15 @@ impl Precedence {
     #[inline]
     pub fn successors(&self) -> impl Arcs + Copy + '_ {
         match &self.storage {
-            Storage::Lists { predecessors, successors } => {
-                Links::<false>::Lists(successors.get_or_init(|| predecessors.transposed()))
-            }
+            Storage::Lists(lists) | Storage::Both(lists, _) => Links::<false>::Lists(lists.successors()),
             Storage::Grid(grid) => Links::Grid(GridArcs(grid)),
+        }
+    }
+
+    pub(crate) fn solved(&self) -> Solved<'_> {
+        match &self.storage {
+            Storage::Lists(lists) => Solved::OnLists(lists),
+            Storage::Grid(grid) | Storage::Both(_, grid) => Solved::OnGrid(grid),
         }
     }
 
@@ -107,18 +136,30 @@ impl Precedence {
     /// The graph induced by distinct `nodes`, in which `nodes[i]` becomes node `i`.
     #[doc(hidden)]
     pub fn restrict(&self, nodes: &[Node]) -> Self {
-        /// Up to this many arcs, part of a grid is stored as lists, which skip its empty cells.
+        /// Up to this many arcs, part of a grid is also stored as lists, which skip its empty cells.
         const LISTED: usize = 8_000_000;
+        /// With fewer nodes than this, setting up a grid takes longer than their closures do.
+        const FEWEST_ON_GRID: usize = 2000;
         let mut renamed = vec![NONE; self.nodes()];
         for (new, &old) in (0..).zip(nodes) {
             renamed[old as usize] = new;
         }
         let order = self.order.iter().map(|&old| renamed[old as usize]).filter(|&new| new != NONE).collect();
+        let listed = || ListPair::new(Lists::induced(&self.predecessors(), nodes, &renamed));
         let storage = match &self.storage {
-            Storage::Grid(grid) if nodes.len() * grid.degree() > LISTED => Storage::Grid(grid.restrict(nodes)),
-            _ => {
-                let predecessors = Lists::induced(&self.predecessors(), nodes, &renamed);
-                Storage::Lists { predecessors, successors: OnceLock::new() }
+            Storage::Lists(_) => Storage::Lists(listed()),
+            Storage::Grid(grid) if nodes.len() * grid.degree() > LISTED => {
+                grid.restrict(nodes).map_or_else(|_| Storage::Lists(listed()), Storage::Grid)
+            }
+            Storage::Grid(grid) | Storage::Both(_, grid) => {
+                let lists = listed();
+                // A thin or small part has so few arcs left that the lists are as quick.
+                let is_dense =
+                    nodes.len() >= FEWEST_ON_GRID && lists.predecessors().arcs() >= nodes.len() * grid.runs();
+                match is_dense.then(|| grid.restrict(nodes)) {
+                    Some(Ok(grid)) => Storage::Both(lists, grid),
+                    Some(Err(_)) | None => Storage::Lists(lists),
+                }
             }
         };
         Self { storage, order }

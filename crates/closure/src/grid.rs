@@ -1,7 +1,10 @@
 //! Arcs that follow a pattern on a regular grid, and so are never stored.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::network::{Direction, Labels, Network, Search, narrow};
+use crate::stencil::{LANES, Stencil};
 use crate::{Arcs, GraphError, NONE, Node};
 
 /// A step from a cell to one that it requires: along x, along y, and up by at least one level.
@@ -35,6 +38,9 @@ pub(crate) struct Grid {
     node_at: Vec<Node>,
     zones: Vec<u8>,
     steps: Vec<Step>,
+    /// The steps of all zones, to predecessors and to successors.
+    upward: Stencil,
+    downward: Stencil,
     patterns: Vec<Vec<Offset>>,
     /// The cells in a row, and in a level.
     strides: [u32; 2],
@@ -72,7 +78,7 @@ impl Grid {
         }
         steps.sort_by_key(|step| step.shift);
         let cell_of: Vec<u32> = lattice.cells.iter().map(|cell| number(cell.map(u64::from))).collect();
-        let mut node_at = vec![NONE; total as usize];
+        let mut node_at = vec![NONE; total as usize + LANES];
         for (node, &cell) in (0..).zip(&cell_of) {
             match std::mem::replace(&mut node_at[cell as usize], node) {
                 NONE => {}
@@ -83,6 +89,8 @@ impl Grid {
             cell_of,
             node_at,
             zones: lattice.zones.to_vec(),
+            upward: Stencil::new(steps.iter().map(|step| step.shift)),
+            downward: Stencil::new(steps.iter().map(|step| -step.shift)),
             steps,
             patterns: lattice.patterns.to_vec(),
             strides: [row as u32, level as u32],
@@ -138,36 +146,59 @@ impl Grid {
         self.steps.len()
     }
 
-    /// The same grid with `nodes` alone, renumbered in their order.
-    pub fn restrict(&self, nodes: &[Node]) -> Self {
-        let cell_of: Vec<u32> = nodes.iter().map(|&node| self.cell_of[node as usize]).collect();
-        let mut node_at = vec![NONE; self.node_at.len()];
-        for (node, &cell) in (0..).zip(&cell_of) {
-            node_at[cell as usize] = node;
+    /// The compares that a search from one node takes.
+    pub fn runs(&self) -> usize {
+        self.upward.runs()
+    }
+
+    /// The box around `nodes`, with those alone, renumbered in their order.
+    pub fn restrict(&self, nodes: &[Node]) -> Result<Self, GraphError> {
+        let mut cells: Vec<[u32; 3]> = nodes.par_iter().map(|&node| self.coordinates(node)).collect();
+        let corner = [0, 1, 2].map(|axis| cells.iter().map(|cell| cell[axis]).min().unwrap_or(0));
+        for cell in &mut cells {
+            *cell = [0, 1, 2].map(|axis| cell[axis] - corner[axis]);
         }
-        let zones = nodes.iter().filter_map(|&node| self.zones.get(node as usize).copied()).collect();
-        Self {
-            cell_of,
-            node_at,
-            zones,
-            steps: self.steps.clone(),
-            patterns: self.patterns.clone(),
-            strides: self.strides,
+        let zones: Vec<u8> = nodes.iter().filter_map(|&node| self.zones.get(node as usize).copied()).collect();
+        Self::new(Lattice { cells: &cells, patterns: &self.patterns, zones: &zones, through_gaps: false })
+    }
+
+    /// Where a node lies, with the margin under the lowest level counted.
+    fn coordinates(&self, node: Node) -> [u32; 3] {
+        let ([row, level], cell) = (self.strides, self.cell_of[node as usize]);
+        [cell % row, cell % level / row, cell / level]
+    }
+
+    /// For each cell, whether it is other than 0: it holds one of the `candidates` that `is_wanted`, or may be required by
+    /// such a node through other candidates. With zones it may mark more.
+    pub fn cones(&self, candidates: &[Node], is_wanted: impl Fn(Node) -> bool) -> impl Fn(Node) -> bool {
+        const CANDIDATE: u8 = 1;
+        const WANTED: u8 = 2;
+        let mut kinds = vec![0_u8; self.node_at.len()];
+        for &node in candidates {
+            kinds[self.cell_of[node as usize] as usize] = if is_wanted(node) { WANTED } else { CANDIDATE };
         }
+        // Every arc leads to a later cell, so one pass does.
+        let mut marks = vec![0_i8; kinds.len()];
+        for (cell, &kind) in kinds.iter().enumerate() {
+            if kind == WANTED || kind == CANDIDATE && marks[cell] != 0 {
+                marks[cell] = 1;
+                self.upward.mark(&mut marks, cell);
+            }
+        }
+        move |node| marks[self.cell_of[node as usize] as usize] != 0
     }
 
     /// The grid of the cubes that hold `nodes`, and each node's cube. A cube has the zone of its first node.
     pub fn coarsened(&self, nodes: &[Node], factor: u32) -> Result<(Self, Vec<Node>), GraphError> {
-        let [row, level] = self.strides;
-        let top = nodes.iter().map(|&node| self.cell_of[node as usize] / level).max().unwrap_or(0);
+        let top = nodes.iter().map(|&node| self.coordinates(node)[2]).max().unwrap_or(0);
         // Levels are grouped from the top down, so that the first bench of cubes is whole.
         let lift = factor - 1 - top % factor;
         let mut known = FxHashMap::default();
         let (mut cells, mut zones) = (Vec::new(), Vec::new());
         let mut cubes = Vec::with_capacity(nodes.len());
         for &node in nodes {
-            let cell = self.cell_of[node as usize];
-            let cube = [cell % row, cell % level / row, cell / level + lift].map(|place| place / factor);
+            let [x, y, z] = self.coordinates(node);
+            let cube = [x, y, z + lift].map(|place| place / factor);
             cubes.push(*known.entry(cube).or_insert_with(|| {
                 cells.push(cube);
                 zones.extend(self.zones.get(node as usize));
@@ -199,6 +230,81 @@ impl<const UPWARD: bool> Arcs for GridArcs<'_, UPWARD> {
             let head = grid.node_at[cell.wrapping_add_signed(if UPWARD { step.shift } else { -step.shift }) as usize];
             (head != NONE && grid.has(if UPWARD { node } else { head }, step) && accept(head))
                 .then_some((position, head))
+        })
+    }
+}
+
+impl Network for Grid {
+    const IS_LATTICE: bool = true;
+
+    fn nodes(&self) -> usize {
+        self.cell_of.len()
+    }
+
+    fn cells(&self) -> usize {
+        self.node_at.len()
+    }
+
+    #[inline]
+    fn start(&self, node: Node) -> u32 {
+        self.cell_of[node as usize]
+    }
+
+    fn search(&self, direction: Direction) -> impl Search {
+        GridSearch::new(self, direction)
+    }
+}
+
+/// Searches a grid's arcs by the labels of its cells.
+pub(crate) struct GridSearch<'a> {
+    grid: &'a Grid,
+    stencil: &'a Stencil,
+}
+
+impl<'a> GridSearch<'a> {
+    pub fn new(grid: &'a Grid, direction: Direction) -> Self {
+        let stencil = match direction {
+            Direction::Forward => &grid.upward,
+            Direction::Backward => &grid.downward,
+        };
+        Self { grid, stencil }
+    }
+
+    /// Offers each neighbour of a `cell` that holds the `wanted` byte to `accept`, until that returns something.
+    #[inline(always)]
+    pub fn find<T>(&self, cell: usize, bytes: &[i8], wanted: i8, accept: impl Fn(Node) -> Option<T>) -> Option<T> {
+        let grid = self.grid;
+        self.stencil.find(bytes, cell, wanted, |other| {
+            if grid.zones.is_empty() || self.is_in_zone(cell, other) { accept(grid.node_at[other]) } else { None }
+        })
+    }
+
+    /// The node in a `cell`.
+    #[inline]
+    pub fn node_at(&self, cell: usize) -> Node {
+        self.grid.node_at[cell]
+    }
+
+    /// Whether the lower of two cells has the step between them in the pattern of its own zone.
+    fn is_in_zone(&self, cell: usize, other: usize) -> bool {
+        let (grid, shift) = (self.grid, cell.abs_diff(other) as i32);
+        let lower = grid.node_at[cell.min(other)];
+        grid.steps.binary_search_by_key(&shift, |step| step.shift).is_ok_and(|at| grid.has(lower, &grid.steps[at]))
+    }
+}
+
+impl Search for GridSearch<'_> {
+    #[inline(always)]
+    fn neighbour(
+        &self,
+        _: Node,
+        cell: u32,
+        labels: &Labels,
+        wanted: u32,
+        label: impl Fn(Node) -> u32,
+    ) -> Option<(u32, Node)> {
+        self.find(cell as usize, &labels.by_cell, narrow(wanted), |head| {
+            (label(head) == wanted).then_some((cell, head))
         })
     }
 }

@@ -15,16 +15,26 @@
 //! Complexities are given for n nodes and m arcs. One closure takes O(n) memory besides the graph, and O(n² m) time at
 //! worst, as no dynamic trees are used. On the graphs of mines its time grows about as the power 4/3 of n.
 
+#[cfg(test)]
+mod agreement;
 mod arcs;
 mod error;
 mod expanded;
+mod forest;
 mod graph;
 mod grid;
 mod lists;
 mod nested;
+mod network;
+mod pattern;
 mod periods;
 mod pseudoflow;
 mod real;
+mod remainder;
+mod solver;
+mod stencil;
+#[doc(hidden)]
+pub mod tasks;
 
 pub use error::GraphError;
 pub use graph::Precedence;
@@ -36,8 +46,9 @@ pub use {
     grid::{Lattice, Offset},
     nested::nested_closures,
     periods::{PeriodSolver, Ranges},
-    pseudoflow::{Pseudoflow, Stop, Stopped, WEIGHT_BUDGET, Workspaces},
+    pseudoflow::{Stop, Stopped, WEIGHT_BUDGET},
     real::{Enclosure, enclose, max_closure_among},
+    solver::{ClosureSolver, Parting},
 };
 
 /// A node of a graph, counted from 0.

@@ -9,15 +9,37 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 use petgraph::Direction;
 use petgraph::visit::{GraphBase, GraphRef, IntoNeighbors, IntoNeighborsDirected, IntoNodeIdentifiers, Visitable};
-use rayon::prelude::*;
 
-use crate::{Arcs, GraphError, NONE, Node};
+use crate::{Arcs, GraphError, NONE, Node, tasks};
 
 /// One list of nodes per node, end to end.
 #[derive(Debug, Clone)]
 pub(crate) struct Lists {
     starts: Vec<u32>,
     heads: Vec<Node>,
+}
+
+/// The lists of a graph's predecessors, and those of its successors once they are asked for.
+#[derive(Debug, Clone)]
+pub(crate) struct ListPair {
+    predecessors: Lists,
+    successors: OnceLock<Lists>,
+}
+
+impl ListPair {
+    pub fn new(predecessors: Lists) -> Self {
+        Self { predecessors, successors: OnceLock::new() }
+    }
+
+    #[inline]
+    pub fn predecessors(&self) -> &Lists {
+        &self.predecessors
+    }
+
+    #[inline]
+    pub fn successors(&self) -> &Lists {
+        self.successors.get_or_init(|| self.predecessors.transposed())
+    }
 }
 
 impl Lists {
@@ -65,7 +87,7 @@ impl Lists {
             }
             (ends, heads)
         };
-        let batches: Vec<(Vec<u32>, Vec<Node>)> = (0..count).into_par_iter().step_by(BATCH).map(gather).collect();
+        let batches: Vec<(Vec<u32>, Vec<Node>)> = tasks::map((0..count).step_by(BATCH), gather);
         let mut lists =
             Self { starts: vec![0], heads: Vec::with_capacity(batches.iter().map(|batch| batch.1.len()).sum()) };
         for (ends, heads) in batches {
@@ -95,12 +117,17 @@ impl Lists {
         Self { starts, heads }
     }
 
+    /// The number of arcs.
+    pub fn arcs(&self) -> usize {
+        self.heads.len()
+    }
+
     fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
     #[inline]
-    fn of(&self, node: Node) -> &[Node] {
+    pub fn of(&self, node: Node) -> &[Node] {
         &self.heads[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 }
@@ -122,13 +149,14 @@ impl Arcs for &Lists {
     }
 }
 
-/// Orders the nodes with predecessors first, or names a cycle. Fills `successors` if it needs them.
-pub(crate) fn topological_order(predecessors: &Lists, successors: &OnceLock<Lists>) -> Result<Vec<Node>, GraphError> {
+/// Orders the nodes with predecessors first, or names a cycle.
+pub(crate) fn topological_order(lists: &ListPair) -> Result<Vec<Node>, GraphError> {
+    let predecessors = lists.predecessors();
     let nodes = 0..predecessors.len() as Node;
     if nodes.clone().all(|node| predecessors.of(node).iter().max().is_none_or(|&last| last < node)) {
         return Ok(nodes.collect());
     }
-    let view = View { predecessors, successors: successors.get_or_init(|| predecessors.transposed()) };
+    let view = View { predecessors, successors: lists.successors() };
     petgraph::algo::toposort(view, None)
         .map_err(|cycle| GraphError::Cycle(cycle_through(predecessors, cycle.node_id())))
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::tasks;
 use crate::{Node, Precedence, Stop, Stopped, max_closure_among};
 
 /// For each of `levels` levels, the nodes that its closure adds to the previous one, in ascending order.
@@ -32,7 +33,7 @@ fn divide(
     let middle = levels.start.midpoint(levels.end);
     let inner = max_closure_among(graph, &ring, &weights(middle - 1), stop)?;
     ring.retain(|node| inner.binary_search(node).is_err());
-    let (inner, outer) = rayon::join(
+    let (inner, outer) = tasks::join(
         || divide(graph, inner, levels.start..middle, weights, stop),
         || divide(graph, ring, middle..levels.end, weights, stop),
     );

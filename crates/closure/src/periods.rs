@@ -12,18 +12,24 @@
 //! **Rings.** Those two arguments hold for any set of candidates with the rest held in or out, only less strongly. Take
 //! any closure of the nodes that a guess has taken by `m`: if it is the best under the least gains, it is taken by `m`.
 //! Likewise from outside. A good guess thus settles most nodes with one closure each, in place of one for each halving.
+//! What a ring does not confirm joins the next. In a window of one period around the guess it has no choice left by then,
+//! so there the rings are independent.
 //!
 //! **Sweeps.** Let `B[t]` be the best closure of layer `t` inside `B[t + 1]`. Adding `B` to any solution loses nothing:
 //! what it adds to layer `t` is, by the choice of `B[t]`, no burden once the rest of `B[t]` is there. Likewise nothing
 //! is lost by keeping a solution inside `F`, where `F[t]` is the best closure around `F[t - 1]`.
 //!
-//! Every closure here is the smallest of the best, so all these cuts keep the smallest best solution.
+//! **Ties.** The best solutions are closed under union and intersection, so one of them is the smallest. Each cut above
+//! keeps that one, provided that its closure is the smallest of the best. What such a closure leaves gains nothing, so a
+//! solution that takes any of it is no better than the smaller one that lets it wait. And each part of what it takes gains
+//! strictly, so no best solution does without it. The remainder's closure is the smallest too. So the result is the
+//! smallest best solution whichever cuts were made, and the guess cannot change it.
+//!
+//! **Directions, forests and threads.** The smallest best closure is unique, and a solve returns it in either direction and
+//! from any forest: `pseudoflow.rs` shows why. Threads share only the forest, and so can only change the time.
 
-use rayon::prelude::*;
-
-use crate::expanded::Expanded;
-use crate::pseudoflow::Branch;
-use crate::{Arcs, NONE, Node, Precedence, Stop, Stopped, Workspaces};
+use crate::remainder::Remainder;
+use crate::{Arcs, ClosureSolver, Node, Parting, Precedence, Stop, Stopped, tasks};
 
 /// The periods that each node may take. One past the final period means never.
 ///
@@ -45,6 +51,11 @@ impl Ranges {
     /// The number of nodes in the graph over periods that they leave open.
     pub fn size(&self) -> usize {
         self.first.iter().zip(&self.last).map(|(first, last)| usize::from(last - first)).sum()
+    }
+
+    /// The nodes that have a choice of periods.
+    pub(crate) fn undecided(&self) -> Vec<Node> {
+        (0..).zip(self.first.iter().zip(&self.last)).filter(|(_, (first, last))| first < last).map(|(v, _)| v).collect()
     }
 
     /// Requires `node`, and so all that it requires, by `period`, which its range must reach. O(nodes changed).
@@ -73,14 +84,9 @@ impl Ranges {
 /// Finds best periods again and again on one graph, each time starting from the flows of the time before.
 #[derive(Debug, Default)]
 pub struct PeriodSolver {
-    /// Also lent out for single closures.
-    pub workspaces: Workspaces,
-    /// By period.
-    forests: Vec<Vec<Branch>>,
-    /// Of the two passes that confirm a guess, by period.
-    ring_forests: [Vec<Vec<Branch>>; 2],
-    /// Of the graph over periods, with the periods of each branch's two ends.
-    remainder: Vec<(Branch, u16, u16)>,
+    /// Solves the layers. It is also lent out for single closures, whose flows then start the layers'.
+    pub layers: ClosureSolver,
+    remainder: Remainder,
 }
 
 impl PeriodSolver {
@@ -102,86 +108,30 @@ impl PeriodSolver {
         discounts: &[f64],
         stop: Stop,
     ) -> Result<Vec<u16>, Stopped> {
-        let layers = Layers { arcs: graph.predecessors(), gain: &gain, discounts, workspaces: &self.workspaces, stop };
-        self.forests.resize(discounts.len() - 1, Vec::new());
-        if let Some(guess) = guess
-            && layers.is_discounted()
-        {
-            let [early, late] = &mut self.ring_forests;
-            let (first, last) = rayon::join(
-                || layers.confirm_first(&ranges, guess, early),
-                || layers.confirm_last(&ranges, guess, late),
-            );
-            ranges = Ranges { first: first?, last: last? };
+        self.layers.prepare(graph);
+        let layers = Layers { graph, gain: &gain, discounts, solver: &self.layers, stop };
+        if layers.is_discounted() {
+            if let Some(guess) = guess {
+                let (first, last) =
+                    tasks::join(|| layers.confirm_first(&ranges, guess), || layers.confirm_last(&ranges, guess));
+                ranges = Ranges { first: first?, last: last? };
+            }
+            layers.bisect(&mut ranges)?;
         }
-        layers.bisect(&mut ranges, &mut self.forests)?;
-        let forests = &self.forests;
-        let (first, last) =
-            rayon::join(|| layers.sweep_forward(&ranges, forests), || layers.sweep_backward(&ranges, forests));
-        let (first, last) = (first?, last?);
-
-        self.solve_remainder(graph, first, &last, &gain, stop)
-    }
-
-    /// Settles what the layers have left open, by one closure of the graph over periods.
-    fn solve_remainder(
-        &mut self,
-        graph: &Precedence,
-        first: Vec<u16>,
-        last: &[u16],
-        gain: impl Fn(Node, u16) -> i64,
-        stop: Stop,
-    ) -> Result<Vec<u16>, Stopped> {
-        let rest = Expanded::new(&first, last);
-        if rest.pairs.is_empty() {
-            return Ok(first);
-        }
-        let arcs = rest.arcs(&graph.predecessors());
-        let open = Vec::from_iter(0..rest.pairs.len() as Node);
-        let forest = self.remainder.iter().map(|&(branch, own, parents)| Branch {
-            node: rest.node(branch.node, own),
-            parent: rest.node(branch.parent, parents),
-            ..branch
-        });
-        let forest: Vec<Branch> = forest.filter(|branch| branch.node != NONE && branch.parent != NONE).collect();
-        let weight = |node: Node| {
-            let (v, period) = rest.pairs[node as usize];
-            gain(v, period) - gain(v, period + 1)
-        };
-        let lasting = |branch: Branch| {
-            let (node, own) = rest.pairs[branch.node as usize];
-            let (parent, parents) = rest.pairs[branch.parent as usize];
-            (Branch { node, parent, ..branch }, own, parents)
-        };
-        let members = self.workspaces.with(|solver| {
-            let members = solver.solve_from(&&arcs, &open, weight, forest, stop);
-            self.remainder = solver.forest(&open).map(lasting).collect();
-            members
-        })?;
-        let mut periods = first;
-        for (&(v, _), is_member) in rest.pairs.iter().zip(members) {
-            periods[v as usize] += u16::from(!is_member);
-        }
-        Ok(periods)
+        let (first, last) = tasks::join(|| layers.sweep_forward(&ranges), || layers.sweep_backward(&ranges));
+        self.remainder.solve(graph, Ranges { first: first?, last: last? }, &gain, &self.layers, stop)
     }
 }
 
-struct Layers<'a, A, G> {
-    arcs: A,
+struct Layers<'a, G> {
+    graph: &'a Precedence,
     gain: G,
     discounts: &'a [f64],
-    workspaces: &'a Workspaces,
+    solver: &'a ClosureSolver,
     stop: Stop<'a>,
 }
 
-/// Nodes parted by a closure, and the forest that proves it.
-struct Parting {
-    taken: Vec<Node>,
-    left: Vec<Node>,
-    forest: Vec<Branch>,
-}
-
-impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
+impl<G: Fn(Node, u16) -> i64 + Sync> Layers<'_, G> {
     #[inline]
     fn weight(&self, node: Node, period: u16) -> i64 {
         (self.gain)(node, period) - (self.gain)(node, period + 1)
@@ -192,30 +142,20 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
     }
 
     /// Parts `open` into its best closure and the rest.
-    fn part(&self, open: &[Node], weight: impl Fn(Node) -> i64, forest: &[Branch]) -> Result<Parting, Stopped> {
-        self.workspaces.with(|solver| {
-            let forest = if open.is_empty() { &[] } else { forest };
-            let members = solver.solve_from(&self.arcs, open, weight, forest.iter().copied(), self.stop)?;
-            let side = |wanted: bool| {
-                open.iter().zip(&members).filter(|(_, member)| **member == wanted).map(|(&v, _)| v).collect()
-            };
-            Ok(Parting { taken: side(true), left: side(false), forest: solver.forest(open).collect() })
-        })
+    fn part(&self, open: &[Node], weight: impl Fn(Node) -> i64) -> Result<Parting, Stopped> {
+        self.solver.part(self.graph, open, weight, self.stop)
     }
 
     /// Cuts evenly spaced layers, then those halfway between, and so on. The layers of one pass are independent.
-    fn bisect(&self, ranges: &mut Ranges, forests: &mut [Vec<Branch>]) -> Result<(), Stopped> {
-        if !self.is_discounted() {
-            return Ok(());
-        }
+    fn bisect(&self, ranges: &mut Ranges) -> Result<(), Stopped> {
         // The first pass cuts a typical range about twice, which gives several threads work.
         let passes = (ranges.size() / ranges.first.len().max(1) / 2).max(2).ilog2();
         for pass in (0..=passes).rev() {
             let is_due = |period: usize| (period + 1).trailing_zeros().min(passes) == pass;
-            let due: Vec<_> =
-                (0..).zip(forests.iter_mut()).filter(|&(period, _)| is_due(usize::from(period))).collect();
-            let cut = |(period, forest): (u16, &mut Vec<Branch>)| Ok((period, self.cut(ranges, period, forest)?));
-            let cuts: Result<Vec<_>, Stopped> = due.into_par_iter().with_max_len(1).map(cut).collect();
+            let due: Vec<_> = (0..self.discounts.len() as u16 - 1).filter(|&period| is_due(period.into())).collect();
+            let undecided = ranges.undecided();
+            let cut = |period: u16| Ok((period, self.cut(ranges, &undecided, period)?));
+            let cuts: Result<Vec<_>, Stopped> = tasks::map(due, cut).into_iter().collect();
             for (period, (taken, left)) in cuts? {
                 for v in taken {
                     ranges.last[v as usize] = ranges.last[v as usize].min(period);
@@ -229,13 +169,11 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
     }
 
     /// The nodes that are surely taken by `period`, and those that are surely not.
-    fn cut(&self, ranges: &Ranges, period: u16, forest: &mut Vec<Branch>) -> Result<(Vec<Node>, Vec<Node>), Stopped> {
-        let open = open_nodes(&ranges.first, &ranges.last, period, |first, _| first <= period);
+    fn cut(&self, ranges: &Ranges, undecided: &[Node], period: u16) -> Result<(Vec<Node>, Vec<Node>), Stopped> {
+        let open = among(undecided, |v| ranges.first[v] <= period && period < ranges.last[v]);
         let shares = self.shares(period);
-        let outer = self.part(&open, |v| self.most(v, period, ranges.first[v as usize], &shares), forest)?;
-        let inner =
-            self.part(&outer.taken, |v| self.least(v, period, ranges.last[v as usize], &shares), &outer.forest)?;
-        *forest = outer.forest;
+        let outer = self.part(&open, |v| self.most(v, period, ranges.first[v as usize], &shares))?;
+        let inner = self.part(&outer.taken, |v| self.least(v, period, ranges.last[v as usize], &shares))?;
         Ok((inner.taken, outer.left))
     }
 
@@ -252,80 +190,93 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
     #[inline]
     fn most(&self, v: Node, period: u16, first: u16, shares: &[f64]) -> i64 {
         let later = (self.gain)(v, period + 1);
-        let others = (first..period).map(|t| scaled((self.gain)(v, t) - later, shares[usize::from(t)], 1));
-        others.fold(self.weight(v, period), i64::max)
+        let others = (first..period).map(|t| ((self.gain)(v, t) - later, shares[usize::from(t)]));
+        self.weight(v, period).max(greatest(others))
     }
 
     /// The least that `v` gains by being taken in `period`, and not later, up to `last`.
     #[inline]
     fn least(&self, v: Node, period: u16, last: u16, shares: &[f64]) -> i64 {
         let now = (self.gain)(v, period);
-        let others = (period + 2..=last).map(|t| scaled(now - (self.gain)(v, t), shares[usize::from(t)], -1));
-        others.fold(self.weight(v, period), i64::min)
+        let others = (period + 2..last + 1).map(|t| ((self.gain)(v, t) - now, shares[usize::from(t)]));
+        self.weight(v, period).min(-greatest(others))
     }
 
     /// The latest period that each node needs, as far as the rings of `guess` show it, from the inside out.
-    fn confirm_last(
-        &self,
-        ranges: &Ranges,
-        guess: &Ranges,
-        forests: &mut Vec<Vec<Branch>>,
-    ) -> Result<Vec<u16>, Stopped> {
+    fn confirm_last(&self, ranges: &Ranges, guess: &Ranges) -> Result<Vec<u16>, Stopped> {
         let periods = self.discounts.len() - 1;
-        forests.resize(periods, Vec::new());
         let mut rings = vec![Vec::new(); periods + 1];
         for (v, (&guessed, &first)) in (0..).zip(guess.last.iter().zip(&ranges.first)) {
             rings[usize::from(guessed.max(first))].push(v);
         }
         let mut last = ranges.last.clone();
+        // In a window, what a ring leaves is taken by the next period in any case, so no ring waits for another.
+        if ranges.last.iter().zip(&guess.last).all(|(&last, &guessed)| last <= guessed + 1) {
+            let confirm = |(t, mut ring): (u16, Vec<Node>)| {
+                ring.retain(|&v| t < last[v as usize]);
+                self.part(&ring, |v| self.weight(v, t))
+            };
+            for (t, parting) in (0..).zip(tasks::map((0..periods as u16).zip(rings), confirm)) {
+                for v in parting?.taken {
+                    last[v as usize] = t;
+                }
+            }
+            return Ok(last);
+        }
         let mut open = Vec::new();
-        for ((t, forest), ring) in (0..).zip(forests).zip(rings) {
+        for (t, ring) in (0..periods as u16).zip(rings) {
             open.extend(ring);
             open.retain(|&v| t < last[v as usize]);
             let shares = self.shares(t);
-            let parting = self.part(&open, |v| self.least(v, t, last[v as usize], &shares), forest)?;
+            let parting = self.part(&open, |v| self.least(v, t, last[v as usize], &shares))?;
             for v in parting.taken {
                 last[v as usize] = t;
             }
-            (open, *forest) = (parting.left, parting.forest);
+            open = parting.left;
         }
         Ok(last)
     }
 
     /// The earliest period that each node needs, likewise, from the outside in.
-    fn confirm_first(
-        &self,
-        ranges: &Ranges,
-        guess: &Ranges,
-        forests: &mut Vec<Vec<Branch>>,
-    ) -> Result<Vec<u16>, Stopped> {
+    fn confirm_first(&self, ranges: &Ranges, guess: &Ranges) -> Result<Vec<u16>, Stopped> {
         let periods = self.discounts.len() - 1;
-        forests.resize(periods, Vec::new());
         let mut rings = vec![Vec::new(); periods + 1];
         for (v, (&guessed, &last)) in (0..).zip(guess.first.iter().zip(&ranges.last)) {
             rings[usize::from(guessed.min(last))].push(v);
         }
         let mut first = ranges.first.clone();
+        if ranges.first.iter().zip(&guess.first).all(|(&first, &guessed)| guessed <= first + 1) {
+            let confirm = |(t, mut ring): (u16, Vec<Node>)| {
+                ring.retain(|&v| first[v as usize] <= t);
+                self.part(&ring, |v| self.weight(v, t))
+            };
+            for (t, parting) in (0..).zip(tasks::map((0..).zip(rings.into_iter().skip(1)), confirm)) {
+                for v in parting?.left {
+                    first[v as usize] = t + 1;
+                }
+            }
+            return Ok(first);
+        }
         let mut open = Vec::new();
         for t in (0..periods as u16).rev() {
             open.append(&mut rings[usize::from(t) + 1]);
             open.retain(|&v| first[v as usize] <= t);
-            let (shares, forest) = (self.shares(t), &mut forests[usize::from(t)]);
-            let parting = self.part(&open, |v| self.most(v, t, first[v as usize], &shares), forest)?;
+            let shares = self.shares(t);
+            let parting = self.part(&open, |v| self.most(v, t, first[v as usize], &shares))?;
             for v in parting.left {
                 first[v as usize] = t + 1;
             }
-            (open, *forest) = (parting.taken, parting.forest);
+            open = parting.taken;
         }
         Ok(first)
     }
 
     /// The earliest period that each node needs.
-    fn sweep_forward(&self, ranges: &Ranges, forests: &[Vec<Branch>]) -> Result<Vec<u16>, Stopped> {
-        let mut first = ranges.first.clone();
+    fn sweep_forward(&self, ranges: &Ranges) -> Result<Vec<u16>, Stopped> {
+        let (mut first, undecided) = (ranges.first.clone(), ranges.undecided());
         for t in 0..self.discounts.len() as u16 - 1 {
-            let open = open_nodes(&first, &ranges.last, t, |first, _| first == t);
-            let left = self.part(&open, |v| self.weight(v, t), &forests[usize::from(t)])?.left;
+            let open = among(&undecided, |v| first[v] == t && t < ranges.last[v]);
+            let left = self.part(&open, |v| self.weight(v, t))?.left;
             for v in left {
                 first[v as usize] = t + 1;
             }
@@ -334,11 +285,11 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
     }
 
     /// The latest period that each node needs.
-    fn sweep_backward(&self, ranges: &Ranges, forests: &[Vec<Branch>]) -> Result<Vec<u16>, Stopped> {
-        let mut last = ranges.last.clone();
+    fn sweep_backward(&self, ranges: &Ranges) -> Result<Vec<u16>, Stopped> {
+        let (mut last, undecided) = (ranges.last.clone(), ranges.undecided());
         for t in (0..self.discounts.len() as u16 - 1).rev() {
-            let open = open_nodes(&ranges.first, &last, t, |_, last| last == t + 1);
-            let taken = self.part(&open, |v| self.weight(v, t), &forests[usize::from(t)])?.taken;
+            let open = among(&undecided, |v| ranges.first[v] <= t && last[v] == t + 1);
+            let taken = self.part(&open, |v| self.weight(v, t))?.taken;
             for v in taken {
                 last[v as usize] = t;
             }
@@ -347,17 +298,20 @@ impl<A: Arcs, G: Fn(Node, u16) -> i64 + Sync> Layers<'_, A, G> {
     }
 }
 
-/// The nodes that may or may not be taken by `period`, and whose range is `wanted`.
-fn open_nodes(first: &[u16], last: &[u16], period: u16, wanted: impl Fn(u16, u16) -> bool) -> Vec<Node> {
-    let is_open =
-        |&(_, (&first, &last)): &(Node, (&u16, &u16))| first <= period && period < last && wanted(first, last);
-    (0..).zip(first.iter().zip(last)).filter(is_open).map(|(v, _)| v).collect()
+/// Those of `nodes` that are `wanted`.
+fn among(nodes: &[Node], wanted: impl Fn(usize) -> bool) -> Vec<Node> {
+    nodes.iter().copied().filter(|&v| wanted(v as usize)).collect()
 }
 
-/// A `share` of `difference`, pushed `outward` (1 or -1) by more than the rounding of the floats.
+/// No less than the greatest of these shares of differences, however the floats round. Without any, far below all.
 #[inline]
-fn scaled(difference: i64, share: f64, outward: i64) -> i64 {
-    /// The floats keep 53 bits, so this many are safe.
-    const SAFE_BITS: u32 = 48;
-    (difference as f64 * share) as i64 + outward * (1 + (difference.abs() >> SAFE_BITS))
+fn greatest(differences: impl Iterator<Item = (i64, f64)>) -> i64 {
+    /// The floats keep 53 bits, so a product is off by less than this share of the difference.
+    const MARGIN: f64 = 1.0 / (1_u64 << 48) as f64;
+    let mut greatest = f64::NEG_INFINITY;
+    for (difference, share) in differences {
+        let raised = difference as f64 * share + (difference as f64).abs() * MARGIN;
+        greatest = if raised > greatest { raised } else { greatest };
+    }
+    greatest as i64 + 1
 }

@@ -1,6 +1,7 @@
 //! Closures under real weights. Pseudoflow needs integers: with floats it can loop or return a wrong cut.
 
-use crate::{Arcs, Node, Precedence, Pseudoflow, Stop, Stopped, WEIGHT_BUDGET};
+use crate::graph::Solved;
+use crate::{Arcs, ClosureSolver, Node, Precedence, Stop, Stopped, WEIGHT_BUDGET};
 
 /// A closure that contains the smallest best one.
 #[derive(Debug, Clone, PartialEq)]
@@ -44,34 +45,16 @@ impl Scale {
         stop: Stop,
     ) -> Result<Vec<Node>, Stopped> {
         let weight = |node: Node| round(self.apply(weights[node as usize])) as i64;
-        let members = Pseudoflow::default().solve(&graph.predecessors(), candidates, weight, stop)?;
-        Ok(candidates.iter().zip(members).filter_map(|(&node, member)| member.then_some(node)).collect())
-    }
-}
-
-impl Pseudoflow {
-    /// Divides `candidates` into a best closure and the rest, by one closure. Weights are rounded, so this may only
-    /// guide a search.
-    pub fn divide(
-        &mut self,
-        arcs: &impl Arcs,
-        candidates: &[Node],
-        weight: impl Fn(Node) -> f64,
-        stop: Stop,
-    ) -> Result<[Vec<Node>; 2], Stopped> {
-        /// The scaled weights add up to this, which is well within the budget.
-        const SCALED_TOTAL: f64 = 1e18;
-        /// Keeps the factor finite when all weights are zero.
-        const LEAST_TOTAL: f64 = 1e-250;
-        let factor = SCALED_TOTAL / candidates.iter().map(|&node| weight(node).abs()).sum::<f64>().max(LEAST_TOTAL);
-        let members = self.solve(arcs, candidates, |node| (weight(node) * factor) as i64, stop)?;
-        let side = |wanted: bool| candidates.iter().zip(&members).filter(move |(_, member)| **member == wanted);
-        Ok([true, false].map(|wanted| side(wanted).map(|(&node, _)| node).collect()))
+        Ok(ClosureSolver::new(graph).part(graph, candidates, weight, stop)?.taken)
     }
 }
 
 /// The `candidates` that gain, and those that these require. The smallest best closure has no others.
 fn worth_trying(graph: &Precedence, candidates: &[Node], weights: &[f64]) -> Vec<Node> {
+    if let Solved::OnGrid(grid) = graph.solved() {
+        let is_needed = grid.cones(candidates, |node| weights[node as usize] > 0.0);
+        return candidates.iter().copied().filter(|&node| is_needed(node)).collect();
+    }
     let mut is_unseen = vec![false; graph.nodes()];
     let mut open = Vec::new();
     for &node in candidates {

@@ -8,7 +8,7 @@
 //! of the inner one to reach more of the shell, or leave most of the shell for the outer one.
 
 use orebound_bz::{Halt, Submine};
-use orebound_closure::{Arcs, Node, Pseudoflow, Stopped};
+use orebound_closure::{Arcs, ClosureSolver, Node, Parting, Stopped};
 use rand::Rng;
 
 use crate::bookkeeping::calibration::{Calibration, advance};
@@ -60,7 +60,7 @@ pub(crate) struct Cutter<'a> {
     calibration: &'a Calibration,
     halt: &'a Halt,
     worths: Vec<Worth>,
-    solver: Pseudoflow,
+    solver: ClosureSolver,
     marks: Vec<bool>,
     pub effort: Ticks,
 }
@@ -76,7 +76,7 @@ pub(crate) fn load(mine: &Submine, calibration: &Calibration, block: Node, perio
 impl<'a> Cutter<'a> {
     pub fn new(mine: &'a Submine, calibration: &'a Calibration, halt: &'a Halt) -> Self {
         let (worths, marks) = (vec![Worth::default(); mine.blocks()], vec![false; mine.blocks()]);
-        Self { mine, calibration, halt, worths, solver: Pseudoflow::default(), marks, effort: 0 }
+        Self { mine, calibration, halt, worths, solver: ClosureSolver::new(&mine.graph), marks, effort: 0 }
     }
 
     /// A good closure of `ring` to mine by `period`, with a load of about `room`. It is the best of `dives` dives.
@@ -156,8 +156,8 @@ impl<'a> Cutter<'a> {
             let total = self.total(&ring);
             let charge = if total.load > left.max(0.0) { total.gain / total.load } else { 0.0 };
             let weight = |block: Node| self.worths[block as usize].gain - charge * self.worths[block as usize].load;
-            let [inner, outer] =
-                self.solver.divide(&self.mine.graph.predecessors(), &ring, weight, &|| self.halt.is_due())?;
+            let Parting { taken: inner, left: outer } =
+                self.solver.divide(&self.mine.graph, &ring, weight, &|| self.halt.is_due())?;
             self.effort += effort::CLOSURE * ring.len() as u64;
             let inner_load = self.total(&inner).load;
             if total.load <= left.max(0.0) {
