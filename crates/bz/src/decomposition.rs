@@ -32,8 +32,6 @@ const PATIENCE: usize = 100;
 const WINDOW_PATIENCE: usize = 10;
 /// Once a pricing gains less than this many tolerances, the next may be the last, and is a full one from the start.
 const NEARLY_DONE: f64 = 100.0;
-/// Once a pricing gains less than this many units of money, the plan is a good guess at the next window's schedule.
-const GOOD_GUESS: f64 = 1e-3;
 /// With more blocks than this for each variable of the master, a master costs little next to a pricing.
 const BLOCKS_PER_VARIABLE: usize = 40;
 /// The first price for breaking a row by its whole size, in units of money. Few real duals are higher.
@@ -282,7 +280,8 @@ impl<'a> Run<'a> {
             Some(warm) => self.resume(warm, &mut recent)?,
             None => {
                 let stop = || self.control.halt.is_due();
-                shells::first_partition(&self.mine, self.goal, &self.within, &self.solver.workspaces, &stop)?
+                self.solver.layers.prepare(&self.mine.graph);
+                shells::first_partition(&self.mine, self.goal, &self.within, &self.solver.layers, &stop)?
             }
         };
         loop {
@@ -440,10 +439,10 @@ impl<'a> Run<'a> {
     fn price_window(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
         self.work.pricings += 1;
         let window = widen(planned, 1, &self.within);
-        let guess = (self.gain < GOOD_GUESS * self.units.money).then_some(planned);
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
         let stop = || self.control.halt.is_due();
-        let priced = pricing::price(&self.mine, &window, guess, lagrangian, self.units.money, &mut self.solver, &stop)?;
+        let priced =
+            pricing::price(&self.mine, &window, Some(planned), lagrangian, self.units.money, &mut self.solver, &stop)?;
         self.gain = priced.bound - solution.merit();
         tracing::debug!(gain = self.gain, "window pricing");
         Ok(priced)

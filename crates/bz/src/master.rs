@@ -4,8 +4,8 @@
 //! finds the first feasible plan.
 
 use fixedbitset::FixedBitSet;
+use orebound_closure::tasks;
 use orebound_model::{Form, Goal, Table};
-use rayon::prelude::*;
 
 use crate::conic::{Affine, Program, Unsolved};
 use crate::duals::RowDual;
@@ -51,8 +51,8 @@ pub(crate) fn solve(
 ) -> Result<Solution, Unsolved> {
     let mut program = Program::default();
     let mut stages: Vec<Stage> = Vec::new();
-    let totals: Vec<_> =
-        partition.layers.par_iter().enumerate().map(|(t, layer)| layer.totals(mine, t as u16)).collect();
+    let rows = mine.rows();
+    let totals: Vec<_> = tasks::map((0..).zip(&partition.layers), |(t, layer)| layer.totals(mine, rows, t));
     for (t, totals) in totals.iter().enumerate() {
         let stage = Stage::new(&mut program, partition, t, stages.last(), totals, mine.base.period(t as u16), units);
         stages.push(stage);

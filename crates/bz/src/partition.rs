@@ -7,11 +7,12 @@
 //!
 //! What a period mines is kept by [`Cell`], a group of blocks that share all their parts there.
 
+use orebound_closure::tasks;
 use orebound_closure::{Node, Ranges};
 use orebound_model::Table;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::dense::{Rows, Valuer};
 use crate::{Plan, Share, Submine};
 
 /// The master's solutions are interior, so values this close are taken as equal.
@@ -133,7 +134,7 @@ impl Partition {
             }
             layer
         };
-        Self { layers: (0..periods).into_par_iter().map(layer).collect(), ranges, pricings: 0 }
+        Self { layers: tasks::map(0..periods, layer), ranges, pricings: 0 }
     }
 
     /// Whether the signatures have no room for another pricing.
@@ -162,10 +163,8 @@ impl Partition {
         }
         let bit = self.pricings;
         self.pricings += 1;
-        self.layers
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(t, layer)| layer.refine(mine, t as u16, bit, periods, prices));
+        let valuer = &Valuer::new(mine, prices);
+        tasks::map((0..).zip(&mut self.layers), |(t, layer)| layer.refine(mine, t, bit, periods, valuer));
     }
 
     /// The coarsest partition that still holds the solution `values`.
@@ -176,7 +175,7 @@ impl Partition {
             let parts = |cell: &Cell| (before(cell), levels[t][&cell.by]);
             layer.coarsened(parts, &values[t].splits, &Self::mined(layer, values, t))
         };
-        let layers: Vec<Layer> = self.layers.par_iter().enumerate().map(coarsen).collect();
+        let layers: Vec<Layer> = tasks::map(self.layers.iter().enumerate(), coarsen);
         let never = vec![layers.len() as u16; self.ranges.first.len()];
         let mut ranges = Ranges { first: never.clone(), last: never };
         for (t, layer) in (0..).zip(&layers) {
@@ -263,7 +262,11 @@ impl Layer {
     }
 
     /// For each cell, the total of each quantity at each of its destinations in turn.
-    pub fn totals(&self, mine: &Submine, t: u16) -> Vec<Vec<f64>> {
+    pub fn totals(&self, mine: &Submine, rows: Option<&Rows>, t: u16) -> Vec<Vec<f64>> {
+        if let Some(rows) = rows {
+            let destinations: Vec<&[u16]> = self.cells.iter().map(|cell| &cell.destinations[..]).collect();
+            return rows.totals(&self.members, &destinations, mine.quantities);
+        }
         let zeros = |cell: &Cell| vec![0.0; cell.destinations.len() * mine.quantities];
         let mut totals: Vec<Vec<f64>> = self.cells.iter().map(zeros).collect();
         for &(block, cell) in &self.members {
@@ -275,12 +278,12 @@ impl Layer {
         totals
     }
 
-    fn refine(&mut self, mine: &Submine, t: u16, bit: u32, periods: &[u16], prices: &Table) {
+    fn refine(&mut self, mine: &Submine, t: u16, bit: u32, periods: &[u16], valuer: &Valuer) {
         let old = std::mem::take(&mut self.cells);
         let mut renamed = vec![u32::MAX; old.len() * 3 * mine.destinations];
         for (block, cell) in &mut self.members {
             let period = periods[*block as usize];
-            let destination = if mine.destinations > 1 { mine.best(*block, t, prices).0 } else { 0 };
+            let destination = if mine.destinations > 1 { valuer.destination(*block, t) } else { 0 };
             let timing = usize::from(period < t) + usize::from(period <= t);
             let new = &mut renamed[(*cell as usize * 3 + timing) * mine.destinations + usize::from(destination)];
             if *new == u32::MAX {

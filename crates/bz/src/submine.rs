@@ -1,7 +1,12 @@
 //! The blocks that matter, renumbered and laid out for the hot loops.
 
+use std::sync::OnceLock;
+
+use orebound_closure::tasks;
 use orebound_closure::{Node, Precedence, Ranges};
 use orebound_model::{Problem, Table};
+
+use crate::dense::Rows;
 
 /// How much of one quantity a block yields.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -86,6 +91,8 @@ pub struct Submine {
     steady: Lists,
     /// By block, period and destination.
     dated: Option<Lists>,
+    /// The steady amounts once more, made when a relaxation first asks.
+    rows: OnceLock<Option<Rows>>,
 }
 
 impl Submine {
@@ -129,13 +136,27 @@ impl Submine {
         });
         let allows = |&origin: &Node| (0..destinations).map(move |d| problem.allows(origin as usize, d));
         let allowed = origins.iter().flat_map(allows).collect();
-        let (graph, steady) = rayon::join(|| problem.graph.restrict(&origins), steady);
+        let (graph, steady) = tasks::join(|| problem.graph.restrict(&origins), steady);
         let discounts = problem.timeline.discounts().iter().copied().chain([0.0]).collect();
         let mut base = Table::new(periods, used.len());
         base.add(1.0, &problem.base);
         let earliest = problem.open_periods(&graph, |block| origins[block as usize]).first;
         let quantities = used.len();
-        Self { graph, origins, periods, destinations, quantities, discounts, base, earliest, allowed, steady, dated }
+        let rows = OnceLock::new();
+        Self {
+            graph,
+            origins,
+            periods,
+            destinations,
+            quantities,
+            discounts,
+            base,
+            earliest,
+            allowed,
+            steady,
+            dated,
+            rows,
+        }
     }
 
     /// This submine followed by `more` nodes of `problem`. Its blocks keep their numbers.
@@ -168,6 +189,7 @@ impl Submine {
             origins: blocks,
             discounts: self.discounts.clone(),
             base,
+            rows: OnceLock::new(),
             ..*self
         }
     }
@@ -212,6 +234,7 @@ impl Submine {
             dated: self.dated.as_ref().map(|dated| merge(dated, self.periods.into())),
             discounts: self.discounts.clone(),
             base: self.base.clone(),
+            rows: OnceLock::new(),
             ..*self
         }
     }
@@ -245,8 +268,23 @@ impl Submine {
     /// The destinations that `block` may go to.
     #[inline]
     pub fn choices(&self, block: Node) -> impl Iterator<Item = u16> {
-        let allowed = &self.allowed[block as usize * self.destinations..][..self.destinations];
-        (0..).zip(allowed).filter_map(|(destination, &allowed)| allowed.then_some(destination))
+        (0..).zip(self.allowed(block)).filter_map(|(destination, &allowed)| allowed.then_some(destination))
+    }
+
+    /// Whether `block` may go to each destination.
+    #[inline]
+    pub(crate) fn allowed(&self, block: Node) -> &[bool] {
+        &self.allowed[block as usize * self.destinations..][..self.destinations]
+    }
+
+    /// Its amounts in rows of one length, if those suit it.
+    pub(crate) fn rows(&self) -> Option<&Rows> {
+        // They are made outside the lock. A thread that waits for their tasks takes on others, which may ask for them too.
+        let rows = self.rows.get().unwrap_or_else(|| {
+            let rows = Rows::new(self);
+            self.rows.get_or_init(|| rows)
+        });
+        rows.as_ref()
     }
 
     /// Visits what `block` yields at `destination` in `period`.
