@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use rayon::prelude::*;
+use orebound_closure::tasks;
 
 use crate::error::{FileError, at_line, in_file};
 use crate::files::gzip::Members;
@@ -191,7 +191,7 @@ impl Text {
         mut check: impl FnMut(&T) -> Result<(), String>,
     ) -> Result<Vec<T>, FileError> {
         let path = self.path.clone();
-        let parse = |chunk: &Chunk| {
+        let parse = |chunk: &Chunk| -> Result<T, FileError> {
             let mut part = T::default();
             for (number, line) in chunk.lines() {
                 take(&mut part, number, line).map_err(|cause| at_line(&path, number, cause))?;
@@ -201,10 +201,7 @@ impl Text {
         let mut parts = Vec::new();
         let mut batch = self.next_batch()?;
         while !batch.is_empty() {
-            let (next, parsed) = rayon::join(
-                || self.next_batch(),
-                || batch.par_iter().map(parse).collect::<Vec<Result<T, FileError>>>(),
-            );
+            let (next, parsed) = tasks::join(|| self.next_batch(), || tasks::map(&batch, parse));
             for (part, chunk) in parsed.into_iter().zip(&batch) {
                 let part = part?;
                 check(&part).map_err(|cause| at_line(&path, chunk.first_line, cause))?;

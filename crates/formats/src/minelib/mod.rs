@@ -1,5 +1,6 @@
 //! MineLib's files (Espinoza, Goycoolea, Moreno and Newman, Annals of Operations Research 206, 2013).
 
+mod cells;
 mod header;
 mod model;
 mod precedence;

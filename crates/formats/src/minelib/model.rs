@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use orebound_closure::Precedence;
+use orebound_closure::tasks;
 use orebound_model::memory::{NODE, NUMBER};
 use orebound_model::{Dated, Problem, Quantity, limits};
 
 use super::FORBIDDEN;
+use super::cells::cells_beside;
 use super::header::{Header, Keyword, Kind, Shape};
 use super::precedence::PrecedenceFile;
 use super::words::{Words, within_range};
@@ -21,9 +23,12 @@ pub fn read_model(path: &Path, precedence: Option<&Path>) -> Result<Problem, Fil
         Some(given) => Ok(given.to_owned()),
         None => beside(path),
     };
-    let (model, lists) = rayon::join(|| ModelFile::read(path), || PrecedenceFile::read(&precedence?));
+    let (model, (lists, cells)) = tasks::join(
+        || ModelFile::read(path),
+        || tasks::join(|| PrecedenceFile::read(&precedence?), || cells_beside(path)),
+    );
     let (header, body) = model?;
-    let graph = lists?.into_graph(body.shape.blocks)?;
+    let graph = lists?.into_graph(body.shape.blocks)?.placed_in(&cells.unwrap_or_default());
     let name = header.name.unwrap_or_else(|| stem(path).file_name().unwrap_or_default().to_string_lossy().into());
     body.into_problem(name, header.rate.unwrap_or(0.0), graph).map_err(|cause| in_file(path, cause))
 }

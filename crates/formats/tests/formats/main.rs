@@ -2,6 +2,7 @@
 
 mod accounts;
 mod audit;
+mod cells;
 mod fuzzed;
 mod outputs;
 mod real_mines;
