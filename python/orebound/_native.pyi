@@ -30,7 +30,7 @@ class Schedule: ...
 class Settings:
     def __new__(
         cls,
-        tolerance: float,
+        tolerance: float | None,
         time_limit: float | None,
         threads: int | None,
         seed: int,

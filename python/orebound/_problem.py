@@ -155,7 +155,7 @@ class Problem:
     def bound(
         self,
         *,
-        tolerance: float = 1e-6,
+        tolerance: float | None = None,
         time_limit: float | None = None,
         threads: int | None = None,
         progress: Observer | None = None,
@@ -167,7 +167,7 @@ class Problem:
     def solve(
         self,
         *,
-        tolerance: float = 1e-6,
+        tolerance: float | None = None,
         time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,
@@ -245,7 +245,7 @@ class Problem:
         *,
         executor: Executor | None = None,
         bound_only: bool = False,
-        tolerance: float = 1e-6,
+        tolerance: float | None = None,
         time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,

@@ -34,7 +34,7 @@ Observer = Callable[[Progress], object]
 class Settings:
     """The settings of a run, in a form that pickles."""
 
-    tolerance: float = 1e-6
+    tolerance: float | None = None
     time_limit: float | None = None
     threads: int | None = None
     seed: int = 0

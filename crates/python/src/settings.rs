@@ -33,7 +33,7 @@ pub type Ended<T> = (Option<T>, Option<Py<PyBaseException>>, Vec<String>);
 impl Settings {
     #[new]
     fn new(
-        tolerance: f64,
+        tolerance: Option<f64>,
         time_limit: Option<f64>,
         threads: Option<usize>,
         seed: u64,
@@ -41,7 +41,10 @@ impl Settings {
         start: Option<&Schedule>,
         observer: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let mut settings = orebound::Settings::default().tolerance(tolerance).seed(seed).split(split);
+        let mut settings = orebound::Settings::default().seed(seed).split(split);
+        if let Some(tolerance) = tolerance {
+            settings = settings.tolerance(tolerance);
+        }
         if let Some(seconds) = time_limit {
             settings = settings.time_limit(duration(seconds, "the time limit is in seconds, from 0 up")?);
         }

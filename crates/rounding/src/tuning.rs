@@ -107,6 +107,8 @@ pub struct Tuning {
     pub tests_single_periods: bool,
 
     // Large mines
+    /// Blocks in the model. From this size on, an exact relaxation takes much of a run, and so a rough one may do.
+    pub rough_from_blocks: usize,
     /// About how many cubes a large pit is joined into. Fewer are too rough a guide, and more too slow to search.
     pub cubes: f64,
     /// A share of the bound. Cubes are used if the first rounding leaves a wider gap, for then the shapes are wrong.
@@ -289,6 +291,7 @@ impl Tuning {
         early_start: true,
         tests_single_periods: false,
 
+        rough_from_blocks: 4_000_000,
         cubes: 6e3,
         cubes_from_gap: 0.01,
         cubes_share: 0.5,

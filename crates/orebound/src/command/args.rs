@@ -311,9 +311,9 @@ pub struct BlocksOut {
 
 #[derive(Args)]
 pub struct Effort {
-    /// The relative gap at which the bound is good enough
-    #[arg(long, default_value = "1e-6", allow_negative_numbers = true)]
-    pub tolerance: f64,
+    /// The relative gap at which the bound is good enough [default: 1e-6]
+    #[arg(long, allow_negative_numbers = true)]
+    pub tolerance: Option<f64>,
     /// Return the best result after this long; solve searches until then
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,

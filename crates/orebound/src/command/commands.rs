@@ -258,7 +258,10 @@ impl Search {
 
 impl Effort {
     fn apply(&self, settings: Settings) -> Settings {
-        let settings = settings.tolerance(self.tolerance);
+        let settings = match self.tolerance {
+            Some(tolerance) => settings.tolerance(tolerance),
+            None => settings,
+        };
         match self.time_limit {
             Some(limit) => settings.time_limit(limit),
             None => settings,

@@ -42,6 +42,7 @@ impl Cancel {
 #[derive(Clone)]
 pub struct Settings {
     pub(crate) tolerance: f64,
+    pub(crate) is_tolerance_given: bool,
     pub(crate) gap: Option<f64>,
     pub(crate) certify: bool,
     pub(crate) time_limit: Option<Duration>,
@@ -67,6 +68,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             tolerance: Options::default().tolerance,
+            is_tolerance_given: false,
             gap: None,
             certify: false,
             time_limit: None,
@@ -113,9 +115,11 @@ impl Settings {
     pub const MOST_THREADS: usize = 1024;
 
     /// The relative gap between the bound and the relaxation at which to stop, above 0 and below 1. Default: 1e-6.
+    ///
+    /// Unless this is called, the search of a model of four million blocks or more may stop it at a twentieth of its gap.
     #[must_use]
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self { tolerance, is_tolerance_given: true, ..self }
     }
 
     /// The relative gap between the bound and the schedule to prove, from 0 to below 1. A `solve` then runs until that is
@@ -225,6 +229,7 @@ impl Settings {
     pub(crate) fn options(&self) -> Options<'_> {
         Options {
             tolerance: self.tolerance,
+            may_loosen: !self.is_tolerance_given,
             gap: self.gap.map(|gap| gap.max(LEAST_GAP)),
             certify: self.certify,
             seed: self.seed,

@@ -11,6 +11,8 @@ use crate::root::shadow::Shadow;
 pub struct Options<'a> {
     /// The relative gap between the bound and the relaxation at which to stop.
     pub tolerance: f64,
+    /// Whether the search of a very large mine may start from a rougher relaxation than that.
+    pub may_loosen: bool,
     /// The relative gap between the bound and a schedule at which to stop, however long that takes.
     pub gap: Option<f64>,
     /// Whether to keep the proof of the bound.
@@ -37,6 +39,7 @@ impl Default for Options<'_> {
     fn default() -> Self {
         Self {
             tolerance: 1e-6,
+            may_loosen: false,
             gap: None,
             certify: false,
             seed: 0,

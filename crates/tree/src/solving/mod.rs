@@ -2,6 +2,7 @@
 
 pub(crate) mod ending;
 pub(crate) mod incumbent;
+pub(crate) mod rough_root;
 pub(crate) mod search_loop;
 pub(crate) mod sharing;
 pub(crate) mod solution;

@@ -14,6 +14,7 @@ use crate::error::Error;
 use crate::root::relaxation::{Relaxation, Root, relax};
 use crate::solving::ending::earlier_endings;
 use crate::solving::incumbent::{Incumbent, feasible_start, verified};
+use crate::solving::rough_root;
 use crate::solving::search_loop::{LoopSettings, SearchLoop};
 
 /// The share of the time after which the relaxation turns to its last pricing, so that the search has time too.
@@ -75,7 +76,8 @@ impl Solution {
 
 /// Solves a problem that has nothing but its blocks to decide.
 pub(crate) fn solve_blocks(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
-    let Root { mine, found, relaxation } = relax(problem, options, clock, WRAP_UP)?;
+    let tolerance = rough_root::tolerance(problem, options);
+    let Root { mine, found, relaxation } = relax(problem, Options { tolerance, ..options }, clock, WRAP_UP)?;
     if relaxation.bound.is_none() {
         let certificate = options.certify.then(|| Certificate::of_root(f64::NEG_INFINITY, &found.proof));
         return Ok(Solution { certificate, ..Solution::new(relaxation.status, None, relaxation, clock) });
@@ -117,13 +119,15 @@ pub(crate) fn solve_blocks(problem: &Problem, options: Options, clock: &Clock) -
 
     let Incumbents { relaxation, best, bound, .. } = incumbents;
     let status = final_status(relaxation.status, best.as_ref(), gap, clock);
-    Ok(Solution {
+    let mut solution = Solution {
         bound: if best.is_some() || search_loop.tree.bound().is_finite() { Some(bound) } else { relaxation.bound },
         nodes: search_loop.tree.size(),
         is_refuted: best.is_none() && !search_loop.tree.bound().is_finite(),
         certificate: certify.then(|| search_loop.tree.certificate()),
         ..Solution::new(status, best, relaxation, clock)
-    })
+    };
+    rough_root::refine(&mut solution, problem, options, clock)?;
+    Ok(solution)
 }
 
 /// Lets only verified schedules count, and tells the observer of them and of the bound.
