@@ -6,17 +6,17 @@ use std::sync::Arc;
 
 use orebound_closure::{PeriodSolver, Ranges, Stopped, enclose};
 use orebound_model::memory::{self, Shortage};
-use orebound_model::{Goal, Problem, Table};
+use orebound_model::{Goal, Problem, SwitchLevels, Table};
 
 use crate::conic::Unsolved;
-use crate::duals::{Lagrangian, ROUNDING, RowDual};
+use crate::duals::{Lagrangian, ROUNDING, RowDual, best_of_switches};
 use crate::master::{self, FEASIBLE, Solution};
 use crate::partition::Partition;
 use crate::plan::{padded, widen};
 use crate::pricing::{self, Priced};
 use crate::units::Units;
 use crate::warm::WarmStart;
-use crate::{Control, Plan, Round, Submine, conflict, shells};
+use crate::{Control, Plan, Round, Submine, conflict, returns, shells};
 
 /// Differences below this many units of money are the master's rounding.
 const NOISE: f64 = 1e-9;
@@ -81,6 +81,8 @@ pub struct Relaxation {
     pub plan: Plan,
     /// The share that it takes of each option in each group of the goal's side variables.
     pub side_variables: Vec<Vec<f64>>,
+    /// How far it has each of the goal's switches on.
+    pub switches: SwitchLevels,
     /// The dual of each row. Where that is not unique, it may lie far above the [shadow price](crate::shadow_prices).
     pub duals: Vec<f64>,
     /// The prices that the objective and the duals together put on flows.
@@ -93,12 +95,12 @@ pub struct Relaxation {
     pub warm: Option<Arc<WarmStart>>,
 }
 
-/// Solves the relaxation of `problem`. Also returns the blocks that the plan is numbered by.
+/// Solves the relaxation of `problem`, whose piles are unmixed. Also returns the blocks that the plan is numbered by.
 pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation), Shortage> {
     let prices = problem.prices(&problem.goal.objective);
-    let values = problem.best_values(&prices);
+    let values = returns::best_values(problem, &prices);
     let without_blocks = problem.base.at(&prices) + problem.goal.best_of_side_variables(&prices);
-    let without_blocks = without_blocks + without_blocks.abs() * ROUNDING;
+    let without_blocks = without_blocks + without_blocks.abs() * ROUNDING + best_of_switches(&problem.goal, &[], 1.0);
     let Ok(pit) = enclose(&problem.graph, problem.graph.order(), &values, &|| control.halt.is_due()) else {
         // Pricing relies on having the whole ultimate pit, so without it only this crude bound holds.
         let mine = Submine::new(problem, Vec::new());
@@ -255,6 +257,7 @@ impl<'a> Run<'a> {
             value,
             plan: self.best.as_ref().map(|(partition, solution)| partition.plan(&solution.values)).unwrap_or_default(),
             side_variables: self.best.as_ref().map(|(_, solution)| solution.side_variables.clone()).unwrap_or_default(),
+            switches: self.best.as_ref().map(|(_, solution)| solution.switches.clone()).unwrap_or_default(),
             prices: Lagrangian::new(&self.mine, self.goal, duals).prices,
             duals: duals.iter().zip(&self.units.rows).map(significant).collect(),
             rounds: self.rounds,
@@ -485,16 +488,19 @@ impl<'a> Run<'a> {
     fn refute_or_steepen(&mut self, duals: &[RowDual]) -> Result<(), Ending> {
         let goal = self.goal;
         let weights: Vec<f64> = duals.iter().zip(&self.units.rows).map(|(dual, unit)| dual.limit * unit).collect();
+        let only = |rows: &[usize]| {
+            let mut kept = vec![RowDual::default(); duals.len()];
+            for &row in rows {
+                kept[row] = duals[row].clone();
+            }
+            kept
+        };
         let refutes = |rows: &[usize]| {
-            let slack = Lagrangian::of_rows(&self.mine, rows.iter().map(|&row| (&goal.rows[row], &duals[row])));
-            Ok(self.price_everything(slack.with_lots(goal), None)?.bound < 0.0)
+            let slack = Lagrangian::of_slack(&self.mine, goal, &only(rows));
+            Ok(self.price_everything(slack, None)?.bound < 0.0)
         };
         if let Some(rows) = conflict::find(goal, &weights, refutes)? {
-            let mut proof = vec![RowDual::default(); duals.len()];
-            for &row in &rows {
-                proof[row] = duals[row].clone();
-            }
-            self.proof = Some(proof);
+            self.proof = Some(only(&rows));
             return Err(Ending::Infeasible(rows));
         }
         self.steepness *= STEEPENING;

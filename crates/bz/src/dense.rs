@@ -10,6 +10,7 @@ use orebound_model::Table;
 use wide::f64x4;
 
 use crate::Submine;
+use crate::returns::Returns;
 
 /// Enough blocks to be worth a task.
 pub(crate) const BATCH: usize = 4096;
@@ -59,7 +60,7 @@ impl Rows {
         tasks::map(amounts.chunks_mut(BATCH * width).zip((0..).step_by(BATCH)), |(batch, first)| {
             for (block, d) in each_choice(first..first + batch.len() / width) {
                 let (row, column_of) = (&mut batch[(block - first) * width..], &column_of[usize::from(d)]);
-                mine.for_each_amount(block as Node, d, 0, |at, amount| row[column_of[at].unwrap_or(0)] = amount);
+                mine.for_each_amount(block as Node, d, 0, |at, amount| row[column_of[at].unwrap_or(0)] += amount);
             }
         });
         Some(Self { quantities, columns, amounts })
@@ -70,26 +71,26 @@ impl Rows {
         &self.amounts[block as usize * self.quantities.len()..][..self.quantities.len()]
     }
 
-    /// For each cell, the total of each of `count` quantities at each of its `destinations` in turn.
-    pub fn totals(&self, members: &[(Node, u32)], destinations: &[&[u16]], count: usize) -> Vec<Vec<f64>> {
+    /// For each cell, the total of each quantity at the first destination of each of its `routes` in turn.
+    pub fn totals(&self, mine: &Submine, members: &[(Node, u32)], routes: &[&[u16]]) -> Vec<Vec<f64>> {
         // Adding up all destinations costs less than choosing among them.
-        let width = self.quantities.len();
-        let mut sums = vec![0.0; destinations.len() * width];
+        let (width, count) = (self.quantities.len(), mine.quantities);
+        let mut sums = vec![0.0; routes.len() * width];
         for &(block, cell) in members {
             for (sum, amount) in sums[cell as usize * width..][..width].iter_mut().zip(self.of(block)) {
                 *sum += amount;
             }
         }
-        let spread_out = |(destinations, sums): (&&[u16], &[f64])| {
-            let mut totals = vec![0.0; destinations.len() * count];
-            for (&d, totals) in destinations.iter().zip(totals.chunks_mut(count)) {
-                for column in self.columns[usize::from(d)].clone() {
+        let spread_out = |(routes, sums): (&&[u16], &[f64])| {
+            let mut totals = vec![0.0; routes.len() * count];
+            for (&route, totals) in routes.iter().zip(totals.chunks_mut(count)) {
+                for column in self.columns[usize::from(mine.destination_of(route))].clone() {
                     totals[self.quantities[column]] = sums[column];
                 }
             }
             totals
         };
-        destinations.iter().zip(sums.chunks(width)).map(spread_out).collect()
+        routes.iter().zip(sums.chunks(width)).map(spread_out).collect()
     }
 }
 
@@ -99,6 +100,7 @@ pub(crate) struct Valuer<'a> {
     prices: &'a Table,
     /// The mine's rows, and for each period the price of each column in it and in the periods that follow.
     rows: Option<(&'a Rows, Vec<[f64; PERIODS_AT_ONCE]>)>,
+    pub returns: Returns<'a>,
 }
 
 impl<'a> Valuer<'a> {
@@ -108,13 +110,25 @@ impl<'a> Valuer<'a> {
             let from = |period: u16, at: usize| std::array::from_fn(|later| price(period + later as u16, at));
             (0..mine.periods).flat_map(|period| rows.quantities.iter().map(move |&at| from(period, at))).collect()
         };
-        Self { mine, prices, rows: mine.rows().map(|rows| (rows, laid_out(rows))) }
+        Self { mine, prices, rows: mine.rows().map(|rows| (rows, laid_out(rows))), returns: Returns::new(mine, prices) }
     }
 
-    /// The destination that [`Submine::best`] gives.
+    /// The route on which `block` is worth most in `period`. `exits` is room to work in.
     #[inline]
-    pub fn destination(&self, block: Node, period: u16) -> u16 {
-        let Some((rows, prices)) = &self.rows else { return self.mine.best(block, period, self.prices).0 };
+    pub fn route(&self, block: Node, period: u16, exits: &mut Vec<f64>) -> u16 {
+        let (mut best, mut most) = self.best(block, period);
+        self.returns.for_each_best(block, period..period + 1, exits, |_, route, worth| {
+            if worth > most {
+                (best, most) = (route, worth);
+            }
+        });
+        best
+    }
+
+    /// What [`Submine::best`] gives.
+    #[inline]
+    fn best(&self, block: Node, period: u16) -> (u16, f64) {
+        let Some((rows, prices)) = &self.rows else { return self.mine.best(block, period, self.prices) };
         let amounts = rows.of(block);
         let prices = &prices[usize::from(period) * amounts.len()..][..amounts.len()];
         let (mut best, mut most) = (0, f64::NEG_INFINITY);
@@ -125,7 +139,7 @@ impl<'a> Valuer<'a> {
             best = std::hint::select_unpredictable(value > most, destination, best);
             most = if value > most { value } else { most };
         }
-        best
+        (best, most)
     }
 
     /// Visits the worth that [`Submine::best`] gives in each of the `periods`, in turn.
@@ -174,12 +188,12 @@ mod tests {
                 let mut worths = Vec::new();
                 valuer.for_each_worth(block, first..mine.periods, |worth| worths.push(worth));
                 assert_eq!(worths, Vec::from_iter((first..mine.periods).map(|t| mine.best(block, t, &prices).1)));
-                assert_eq!(valuer.destination(block, first), mine.best(block, first, &prices).0);
+                assert_eq!(valuer.best(block, first), mine.best(block, first, &prices));
             }
             let cell = block % 2;
             mine.for_each_amount(block, cell as u16, 0, |at, amount| expected[cell as usize][at] += amount);
         }
         let members = Vec::from_iter((0..45).map(|block| (block, block % 2)));
-        assert_eq!(rows.totals(&members, &[&[0], &[1]], mine.quantities), expected);
+        assert_eq!(rows.totals(&mine, &members, &[&[0], &[1]]), expected);
     }
 }

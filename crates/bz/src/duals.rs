@@ -1,5 +1,6 @@
 //! Multipliers on the side rows, and the prices that they put on flows.
 
+use orebound_model::switch::best_total;
 use orebound_model::{Goal, Row, Table};
 
 use crate::Submine;
@@ -39,20 +40,18 @@ pub(crate) struct Lagrangian {
 
 impl Lagrangian {
     pub fn new(mine: &Submine, goal: &Goal, duals: &[RowDual]) -> Self {
-        let mut lagrangian = Self::of_rows(mine, goal.rows.iter().zip(duals));
-        lagrangian.prices.add(1.0, &goal.objective);
-        lagrangian.with_lots(goal)
+        Self::weighing(mine, goal, duals, 1.0)
     }
 
-    /// The same with the most that the side variables of `goal` can add.
-    pub fn with_lots(self, goal: &Goal) -> Self {
-        Self { constant: self.constant + goal.best_of_side_variables(&self.prices) * (1.0 + ROUNDING), ..self }
+    /// The priced slack of the rows alone, which is not negative where they hold.
+    pub fn of_slack(mine: &Submine, goal: &Goal, duals: &[RowDual]) -> Self {
+        Self::weighing(mine, goal, duals, 0.0)
     }
 
-    /// The priced slack of some rows, which is not negative where they hold.
-    pub fn of_rows<'a>(mine: &Submine, rows: impl Iterator<Item = (&'a Row, &'a RowDual)>) -> Self {
+    /// The priced slack plus the objective times its `weight`. Its constant has the most that all but blocks can add.
+    fn weighing(mine: &Submine, goal: &Goal, duals: &[RowDual], weight: f64) -> Self {
         let (mut prices, mut constant) = (mine.table(), 0.0);
-        for (row, dual) in rows {
+        for (row, dual) in goal.rows.iter().zip(duals) {
             prices.add(-row.sense.sign() * dual.limit, &row.form);
             for (form, &dual) in row.spread.iter().zip(&dual.spread) {
                 prices.add(dual, form);
@@ -60,6 +59,29 @@ impl Lagrangian {
             let priced_limit = row.sense.sign() * dual.limit * row.limit;
             constant += priced_limit + priced_limit.abs() * ROUNDING;
         }
-        Self { prices, constant }
+        prices.add(weight, &goal.objective);
+        constant += goal.best_of_side_variables(&prices) * (1.0 + ROUNDING);
+        Self { prices, constant: constant + best_of_switches(goal, duals, weight) }
     }
+}
+
+/// The most that the switches of `goal` can add, by their worths times `weight` and by their shifts at `duals`.
+pub(crate) fn best_of_switches(goal: &Goal, duals: &[RowDual], weight: f64) -> f64 {
+    let raised = |term: f64| term + term.abs() * ROUNDING;
+    let mut gains = Vec::new();
+    for switch in &goal.switches {
+        let mut own = vec![0.0; switch.worths.len()];
+        for shift in &switch.shifts {
+            let dual = duals.get(shift.row).map_or(0.0, |dual| dual.limit);
+            own[usize::from(shift.latest)] += raised(goal.rows[shift.row].sense.sign() * dual * shift.amount);
+        }
+        // A switch that is on by one period is on by all later ones.
+        let mut of_shifts = 0.0;
+        for (gain, worth) in own.iter_mut().zip(&switch.worths).rev() {
+            of_shifts += *gain;
+            *gain = of_shifts + raised(weight * worth);
+        }
+        gains.push(own);
+    }
+    best_total(&goal.switches, &gains)
 }

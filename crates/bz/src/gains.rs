@@ -1,4 +1,4 @@
-//! What each block is worth at its best destination, in each period of its range, as the integers that closures need.
+//! What each block is worth on its best route, in each period of its range, as the integers that closures need.
 
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ pub(crate) struct Gains {
     gains: Vec<i64>,
     /// The integer for one unit of money.
     pub factor: f64,
-    /// The sum of the gains' sizes, in money.
+    /// At least the sum of the gains' sizes, in money.
     pub size: f64,
 }
 
@@ -48,13 +48,21 @@ impl Gains {
         }
         let valuer = Valuer::new(mine, prices);
         let fill = |(blocks, batch): &mut (Range<usize>, &mut [i64])| {
-            let (mut at, mut size) = (0, 0.0);
+            let (mut at, mut size, mut exits) = (0, 0.0, Vec::new());
             for block in blocks.clone() {
                 let (first, last) = (ranges.first[block], ranges.last[block]);
-                valuer.for_each_worth(block as Node, first..mine.periods.min(last + 1), |worth| {
+                let (periods, start) = (first..mine.periods.min(last + 1), at);
+                valuer.for_each_worth(block as Node, periods.clone(), |worth| {
                     size += worth.abs();
                     batch[at] = worth.to_bits() as i64;
                     at += 1;
+                });
+                valuer.returns.for_each_best(block as Node, periods, &mut exits, |period, _, worth| {
+                    let gain = &mut batch[start + usize::from(period - first)];
+                    if worth > float(*gain) {
+                        size += worth.abs();
+                        *gain = worth.to_bits() as i64;
+                    }
                 });
                 // The period after the last means never, where the gain stays 0.
                 at += usize::from(last == mine.periods);

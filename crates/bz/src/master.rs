@@ -1,16 +1,19 @@
 //! The master: the relaxation, restricted to a partition.
 //!
 //! Hard rows may be broken at a steep price, so the master always has a solution and its duals are bounded. That also
-//! finds the first feasible plan.
+//! finds the first feasible plan. A soft row whose penalty is steeper still counts as hard until that price has risen to it.
 
 use fixedbitset::FixedBitSet;
 use orebound_closure::tasks;
-use orebound_model::{Form, Goal, Table};
+use orebound_model::switch::shifted;
+use orebound_model::{Goal, Row, SwitchLevels, Table};
 
 use crate::conic::{Affine, Program, Unsolved};
 use crate::duals::RowDual;
-use crate::partition::{LayerValues, Partition, Signature};
+use crate::flows::Flows;
+use crate::partition::{CellTotals, LayerValues, Partition, Signature};
 use crate::side_variables::SideVariables;
+use crate::switches::Levels;
 use crate::units::Units;
 use crate::{Halt, Submine};
 
@@ -25,6 +28,7 @@ pub(crate) struct Solution {
     pub values: Vec<LayerValues>,
     /// The share of each option in each group of side variables.
     pub side_variables: Vec<Vec<f64>>,
+    pub switches: SwitchLevels,
     pub duals: Vec<RowDual>,
     /// The goal's value.
     pub value: f64,
@@ -53,40 +57,30 @@ pub(crate) fn solve(
     let mut stages: Vec<Stage> = Vec::new();
     let rows = mine.rows();
     let totals: Vec<_> = tasks::map((0..).zip(&partition.layers), |(t, layer)| layer.totals(mine, rows, t));
+    let constants = |t: u16| mine.base.period(t).iter().copied().map(Affine::constant).collect();
+    let mut flows: Vec<Vec<Affine>> = (0..mine.periods).map(constants).collect();
     for (t, totals) in totals.iter().enumerate() {
-        let stage = Stage::new(&mut program, partition, t, stages.last(), totals, mine.base.period(t as u16), units);
+        let stage = Stage::new(&mut program, partition, t, stages.last(), totals, units);
+        stage.add_flows(t, totals, &mut flows);
         stages.push(stage);
     }
-
-    // A flow that many forms use gets a variable of its own, which keeps the matrix sparse.
-    let mut uses = vec![vec![0; mine.quantities]; stages.len()];
-    for term in goal.terms() {
-        uses[usize::from(term.period)][term.quantity] += 1;
-    }
-    let mut flows: Vec<Vec<Affine>> = stages.iter().map(|stage| stage.flows.clone()).collect();
-    for (flows, uses) in flows.iter_mut().zip(&uses) {
-        for ((flow, &unit), _) in flows.iter_mut().zip(&units.flows).zip(uses).filter(|&(_, &uses)| uses > 1) {
-            let variable = program.variable();
-            program.zero(variable.clone().plus(-1.0 / unit, flow));
-            *flow = Affine::default().plus(unit, &variable);
-        }
-    }
     let side_variables = SideVariables::new(&mut program, goal);
-    let express = |form: &Form, factor: f64| {
-        let term = |sum: Affine, term: &orebound_model::Term| {
-            sum.plus(factor * term.weight, &flows[usize::from(term.period)][term.quantity])
-        };
-        form.0.iter().fold(Affine::default(), term).plus(factor, &side_variables.counted_by(form, mine))
-    };
+    side_variables.add_to(&mut flows);
+    let mut flows = Flows::new(&mut program, goal, flows, &units.flows);
+    let levels = Levels::new(&mut program, goal, mine.periods, units.money);
 
-    let mut objective = express(&goal.objective, 1.0 / units.money);
+    let mut objective = flows.express(&mut program, &goal.objective, 1.0 / units.money);
+    objective.add(1.0 / units.money, &levels.worth());
     let mut heads = Vec::new();
-    for (row, &unit) in goal.rows.iter().zip(&units.rows) {
+    for ((row, &unit), shift) in goal.rows.iter().zip(&units.rows).zip(levels.shifts(goal.rows.len())) {
         let overstep = program.amount();
-        objective.add(-row.penalty.map_or(steepness, |penalty| penalty * unit / units.money), &overstep);
-        let mut room = overstep.plus(1.0, &express(&row.form, -row.sense.sign() / unit));
+        let penalty = gentle_penalty(row, unit, units, steepness);
+        objective.add(-penalty.map_or(steepness, |penalty| penalty * unit / units.money), &overstep);
+        let mut room = overstep.plus(1.0, &flows.express(&mut program, &row.form, -row.sense.sign() / unit));
         room.constant += row.sense.sign() * row.limit / unit;
-        heads.push(program.at_least(room, row.spread.iter().map(|form| express(form, 1.0 / unit))));
+        room.add(row.sense.sign() / unit, &shift);
+        let spread: Vec<Affine> = row.spread.iter().map(|form| flows.express(&mut program, form, 1.0 / unit)).collect();
+        heads.push(program.at_least(room, spread));
     }
     let optimum = program.maximise(&objective, halt)?;
 
@@ -98,21 +92,38 @@ pub(crate) fn solve(
     let values: Vec<LayerValues> = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
     let mut flows = partition.flows(mine, &values, &totals);
     let side_variables = side_variables.settle(&primal, &mut flows);
-    let fine = overstep(goal, &flows, units) * steepness * units.money;
+    let switches = levels.settle(&primal);
+    let (value, overstep) = appraise(goal, &flows, &switches, units, steepness);
     Ok(Solution {
         values,
         side_variables,
+        switches,
         duals: duals.collect(),
-        value: goal.value(&flows),
-        fine,
+        value,
+        fine: overstep * steepness * units.money,
         variables: program.variables(),
     })
 }
 
-/// The total by which hard rows are broken, in their units.
-fn overstep(goal: &Goal, flows: &Table, units: &Units) -> f64 {
-    let hard = goal.rows.iter().zip(&units.rows).filter(|(row, _)| row.penalty.is_none());
-    hard.map(|(row, unit)| row.excess(flows) / unit).filter(|&excess| excess > FEASIBLE).sum()
+/// The penalty of `row`, unless the row is hard or counts as hard at this `steepness`.
+fn gentle_penalty(row: &Row, unit: f64, units: &Units, steepness: f64) -> Option<f64> {
+    row.penalty.filter(|penalty| penalty * unit <= steepness * units.money)
+}
+
+/// The goal's value, and the total by which the rows that count as hard are broken, in their units.
+fn appraise(goal: &Goal, flows: &Table, levels: &[Vec<f64>], units: &Units, steepness: f64) -> (f64, f64) {
+    let (mut penalties, mut overstep) = (0.0, 0.0);
+    for ((row, &unit), shift) in goal.rows.iter().zip(&units.rows).zip(shifted(&goal.switches, levels, goal.rows.len()))
+    {
+        let excess = row.excess(flows) - row.sense.sign() * shift;
+        match gentle_penalty(row, unit, units, steepness) {
+            Some(penalty) => penalties += penalty * excess.max(0.0),
+            None if excess / unit > FEASIBLE => overstep += excess / unit,
+            None => {}
+        }
+    }
+    let of_switches: f64 = goal.switches.iter().zip(levels).map(|(switch, levels)| switch.worth_at(levels)).sum();
+    (goal.objective.at(flows) - penalties + of_switches, overstep)
 }
 
 /// The variables of one period.
@@ -126,8 +137,6 @@ struct Stage {
     shares: Vec<Vec<Affine>>,
     /// For each cell, whether any of its destinations is outsized.
     is_outsized: Vec<bool>,
-    /// The flow of each quantity.
-    flows: Vec<Affine>,
 }
 
 impl Stage {
@@ -136,8 +145,7 @@ impl Stage {
         partition: &Partition,
         t: usize,
         previous: Option<&Self>,
-        totals: &[Vec<f64>],
-        base: &[f64],
+        totals: &[CellTotals],
         units: &Units,
     ) -> Self {
         let cells = &partition.layers[t].cells;
@@ -151,7 +159,6 @@ impl Stage {
             first_variable: program.variables(),
             shares: Vec::new(),
             is_outsized: Vec::new(),
-            flows: base.iter().copied().map(Affine::constant).collect(),
         };
         stage.order_parts(program);
 
@@ -161,22 +168,30 @@ impl Stage {
                 (previous.map_or(Affine::default(), |stage| stage.part(cell.before)), stage.part(cell.by));
             let link = before.terms.first().zip(by.terms.first()).map(|(before, by)| (before.0, by.0));
             let is_new = link.is_some_and(|link| !linked.contains(&link));
-            let harms: Vec<f64> = totals.chunks(base.len()).map(|totals| units.harm(totals, t as u16)).collect();
+            let mut harms = vec![0.0; cell.destinations.len()];
+            for (route, period, totals) in totals.parts(t as u16, units.flows.len()) {
+                harms[route] = units.harm(totals, period).max(harms[route]);
+            }
             stage.is_outsized.push(harms.iter().any(|&harm| harm > OUTSIZED));
             let shares = divide(program, by.plus(-1.0, &before), &harms, is_new);
             if let Some((before, by)) = link.filter(|_| is_new) {
                 linked.push((before, by));
                 stage.floors[by - stage.first_variable].push(before);
             }
-            for (share, totals) in shares.iter().zip(totals.chunks(base.len())) {
-                for (flow, &total) in stage.flows.iter_mut().zip(totals) {
-                    flow.add(total, share);
-                }
-            }
             stage.shares.push(shares);
         }
-        stage.flows.iter_mut().for_each(Affine::compact);
         stage
+    }
+
+    /// Adds what its cells yield, given their `totals`, to `flows`, which are by period and quantity.
+    fn add_flows(&self, t: usize, totals: &[CellTotals], flows: &mut [Vec<Affine>]) {
+        for (shares, totals) in self.shares.iter().zip(totals) {
+            for (route, period, totals) in totals.parts(t as u16, flows[t].len()) {
+                for (flow, &total) in flows[usize::from(period)].iter_mut().zip(totals) {
+                    flow.add(total, &shares[route]);
+                }
+            }
+        }
     }
 
     /// Adds the parts' variables, between 0 and 1 and in the transitive reduction of their order.

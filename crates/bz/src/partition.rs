@@ -51,13 +51,29 @@ pub(crate) struct Cell {
     pub before: Signature,
     /// Their part in this period.
     pub by: Signature,
-    /// The destinations that pricings have chosen for them.
+    /// The destinations that pricings have chosen for them, or with piles the [routes](crate::returns).
     pub destinations: Vec<u16>,
 }
 
 impl Cell {
     fn idle(part: Signature) -> Self {
         Self { before: part, by: part, destinations: Vec::new() }
+    }
+}
+
+/// What the blocks of a cell yield on each of its routes.
+pub(crate) struct CellTotals {
+    /// The total of each quantity in the cell's own period, for each route in turn.
+    now: Vec<f64>,
+    /// For each route that returns from a pile: its position, the period of return, and the total of each quantity then.
+    later: Vec<(usize, u16, Vec<f64>)>,
+}
+
+impl CellTotals {
+    /// The position of a route, a period, and the total of each of the `quantities` then. The cell is of period `t`.
+    pub fn parts(&self, t: u16, quantities: usize) -> impl Iterator<Item = (usize, u16, &[f64])> {
+        let now = self.now.chunks(quantities).enumerate().map(move |(route, totals)| (route, t, totals));
+        now.chain(self.later.iter().map(|(route, period, totals)| (*route, *period, &totals[..])))
     }
 }
 
@@ -232,14 +248,13 @@ impl Partition {
     }
 
     /// The flows of the solution `values`, given each layer's [totals](Layer::totals).
-    pub fn flows(&self, mine: &Submine, values: &[LayerValues], totals: &[Vec<Vec<f64>>]) -> Table {
+    pub fn flows(&self, mine: &Submine, values: &[LayerValues], totals: &[Vec<CellTotals>]) -> Table {
         let mut flows = mine.base.clone();
         for (t, layer) in self.layers.iter().enumerate() {
-            let flows = flows.period_mut(t as u16);
             for (cell, mined) in Self::mined(layer, values, t).into_iter().enumerate() {
-                for (split, totals) in values[t].splits[cell].iter().zip(totals[t][cell].chunks(mine.quantities)) {
-                    for (flow, total) in flows.iter_mut().zip(totals) {
-                        *flow += mined * split * total;
+                for (route, period, totals) in totals[t][cell].parts(t as u16, mine.quantities) {
+                    for (flow, total) in flows.period_mut(period).iter_mut().zip(totals) {
+                        *flow += mined * values[t].splits[cell][route] * total;
                     }
                 }
             }
@@ -261,18 +276,45 @@ impl Layer {
         self.cells.len() as u32 - 1
     }
 
-    /// For each cell, the total of each quantity at each of its destinations in turn.
-    pub fn totals(&self, mine: &Submine, rows: Option<&Rows>, t: u16) -> Vec<Vec<f64>> {
+    /// What each cell yields on each of its routes.
+    pub fn totals(&self, mine: &Submine, rows: Option<&Rows>, t: u16) -> Vec<CellTotals> {
+        let with_returns = |(cell, now): (&Cell, Vec<f64>)| {
+            let returns = cell.destinations.iter().enumerate();
+            let later = returns.filter_map(|(at, &route)| Some((at, mine.return_of(route, t)?.period)));
+            CellTotals { now, later: later.map(|(at, period)| (at, period, vec![0.0; mine.quantities])).collect() }
+        };
+        let mut totals: Vec<_> = self.cells.iter().zip(self.first_totals(mine, rows, t)).map(with_returns).collect();
+        if mine.piles.is_empty() {
+            return totals;
+        }
+        for &(block, cell) in &self.members {
+            let CellTotals { now, later } = &mut totals[cell as usize];
+            for (route, _, then) in later {
+                let Some(back) = mine.return_of(self.cells[cell as usize].destinations[*route], t) else { continue };
+                mine.for_each_flow_of_return(block, back, t, |period, quantity, amount| {
+                    if period == t {
+                        now[*route * mine.quantities + quantity] += amount;
+                    } else {
+                        then[quantity] += amount;
+                    }
+                });
+            }
+        }
+        totals
+    }
+
+    /// For each cell, the total of each quantity at the first destination of each of its routes in turn.
+    fn first_totals(&self, mine: &Submine, rows: Option<&Rows>, t: u16) -> Vec<Vec<f64>> {
         if let Some(rows) = rows {
-            let destinations: Vec<&[u16]> = self.cells.iter().map(|cell| &cell.destinations[..]).collect();
-            return rows.totals(&self.members, &destinations, mine.quantities);
+            let routes: Vec<&[u16]> = self.cells.iter().map(|cell| &cell.destinations[..]).collect();
+            return rows.totals(mine, &self.members, &routes);
         }
         let zeros = |cell: &Cell| vec![0.0; cell.destinations.len() * mine.quantities];
         let mut totals: Vec<Vec<f64>> = self.cells.iter().map(zeros).collect();
         for &(block, cell) in &self.members {
-            let destinations = &self.cells[cell as usize].destinations;
-            for (&destination, totals) in destinations.iter().zip(totals[cell as usize].chunks_mut(mine.quantities)) {
-                mine.for_each_amount(block, destination, t, |quantity, amount| totals[quantity] += amount);
+            let routes = &self.cells[cell as usize].destinations;
+            for (&route, totals) in routes.iter().zip(totals[cell as usize].chunks_mut(mine.quantities)) {
+                mine.for_each_amount(block, mine.destination_of(route), t, |at, amount| totals[at] += amount);
             }
         }
         totals
@@ -280,12 +322,13 @@ impl Layer {
 
     fn refine(&mut self, mine: &Submine, t: u16, bit: u32, periods: &[u16], valuer: &Valuer) {
         let old = std::mem::take(&mut self.cells);
-        let mut renamed = vec![u32::MAX; old.len() * 3 * mine.destinations];
+        let (routes, mut exits) = (mine.routes(), Vec::new());
+        let mut renamed = vec![u32::MAX; old.len() * 3 * routes];
         for (block, cell) in &mut self.members {
             let period = periods[*block as usize];
-            let destination = if mine.destinations > 1 { valuer.destination(*block, t) } else { 0 };
+            let destination = if mine.destinations > 1 { valuer.route(*block, t, &mut exits) } else { 0 };
             let timing = usize::from(period < t) + usize::from(period <= t);
-            let new = &mut renamed[(*cell as usize * 3 + timing) * mine.destinations + usize::from(destination)];
+            let new = &mut renamed[(*cell as usize * 3 + timing) * routes + usize::from(destination)];
             if *new == u32::MAX {
                 let Cell { before, by, mut destinations } = old[*cell as usize].clone();
                 if !destinations.contains(&destination) {

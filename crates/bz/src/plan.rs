@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Submine;
 
-/// A fraction of a block, mined in one period for one destination.
+/// A fraction of a block, mined in one period for one destination, which in a mine with piles may be any route.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[allow(missing_docs)]
 pub struct Share {
@@ -25,8 +25,9 @@ impl Plan {
     pub fn flows(&self, mine: &Submine) -> Table {
         let mut flows = mine.base.clone();
         for &Share { block, period, destination, fraction } in &self.0 {
-            let flows = flows.period_mut(period);
-            mine.for_each_amount(block, destination, period, |quantity, amount| flows[quantity] += fraction * amount);
+            mine.for_each_flow(block, destination, period, |period, quantity, amount| {
+                flows.period_mut(period)[quantity] += fraction * amount;
+            });
         }
         flows
     }
@@ -40,18 +41,29 @@ impl Plan {
         Self(schedule.extractions().iter().filter_map(share).filter(|share| share.period < mine.periods).collect())
     }
 
-    /// The same plan in the numbering of the problem that `mine` was taken from, without air.
+    /// The same plan in the numbering of the problem that `mine` was taken from, without air. Returns are left out.
     pub fn to_schedule(&self, mine: &Submine, problem: &Problem) -> Schedule {
         let extraction = |share: &Share| {
-            let block = Block(mine.origins[share.block as usize]);
-            Extraction::new(block, Destination(share.destination), Period(share.period), share.fraction)
+            let (block, destination) = (mine.origins[share.block as usize], mine.destination_of(share.destination));
+            Extraction::new(Block(block), Destination(destination), Period(share.period), share.fraction)
         };
-        self.0.iter().map(extraction).filter(|share| share.block.index() < problem.blocks).collect()
+        let schedule: Schedule =
+            self.0.iter().map(extraction).filter(|share| share.block.index() < problem.blocks).collect();
+        if mine.piles.is_empty() {
+            return schedule;
+        }
+        // The routes through one pile are one destination.
+        let place = |share: &Extraction| (share.block, share.period, share.destination);
+        let merged = |shares: &[Extraction]| {
+            let (block, period, destination) = place(&shares[0]);
+            Extraction::new(block, destination, period, shares.iter().map(|share| share.fraction).sum())
+        };
+        schedule.extractions().chunk_by(|a, b| place(a) == place(b)).map(merged).collect()
     }
 }
 
 /// The ranges that lie within `reach` periods of `around`, and inside `within`.
-pub(crate) fn widen(around: &Ranges, reach: u16, within: &Ranges) -> Ranges {
+pub fn widen(around: &Ranges, reach: u16, within: &Ranges) -> Ranges {
     let first = around.first.iter().zip(&within.first).map(|(first, &least)| first.saturating_sub(reach).max(least));
     let last = around.last.iter().zip(&within.last).map(|(last, &most)| (last + reach).min(most));
     Ranges { first: first.collect(), last: last.collect() }

@@ -6,6 +6,7 @@ use orebound_model::{Problem, Table};
 use crate::Submine;
 use crate::duals::{Lagrangian, ROUNDING};
 use crate::gains::Gains;
+use crate::returns::best_values;
 
 /// The result of one pricing.
 #[derive(Debug, Clone)]
@@ -48,7 +49,7 @@ pub(crate) fn missing_blocks(
     if mine.blocks() == problem.graph.nodes() || lowers_every_value(problem, prices) {
         return Ok(Vec::new());
     }
-    Ok(enclose(&problem.graph, &mine.outside(problem), &problem.best_values(prices), stop)?.nodes)
+    Ok(enclose(&problem.graph, &mine.outside(problem), &best_values(problem, prices), stop)?.nodes)
 }
 
 /// Whether no block is worth more at `prices` than in the objective, whose ultimate pit every submine holds.

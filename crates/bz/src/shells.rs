@@ -17,7 +17,7 @@ const FINEST_SHELL: f64 = 0.5;
 const SHELLS_PER_PERIOD: f64 = 3.0;
 /// The charges, besides zero, at which blocks are classed by destination. Each multiplies the master's cells.
 const CUT_OFFS: usize = 4;
-/// The bits that tell destinations apart, those of the bound on stockpiles included.
+/// The bits that tell destinations apart.
 const DESTINATION_BITS: u32 = 12;
 /// A shell's turn is guessed from the periods of capacity inside it, give or take this share and a period.
 const LEEWAY: f64 = 0.5;

@@ -2,7 +2,6 @@
 
 use orebound_model::{Form, Goal, Table};
 
-use crate::Submine;
 use crate::conic::{Affine, Program};
 
 /// For each group, each option's flows and the variable of its share.
@@ -19,14 +18,13 @@ impl<'a> SideVariables<'a> {
         Self(groups)
     }
 
-    /// What they add to `form`.
-    pub fn counted_by(&self, form: &Form, mine: &Submine) -> Affine {
-        if self.0.is_empty() {
-            return Affine::default();
+    /// Adds their flows to `flows`, which are by period and quantity.
+    pub fn add_to(&self, flows: &mut [Vec<Affine>]) {
+        for (option, share) in self.0.iter().flatten() {
+            for term in &option.0 {
+                flows[usize::from(term.period)][term.quantity].add(term.weight, share);
+            }
         }
-        let mut weights = mine.table();
-        weights.add(1.0, form);
-        self.0.iter().flatten().fold(Affine::default(), |sum, (option, share)| sum.plus(option.at(&weights), share))
     }
 
     /// The shares in the solution `primal`, with the solver's rounding mended. Their flows are added to `flows`.

@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use orebound_closure::tasks;
 use orebound_closure::{Node, Precedence, Ranges};
-use orebound_model::{Problem, Table};
+use orebound_model::{Pile, Problem, Table};
 
 use crate::dense::Rows;
+use crate::returns::Places;
 
 /// How much of one quantity a block yields.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,6 +67,28 @@ impl Lists {
     }
 }
 
+/// The destinations whose lists hold the amounts of one place.
+struct Holders {
+    destinations: Vec<usize>,
+    /// If the place is a pile's, that pile's entry.
+    entry: Option<usize>,
+}
+
+impl Holders {
+    fn new(problem: &Problem, place: usize) -> Self {
+        match problem.choices.piles.iter().find(|pile| [pile.entry, pile.exit, pile.rest].contains(&place)) {
+            Some(pile) if place == pile.rest => Self { destinations: vec![place, pile.entry], entry: Some(pile.entry) },
+            pile => Self { destinations: vec![place], entry: pile.map(|pile| pile.entry) },
+        }
+    }
+
+    /// Those for one block. Nothing is stored for a pile that does not admit it.
+    #[inline]
+    fn of(&self, problem: &Problem, block: Node) -> &[usize] {
+        if self.entry.is_none_or(|entry| problem.allows(block as usize, entry)) { &self.destinations } else { &[] }
+    }
+}
+
 /// Some of a problem's blocks, with the amounts that its goal depends on. Air counts as blocks that yield nothing.
 #[derive(Debug, Clone)]
 pub struct Submine {
@@ -85,6 +108,8 @@ pub struct Submine {
     pub base: Table,
     /// For each block, the first period in which it and all that it requires may be mined.
     earliest: Vec<u16>,
+    /// The stockpiles. The amounts of each one's entry include those of its rest.
+    pub(crate) piles: Vec<Places>,
     /// By block and destination.
     allowed: Vec<bool>,
     /// By block and destination.
@@ -104,6 +129,9 @@ impl Submine {
             used[term.quantity] = true;
         }
         let quantities = || (0..).zip(&problem.quantities).filter(|&(quantity, _)| used[quantity as usize]);
+        let places = |pile: &Pile| Places { entry: pile.entry as u16, exit: pile.exit as u16, rest: pile.rest as u16 };
+        let piles: Vec<Places> = problem.choices.piles.iter().map(places).collect();
+        let holders: Vec<Holders> = (0..destinations).map(|place| Holders::new(problem, place)).collect();
         let steady = || {
             Lists::gather(origins.len() * destinations, |put| {
                 for (quantity, about) in quantities() {
@@ -111,7 +139,9 @@ impl Submine {
                         let Some(column) = column else { continue };
                         for (block, &origin) in origins.iter().enumerate() {
                             if let Some(&amount) = column.get(origin as usize).filter(|&&amount| amount != 0.0) {
-                                put(block * destinations + destination, Amount { quantity, amount });
+                                for &holder in holders[destination].of(problem, origin) {
+                                    put(block * destinations + holder, Amount { quantity, amount });
+                                }
                             }
                         }
                     }
@@ -129,7 +159,9 @@ impl Submine {
                         let Some(block) = renamed[entry.block as usize] else { continue };
                         let slot = block * usize::from(periods) + usize::from(entry.period);
                         let amount = Amount { quantity, amount: entry.amount };
-                        put(slot * destinations + usize::from(entry.destination), amount);
+                        for &holder in holders[usize::from(entry.destination)].of(problem, entry.block) {
+                            put(slot * destinations + holder, amount);
+                        }
                     }
                 }
             })
@@ -152,6 +184,7 @@ impl Submine {
             discounts,
             base,
             earliest,
+            piles,
             allowed,
             steady,
             dated,
@@ -188,6 +221,7 @@ impl Submine {
             dated: self.dated.as_ref().map(|dated| dated.select(&blocks, width * usize::from(self.periods))),
             origins: blocks,
             discounts: self.discounts.clone(),
+            piles: self.piles.clone(),
             base,
             rows: OnceLock::new(),
             ..*self
@@ -233,6 +267,7 @@ impl Submine {
             steady: merge(&self.steady, 1),
             dated: self.dated.as_ref().map(|dated| merge(dated, self.periods.into())),
             discounts: self.discounts.clone(),
+            piles: self.piles.clone(),
             base: self.base.clone(),
             rows: OnceLock::new(),
             ..*self
@@ -269,6 +304,12 @@ impl Submine {
     #[inline]
     pub fn choices(&self, block: Node) -> impl Iterator<Item = u16> {
         (0..).zip(self.allowed(block)).filter_map(|(destination, &allowed)| allowed.then_some(destination))
+    }
+
+    /// Whether `block` may go to `destination`.
+    #[inline]
+    pub(crate) fn allows(&self, block: Node, destination: u16) -> bool {
+        self.allowed(block)[usize::from(destination)]
     }
 
     /// Whether `block` may go to each destination.

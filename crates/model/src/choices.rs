@@ -1,6 +1,7 @@
 //! What a plan decides besides its blocks: when piles are reclaimed, what capacity is bought, and when the mine closes.
 
 use crate::goal::Form;
+use crate::switch::Shift;
 
 /// A problem's stockpiles, expansions and fixed costs. Most have none.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -42,18 +43,7 @@ pub struct Expansion {
     /// The position of another that must be bought no later.
     pub requires: Option<usize>,
     /// The maximums that it raises.
-    pub raises: Vec<Raise>,
-}
-
-/// What an expansion adds to one row's maximum.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Raise {
-    /// The row's position.
-    pub row: usize,
-    /// The last period in which a purchase comes in time for it.
-    pub latest: u16,
-    /// What is added.
-    pub amount: f64,
+    pub raises: Vec<Shift>,
 }
 
 impl Choices {
@@ -65,7 +55,7 @@ impl Choices {
 
 impl Expansion {
     /// What it raises if it is bought in `period`.
-    pub fn raises_if_bought(&self, period: u16) -> impl Iterator<Item = &Raise> {
+    pub fn raises_if_bought(&self, period: u16) -> impl Iterator<Item = &Shift> {
         self.raises.iter().filter(move |raise| period <= raise.latest)
     }
 }

@@ -88,6 +88,8 @@ pub enum RowRole {
     },
     /// Any other row of such a model.
     General,
+    /// No limit, but what keeps a mine that has closed from working. Only the problem that a tree bounds has any.
+    Closing,
     /// No limit, but a priced cone by which a model of uncertainty takes risk off the objective.
     Risk,
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::family::{Family, Key, RowKey, RowRole};
+use crate::switch::Switch;
 
 /// A number for each period and quantity: the flows of a schedule, or the prices put on them.
 #[derive(Debug, Clone, PartialEq)]
@@ -194,7 +195,7 @@ impl Row {
             | RowRole::Rule { .. }
             | RowRole::Resource { .. }
             | RowRole::General => true,
-            RowRole::HeadGrade { .. } | RowRole::Risk => false,
+            RowRole::HeadGrade { .. } | RowRole::Closing | RowRole::Risk => false,
         };
         can_be_filled && self.penalty.is_none() && self.sense == Sense::AtMost && self.limit > 0.0
     }
@@ -243,12 +244,14 @@ pub struct Goal {
     /// Flows that need no block, such as those of an opening stock. A plan may take shares of each group's options
     /// that add up to 1 at most. Only a relaxation has any.
     pub side_variables: Vec<Vec<Form>>,
+    /// What is turned on or left off besides the blocks. Only the problem that a tree bounds has any.
+    pub switches: Vec<Switch>,
 }
 
 impl Goal {
-    /// A goal without side variables.
+    /// A goal without side variables or switches.
     pub fn new(objective: Form, rows: Vec<Row>) -> Self {
-        Self { objective, rows, side_variables: Vec::new() }
+        Self { objective, rows, side_variables: Vec::new(), switches: Vec::new() }
     }
 
     /// Its rows by family, in the order of each family's first.
@@ -280,7 +283,7 @@ impl Goal {
             .sum()
     }
 
-    /// The objective at `flows`, less the penalties.
+    /// The objective at `flows`, less the penalties. Switches are left out.
     pub fn value(&self, flows: &Table) -> f64 {
         let penalties = self.rows.iter().filter_map(|row| Some(row.penalty? * row.excess(flows).max(0.0)));
         self.objective.at(flows) - penalties.sum::<f64>()

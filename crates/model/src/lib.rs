@@ -13,10 +13,11 @@ mod problem;
 #[cfg(feature = "samples")]
 pub mod samples;
 mod schedule;
+pub mod switch;
 mod timeline;
 mod verify;
 
-pub use choices::{Choices, Expansion, Pile, Raise};
+pub use choices::{Choices, Expansion, Pile};
 pub use family::{Counts, Family, Key, Reach, RowKey, RowRole, Stream};
 pub use goal::{FamilyRows, Form, Goal, Row, Sense, Table, Term};
 pub use ids::{Block, Destination, Period};
@@ -24,5 +25,6 @@ pub use linear::RESOURCE_UNIT;
 pub use mixing::{Mixing, PileBalance, leaving};
 pub use problem::{Column, Dated, ModelError, Problem, Quantity};
 pub use schedule::{Extraction, Purchase, Reclaim, Schedule, Unmixed, made_whole};
+pub use switch::{Shift, Switch, SwitchLevels};
 pub use timeline::Timeline;
 pub use verify::{Check, Violation, flows, leeway, npv, verify};

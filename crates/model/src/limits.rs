@@ -52,8 +52,6 @@ pub const PHASE_NUMBER: u16 = 9_999;
 pub const DESIGNED_PHASES: usize = 30;
 /// Stockpiles.
 pub const STOCKPILES: usize = 20;
-/// Stockpiles times periods. The bound has a destination for each.
-pub const PILE_PERIODS: usize = 600;
 /// A planner's own limits.
 pub const OWN_LIMITS: usize = 200;
 /// Cumulative limits times the square of the periods, which is about twice the terms of their rows.

@@ -1,5 +1,7 @@
 //! Each step of the search against the model's own verification.
 
+use std::sync::Arc;
+
 use orebound_bz::{Control, Halt, Plan, Relaxation, relax};
 use orebound_model::samples::section;
 use orebound_model::{Problem, verify};
@@ -15,7 +17,7 @@ use crate::{Options, Pace, Pool, Search};
 
 struct Case {
     problem: Problem,
-    pool: Pool,
+    pool: Arc<Pool>,
     relaxation: Relaxation,
     calibration: Calibration,
 }
@@ -24,7 +26,7 @@ impl Case {
     fn new(seed: u64) -> Self {
         let (problem, halt) = (section(seed, 14, 5), Halt::default());
         let (mine, relaxation) = relax(&problem, Control::quiet(1e-6, &halt)).unwrap();
-        let pool = Pool::new(&problem, mine, &relaxation, None, &halt);
+        let pool = Arc::new(Pool::new(&problem, mine, &relaxation, None, &halt));
         let calibration = Calibration::new(&pool, &problem.goal, &relaxation, Tuning::default());
         Self { problem, pool, relaxation, calibration }
     }
@@ -79,8 +81,8 @@ fn a_fresh_cut_is_a_closure_near_its_room() {
 #[test]
 fn the_search_keeps_rising_feasible_plans_and_beats_the_rounding() {
     let case = Case::new(3);
-    let options = Options { seed: 0, split: true, start: None, halt: &Halt::default(), tuning: &Tuning::DEFAULT };
-    let mut search = Search::new(&case.pool, &case.problem.goal, &case.relaxation, options);
+    let options = Options { seed: 0, split: true, halt: &Halt::default(), tuning: &Tuning::DEFAULT };
+    let mut search = Search::new(case.pool.clone(), &case.problem.goal, &case.relaxation, None, options);
     let mut npvs = Vec::new();
     for _ in 0..20 {
         search.step(Pace { progress: 0.0, is_open_ended: false });

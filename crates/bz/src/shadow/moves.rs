@@ -34,7 +34,7 @@ pub(super) fn one_way(mine: &Submine, found: &Relaxation) -> Vec<Table> {
                 add(change, fraction, mine, Share { period: other, ..share });
             }
         }
-        let worth = |destination: u16| mine.value(block, destination, period, &found.prices);
+        let worth = |route: u16| mine.worth(block, route, period, &found.prices);
         for other in mine.choices(block).filter(|&other| other != destination) {
             let loss = worth(destination) - worth(other);
             let least = reroutings.entry((period, destination, other)).or_insert((loss, share));
@@ -125,8 +125,7 @@ fn of_side_variables(mine: &Submine, goal: &Goal, side_variables: &[Vec<f64>]) -
 
 /// Adds `factor` times the whole block of `share` to `flows`.
 fn add(flows: &mut Table, factor: f64, mine: &Submine, share: Share) {
-    let flows = flows.period_mut(share.period);
-    mine.for_each_amount(share.block, share.destination, share.period, |quantity, amount| {
-        flows[quantity] += factor * amount;
+    mine.for_each_flow(share.block, share.destination, share.period, |period, quantity, amount| {
+        flows.period_mut(period)[quantity] += factor * amount;
     });
 }

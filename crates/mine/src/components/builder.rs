@@ -78,6 +78,7 @@ fn listing_rank(role: RowRole) -> usize {
         | RowRole::Rule { .. }
         | RowRole::Resource { .. }
         | RowRole::General
+        | RowRole::Closing
         | RowRole::Risk => usize::MAX,
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use orebound_model::outlays::purchase_periods;
-use orebound_model::{Expansion, Key, Problem, Quantity, Raise, Sense, Stream};
+use orebound_model::{Expansion, Key, Problem, Quantity, Sense, Shift, Stream};
 
 use super::{Builder, Component, Plan, capacity, limits};
 use crate::audit::{Books, Stated, in_period};
@@ -126,14 +126,14 @@ impl Component for Expansions {
 }
 
 /// The rows that an expansion raises, each with the last period in which a purchase comes in time for it.
-fn raises(scenario: &Scenario, keys: &ExpansionKeys, problem: &Problem) -> Vec<Raise> {
+fn raises(scenario: &Scenario, keys: &ExpansionKeys, problem: &Problem) -> Vec<Shift> {
     let adds: Vec<(Key, f64)> = keys.adds.iter().map(|(name, &amount)| (maximum(scenario, name), amount)).collect();
     let mut raises = Vec::new();
     for (at, row) in problem.goal.rows.iter().enumerate() {
         if let Some(&(_, amount)) = adds.iter().find(|(key, _)| *key == row.key.family.key)
             && let Some(latest) = usize::from(row.key.period).checked_sub(keys.delay)
         {
-            raises.push(Raise { row: at, latest: latest as u16, amount });
+            raises.push(Shift { row: at, latest: latest as u16, amount });
         }
     }
     raises

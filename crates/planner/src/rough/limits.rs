@@ -37,6 +37,7 @@ pub(crate) fn treatment(limit: &FamilyRows) -> Treatment<'_> {
         RowRole::Rule { reach: Reach::WholePeriod | Reach::Area | Reach::SeveralPeriods, .. }
         | RowRole::Resource { .. }
         | RowRole::General
+        | RowRole::Closing
         | RowRole::Risk => Treatment::Unseen,
     }
 }

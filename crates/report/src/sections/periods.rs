@@ -167,6 +167,7 @@ fn resources(problem: &Problem) -> impl Iterator<Item = (usize, FamilyRows)> {
         | RowRole::Sinking
         | RowRole::Rule { .. }
         | RowRole::General
+        | RowRole::Closing
         | RowRole::Risk => None,
     })
 }

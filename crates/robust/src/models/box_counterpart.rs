@@ -103,6 +103,7 @@ impl<'a> Corner<'a> {
                 | RowRole::Rule { .. }
                 | RowRole::Resource { .. }
                 | RowRole::General
+                | RowRole::Closing
                 | RowRole::Risk => continue,
             };
             self.tighten(&mut problem, stream, &limit)?;

@@ -208,6 +208,7 @@ fn uncertain_grade(role: RowRole) -> Option<(usize, usize)> {
         | RowRole::Rule { .. }
         | RowRole::Resource { .. }
         | RowRole::General
+        | RowRole::Closing
         | RowRole::Risk => None,
     }
 }

@@ -20,6 +20,8 @@ const ROW_TOLERANCE: f64 = 3e-8;
 /// The blocks, and the shares of a plan, from which typical sizes are taken.
 const SAMPLE_BLOCKS: usize = 500;
 const SAMPLE_SHARES: usize = 20_000;
+/// Fewer blocks are taken where they would touch more terms than this, as piles do in a long plan.
+const SAMPLE_TERMS: usize = 20_000_000;
 /// Without discounting a move gains nothing, but the search still needs a temperature: this share of a block's worth.
 const LEAST_STAKE: f64 = 0.02;
 
@@ -189,7 +191,12 @@ fn row_scales(mine: &Submine, size: usize, goal: &Goal, plan: &Plan) -> Vec<RowS
     let mut ledger = Ledger::new(mine, goal, &plan.flows(mine));
     let mut scales = Vec::from_iter((0..goal.rows.len()).map(|row| RowScale { row, ..RowScale::default() }));
     let mut counts = vec![0.0; goal.rows.len()];
-    for (block, period) in sample(size).flat_map(|block| (0..mine.periods).map(move |period| (block, period))) {
+    let terms_per_period = goal.terms().count() / usize::from(mine.periods) + 1;
+    let thinning =
+        (SAMPLE_BLOCKS.min(size) * usize::from(mine.periods) * terms_per_period).div_ceil(SAMPLE_TERMS).max(1);
+    for (block, period) in
+        sample(size).step_by(thinning).flat_map(|block| (0..mine.periods).map(move |period| (block, period)))
+    {
         let slots = || mine.choices(block).map(|destination| Slot { period, destination });
         for slot in slots() {
             ledger.post(block, slot, 1.0);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use orebound_bz::{Halt, Relaxation, Submine};
 use orebound_closure::{Arcs, Node, Precedence};
-use orebound_model::{Form, Problem, Quantity, Schedule};
+use orebound_model::{Form, Problem, Quantity, RowRole, Schedule};
 
 /// The relaxation's blocks, followed by any others that a better schedule could need.
 pub struct Pool {
@@ -48,6 +48,12 @@ impl Pool {
             graph: problem.graph.clone(),
         }
     }
+
+    /// The same blocks, in the same order, with what they yield in another `problem` on the same graph.
+    #[must_use]
+    pub fn in_problem(&self, problem: &Problem) -> Self {
+        Self { mine: Submine::new(problem, self.mine.origins.clone()), graph: self.graph.clone(), ..*self }
+    }
 }
 
 /// Whether mining more can only bring each row closer to being broken.
@@ -70,7 +76,8 @@ fn rows_only_grow(problem: &Problem) -> bool {
         let sign = row.sense.sign();
         let always_holds = row.spread.is_empty() && has_sign(&row.form, -sign) && sign * row.limit >= 0.0;
         let margin_grows = row.spread.iter().all(|form| has_sign(form, 1.0) || has_sign(form, -1.0));
-        always_holds || margin_grows && has_sign(&row.form, sign)
+        // What leaves a pile counts against its size, but never for more than the same block has added.
+        always_holds || row.role() == RowRole::PileSize || margin_grows && has_sign(&row.form, sign)
     })
 }
 

@@ -18,14 +18,33 @@ const TOLERANCE: f64 = 1e-8;
 /// What is left of a share or an effect that has been cancelled.
 const CANCELLED: f64 = 1e-11;
 
+/// Whether limits are drawn in by [`MARGIN`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Margin {
+    /// They are, unless a minimum and its maximum leave no room between them.
+    Kept,
+    None,
+}
+
 /// The best way to divide the blocks of `assignment` among destinations, if it can meet the hard rows.
 pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: &Halt) -> Option<Plan> {
+    split_with(mine, goal, assignment, Margin::Kept, halt)
+}
+
+/// [`split`], with or without a `margin`.
+pub(crate) fn split_with(
+    mine: &Submine,
+    goal: &Goal,
+    assignment: &Assignment,
+    margin: Margin,
+    halt: &Halt,
+) -> Option<Plan> {
     let periods: Vec<u16> = assignment.0.iter().map(|slot| slot.period).collect();
     let ranges = Ranges { first: periods.clone(), last: periods };
-    let (sizes, mut goal) = (row_sizes(mine, goal, assignment), goal.clone());
-    for (row, size) in goal.rows.iter_mut().zip(sizes).filter(|(row, _)| row.penalty.is_none()) {
-        row.limit -= row.sense.sign() * MARGIN * row.limit.abs().max(size);
-    }
+    let goal = match margin {
+        Margin::Kept => drawn_in(goal, &row_sizes(mine, goal, assignment)),
+        Margin::None => goal.clone(),
+    };
     let relaxation = relax_within(mine, &goal, ranges, Control::quiet(TOLERANCE, halt));
     relaxation.value?;
     let mut shares = relaxation.plan.0;
@@ -42,6 +61,24 @@ pub(crate) fn split(mine: &Submine, goal: &Goal, assignment: &Assignment, halt: 
         }
     }
     Some(Plan(shares))
+}
+
+/// `goal` with a margin on its rows, which have these `sizes`. A soft row has one too, for its penalty may be huge.
+fn drawn_in(goal: &Goal, sizes: &[f64]) -> Goal {
+    let mut drawn = goal.clone();
+    for (row, size) in drawn.rows.iter_mut().zip(sizes) {
+        row.limit -= row.sense.sign() * MARGIN * row.limit.abs().max(*size);
+    }
+    // The two ends of a limit are neighbours.
+    for second in 1..goal.rows.len() {
+        let (one, other) = (&drawn.rows[second - 1], &drawn.rows[second]);
+        if one.sense != other.sense && one.sense.sign() * (one.limit - other.limit) < 0.0 && one.form == other.form {
+            for at in [second - 1, second] {
+                drawn.rows[at].limit = goal.rows[at].limit;
+            }
+        }
+    }
+    drawn
 }
 
 /// For each row, what the blocks count in it without regard to sign. The limit of a blend is 0, and no measure of that.

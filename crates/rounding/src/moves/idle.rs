@@ -3,13 +3,15 @@
 //! Annealing cannot do this. To bring ore forward it must first bring forward the waste above, block by block and at a
 //! loss, and a fresh cut keeps the load of each period as it is.
 
-use orebound_bz::{Plan, Share, Submine};
+use orebound_bz::{Halt, Plan, Share, Submine};
 use orebound_model::Table;
 
 use crate::bookkeeping::calibration::{Calibration, Score};
 
 /// A period is idle if it mines less than this share of the blocks that the next one does.
 const IDLE: f64 = 0.25;
+/// The periods between looks at the clock. A shorter plan is closed up even after its time, for that is quick.
+const PERIODS_PER_LOOK: u16 = 32;
 
 /// Periods from `first` to `last` each move up by one, so that `first` joins the period before it.
 #[derive(Debug, Clone, Copy)]
@@ -58,12 +60,16 @@ pub(crate) fn best_merger(
     plan: &Plan,
     score: Score,
     is_thorough: bool,
+    halt: &Halt,
 ) -> Option<Plan> {
     let flows = plan.flows(mine);
     let sizes = sizes(mine, plan);
     let end = sizes.iter().rposition(|&size| size > 0.0)? as u16;
     let mut best = (score, None);
     for first in (1..=end).filter(|&t| sizes[usize::from(t)] > 0.0) {
+        if first.is_multiple_of(PERIODS_PER_LOOK) && halt.is_due() {
+            return None;
+        }
         for merger in [Merger { first, last: end }, Merger { first, last: first }] {
             let is_exact = is_thorough && mine.is_dated();
             let moved = if is_exact { merger.applied_to(plan).flows(mine) } else { merger.moved(mine, &flows) };

@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use orebound_bz::{Halt, Plan, Relaxation};
 use orebound_closure::Ranges;
-use orebound_model::Goal;
+use orebound_model::{Goal, Table};
 
 use crate::bookkeeping::assignment::Assignment;
 use crate::bookkeeping::calibration::{Calibration, Score};
 use crate::bookkeeping::pool::Pool;
 use crate::effort::{self, Ticks};
-use crate::moves::destinations;
+use crate::moves::destinations::{self, Margin};
 use crate::search::state::State;
 use crate::search::strategy::{Focus, Strategy};
 use crate::starts::cubes::cut_within;
@@ -33,8 +33,6 @@ pub struct Options<'a> {
     pub seed: u64,
     /// Whether a block may be divided among destinations.
     pub split: bool,
-    /// A schedule to continue from. It need not be feasible.
-    pub start: Option<&'a Plan>,
     /// When to stop.
     pub halt: &'a Halt,
     /// The constants.
@@ -52,13 +50,17 @@ pub struct Pace {
 
 /// A search for good schedules of whole blocks. Its caller says when it moves, and where it starts again.
 pub struct Search<'a> {
-    pool: &'a Pool,
+    pool: Arc<Pool>,
     options: Options<'a>,
-    strategy: Strategy<'a>,
+    strategy: Strategy,
+    /// That of the first relaxation.
+    bound: f64,
     /// The rounding of the first relaxation.
-    first: State<'a>,
-    current: State<'a>,
-    best: State<'a>,
+    first: State,
+    current: State,
+    best: State,
+    /// Whether the run's first rounding broke a limit.
+    is_broken: bool,
     /// The score after each batch of the current start.
     climb: Vec<Score>,
     /// The batches so far.
@@ -68,23 +70,58 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Rounds the plan of `relaxation`, and repairs any start.
-    pub fn new(pool: &'a Pool, goal: &Goal, relaxation: &Relaxation, mut options: Options<'a>) -> Self {
+    /// Rounds the plan of `relaxation`, and repairs any `start`, which need not be feasible.
+    pub fn new(
+        pool: Arc<Pool>,
+        goal: &Goal,
+        relaxation: &Relaxation,
+        start: Option<&Plan>,
+        mut options: Options<'a>,
+    ) -> Self {
         options.split &= pool.mine.destinations > 1 && options.tuning.divides;
-        let calibration = Arc::new(Calibration::new(pool, goal, relaxation, *options.tuning));
-        let mut first = State::new(&pool.mine, calibration.clone());
-        first.round(&relaxation.plan, options.start, options.split, options.halt);
+        let calibration = Arc::new(Calibration::new(&pool, goal, relaxation, *options.tuning));
+        let mut first = State::new(pool.clone(), calibration.clone());
+        first.round(&relaxation.plan, start, options.split, options.halt);
         Self {
+            strategy: Strategy::new(pool.clone(), calibration, options.split, options.seed),
             pool,
             options,
-            strategy: Strategy::new(&pool.mine, calibration, options.split, options.seed),
+            bound: relaxation.bound,
             current: first.clone(),
             best: first.clone(),
+            is_broken: !first.score.is_feasible(),
             first,
             climb: Vec::new(),
             batches: 0,
             spent: 0,
         }
+    }
+
+    /// Goes on at the pace of an `earlier` search of the same run, whose place it takes.
+    pub fn succeed(&mut self, earlier: &Self) {
+        self.spent += earlier.spent;
+        self.batches += earlier.batches;
+        self.is_broken = earlier.is_broken;
+    }
+
+    /// The blocks that it may use.
+    pub fn pool(&self) -> &Arc<Pool> {
+        &self.pool
+    }
+
+    /// What governs it.
+    pub fn options(&self) -> Options<'a> {
+        self.options
+    }
+
+    /// What it maximises.
+    pub fn goal(&self) -> &Goal {
+        &self.first.calibration.goal
+    }
+
+    /// The prices of its first relaxation.
+    pub fn prices(&self) -> &Table {
+        &self.first.calibration.prices
     }
 
     /// The best plan so far, which breaks the rows least if none is feasible.
@@ -99,7 +136,7 @@ impl<'a> Search<'a> {
 
     /// The default effort for this mine, while its schedule is a `gap` below the bound.
     pub fn budget(&self, gap: f64) -> Ticks {
-        effort::budget(self.options.tuning, self.first.calibration.size, gap, !self.first.score.is_feasible())
+        effort::budget(self.options.tuning, self.first.calibration.size, gap, self.is_broken)
     }
 
     /// The same without what is added if the first rounding breaks a limit.
@@ -120,7 +157,7 @@ impl<'a> Search<'a> {
         self.strategy.calibration = self.current.calibration.clone();
         let attempts = self.strategy.draw(count, &self.current.plan, &assignment, self.spent, focus);
         self.spent += self.current.try_all(attempts, assignment, halt);
-        self.current.close_up(false);
+        self.current.close_up(false, halt);
         self.batches += 1;
         if self.batches.is_multiple_of(tuning.refill_every) {
             self.current.refill(split, halt);
@@ -129,10 +166,11 @@ impl<'a> Search<'a> {
         self.keep_if_best();
     }
 
-    /// Whether the latter half of the climb gained little of the gap to `bound`, or too little to catch up with the best.
+    /// Whether the latter half of the climb gained little of the gap, or too little to catch up with the best, which may be
+    /// a `rival` from elsewhere.
     ///
     /// The shape of the early pit decides much, and windows rarely change it once later periods have settled around it.
-    pub fn has_stalled(&self, bound: f64, pace: Pace) -> bool {
+    pub fn has_stalled(&self, rival: Option<f64>, pace: Pace) -> bool {
         let tuning = self.options.tuning;
         let is_tiny = self.first.calibration.size < tuning.tiny_blocks;
         if self.climb.len() < if is_tiny { 2 * tuning.least_climb } else { tuning.least_climb } {
@@ -141,7 +179,8 @@ impl<'a> Search<'a> {
         let little = if pace.progress < 1.0 { tuning.stall_share } else { tuning.spare_stall_share };
         let score = self.current.score;
         let lately = score.over(self.climb[self.climb.len() / 2]);
-        let needed = f64::max(little * (bound - score.value), (self.best.score.value - score.value) / tuning.catch_up);
+        let best = rival.map_or(self.best.score.value, |rival| rival.max(self.best.score.value));
+        let needed = f64::max(little * (self.bound - score.value), (best - score.value) / tuning.catch_up);
         lately.compliance <= 0.0 && lately.value <= needed
     }
 
@@ -153,8 +192,8 @@ impl<'a> Search<'a> {
     /// Starts again from the rounding of another relaxation, and judges moves at its prices.
     pub fn start_from(&mut self, relaxation: &Relaxation) {
         let Options { tuning, halt, split, .. } = self.options;
-        let calibration = Calibration::new(self.pool, &self.first.calibration.goal, relaxation, *tuning);
-        let mut state = State::new(&self.pool.mine, Arc::new(calibration));
+        let calibration = Calibration::new(&self.pool, &self.first.calibration.goal, relaxation, *tuning);
+        let mut state = State::new(self.pool.clone(), Arc::new(calibration));
         state.round(&relaxation.plan, None, split, halt);
         self.start(state, false);
     }
@@ -163,9 +202,9 @@ impl<'a> Search<'a> {
     pub fn follow(&mut self, band: &Ranges, relaxation: &Relaxation) {
         let Options { tuning, seed, halt, split, .. } = self.options;
         let mine = &self.pool.mine;
-        let calibration = Arc::new(Calibration::new(self.pool, &self.first.calibration.goal, relaxation, *tuning));
+        let calibration = Arc::new(Calibration::new(&self.pool, &self.first.calibration.goal, relaxation, *tuning));
         let Ok(assignment) = cut_within(band, mine, &calibration, split, seed, halt) else { return };
-        let mut state = State::new(mine, calibration);
+        let mut state = State::new(self.pool.clone(), calibration);
         let plan = assignment.plan(mine);
         state.round(&plan, Some(&plan), split, halt);
         if state.score > self.first.score {
@@ -175,20 +214,25 @@ impl<'a> Search<'a> {
     }
 
     /// Keeps a `plan` whose periods are whole if it is the best, and then goes on from it.
-    pub fn consider(&mut self, plan: &Plan) {
-        let mine = &self.pool.mine;
+    ///
+    /// Returns its value, if it can be made to meet the rows exactly.
+    pub fn consider(&mut self, plan: &Plan) -> Option<f64> {
+        let (mine, calibration) = (&self.pool.mine, &self.first.calibration);
         let large = plan.0.iter().filter(|share| share.fraction > TRACE);
-        let assignment = repaired(mine, &self.first.calibration, &Plan(large.copied().collect()));
-        let mut is_better = self.best.consider(assignment.plan(mine));
-        if self.options.split
-            && let Some(divided) =
-                destinations::split(mine, &self.first.calibration.goal, &assignment, self.options.halt)
-        {
-            is_better |= self.best.consider(divided);
+        let assignment = repaired(mine, calibration, &Plan(large.copied().collect()));
+        let mut exact = State::new(self.pool.clone(), calibration.clone());
+        exact.consider(assignment.plan(mine));
+        // The margin is safe from rounding, but limits that the plan meets only just may leave no room for it.
+        for margin in [Margin::Kept, Margin::None].into_iter().filter(|_| self.options.split) {
+            let divided = destinations::split_with(mine, &calibration.goal, &assignment, margin, self.options.halt);
+            if divided.is_some_and(|divided| exact.consider(divided)) && exact.score.is_feasible() {
+                break;
+            }
         }
-        if is_better {
+        if self.best.consider(exact.plan) {
             self.return_to_best();
         }
+        exact.score.is_feasible().then_some(exact.score.value)
     }
 
     /// Goes on from the best plan.
@@ -199,12 +243,12 @@ impl<'a> Search<'a> {
     /// Leaves no period idle that need not be.
     pub fn finish(&mut self) {
         self.best.refill(self.options.split, self.options.halt);
-        self.best.close_up(!self.options.halt.is_due());
+        self.best.close_up(!self.options.halt.is_due(), self.options.halt);
         let State { gained_by_annealing: annealing, gained_by_recutting: recutting, .. } = self.best;
         tracing::debug!(self.spent, first = self.first.score.value, annealing, recutting, "search");
     }
 
-    fn start(&mut self, state: State<'a>, is_cut: bool) {
+    fn start(&mut self, state: State, is_cut: bool) {
         tracing::debug!(self.spent, reached = self.current.score.value, from = state.score.value, "starting again");
         self.current = state;
         self.climb.clear();

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use orebound_bz::{Halt, Plan, Submine};
+use orebound_bz::{Halt, Plan};
 use rayon::prelude::*;
 
 use crate::bookkeeping::assignment::Assignment;
 use crate::bookkeeping::calibration::{Calibration, Score};
+use crate::bookkeeping::pool::Pool;
 use crate::effort::Ticks;
 use crate::moves::anneal::Balance;
 use crate::moves::idle::{best_merger, without_idle_period};
@@ -16,8 +17,8 @@ use crate::starts::start::first_plans;
 
 /// The best plan so far, which until one is feasible is the one that breaks the rows least.
 #[derive(Clone)]
-pub(crate) struct State<'a> {
-    mine: &'a Submine,
+pub(crate) struct State {
+    pool: Arc<Pool>,
     pub calibration: Arc<Calibration>,
     pub plan: Plan,
     pub score: Score,
@@ -31,12 +32,12 @@ pub(crate) struct State<'a> {
     pub gained_by_recutting: f64,
 }
 
-impl<'a> State<'a> {
+impl State {
     /// One that any plan beats.
-    pub fn new(mine: &'a Submine, calibration: Arc<Calibration>) -> Self {
+    pub fn new(pool: Arc<Pool>, calibration: Arc<Calibration>) -> Self {
         let duals: Vec<f64> = calibration.rows.iter().map(|row| row.dual).collect();
         Self {
-            mine,
+            pool,
             calibration,
             plan: Plan::default(),
             score: Score::WORST,
@@ -49,7 +50,7 @@ impl<'a> State<'a> {
 
     /// Takes `plan` if it is better, and says so.
     pub fn consider(&mut self, plan: Plan) -> bool {
-        let score = self.calibration.score(&plan.flows(self.mine));
+        let score = self.calibration.score(&plan.flows(&self.pool.mine));
         let is_better = score > self.score;
         if is_better {
             self.plan = plan;
@@ -60,15 +61,17 @@ impl<'a> State<'a> {
 
     /// Takes the best of the roundings of `plan` and of a user's `start`, if that is better.
     pub fn round(&mut self, plan: &Plan, start: Option<&Plan>, split: bool, halt: &Halt) {
-        let calibration = self.calibration.clone();
-        for plan in first_plans(self.mine, &calibration, plan, start, split, halt) {
+        let (pool, calibration) = (self.pool.clone(), self.calibration.clone());
+        for plan in first_plans(&pool.mine, &calibration, plan, start, split, halt) {
             self.consider(plan);
         }
     }
 
     /// Merges periods for as long as that pays.
-    pub fn close_up(&mut self, is_thorough: bool) {
-        while let Some(plan) = best_merger(self.mine, &self.calibration, &self.plan, self.score, is_thorough) {
+    pub fn close_up(&mut self, is_thorough: bool, halt: &Halt) {
+        while let Some(plan) =
+            best_merger(&self.pool.mine, &self.calibration, &self.plan, self.score, is_thorough, halt)
+        {
             if !self.consider(plan) {
                 break;
             }
@@ -78,7 +81,7 @@ impl<'a> State<'a> {
     /// Tries the plan without an idle period, letting what then does not fit wait.
     pub fn refill(&mut self, split: bool, halt: &Halt) {
         if !halt.is_due()
-            && let Some(crowded) = without_idle_period(self.mine, &self.plan)
+            && let Some(crowded) = without_idle_period(&self.pool.mine, &self.plan)
         {
             self.round(&crowded, None, split, halt);
         }
@@ -88,7 +91,7 @@ impl<'a> State<'a> {
     pub fn try_all(&mut self, mut attempts: Vec<Attempt>, assignment: Assignment, halt: &Halt) -> Ticks {
         let balance = Balance { assignment, multipliers: self.multipliers.clone() };
         let context = WindowContext {
-            mine: self.mine,
+            mine: &self.pool.mine,
             calibration: &self.calibration,
             plan: &self.plan,
             balance: &balance,
@@ -100,7 +103,7 @@ impl<'a> State<'a> {
         let mut proposals: Vec<(usize, Proposal)> = attempts.iter().enumerate().par_bridge().map(run).collect();
         proposals.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain).then(a.0.cmp(&b.0)));
 
-        let mut changed = vec![false; usize::from(self.mine.periods) + 1];
+        let mut changed = vec![false; usize::from(self.pool.mine.periods) + 1];
         for (at, proposal) in &proposals {
             let periods = usize::from(*proposal.periods.start())..=usize::from(*proposal.periods.end());
             let is_free = !changed[periods.clone()].contains(&true);

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use orebound_bz::{Plan, Submine};
+use orebound_bz::Plan;
 use rand::{Rng, SeedableRng};
 
 use crate::bookkeeping::assignment::Assignment;
 use crate::bookkeeping::calibration::Calibration;
+use crate::bookkeeping::pool::Pool;
 use crate::effort::Ticks;
 use crate::moves::anneal::Cooling;
 use crate::moves::recut::Diving;
@@ -31,8 +32,8 @@ pub(crate) enum Focus {
     Everywhere,
 }
 
-pub(crate) struct Strategy<'a> {
-    mine: &'a Submine,
+pub(crate) struct Strategy {
+    pool: Arc<Pool>,
     /// That of the plan to improve.
     pub calibration: Arc<Calibration>,
     split: bool,
@@ -41,9 +42,10 @@ pub(crate) struct Strategy<'a> {
     is_cut: Vec<bool>,
 }
 
-impl<'a> Strategy<'a> {
-    pub fn new(mine: &'a Submine, calibration: Arc<Calibration>, split: bool, seed: u64) -> Self {
-        Self { mine, calibration, split, random: Random::seed_from_u64(seed), is_cut: vec![false; mine.periods.into()] }
+impl Strategy {
+    pub fn new(pool: Arc<Pool>, calibration: Arc<Calibration>, split: bool, seed: u64) -> Self {
+        let is_cut = vec![false; pool.mine.periods.into()];
+        Self { pool, calibration, split, random: Random::seed_from_u64(seed), is_cut }
     }
 
     /// Draws `count` attempts on `plan`, after some effort has been `spent`.
@@ -58,7 +60,7 @@ impl<'a> Strategy<'a> {
         let tuning = self.calibration.tuning;
         let sizes = self.sizes(assignment);
         let mut weights = self.weights(
-            losses(self.mine, &self.calibration, &self.calibration.ideal, plan, assignment),
+            losses(&self.pool.mine, &self.calibration, &self.calibration.ideal, plan, assignment),
             &sizes,
             focus,
         );
@@ -74,9 +76,9 @@ impl<'a> Strategy<'a> {
 
     /// The blocks in each period, and those of the relaxation that are left in the ground.
     fn sizes(&self, assignment: &Assignment) -> Vec<usize> {
-        let mut sizes = vec![0; usize::from(self.mine.periods) + 1];
+        let mut sizes = vec![0; usize::from(self.pool.mine.periods) + 1];
         for (block, slot) in assignment.0.iter().enumerate() {
-            if block < self.calibration.size || slot.period < self.mine.periods {
+            if block < self.calibration.size || slot.period < self.pool.mine.periods {
                 sizes[usize::from(slot.period)] += 1;
             }
         }
@@ -99,7 +101,7 @@ impl<'a> Strategy<'a> {
 
     /// How many of the pool's blocks an attempt may take from the ground. Any number can come up, the larger the rarer.
     fn reach(&mut self) -> usize {
-        let (size, all) = (self.calibration.size, self.mine.blocks());
+        let (size, all) = (self.calibration.size, self.pool.mine.blocks());
         if size == all {
             return all;
         }

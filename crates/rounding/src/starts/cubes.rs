@@ -3,6 +3,8 @@
 //! Moves of single blocks cannot change the shape of a large pit, and dives in it are slow. So the shapes are found for
 //! the cubes, whose slopes are only like the real ones, and the real blocks then follow them.
 
+use std::sync::Arc;
+
 use orebound_bz::{Halt, Plan, Submine};
 use orebound_closure::{Arcs, Node, Ranges, Stopped};
 use orebound_model::Table;
@@ -36,7 +38,7 @@ const MOVES_PER_BLOCK: u64 = 40;
 /// The relaxation's blocks, joined into cubes.
 pub struct Cubes {
     /// The cubes. Nothing found for them is a bound.
-    pub pool: Pool,
+    pub pool: Arc<Pool>,
     /// The cube of each block.
     of_block: Vec<Node>,
 }
@@ -63,7 +65,7 @@ impl Cubes {
             is_complete: true,
             graph: graph.into(),
         };
-        Some(Self { pool, of_block })
+        Some(Self { pool: pool.into(), of_block })
     }
 
     /// The periods that the blocks of `mine` may take if they are to follow a `plan` for the cubes.

@@ -1,7 +1,10 @@
 //! The questions that split a node, and the choice among them.
 
+use std::collections::BTreeMap;
+
 use orebound_bz::{Plan, Submine};
 use orebound_closure::{Node, Ranges};
+use orebound_model::Switch;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +25,8 @@ pub enum Question {
     Timing { block: Node, period: u16 },
     /// Whether the block goes to the destination, if it is mined.
     Routing { block: Node, destination: u16 },
+    /// Whether the switch at this position is on by the period.
+    Switch { switch: usize, period: u16 },
 }
 
 /// The timing at which both answers move most of `plan`, unless all its periods are whole.
@@ -69,11 +74,58 @@ pub(crate) fn timing(
     best.map(|(_, question)| question)
 }
 
-/// The routing of the block that `plan` divides most evenly, unless it divides none.
+/// The routing of the block that `plan` divides most evenly, unless it divides none. Its periods must be whole.
 pub(crate) fn routing(mine: &Submine, plan: &Plan) -> Option<Question> {
-    let divided = plan.0.iter().filter(|share| is_fractional(share.fraction) && mine.choices(share.block).count() > 1);
-    let share = divided.min_by(|a, b| (a.fraction - 0.5).abs().total_cmp(&(b.fraction - 0.5).abs()))?;
-    Some(Question::Routing { block: share.block, destination: share.destination })
+    // The routes through one pile are one destination, and a cell lists them in any order.
+    let mut fractions: BTreeMap<(Node, u16), f64> = BTreeMap::new();
+    for share in plan.0.iter().filter(|share| is_fractional(share.fraction)) {
+        *fractions.entry((share.block, mine.destination_of(share.destination))).or_default() += share.fraction;
+    }
+    fractions.retain(|&(block, _), fraction| is_fractional(*fraction) && mine.choices(block).count() > 1);
+    let ((block, destination), _) =
+        fractions.into_iter().min_by(|a, b| (a.1 - 0.5).abs().total_cmp(&(b.1 - 0.5).abs()))?;
+    Some(Question::Routing { block, destination })
+}
+
+/// The question on the switch whose fractions have most money at stake, with that money, unless all `levels` are whole.
+///
+/// Its period lies in the middle of that stake, so that both answers move the plan.
+pub(crate) fn switching(switches: &[Switch], levels: &[Vec<f64>]) -> Option<(Question, f64)> {
+    let mut best: Option<(Question, f64)> = None;
+    for (at, (switch, levels)) in switches.iter().zip(levels).enumerate() {
+        let stake = |(period, &level): (usize, &f64)| {
+            let worth = (switch.worths[period] - switch.worths[period + 1]).abs();
+            is_fractional(level).then_some((period as u16, level * (1.0 - level) * worth))
+        };
+        let stakes: Vec<(u16, f64)> = levels.iter().enumerate().filter_map(stake).collect();
+        let total: f64 = stakes.iter().map(|(_, stake)| stake).sum();
+        if best.is_some_and(|(_, most)| total <= most) {
+            continue;
+        }
+        let mut reached = 0.0;
+        for &(period, stake) in &stakes {
+            reached += stake;
+            if reached >= total / 2.0 {
+                best = Some((Question::Switch { switch: at, period }, total));
+                break;
+            }
+        }
+    }
+    best
+}
+
+/// A question that `plan`, whose periods are whole, answers and that `ranges` still leave open.
+pub(crate) fn any_timing(mine: &Submine, ranges: &Ranges, plan: &Plan, may_be_apex: &[bool]) -> Option<Question> {
+    let mut periods = vec![mine.periods; mine.blocks()];
+    for share in plan.0.iter().filter(|share| share.fraction > WHOLE) {
+        periods[share.block as usize] = share.period;
+    }
+    let is_open = |&block: &usize| may_be_apex[block] && ranges.first[block] < ranges.last[block];
+    let block = (0..mine.blocks()).filter(is_open).min_by_key(|&block| periods[block])?;
+    Some(Question::Timing {
+        block: block as Node,
+        period: periods[block].clamp(ranges.first[block], ranges.last[block] - 1),
+    })
 }
 
 fn is_fractional(fraction: f64) -> bool {

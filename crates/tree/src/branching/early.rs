@@ -25,8 +25,8 @@ pub(crate) type Fixing = (Node, u16);
 struct Resource {
     /// The least that each block uses, whenever it is mined and wherever it goes.
     uses: Vec<f64>,
-    /// The most that can be used in each period.
-    limits: Vec<f64>,
+    /// The position of its row in each period.
+    rows: Vec<usize>,
     /// The room that blocks with negative amounts make, if all of them are mined.
     freed: f64,
 }
@@ -50,37 +50,45 @@ pub(crate) struct Resources {
     tests_single_periods: bool,
 }
 
+/// The limits whose rows may keep blocks in the ground, each as the position of one row for each period from the first.
+pub(crate) fn capacities(goal: &Goal, periods: u16) -> Vec<Vec<usize>> {
+    let mut series = Vec::new();
+    for family in goal.families() {
+        // A problem after kept periods counts them anew, and a row may span several, so the terms have the last word.
+        let counts_only = |row: &Row, t: u16| !row.form.0.is_empty() && row.form.0.iter().all(|term| term.period == t);
+        let in_period = |t: u16| {
+            family.rows.iter().copied().find(|&at| goal.rows[at].is_capacity() && counts_only(&goal.rows[at], t))
+        };
+        let rows: Vec<usize> = (0..periods).map_while(in_period).collect();
+        if !rows.is_empty() {
+            series.push(rows);
+        }
+    }
+    series.truncate(MOST_RESOURCES);
+    series
+}
+
 impl Resources {
     pub fn new(mine: &Submine, goal: &Goal, tests_single_periods: bool) -> Self {
-        let mut series = Vec::new();
-        for family in goal.families() {
-            // A folded problem counts its periods anew, and may spread a row over several, so the terms have the last word.
-            let capacities: Vec<&Row> =
-                family.rows.iter().map(|&row| &goal.rows[row]).filter(|row| row.is_capacity()).collect();
-            let counts_only =
-                |row: &Row, t: u16| !row.form.0.is_empty() && row.form.0.iter().all(|term| term.period == t);
-            let in_period = |t: u16| capacities.iter().copied().find(|row| counts_only(row, t));
-            let rows: Vec<&Row> = (0..mine.periods).map_while(in_period).collect();
-            if !rows.is_empty() {
-                series.push(rows);
-            }
-        }
-        let resources = series.iter().take(MOST_RESOURCES).filter_map(|rows| Resource::new(mine, rows)).collect();
-        Self { list: resources, tests_single_periods }
+        let list =
+            capacities(goal, mine.periods).into_iter().filter_map(|rows| Resource::new(mine, goal, rows)).collect();
+        Self { list, tests_single_periods }
     }
 
     /// Narrows `ranges` by the blocks that cannot be mined as soon as `planned` has them, and returns the cones' apexes.
     pub fn fix(
         &self,
         mine: &Submine,
+        goal: &Goal,
         ranges: &mut Ranges,
         planned: &Ranges,
         cones: &mut Cones,
         random: &mut Random,
     ) -> Vec<Fixing> {
         let mut fixings = Vec::new();
+        let limits = highest_limits(goal);
         for t in 0..mine.periods {
-            let rooms = self.rooms(ranges, t);
+            let rooms = self.rooms(&limits, ranges, t);
             let is_planned = |block: usize| planned.first.get(block).is_some_and(|&first| first <= t);
             let mut doubtful =
                 cones.confine(|block| is_planned(block) && (ranges.first[block]..ranges.last[block]).contains(&t));
@@ -112,11 +120,11 @@ impl Resources {
     }
 
     /// What is left of each resource by period `t`, and perhaps in it alone, after the blocks that must be mined then.
-    fn rooms(&self, ranges: &Ranges, t: u16) -> Vec<Room<'_>> {
+    fn rooms(&self, limits: &[f64], ranges: &Ranges, t: u16) -> Vec<Room<'_>> {
         let mut rooms = Vec::new();
-        for Resource { uses, limits, freed } in self.list.iter().filter(|resource| resource.limits.len() > t.into()) {
+        for Resource { uses, rows, freed } in self.list.iter().filter(|resource| resource.rows.len() > t.into()) {
             for from in std::iter::once(0).chain((self.tests_single_periods && t > 0).then_some(t)) {
-                let capacity = freed + limits[from.into()..=t.into()].iter().sum::<f64>();
+                let capacity = freed + rows[from.into()..=t.into()].iter().map(|&row| limits[row]).sum::<f64>();
                 let mut room = Room { uses, from, amount: capacity * (1.0 + MARGIN) };
                 let forced = (0..uses.len()).filter(|&block| ranges.last[block] <= t);
                 room.amount -= forced.map(|block| room.used_by(block, ranges)).sum::<f64>();
@@ -125,6 +133,17 @@ impl Resources {
         }
         rooms
     }
+}
+
+/// The limit of each row, as high as the switches of `goal` can still make it.
+fn highest_limits(goal: &Goal) -> Vec<f64> {
+    let mut limits: Vec<f64> = goal.rows.iter().map(|row| row.limit).collect();
+    for switch in &goal.switches {
+        for shift in &switch.shifts {
+            limits[shift.row] += switch.most_of(shift);
+        }
+    }
+    limits
 }
 
 /// The bits of the `apexes` whose cones do not fit.
@@ -140,11 +159,17 @@ fn too_large(cones: &mut Cones, apexes: &[Node], rooms: &[Room], ranges: &Ranges
 }
 
 impl Resource {
-    /// That of `rows`, unless every block can avoid them. A safety margin only tightens a row, so it is left out.
-    fn new(mine: &Submine, rows: &[&Row]) -> Option<Self> {
+    /// That of `rows`, unless every block can avoid them or a pile could make room in them. A safety margin only tightens a
+    /// row, so it is left out.
+    fn new(mine: &Submine, goal: &Goal, rows: Vec<usize>) -> Option<Self> {
         let mut weights = mine.table();
-        for row in rows {
-            weights.add(1.0, &row.form);
+        for &row in &rows {
+            weights.add(1.0, &goal.rows[row].form);
+        }
+        let stocks_only_add = goal.side_variables.iter().flatten().all(|option| option.at(&weights) >= 0.0);
+        let blocks = 0..mine.blocks() as Node;
+        if !(stocks_only_add && blocks.into_par_iter().all(|block| mine.returns_only_add(block, &weights))) {
+            return None;
         }
         let least = |block: Node| {
             let mut least = f64::INFINITY;
@@ -160,7 +185,6 @@ impl Resource {
         for used in &mut uses {
             *used = used.max(0.0);
         }
-        let limits = rows.iter().map(|row| row.limit).collect();
-        uses.iter().any(|&used| used > 0.0).then_some(Self { uses, limits, freed })
+        uses.iter().any(|&used| used > 0.0).then_some(Self { uses, rows, freed })
     }
 }

@@ -1,11 +1,12 @@
 //! One node: the relaxation over the schedules that give certain answers.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use orebound_bz::{Control, Ending, Halt, Relaxation, Submine, WarmStart, relax_from, relax_within};
+use orebound_bz::{Control, Ending, Halt, Plan, Relaxation, Submine, WarmStart, relax_from, relax_within};
 use orebound_closure::{PeriodSolver, Ranges};
 use orebound_model::Goal;
+use orebound_model::switch::{keep_off_in, turn_on_by};
 use orebound_rounding::{Options, Pool, Ticks, Tuning, effort};
 use rand::SeedableRng;
 
@@ -19,14 +20,12 @@ use crate::branching::early::{Fixing, Resources};
 pub(crate) struct Region<'a> {
     /// A copy once destinations are forbidden.
     mine: Cow<'a, Submine>,
-    ranges: Ranges,
+    /// A copy once switches are held.
+    goal: Cow<'a, Goal>,
+    pub ranges: Ranges,
 }
 
-impl<'a> Region<'a> {
-    pub fn whole(mine: &'a Submine) -> Self {
-        Self { mine: Cow::Borrowed(mine), ranges: mine.open_periods() }
-    }
-
+impl Region<'_> {
     /// Keeps the schedules that give this answer.
     pub fn answer(&mut self, question: Question, is_yes: bool) {
         match question {
@@ -39,6 +38,17 @@ impl<'a> Region<'a> {
                     }
                 }
             }
+            Question::Switch { switch, period } if is_yes => {
+                turn_on_by(&mut self.goal.to_mut().switches, switch, period)
+            }
+            Question::Switch { switch, period } => keep_off_in(&mut self.goal.to_mut().switches, switch, period),
+        }
+    }
+
+    /// Keeps the schedules that turn each switch on in its own of these `periods`.
+    pub fn set_switches(&mut self, periods: &[u16]) {
+        for (switch, &period) in self.goal.to_mut().switches.iter_mut().zip(periods) {
+            switch.open = period..=period;
         }
     }
 
@@ -47,6 +57,14 @@ impl<'a> Region<'a> {
             self.ranges.take_after(&self.mine.graph, block, period);
         }
     }
+}
+
+/// What the tree is making whole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Target {
+    /// The switches alone. Blocks are neither branched on nor fixed, so the bound is still that of fractional blocks.
+    Switches,
+    Schedules,
 }
 
 /// How closely to solve a node.
@@ -58,6 +76,7 @@ pub(crate) struct Precision {
     pub finest: f64,
     /// The bound at which the node is of no more interest.
     pub cutoff: f64,
+    pub target: Target,
 }
 
 /// What solving a node showed.
@@ -70,6 +89,11 @@ pub(crate) struct Solved {
 }
 
 impl Solved {
+    /// Whether it is to be split on a switch.
+    pub fn is_on_switch(&self) -> bool {
+        matches!(self.question, Some(Question::Switch { .. }))
+    }
+
     /// Whether its plan is a schedule that might be the best.
     pub fn is_schedule(&self) -> bool {
         self.question.is_none() && self.relaxation.value.is_some() && is_open(&self.relaxation)
@@ -83,24 +107,43 @@ fn is_open(relaxation: &Relaxation) -> bool {
 /// Solves nodes, on any thread.
 pub(crate) struct Solver<'a> {
     pub pool: &'a Pool,
-    goal: &'a Goal,
+    pub goal: &'a Goal,
     split: bool,
     pub tuning: &'a Tuning,
     pub halt: &'a Halt,
-    resources: Resources,
+    resources: OnceLock<Resources>,
     may_be_apex: Vec<bool>,
     /// The flows of earlier nodes, which no thread is using.
     flows: Mutex<Vec<PeriodSolver>>,
 }
 
 impl<'a> Solver<'a> {
-    /// A certificate names no air, so with one only the problem's first `certified` nodes are branched on and fixed.
+    /// A certificate of a MineLib model names no air, so with one only the problem's first `certified` nodes are branched
+    /// on and fixed.
     pub fn new(pool: &'a Pool, goal: &'a Goal, options: Options<'a>, certified: Option<usize>) -> Self {
         let Options { split, tuning, halt, .. } = options;
         let is_named =
             pool.mine.origins.iter().map(|&origin| certified.is_none_or(|blocks| (origin as usize) < blocks));
-        let resources = Resources::new(&pool.mine, goal, tuning.tests_single_periods && certified.is_none());
-        Self { pool, goal, split, tuning, halt, resources, may_be_apex: is_named.collect(), flows: Mutex::default() }
+        let may_be_apex = is_named.collect();
+        Self { pool, goal, split, tuning, halt, resources: OnceLock::new(), may_be_apex, flows: Mutex::default() }
+    }
+
+    /// All schedules.
+    pub fn everything(&self) -> Region<'a> {
+        let mine = &self.pool.mine;
+        Region { mine: Cow::Borrowed(mine), goal: Cow::Borrowed(self.goal), ranges: mine.open_periods() }
+    }
+
+    /// Works out what the blocks use, for the early start. No node has an early start before that.
+    pub fn prepare_early_start(&self) {
+        if self.tuning.early_start {
+            self.resources.get_or_init(|| Resources::new(&self.pool.mine, self.goal, self.tuning.tests_single_periods));
+        }
+    }
+
+    /// A question that still splits `region`, whose `plan` is whole.
+    pub fn any_question(&self, region: &Region, plan: &Plan) -> Option<Question> {
+        branch::any_timing(&region.mine, &region.ranges, plan, &self.may_be_apex)
     }
 
     /// Solves `region`, starting from a node that holds it.
@@ -108,8 +151,8 @@ impl<'a> Solver<'a> {
         let random = &mut Random::seed_from_u64(seed);
         let mut cones = Cones::new(&self.pool.mine.graph, &self.may_be_apex);
         let mut fixings = Vec::new();
-        if let Some(warm) = warm.filter(|_| self.tuning.early_start) {
-            fixings = self.resources.fix(&region.mine, &mut region.ranges, warm.ranges(), &mut cones, random);
+        if let Some((warm, resources)) = warm.zip(self.resources.get()) {
+            fixings = resources.fix(&region.mine, &region.goal, &mut region.ranges, warm.ranges(), &mut cones, random);
         }
         // A warm start may send blocks to destinations that have since been forbidden.
         let warm = warm.filter(|_| matches!(region.mine, Cow::Borrowed(_)));
@@ -118,37 +161,50 @@ impl<'a> Solver<'a> {
             let control = Control { cutoff: precision.cutoff, ..Control::quiet(tolerance, self.halt) };
             let relaxation = self.relax(&region, warm, control);
             effort += effort::of_relaxation(relaxation.work, self.pool.core, self.pool.mine.blocks());
-            let question = self.question(&region, &relaxation, &mut cones, random);
+            let question = self.question(&region, &relaxation, precision, &mut cones, random);
             (relaxation, question)
         };
         let (mut relaxation, mut question) = solve(warm, precision.usual);
-        if question.is_none() && is_open(&relaxation) && precision.finest < precision.usual {
+        let is_final = match precision.target {
+            Target::Switches => !matches!(question, Some(Question::Switch { .. })),
+            Target::Schedules => question.is_none(),
+        };
+        if is_final && is_open(&relaxation) && precision.finest < precision.usual {
             (relaxation, question) = solve(relaxation.warm.as_deref(), precision.finest);
         }
         Solved { fixings, relaxation, question, effort: effort + cones.effort }
     }
 
     fn relax(&self, region: &Region, warm: Option<&WarmStart>, control: Control) -> Relaxation {
-        let Region { mine, ranges } = region;
-        let Some(warm) = warm else { return relax_within(mine, self.goal, ranges.clone(), control) };
+        let Region { mine, goal, ranges } = region;
+        let Some(warm) = warm else { return relax_within(mine, goal, ranges.clone(), control) };
         let idle = || self.flows.lock().unwrap_or_else(PoisonError::into_inner);
         let mut flows = idle().pop().unwrap_or_default();
-        let relaxation = relax_from(mine, self.goal, ranges.clone(), warm, &mut flows, control);
+        let relaxation = relax_from(mine, goal, ranges.clone(), warm, &mut flows, control);
         idle().push(flows);
         relaxation
     }
 
+    /// A switch comes before the blocks, unless less is at stake in it than the node's own imprecision.
     fn question(
         &self,
         region: &Region,
         found: &Relaxation,
+        precision: Precision,
         cones: &mut Cones,
         random: &mut Random,
     ) -> Option<Question> {
         if !is_open(found) {
             return None;
         }
-        let timing = branch::timing(&region.mine, &region.ranges, &found.plan, self.tuning.lateness, cones, random);
-        if timing.is_some() || self.split { timing } else { branch::routing(&region.mine, &found.plan) }
+        let switching = branch::switching(&region.goal.switches, &found.switches);
+        if let Some((question, stake)) = switching
+            && (precision.target == Target::Switches || stake > precision.usual * found.bound.abs())
+        {
+            return Some(question);
+        }
+        branch::timing(&region.mine, &region.ranges, &found.plan, self.tuning.lateness, cones, random)
+            .or(switching.map(|(question, _)| question))
+            .or_else(|| if self.split { None } else { branch::routing(&region.mine, &found.plan) })
     }
 }

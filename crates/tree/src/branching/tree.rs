@@ -4,21 +4,22 @@
 
 use std::sync::Arc;
 
-use orebound_bz::{Ending, Plan, Relaxation, WarmStart};
-use orebound_rounding::Ticks;
+use orebound_bz::{Ending, Relaxation, WarmStart};
+use orebound_closure::Ranges;
+use orebound_rounding::{Pool, Ticks};
 use rayon::prelude::*;
 
 use crate::branching::branch::Question;
 use crate::branching::certificate::{Certificate, Step, Verdict};
 use crate::branching::early::Fixing;
-use crate::branching::node::{Precision, Region, Solved, Solver};
+use crate::branching::node::{Precision, Region, Solved, Solver, Target};
 
 /// The most memory for the nodes themselves. The tree then stops growing.
 const NODE_BYTES: usize = 256 << 20;
 /// The most memory for warm starts. The least promising leaves give theirs up, and start from the root's.
 const WARM_BYTES: usize = 256 << 20;
 /// However wide the gap, a node is solved to this share of its value, so that its plan is a guide.
-const ROUGHEST: f64 = 2e-4;
+pub(crate) const ROUGHEST: f64 = 2e-4;
 /// The share of the gap to be proved that a leaf may keep above the schedule, and that solving it may leave.
 const PRUNING: f64 = 0.5;
 const FINEST: f64 = 0.1;
@@ -38,7 +39,7 @@ struct Node {
     children: Option<usize>,
 }
 
-/// A leaf that may yet be split.
+/// A leaf that may yet be split. One without a question has first to be solved to its end.
 struct Leaf {
     node: usize,
     warm: Option<Arc<WarmStart>>,
@@ -53,6 +54,18 @@ pub(crate) struct Aim {
     pub closed: f64,
 }
 
+/// A node's relaxation, and the periods that its blocks may take.
+pub(crate) struct Guide {
+    pub relaxation: Relaxation,
+    pub ranges: Ranges,
+}
+
+/// A leaf whose relaxation has whole periods and switches.
+pub(crate) struct WholeLeaf {
+    node: usize,
+    pub relaxation: Relaxation,
+}
+
 pub(crate) struct Tree<'a> {
     solver: Solver<'a>,
     root: &'a Relaxation,
@@ -63,77 +76,133 @@ pub(crate) struct Tree<'a> {
     /// The highest bound of the closed leaves.
     closed: f64,
     bytes: usize,
-    /// Plans of whole blocks that nodes have found, for the search to take.
-    pub schedules: Vec<Plan>,
+    solved: usize,
+    /// The leaves that have come out whole. Each is to be made a schedule, and then [handed back](Self::hand_back).
+    pub whole_leaves: Vec<WholeLeaf>,
+    /// The highest bound of those that have not been handed back.
+    unclaimed: f64,
+    /// The best value of any whole leaf. No branching takes the bound under it.
+    pub best_whole: f64,
     pub spent: Ticks,
 }
 
 impl<'a> Tree<'a> {
     /// A tree that has nothing but the bound of `root`.
     pub fn new(solver: Solver<'a>, root: &'a Relaxation, keeps_proofs: bool) -> Self {
-        let (nodes, open, schedules) = (Vec::new(), Vec::new(), Vec::new());
-        Self { solver, root, keeps_proofs, nodes, open, closed: f64::NEG_INFINITY, bytes: 0, schedules, spent: 0 }
+        let first = Node {
+            origin: None,
+            fixings: Box::default(),
+            bound: root.bound,
+            proof: root.proof[..].into(),
+            is_inherited: true,
+            question: None,
+            children: None,
+        };
+        Self {
+            solver,
+            root,
+            keeps_proofs,
+            nodes: vec![first],
+            open: vec![Leaf { node: 0, warm: None }],
+            closed: f64::NEG_INFINITY,
+            bytes: 0,
+            solved: 0,
+            whole_leaves: Vec::new(),
+            unclaimed: f64::NEG_INFINITY,
+            best_whole: f64::NEG_INFINITY,
+            spent: 0,
+        }
+    }
+
+    /// The relaxation that it started from.
+    pub fn root(&self) -> &'a Relaxation {
+        self.root
+    }
+
+    /// The blocks that it works on.
+    pub fn pool(&self) -> &'a Pool {
+        self.solver.pool
     }
 
     /// No schedule is worth more. It is negative infinity once the tree has shown that there is none.
     pub fn bound(&self) -> f64 {
-        match self.open.last() {
-            _ if self.nodes.is_empty() => self.root.bound,
-            Some(leaf) => self.nodes[leaf.node].bound.max(self.closed),
-            None => self.closed,
-        }
+        let open = self.open.last().map_or(f64::NEG_INFINITY, |leaf| self.nodes[leaf.node].bound);
+        open.max(self.closed).max(self.unclaimed)
     }
 
     /// The relaxations that have been solved, besides the root's.
     pub fn size(&self) -> usize {
-        self.nodes.len()
+        self.solved
     }
 
     /// Whether splitting more leaves is of any use.
     pub fn can_grow(&self, aim: Aim) -> bool {
         let is_promising = |leaf: &Leaf| self.nodes[leaf.node].bound > self.precision(aim).cutoff;
         self.solver.tuning.branches
-            && (self.nodes.is_empty() || self.open.last().is_some_and(is_promising))
+            && (self.solved == 0 || self.open.last().is_some_and(is_promising))
             && self.bytes < NODE_BYTES
     }
 
     /// Splits the best few leaves. The first step solves the root again, after the early start.
     pub fn grow(&mut self, aim: Aim) {
-        if self.nodes.is_empty() {
-            let region = Region::whole(&self.solver.pool.mine);
-            let solved = self.solver.solve(region, self.root.warm.as_deref(), self.precision(aim), 0);
-            self.add(None, &solved);
-            return;
-        }
-        let mut count = self.solver.tuning.leaves;
-        if self.solver.halt.deadline.is_some() {
-            count = count.max(rayon::current_num_threads());
-        }
-        if self.solver.pool.core > self.solver.tuning.stretched_blocks {
-            count = 1;
-        }
-        let cutoff = self.precision(aim).cutoff;
-        let promising = self.open.partition_point(|leaf| self.nodes[leaf.node].bound <= cutoff);
-        let leaves = self.open.split_off(promising.max(self.open.len().saturating_sub(count)));
-        self.split(&leaves, aim);
+        self.solver.prepare_early_start();
+        let precision = self.precision(aim);
+        let cutoff = if self.solved == 0 { f64::NEG_INFINITY } else { precision.cutoff };
+        let leaves = self.take_best(cutoff, |_| true);
+        self.split(&leaves, self.precision_for(&leaves, aim));
+    }
+
+    /// Splits the best few leaves above `cutoff` whose switches are not whole, and returns what their nodes showed.
+    ///
+    /// Nodes are solved to `tolerance` once their switches are whole. There are none if no such leaf is left.
+    pub fn grow_on_switches(&mut self, cutoff: f64, tolerance: f64) -> Vec<Solved> {
+        let leaves = self.take_best(cutoff, |question| matches!(question, None | Some(Question::Switch { .. })));
+        let Some(best) = leaves.last() else { return Vec::new() };
+        let gap = (self.nodes[best.node].bound - cutoff) / cutoff.abs().max(f64::MIN_POSITIVE);
+        let usual = (self.solver.tuning.node_precision * gap).min(ROUGHEST).max(tolerance);
+        let precision = Precision { usual, finest: tolerance, cutoff, target: Target::Switches };
+        self.split(&leaves, precision).into_iter().map(|(_, solved)| solved).collect()
+    }
+
+    /// Solves the relaxation in which the switches are turned on in these `periods`, from a `warm` start. It adds no node.
+    pub fn try_switches(&self, periods: &[u16], warm: Option<&WarmStart>, cutoff: f64, tolerance: f64) -> Relaxation {
+        let mut region = self.solver.everything();
+        region.set_switches(periods);
+        let precision = Precision { usual: tolerance, finest: tolerance, cutoff, target: Target::Switches };
+        self.solver.solve(region, warm, precision, 0).relaxation
     }
 
     /// Splits the best leaf, then its better child and so on, for about the effort `allowed`. Returns the last of those
     /// that could beat the schedule. Its early pits are more nearly whole than any best leaf's.
-    pub fn plunge(&mut self, aim: Aim, allowed: Ticks) -> Option<Relaxation> {
+    pub fn plunge(&mut self, aim: Aim, allowed: Ticks) -> Option<Guide> {
+        self.solver.prepare_early_start();
         let end = self.spent + allowed;
         let mut next = self.open.len().checked_sub(1);
         let mut deepest = None;
         for _ in 0..self.solver.tuning.plunge {
             let Some(at) = next.filter(|_| self.spent < end && !self.solver.halt.is_due()) else { break };
-            let leaf = self.open.remove(at);
-            let children = self.split(&[leaf], aim).into_iter().filter(|(_, child)| child.question.is_some());
+            let leaf = [self.open.remove(at)];
+            let children = self.split(&leaf, self.precision_for(&leaf, aim));
+            let children = children.into_iter().filter(|(_, child)| child.question.is_some());
             let better = children.max_by(|a, b| a.1.relaxation.bound.total_cmp(&b.1.relaxation.bound));
             let Some((node, child)) = better else { break };
             next = self.open.iter().position(|leaf| leaf.node == node);
-            deepest = Some(child.relaxation);
+            deepest = Some((node, child.relaxation));
         }
-        deepest
+        deepest.map(|(node, relaxation)| Guide { relaxation, ranges: self.region(node).ranges })
+    }
+
+    /// Closes a whole `leaf` if it has given its schedule. Otherwise a small mine's stays open, for it may hold others.
+    pub fn hand_back(&mut self, leaf: WholeLeaf, has_given: bool) {
+        let may_go_on = !has_given && self.pool().mine.blocks() < self.solver.tuning.tiny_blocks;
+        let question = may_go_on.then(|| self.solver.any_question(&self.region(leaf.node), &leaf.relaxation.plan));
+        self.nodes[leaf.node].question = question.flatten();
+        match self.nodes[leaf.node].question {
+            Some(_) => self.keep_open(Leaf { node: leaf.node, warm: leaf.relaxation.warm }),
+            None => self.closed = self.closed.max(self.nodes[leaf.node].bound),
+        }
+        let bounds = self.whole_leaves.iter().map(|leaf| self.nodes[leaf.node].bound);
+        self.unclaimed = bounds.fold(f64::NEG_INFINITY, f64::max);
     }
 
     /// The branches, and each leaf's duals.
@@ -148,13 +217,11 @@ impl<'a> Tree<'a> {
                 Some((yes, Question::Routing { block, destination })) => {
                     Verdict::Split { branch: Question::Routing { block: origin(block), destination }, yes, no: yes + 1 }
                 }
+                Some((yes, branch @ Question::Switch { .. })) => Verdict::Split { branch, yes, no: yes + 1 },
                 None => Verdict::leaf(node.bound, &node.proof, node.is_inherited),
             };
             Step { fixings: node.fixings.iter().map(|&(block, period)| (origin(block), period)).collect(), verdict }
         };
-        if self.nodes.is_empty() {
-            return Certificate::of_root(self.root.bound, &self.root.proof);
-        }
         Certificate {
             bound: Some(self.bound()).filter(|bound| bound.is_finite()),
             nodes: self.nodes.iter().map(step).collect(),
@@ -162,17 +229,50 @@ impl<'a> Tree<'a> {
     }
 
     fn precision(&self, aim: Aim) -> Precision {
-        let finest = FINEST * aim.closed;
+        self.precision_under(self.bound(), aim)
+    }
+
+    /// The precision for the children of `leaves`. The bound without these may be far lower, and they do not need the
+    /// precision that it would call for.
+    fn precision_for(&self, leaves: &[Leaf], aim: Aim) -> Precision {
+        let bounds = leaves.iter().map(|leaf| self.nodes[leaf.node].bound);
+        self.precision_under(bounds.fold(self.bound(), f64::max), aim)
+    }
+
+    fn precision_under(&self, bound: f64, aim: Aim) -> Precision {
+        let (finest, target) = (FINEST * aim.closed, Target::Schedules);
         let Some(incumbent) = aim.incumbent else {
-            return Precision { usual: ROUGHEST, finest, cutoff: f64::NEG_INFINITY };
+            return Precision { usual: ROUGHEST, finest, cutoff: f64::NEG_INFINITY, target };
         };
-        let gap = (self.bound() - incumbent) / incumbent.abs().max(f64::MIN_POSITIVE);
+        let gap = (bound - incumbent) / incumbent.abs().max(f64::MIN_POSITIVE);
         let usual = (self.solver.tuning.node_precision * gap).min(ROUGHEST).max(finest);
-        Precision { usual, finest, cutoff: incumbent + PRUNING * aim.closed * incumbent.abs() }
+        Precision { usual, finest, cutoff: incumbent + PRUNING * aim.closed * incumbent.abs(), target }
+    }
+
+    /// Takes the best few of the open leaves that lie above `cutoff` and whose questions are `wanted`, the best last.
+    fn take_best(&mut self, cutoff: f64, is_wanted: impl Fn(Option<Question>) -> bool) -> Vec<Leaf> {
+        let mut count = self.solver.tuning.leaves;
+        if self.solver.halt.deadline.is_some() {
+            count = count.max(rayon::current_num_threads());
+        }
+        if self.solver.pool.core > self.solver.tuning.stretched_blocks {
+            count = 1;
+        }
+        let mut leaves = Vec::new();
+        for at in (0..self.open.len()).rev() {
+            let node = &self.nodes[self.open[at].node];
+            if node.bound <= cutoff || leaves.len() == count {
+                break;
+            }
+            if is_wanted(node.question) {
+                leaves.insert(0, self.open.remove(at));
+            }
+        }
+        leaves
     }
 
     fn region(&self, node: usize) -> Region<'a> {
-        let mut region = Region::whole(&self.solver.pool.mine);
+        let mut region = self.solver.everything();
         let mut next = Some(node);
         while let Some(node) = next.map(|node| &self.nodes[node]) {
             region.fix(&node.fixings);
@@ -186,74 +286,90 @@ impl<'a> Tree<'a> {
         region
     }
 
-    /// Solves and adds both children of each of `leaves`, which have been taken from the open ones.
-    fn split(&mut self, leaves: &[Leaf], aim: Aim) -> Vec<(usize, Solved)> {
-        let mut precision = self.precision(aim);
-        // The bound without these leaves may be far lower, and they do not need the precision that it would call for.
-        if let (Some(incumbent), Some(leaf)) = (aim.incumbent, leaves.last()) {
-            let gap = (self.nodes[leaf.node].bound - incumbent) / incumbent.abs().max(f64::MIN_POSITIVE);
-            precision.usual = precision.usual.max((self.solver.tuning.node_precision * gap).min(ROUGHEST));
-        }
-        let jobs: Vec<(&Leaf, bool)> = leaves.iter().flat_map(|leaf| [(leaf, true), (leaf, false)]).collect();
-        let solve = |(at, &(leaf, is_yes)): (usize, &(&Leaf, bool))| {
-            let mut region = self.region(leaf.node);
-            if let Some(question) = self.nodes[leaf.node].question {
-                region.answer(question, is_yes);
+    /// Solves both children of each of `leaves`, which have been taken from the open ones. A leaf without a question is
+    /// solved itself. Returns each node with what it showed.
+    fn split(&mut self, leaves: &[Leaf], precision: Precision) -> Vec<(usize, Solved)> {
+        let mut jobs: Vec<(usize, Option<&WarmStart>)> = Vec::new();
+        for leaf in leaves {
+            let warm = leaf.warm.as_ref().or(self.root.warm.as_ref()).map(Arc::as_ref);
+            if self.nodes[leaf.node].question.is_none() {
+                jobs.push((leaf.node, warm));
+                continue;
             }
-            let warm = leaf.warm.as_ref().or(self.root.warm.as_ref());
-            self.solver.solve(region, warm.map(Arc::as_ref), precision, (self.nodes.len() + at) as u64)
-        };
-        let solved: Vec<Solved> = jobs.par_iter().enumerate().with_max_len(1).map(solve).collect();
-        let mut children = Vec::new();
-        for ((leaf, is_yes), solved) in jobs.into_iter().zip(solved) {
-            let child = self.add(Some((leaf.node, is_yes)), &solved);
-            self.nodes[leaf.node].children.get_or_insert(child);
-            children.push((child, solved));
+            self.nodes[leaf.node].children = Some(self.nodes.len());
+            for is_yes in [true, false] {
+                jobs.push((self.add_child(leaf.node, is_yes), warm));
+            }
         }
-        self.release_warm_starts(precision.cutoff);
-        children
+        let solve = |(at, &(node, warm)): (usize, &(usize, Option<&WarmStart>))| {
+            (node, self.solver.solve(self.region(node), warm, precision, (self.solved + at) as u64))
+        };
+        let solved: Vec<(usize, Solved)> = jobs.par_iter().enumerate().with_max_len(1).map(solve).collect();
+        for (node, solved) in &solved {
+            self.record(*node, solved, precision.target);
+        }
+        self.release_warm_starts(if precision.target == Target::Switches {
+            f64::NEG_INFINITY
+        } else {
+            precision.cutoff
+        });
+        solved
     }
 
-    fn add(&mut self, origin: Option<(usize, bool)>, solved: &Solved) -> usize {
-        let found = &solved.relaxation;
-        let mut bound = if matches!(found.ending, Ending::Infeasible(_)) { f64::NEG_INFINITY } else { found.bound };
-        let mut proof = &found.proof[..];
-        // A node that stalled or was stopped may have no better bound than its parent's.
-        let inherited = match origin {
-            Some((parent, _)) => (self.nodes[parent].bound, &self.nodes[parent].proof[..]),
-            None => (self.root.bound, &self.root.proof[..]),
-        };
-        let is_inherited = inherited.0 <= bound || bound.is_nan();
-        if is_inherited {
-            (bound, proof) = inherited;
-        }
-        let proof: Arc<[f64]> = if self.keeps_proofs { proof.into() } else { Arc::default() };
-        self.bytes +=
-            size_of::<Node>() + size_of::<Leaf>() + size_of_val(&solved.fixings[..]) + size_of_val(&proof[..]);
-        self.spent += solved.effort;
-
-        let node = self.nodes.len();
-        let fixings = solved.fixings[..].into();
-        self.nodes.push(Node {
-            origin,
-            fixings,
-            bound,
-            proof,
-            is_inherited,
-            question: solved.question,
+    /// Adds a node that has its parent's bound so far.
+    fn add_child(&mut self, parent: usize, is_yes: bool) -> usize {
+        let Node { bound, proof, .. } = &self.nodes[parent];
+        let child = Node {
+            origin: Some((parent, is_yes)),
+            fixings: Box::default(),
+            bound: *bound,
+            proof: proof.clone(),
+            is_inherited: true,
+            question: None,
             children: None,
-        });
-        if solved.question.is_some() {
-            let at = self.open.partition_point(|leaf| self.nodes[leaf.node].bound <= bound);
-            self.open.insert(at, Leaf { node, warm: found.warm.clone() });
+        };
+        self.bytes += size_of::<Node>() + size_of::<Leaf>();
+        self.nodes.push(child);
+        self.nodes.len() - 1
+    }
+
+    /// Takes what solving the leaf at this position showed, and closes it or keeps it open.
+    fn record(&mut self, at: usize, solved: &Solved, target: Target) {
+        let found = &solved.relaxation;
+        let node = &mut self.nodes[at];
+        let bound = if matches!(found.ending, Ending::Infeasible(_)) { f64::NEG_INFINITY } else { found.bound };
+        // A node that stalled or was stopped may have no better bound than it had.
+        node.is_inherited = node.bound <= bound || bound.is_nan();
+        if !node.is_inherited {
+            node.bound = bound;
+            node.proof = if self.keeps_proofs { found.proof[..].into() } else { Arc::default() };
+        }
+        node.fixings = [&node.fixings[..], &solved.fixings].concat().into();
+        node.question = solved.question;
+        let bound = node.bound;
+        self.bytes += size_of_val(&solved.fixings[..]) + size_of_val(&node.proof[..]);
+        self.spent += solved.effort;
+        self.solved += 1;
+
+        // The best switches are no schedule yet, so a node that they cut off may still hold the best one.
+        let is_unfinished =
+            found.ending == Ending::Stopped || found.ending == Ending::CutOff && target == Target::Switches;
+        if solved.question.is_some() || is_unfinished {
+            self.keep_open(Leaf { node: at, warm: found.warm.clone() });
+        } else if let Some(value) = found.value.filter(|_| solved.is_schedule()) {
+            self.best_whole = self.best_whole.max(value);
+            self.unclaimed = self.unclaimed.max(bound);
+            self.whole_leaves.push(WholeLeaf { node: at, relaxation: found.clone() });
         } else {
             self.closed = self.closed.max(bound);
         }
-        if solved.is_schedule() {
-            self.schedules.push(found.plan.clone());
-        }
-        tracing::trace!(node, ?origin, bound, ?found.ending, found.rounds, ?found.work, ?solved.question, fixed = solved.fixings.len());
-        node
+        tracing::trace!(at, bound, ?found.ending, found.rounds, ?found.work, ?solved.question, fixed = solved.fixings.len());
+    }
+
+    fn keep_open(&mut self, leaf: Leaf) {
+        let bound = self.nodes[leaf.node].bound;
+        let at = self.open.partition_point(|other| self.nodes[other.node].bound <= bound);
+        self.open.insert(at, leaf);
     }
 
     fn release_warm_starts(&mut self, cutoff: f64) {

@@ -5,10 +5,16 @@ use std::collections::BTreeSet;
 use orebound_model::{Dated, Form, Pile, Problem, Quantity, Row};
 
 /// The piles that may be of use, in groups whose members the goal cannot tell apart.
-pub(super) fn kinds(problem: &Problem, has_stock: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+pub(super) fn kinds(problem: &Problem) -> Vec<Vec<usize>> {
+    let piles = &problem.choices.piles;
+    alike(problem, (0..piles.len()).filter(|&at| piles[at].opening_tonnes > 0.0 || !is_useless(problem, &piles[at])))
+}
+
+/// The piles at these `positions`, in such groups.
+pub(super) fn alike(problem: &Problem, positions: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
     let piles = &problem.choices.piles;
     let mut kinds: Vec<Vec<usize>> = Vec::new();
-    for at in (0..piles.len()).filter(|&at| has_stock(at) || !is_useless(problem, &piles[at])) {
+    for at in positions {
         match kinds.iter_mut().find(|kind| are_alike(problem, &piles[kind[0]], &piles[at])) {
             Some(kind) => kind.push(at),
             None => kinds.push(vec![at]),

@@ -1,4 +1,5 @@
-//! The relaxation before any branching, and its shadow prices.
+//! The relaxation before any branching on blocks, and its shadow prices.
 
 pub(crate) mod relaxation;
 pub(crate) mod shadow;
+pub(crate) mod whole_switches;

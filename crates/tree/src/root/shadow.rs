@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use orebound_bz::{self as bz, ShadowPrices, Submine};
-use orebound_model::Problem;
 
+use crate::choices::bounded::Bounded;
+use crate::choices::strategy::{Rounding, Strategy};
 use crate::control::clock::Clock;
 use crate::control::options::Options;
 
@@ -20,9 +21,10 @@ pub enum Shadow {
     Wanted,
 }
 
-/// The prices that `options` ask for, of the relaxation `found`.
+/// The prices that `options` ask for, of the relaxation `found` with its switches held. Only these `rows` have any.
 pub(crate) fn prices(
-    problem: &Problem,
+    bounded: &Bounded,
+    rows: &[usize],
     mine: &Submine,
     found: &bz::Relaxation,
     options: Options,
@@ -33,12 +35,15 @@ pub(crate) fn prices(
     }
     let mut limits: Vec<Vec<usize>> = Vec::new();
     let mut known = HashMap::new();
-    for (at, row) in problem.goal.rows.iter().enumerate() {
-        let limit = *known.entry(row.key.id()).or_insert(limits.len());
+    for &at in rows {
+        let limit = *known.entry(bounded.stated.goal.rows[at].key.id()).or_insert(limits.len());
         if limit == limits.len() {
             limits.push(Vec::new());
         }
         limits[limit].push(at);
     }
-    bz::shadow_prices(problem, mine, found, &limits, options.tolerance, &clock.part(TIME).halt)
+    let problem = bounded.under(&Strategy::of_levels(bounded.stated, &found.switches, Rounding::Nearest));
+    let mut prices = bz::shadow_prices(&problem, mine, found, &limits, options.tolerance, &clock.part(TIME).halt);
+    prices.by_row.truncate(bounded.stated.goal.rows.len());
+    prices
 }

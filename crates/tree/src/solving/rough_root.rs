@@ -2,10 +2,11 @@
 
 use orebound_model::Problem;
 
+use crate::choices::bounded::{Bounded, Piles};
 use crate::control::clock::Clock;
 use crate::control::options::Options;
 use crate::error::Error;
-use crate::root::relaxation::{WRAP_UP, relax};
+use crate::root::relaxation;
 use crate::root::shadow::Shadow;
 use crate::solving::solution::Solution;
 
@@ -34,7 +35,7 @@ pub(crate) fn refine(solution: &mut Solution, problem: &Problem, options: Option
         return Ok(());
     }
     let finer = Options { tolerance: wanted, observer: &|_| (), shadow: Shadow::Unwanted, ..options };
-    let finer = relax(problem, finer, clock, WRAP_UP)?.relaxation;
+    let finer = relaxation::bound(&Bounded::new(problem, Piles::OneOfEachKind), finer, clock)?;
     if let Some(bound) = finer.bound {
         solution.tighten(problem, bound, &finer.proof)?;
     }
@@ -51,7 +52,6 @@ mod tests {
     use orebound_rounding::Tuning;
 
     use super::*;
-    use crate::solving::solution::solve_blocks;
 
     const ANY_SIZE: Tuning = Tuning { rough_from_blocks: 0, branches: false, ..Tuning::DEFAULT };
 
@@ -77,9 +77,9 @@ mod tests {
         let mut refined = 0;
         for seed in 0..6 {
             let problem = section(seed, 120, 12);
-            let exact = relax(&problem, Options::default(), clock, WRAP_UP).unwrap().relaxation;
+            let exact = crate::bound(&problem, Options::default(), clock).unwrap();
             let solution =
-                solve_blocks(&problem, Options { may_loosen: true, tuning, ..Options::default() }, clock).unwrap();
+                crate::solve(&problem, Options { may_loosen: true, tuning, ..Options::default() }, clock).unwrap();
             let (bound, gap) = (solution.bound.unwrap(), solution.best.unwrap().gap);
             assert!(bound <= exact.bound.unwrap() * (1.0 + 1e-6 + 1.1 * SHARE_OF_GAP * gap), "seed {seed}");
             refined += usize::from(bound < solution.relaxation.bound.unwrap());

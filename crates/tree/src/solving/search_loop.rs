@@ -2,12 +2,11 @@
 
 use std::time::Instant;
 
-use orebound_bz::{Control, Halt, Plan, Relaxation, relax_within};
-use orebound_model::Goal;
-use orebound_rounding::{self as rounding, Cubes, Pace, Pool, Search, Ticks, Tuning, effort};
+use orebound_bz::{Control, Halt, Plan, relax_within};
+use orebound_rounding::{self as rounding, Cubes, Pace, Search, Ticks, Tuning, effort};
 
 use crate::branching::node::Solver;
-use crate::branching::tree::{Aim, Tree};
+use crate::branching::tree::{Aim, Guide, Tree};
 use crate::solving::sharing::{Sharing, Side};
 
 /// A schedule within this share of the bound leaves nothing to look for.
@@ -18,62 +17,85 @@ const CUBES_TOLERANCE: f64 = 1e-5;
 const PLUNGE_SHARE: f64 = 0.1;
 /// The share of the default effort after which the tree has leaves worth starting from.
 const FIRST_PLUNGE: f64 = 0.2;
+/// A leaf is split while it lies above the best schedule by more than this share of the cost of mixing. No branching takes
+/// the bound under the best unmixed schedule, which lies about that cost above.
+const MIXING_SHARE: f64 = 0.7;
+
+/// What the search works on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Searched {
+    /// The problem that the tree bounds.
+    Bounded,
+    /// The same in cubes of blocks, whose bound is of no use.
+    Cubes,
+    /// Folds of it, whose relaxations lie under the tree's by about the cost of `mixing`. The caller makes their starts, and
+    /// takes the tree's whole leaves.
+    Folds { mixing: f64 },
+}
 
 /// The settings of a [`SearchLoop`].
 #[derive(Clone, Copy)]
-pub(crate) struct LoopSettings<'a> {
-    pub search: rounding::Options<'a>,
+pub(crate) struct LoopSettings {
     /// The relative gap at which to stop, however long that takes.
     pub gap: Option<f64>,
-    /// If a certificate is wanted, the problem's number of blocks.
-    pub certified: Option<usize>,
     /// The value of a schedule that is known already.
     pub known: Option<f64>,
-    /// Whether the blocks are the real ones, and not cubes, whose bound is of no use.
-    pub is_real: bool,
+    pub searched: Searched,
+}
+
+/// Where a search among folds is to go on from.
+pub(crate) enum NextStart {
+    Leaf(Box<Guide>),
+    /// The best schedule of any fold.
+    Best,
 }
 
 /// The search and the tree, which take turns.
 pub(crate) struct SearchLoop<'a> {
-    pool: &'a Pool,
-    goal: &'a Goal,
-    root: &'a Relaxation,
-    settings: LoopSettings<'a>,
+    settings: LoopSettings,
     tuning: &'a Tuning,
     halt: &'a Halt,
     pub search: Search<'a>,
     pub tree: Tree<'a>,
+    /// What the latest turn asks of the caller.
+    pub next_start: Option<NextStart>,
     sharing: Sharing,
     /// The effort that went to cubes, once that has been decided.
     on_cubes: Option<Ticks>,
     has_plunged: bool,
+    has_returned_to_best: bool,
     /// Under a deadline, when its last share begins.
     late_from: Option<Instant>,
 }
 
 impl<'a> SearchLoop<'a> {
-    /// Rounds the plan of `root`.
-    pub fn new(pool: &'a Pool, goal: &'a Goal, root: &'a Relaxation, settings: LoopSettings<'a>) -> Self {
-        let rounding::Options { tuning, halt, .. } = settings.search;
+    pub fn new(search: Search<'a>, tree: Tree<'a>, settings: LoopSettings) -> Self {
+        let rounding::Options { tuning, halt, .. } = search.options();
         let last_share = |end: Instant| end.saturating_duration_since(halt.now()).mul_f64(tuning.last_share);
         Self {
-            pool,
-            goal,
-            root,
             settings,
             tuning,
             halt,
             late_from: halt.deadline.map(|end| end - last_share(end)),
-            search: Search::new(pool, goal, root, settings.search),
-            tree: Tree::new(
-                Solver::new(pool, goal, settings.search, settings.certified),
-                root,
-                settings.certified.is_some(),
-            ),
+            search,
+            tree,
+            next_start: None,
             sharing: Sharing::default(),
             on_cubes: None,
             has_plunged: false,
+            has_returned_to_best: false,
         }
+    }
+
+    /// Takes the `value` of a schedule that was found elsewhere.
+    pub fn know(&mut self, value: Option<f64>) {
+        self.settings.known = self.settings.known.into_iter().chain(value).reduce(f64::max);
+    }
+
+    /// Goes on with a `search` in another fold.
+    pub fn go_on_with(&mut self, mut search: Search<'a>) {
+        search.succeed(&self.search);
+        self.search = search;
     }
 
     pub fn spent(&self) -> Ticks {
@@ -85,7 +107,7 @@ impl<'a> SearchLoop<'a> {
         // A finer gap than the usual one is pursued only for as long as the tree can narrow it.
         let is_settled = is_proved || self.gap() <= CLOSED && !self.tree.can_grow(self.aim());
         let has_no_schedule = self.tree.bound() == f64::NEG_INFINITY;
-        if is_settled || has_no_schedule || self.halt.is_due() || self.pool.mine.blocks() == 0 {
+        if is_settled || has_no_schedule || self.halt.is_due() || self.has_nothing_to_decide() {
             return true;
         }
         let is_spent = self.pace().progress >= 1.0 && !self.pace().is_open_ended;
@@ -117,29 +139,60 @@ impl<'a> SearchLoop<'a> {
         }
     }
 
+    /// Whether no block is worth a look, and the tree has no switches left to settle.
+    fn has_nothing_to_decide(&self) -> bool {
+        let may_branch = matches!(self.settings.searched, Searched::Folds { .. }) && self.tree.can_grow(self.aim());
+        self.tree.pool().mine.blocks() == 0 && !may_branch
+    }
+
+    /// The value of the best schedule.
+    fn value(&self) -> Option<f64> {
+        self.search.value().into_iter().chain(self.settings.known).reduce(f64::max)
+    }
+
+    fn mixing(&self) -> f64 {
+        match self.settings.searched {
+            Searched::Folds { mixing } => mixing,
+            Searched::Bounded | Searched::Cubes => 0.0,
+        }
+    }
+
     fn aim(&self) -> Aim {
-        let incumbent = self.search.value().into_iter().chain(self.settings.known).reduce(f64::max);
+        let mut incumbent = self.value();
+        if self.mixing() > 0.0 && !self.is_tiny() {
+            incumbent = incumbent.map(|value| (value + MIXING_SHARE * self.mixing()).max(self.tree.best_whole));
+        }
         Aim { incumbent, closed: self.settings.gap.map_or(CLOSED, |gap| gap.min(CLOSED)) }
     }
 
     fn gap(&self) -> f64 {
-        let bound = self.tree.bound();
-        self.aim().incumbent.map_or(1.0, |value| (bound - value) / bound.abs().max(f64::MIN_POSITIVE))
+        self.value().map_or(1.0, |value| self.share_of_bound(self.tree.bound() - value))
+    }
+
+    /// The part of the gap that effort can close, which mixing is not.
+    fn open_gap(&self) -> f64 {
+        self.value().map_or(1.0, |value| self.share_of_bound(self.tree.bound() - self.mixing() - value))
+    }
+
+    fn share_of_bound(&self, money: f64) -> f64 {
+        money / self.tree.bound().abs().max(f64::MIN_POSITIVE)
     }
 
     /// The default effort, which grows where a wide gap is worth more nodes.
     fn budget(&self) -> f64 {
-        let usual = self.search.budget(self.gap()) as f64;
-        let may_stretch = self.pool.core <= self.tuning.stretched_blocks && self.tree.can_grow(self.aim());
-        if may_stretch && self.settings.is_real {
-            let stretch = (self.gap() / self.tuning.stubborn_gap).clamp(1.0, self.tuning.most_stretch);
-            return stretched(usual, self.search.plain_budget(self.gap()) as f64, stretch, self.spent() as f64);
+        let gap = self.open_gap();
+        let usual = self.search.budget(gap) as f64;
+        let may_stretch = self.tree.pool().core <= self.tuning.stretched_blocks && self.tree.can_grow(self.aim());
+        if may_stretch && self.settings.searched != Searched::Cubes {
+            let stretch = (gap / self.tuning.stubborn_gap).clamp(1.0, self.tuning.most_stretch);
+            return stretched(usual, self.search.plain_budget(gap) as f64, stretch, self.spent() as f64);
         }
         usual
     }
 
     fn pace(&self) -> Pace {
-        let is_proving = self.settings.gap.is_some() && self.tree.can_grow(self.aim());
+        let is_within_reach = |gap: f64| gap >= self.share_of_bound(self.mixing());
+        let is_proving = self.settings.gap.is_some_and(is_within_reach) && self.tree.can_grow(self.aim());
         Pace {
             progress: self.spent() as f64 / self.budget().max(1.0),
             is_open_ended: self.halt.deadline.is_some() || is_proving,
@@ -153,9 +206,12 @@ impl<'a> SearchLoop<'a> {
 
     /// Whether the tree has yet to take a step, or the mine is so small that it may well be used up.
     fn is_tree_owed(&self) -> bool {
-        let is_tiny = self.pool.mine.blocks() <= self.tuning.exact_blocks;
-        let may_finish = is_tiny && (self.tree.spent as f64) < self.tuning.exact_effort;
+        let may_finish = self.is_tiny() && (self.tree.spent as f64) < self.tuning.exact_effort;
         self.tree.can_grow(self.aim()) && (self.tree.size() == 0 || may_finish)
+    }
+
+    fn is_tiny(&self) -> bool {
+        self.tree.pool().mine.blocks() <= self.tuning.exact_blocks
     }
 
     fn next_side(&self) -> Side {
@@ -165,7 +221,8 @@ impl<'a> SearchLoop<'a> {
             Side::Search
         } else if pace.progress >= 1.0 && !pace.is_open_ended {
             if self.is_search_owed() { Side::Search } else { Side::Tree }
-        } else if self.settings.gap.is_none() && !pace.is_open_ended && self.gap() < narrow_gap && !self.is_small() {
+        } else if self.settings.gap.is_none() && !pace.is_open_ended && self.open_gap() < narrow_gap && !self.is_small()
+        {
             self.sharing.next_at(self.tuning.least_share)
         } else {
             self.sharing.next(self.tuning)
@@ -174,7 +231,7 @@ impl<'a> SearchLoop<'a> {
 
     /// Whether nodes are so quick that the tree may close the gap altogether.
     fn is_small(&self) -> bool {
-        (self.pool.core as f64) < self.tuning.knee_blocks / 4.0
+        (self.tree.pool().core as f64) < self.tuning.knee_blocks / 4.0
     }
 
     /// Goes on, starts again, or near the end returns to the best plan.
@@ -186,12 +243,18 @@ impl<'a> SearchLoop<'a> {
         };
         let may_plunge = self.may_plunge();
         let is_first_due = may_plunge && !self.has_plunged && pace.progress >= FIRST_PLUNGE;
+        let is_folded = matches!(self.settings.searched, Searched::Folds { .. });
         if is_late {
             self.search.return_to_best();
-        } else if is_first_due || self.search.has_stalled(self.root.bound, pace) {
+            if is_folded && !std::mem::replace(&mut self.has_returned_to_best, true) {
+                self.next_start = Some(NextStart::Best);
+            }
+        } else if is_first_due || self.search.has_stalled(self.settings.known.filter(|_| is_folded), pace) {
+            self.has_returned_to_best = false;
             let allowed = (PLUNGE_SHARE * self.budget()) as Ticks;
             match may_plunge.then(|| self.tree.plunge(self.aim(), allowed)).flatten() {
-                Some(leaf) => self.search.start_from(&leaf),
+                Some(leaf) if is_folded => self.next_start = Some(NextStart::Leaf(leaf.into())),
+                Some(leaf) => self.search.start_from(&leaf.relaxation),
                 None => self.search.start_again(),
             }
             self.has_plunged = true;
@@ -203,33 +266,40 @@ impl<'a> SearchLoop<'a> {
     fn may_plunge(&self) -> bool {
         let node = self.tree.spent as f64 / self.tree.size() as f64;
         let is_affordable = node * self.tuning.plunge as f64 <= PLUNGE_SHARE * self.budget();
-        let is_wide = self.gap() >= self.tuning.narrow_gap || self.is_small() || self.pace().is_open_ended;
+        let is_wide = self.open_gap() >= self.tuning.narrow_gap || self.is_small() || self.pace().is_open_ended;
         self.tree.size() > 0 && self.tree.can_grow(self.aim()) && is_affordable && is_wide
     }
 
     fn take_schedules(&mut self) {
-        for plan in std::mem::take(&mut self.tree.schedules) {
-            self.search.consider(&plan);
+        if matches!(self.settings.searched, Searched::Folds { .. }) {
+            return;
+        }
+        while let Some(leaf) = self.tree.whole_leaves.pop() {
+            let has_given = self.search.consider(&leaf.relaxation.plan).is_some();
+            self.tree.hand_back(leaf, has_given);
         }
     }
 
     /// If the mine is large and its rounding poor, runs a loop on its cubes and follows that. Returns the effort.
     fn start_from_cubes(&mut self) -> Ticks {
-        if self.gap() < self.tuning.cubes_from_gap {
+        if self.open_gap() < self.tuning.cubes_from_gap {
             return 0;
         }
-        let Some(cubes) = Cubes::new(self.pool, &self.root.prices, self.tuning.cubes) else { return 0 };
+        let (pool, goal) = (self.search.pool().clone(), self.search.goal().clone());
+        let Some(cubes) = Cubes::new(&pool, self.search.prices(), self.tuning.cubes) else { return 0 };
         let now = self.halt.now();
         let part = |end: Instant| now + end.saturating_duration_since(now).mul_f64(self.tuning.cubes_share);
         let halt = &Halt { deadline: self.halt.deadline.map(part), ..self.halt.clone() };
         let mine = &cubes.pool.mine;
-        let root = relax_within(mine, self.goal, mine.open_periods(), Control::quiet(CUBES_TOLERANCE, halt));
+        let root = relax_within(mine, &goal, mine.open_periods(), Control::quiet(CUBES_TOLERANCE, halt));
         if root.value.is_none() {
             return 0;
         }
-        let search = rounding::Options { halt, start: None, ..self.settings.search };
-        let settings = LoopSettings { search, gap: None, certified: None, known: None, is_real: false };
-        let mut search_loop = SearchLoop::new(&cubes.pool, self.goal, &root, settings);
+        let options = rounding::Options { halt, ..self.search.options() };
+        let search = Search::new(cubes.pool.clone(), &goal, &root, None, options);
+        let tree = Tree::new(Solver::new(&cubes.pool, &goal, options, None), &root, false);
+        let mut search_loop =
+            SearchLoop::new(search, tree, LoopSettings { gap: None, known: None, searched: Searched::Cubes });
         search_loop.on_cubes = Some(effort::of_relaxation(root.work, mine.blocks(), mine.blocks()));
         // Time past the default effort is better spent on the real blocks.
         while !search_loop.is_over() && search_loop.pace().progress < self.tuning.most_stretch {
@@ -237,9 +307,9 @@ impl<'a> SearchLoop<'a> {
         }
         let plan: &Plan = search_loop.search.best();
         tracing::debug!(root.bound, bound = search_loop.tree.bound(), value = search_loop.search.value(), "cubes");
-        let band = cubes.band(plan, &self.pool.mine);
+        let band = cubes.band(plan, &pool.mine);
         let control = Control::quiet(CUBES_TOLERANCE, self.halt);
-        let within_band = relax_within(&self.pool.mine, self.goal, band.clone(), control);
+        let within_band = relax_within(&pool.mine, &goal, band.clone(), control);
         tracing::debug!(within_band.value, "band");
         self.search.follow(&band, &within_band);
         search_loop.spent()

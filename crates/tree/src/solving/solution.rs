@@ -1,24 +1,34 @@
 //! The bound, then the search and the tree, with every schedule verified.
 
+use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::Duration;
 
-use orebound_bz::Plan;
+use orebound_bz::{self as bz, Plan};
 use orebound_model::{Problem, Schedule};
-use orebound_rounding::{self as rounding, Pool, Ticks, effort};
+use orebound_rounding::{self as rounding, Pool, Search, Ticks, effort};
 
 use crate::branching::certificate::Certificate;
+use crate::branching::node::Solver;
+use crate::branching::tree::Tree;
+use crate::choices::bounded::{Bounded, Piles};
+use crate::choices::starts::{Start, Starts};
 use crate::control::clock::Clock;
 use crate::control::options::Options;
-use crate::control::status::{Progress, Stage, Status};
+use crate::control::status::Status;
 use crate::error::Error;
 use crate::root::relaxation::{Relaxation, Root, relax};
-use crate::solving::ending::earlier_endings;
-use crate::solving::incumbent::{Incumbent, feasible_start, verified};
-use crate::solving::rough_root;
-use crate::solving::search_loop::{LoopSettings, SearchLoop};
+use crate::root::whole_switches;
+use crate::solving::folding::{Folding, first_start};
+use crate::solving::incumbent::{Incumbent, feasible_start};
+use crate::solving::incumbents::Incumbents;
+use crate::solving::search_loop::{LoopSettings, SearchLoop, Searched};
+use crate::solving::{floor, rough_root};
 
 /// The share of the time after which the relaxation turns to its last pricing, so that the search has time too.
 const WRAP_UP: f64 = 0.5;
+/// The share of the time then left for branching on the switches alone.
+const SWITCHES_TIME: f64 = 0.25;
 /// Reports are at least this share of the effort apart, so that they stay few in a long run.
 const REPORT_SPACING: f64 = 0.02;
 
@@ -74,119 +84,149 @@ impl Solution {
     }
 }
 
-/// Solves a problem that has nothing but its blocks to decide.
-pub(crate) fn solve_blocks(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
-    let tolerance = rough_root::tolerance(problem, options);
-    let Root { mine, found, relaxation } = relax(problem, Options { tolerance, ..options }, clock, WRAP_UP)?;
+/// Solves a problem that has no periods to keep.
+pub(crate) fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
+    let Options { seed, split, tuning, gap, certify, .. } = options;
+    let floor = floor::schedule(problem, options, clock)?;
+    let hint = floor.as_ref().or(options.start);
+    let bounded = Bounded::new(problem, if certify { Piles::All } else { Piles::OneOfEachKind });
+    let at_root = Options { tolerance: rough_root::tolerance(problem, options), ..options };
+    let Root { mine, found, mut relaxation } = relax(&bounded, at_root, clock, WRAP_UP)?;
     if relaxation.bound.is_none() {
-        let certificate = options.certify.then(|| Certificate::of_root(f64::NEG_INFINITY, &found.proof));
+        let certificate = certify.then(|| Certificate::of_root(f64::NEG_INFINITY, &found.proof));
         return Ok(Solution { certificate, ..Solution::new(relaxation.status, None, relaxation, clock) });
     }
-    let mut incumbents = Incumbents { problem, options, clock, relaxation, best: None, bound: found.bound, seen: None };
-    if let Some(start) = feasible_start(problem, options) {
-        incumbents.consider(start)?;
-    }
-    incumbents.consider(Schedule::default())?;
 
-    let pool = Pool::new(problem, mine, &found, options.start, &clock.halt);
-    let start = options.start.map(|start| Plan::from_schedule(start, &pool.mine));
-    let Options { seed, split, tuning, gap, certify, .. } = options;
-    let search = rounding::Options { seed, split, start: start.as_ref(), halt: &clock.halt, tuning };
-    let known = incumbents.best.as_ref().map(|best| best.objective);
-    let settings = LoopSettings { search, gap, certified: certify.then_some(problem.blocks), known, is_real: true };
-    let mut search_loop = SearchLoop::new(&pool, &problem.goal, &found, settings);
-    incumbents.review(&search_loop, &pool)?;
-    let mut reported: Ticks = 0;
-    // Without all its blocks, the pool's bounds would not be the mine's.
-    while pool.is_complete && !search_loop.is_over() {
-        search_loop.step();
-        // A report is verified by a pass over the whole mine, so reports are kept to a small share of the effort.
-        let spacing = (reported as f64 * REPORT_SPACING) as Ticks + effort::VERIFICATION * pool.mine.blocks() as u64;
-        if search_loop.spent() > reported + spacing {
-            reported = search_loop.spent();
-            incumbents.review(&search_loop, &pool)?;
-        }
+    let pool = Arc::new(Pool::new(&bounded.problem, mine, &found, options.start, &clock.halt));
+    let search = rounding::Options { seed, split, halt: &clock.halt, tuning };
+    let solver = Solver::new(&pool, &bounded.problem.goal, search, certify.then_some(problem.blocks));
+    let mut tree = Tree::new(solver, &found, certify);
+    let mut leader = Cow::Borrowed(&found);
+    if bounded.has_switches() && found.value.is_some() {
+        leader =
+            Cow::Owned(whole_switches::settle(&mut tree, &bounded, &mut relaxation, at_root, clock, SWITCHES_TIME));
+        // Like the relaxation of a mine without switches, that comes on top of the default effort.
+        tree.spent = 0;
     }
-    search_loop.search.finish();
-    incumbents.review(&search_loop, &pool)?;
-    if let Some(best) = incumbents.best.clone() {
-        for shorter in earlier_endings(problem, &best.schedule, 0) {
-            incumbents.consider(shorter)?;
-        }
-        incumbents.review(&search_loop, &pool)?;
+    let bound = relaxation.bound.unwrap_or(found.bound);
+    let mut incumbents = Incumbents::new(problem, options, clock, relaxation, bound);
+    for schedule in feasible_start(problem, options).into_iter().chain([Schedule::default()]).chain(floor.clone()) {
+        incumbents.consider(schedule)?;
     }
-    tracing::debug!(search_loop.tree.spent, nodes = search_loop.tree.size(), "tree");
 
-    let Incumbents { relaxation, best, bound, .. } = incumbents;
+    let mut run = if problem.choices.is_empty() {
+        let start = hint.map(|start| Plan::from_schedule(start, &pool.mine));
+        let search = Search::new(pool.clone(), &problem.goal, &found, start.as_ref(), search);
+        Run::new(problem, search, tree, Searched::Bounded, None, incumbents, options)
+    } else {
+        let starts = Starts { bounded: &bounded, pool: &pool, options: search, clock };
+        let best = incumbents.best.as_ref().map(|best| &best.schedule);
+        let Start { folded, search, value } = first_start(&starts, &leader, best, hint)?;
+        let mixing = if folded.has_piles() { cost_of_mixing(&leader, value) } else { 0.0 };
+        tracing::debug!(unmixed = leader.value, mixed = value, "first fold");
+        Run::new(
+            problem,
+            search,
+            tree,
+            Searched::Folds { mixing },
+            Some(Folding { starts, folded }),
+            incumbents,
+            options,
+        )
+    };
+    run.take_turns()?;
+
+    let Run { search_loop: SearchLoop { tree, .. }, incumbents: Incumbents { relaxation, best, bound, .. }, .. } = run;
+    tracing::debug!(tree.spent, nodes = tree.size(), "tree");
     let status = final_status(relaxation.status, best.as_ref(), gap, clock);
     let mut solution = Solution {
-        bound: if best.is_some() || search_loop.tree.bound().is_finite() { Some(bound) } else { relaxation.bound },
-        nodes: search_loop.tree.size(),
-        is_refuted: best.is_none() && !search_loop.tree.bound().is_finite(),
-        certificate: certify.then(|| search_loop.tree.certificate()),
+        bound: if best.is_some() || tree.bound().is_finite() { Some(bound) } else { relaxation.bound },
+        nodes: tree.size(),
+        is_refuted: best.is_none() && !tree.bound().is_finite(),
+        certificate: certify.then(|| tree.certificate()),
         ..Solution::new(status, best, relaxation, clock)
     };
     rough_root::refine(&mut solution, problem, options, clock)?;
     Ok(solution)
 }
 
-/// Lets only verified schedules count, and tells the observer of them and of the bound.
-struct Incumbents<'a> {
+/// What the `unmixed` plan loses once its piles are mixed, which leaves it this `value`.
+fn cost_of_mixing(unmixed: &bz::Relaxation, value: Option<f64>) -> f64 {
+    unmixed.value.zip(value).map_or(0.0, |(unmixed, mixed)| (unmixed - mixed).max(0.0))
+}
+
+/// The loop of the search and the tree, and what it has found.
+struct Run<'a> {
     problem: &'a Problem,
-    options: Options<'a>,
-    clock: &'a Clock,
-    relaxation: Relaxation,
-    best: Option<Incumbent>,
-    bound: f64,
+    search_loop: SearchLoop<'a>,
+    /// Unless the search works on the tree's own problem.
+    folding: Option<Folding<'a>>,
+    incumbents: Incumbents<'a>,
     /// The search's value for the latest plan that was looked at.
     seen: Option<f64>,
 }
 
-impl Incumbents<'_> {
-    /// Keeps `schedule` if it is feasible and the best. One above the root's bound is an error.
-    fn consider(&mut self, schedule: Schedule) -> Result<(), Error> {
-        let root = self.relaxation.bound.unwrap_or(self.bound);
-        if let Some(new) = verified(self.problem, schedule, root, &self.relaxation.proof)?
-            && self.best.as_ref().is_none_or(|old| new.objective > old.objective)
+impl<'a> Run<'a> {
+    fn new(
+        problem: &'a Problem,
+        search: Search<'a>,
+        tree: Tree<'a>,
+        searched: Searched,
+        folding: Option<Folding<'a>>,
+        incumbents: Incumbents<'a>,
+        options: Options,
+    ) -> Self {
+        let settings = LoopSettings { gap: options.gap, known: incumbents.objective(), searched };
+        Self { problem, search_loop: SearchLoop::new(search, tree, settings), folding, incumbents, seen: None }
+    }
+
+    fn take_turns(&mut self) -> Result<(), Error> {
+        let pool = self.search_loop.tree.pool();
+        self.serve()?;
+        self.review()?;
+        let mut reported: Ticks = 0;
+        // Without all its blocks, the pool's bounds would not be the mine's.
+        while pool.is_complete && !self.search_loop.is_over() {
+            self.search_loop.step();
+            self.serve()?;
+            // A report is verified by a pass over the whole mine, so reports are kept to a small share of the effort.
+            let spacing =
+                (reported as f64 * REPORT_SPACING) as Ticks + effort::VERIFICATION * pool.mine.blocks() as u64;
+            if self.search_loop.spent() > reported + spacing {
+                reported = self.search_loop.spent();
+                self.review()?;
+            }
+        }
+        self.search_loop.search.finish();
+        self.review()?;
+        self.incumbents.trim()?;
+        self.review()
+    }
+
+    fn serve(&mut self) -> Result<(), Error> {
+        if let Some(folding) = &mut self.folding
+            && folding.serve(&mut self.search_loop, &mut self.incumbents)?
         {
-            (self.options.keeper)(&new.schedule);
-            self.best = Some(new);
+            self.seen = None;
         }
         Ok(())
     }
 
-    /// Takes what is new from `search_loop`.
-    fn review(&mut self, search_loop: &SearchLoop, pool: &Pool) -> Result<(), Error> {
-        if search_loop.search.value() > self.seen {
-            self.seen = search_loop.search.value();
-            self.consider(search_loop.search.best().to_schedule(&pool.mine, self.problem))?;
+    /// Takes what is new from the search and the tree.
+    fn review(&mut self) -> Result<(), Error> {
+        let search = &self.search_loop.search;
+        if search.value() > self.seen {
+            self.seen = search.value();
+            self.incumbents.consider(match &self.folding {
+                Some(folding) => folding.folded.best_of(search),
+                None => search.best().to_schedule(&search.pool().mine, self.problem),
+            })?;
         }
-        let mut bound = search_loop.tree.bound();
-        if let Some(best) = &mut self.best {
-            let root = self.relaxation.bound.unwrap_or(bound);
-            bound = best.hold_to_tree(self.problem, bound, root, &self.relaxation.proof)?;
-        }
-        if bound.is_finite() {
-            self.bound = bound;
-        }
-        let progress = Progress {
-            stage: Stage::Search,
-            elapsed: self.clock.elapsed(),
-            rounds: self.relaxation.rounds,
-            bound: self.bound,
-            relaxation: self.relaxation.value,
-            objective: self.best.as_ref().map(|best| best.objective),
-        };
-        let is_same = |last: &Progress| (last.bound, last.objective) == (progress.bound, progress.objective);
-        if !self.relaxation.history.last().is_some_and(is_same) {
-            self.relaxation.history.push(progress);
-            (self.options.observer)(&progress);
-        }
-        Ok(())
+        self.incumbents.report(self.search_loop.tree.bound())
     }
 }
 
-pub(crate) fn final_status(relaxation: Status, best: Option<&Incumbent>, asked: Option<f64>, clock: &Clock) -> Status {
+fn final_status(relaxation: Status, best: Option<&Incumbent>, asked: Option<f64>, clock: &Clock) -> Status {
     let is_proved = best.zip(asked).map(|(best, asked)| best.gap <= asked);
     match relaxation {
         _ if is_proved == Some(true) => Status::Solved,

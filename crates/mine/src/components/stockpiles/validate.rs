@@ -6,9 +6,7 @@ use crate::scenario::checks::{AMOUNT, Checked, FIGURE, at_most, by_period, requi
 use crate::{MineError, Opening, Routing, Scenario, Stockpile};
 
 pub(super) fn validate(scenario: &Scenario) -> Checked {
-    let piles = scenario.stockpiles.len();
-    at_most("stockpiles", "their number", piles, limits::STOCKPILES)?;
-    at_most("stockpiles", "their number times the periods", piles * scenario.schedule.periods, limits::PILE_PERIODS)?;
+    at_most("stockpiles", "their number", scenario.stockpiles.len(), limits::STOCKPILES)?;
     for (name, pile) in &scenario.stockpiles {
         validate_pile(scenario, name, pile)?;
     }

@@ -94,6 +94,7 @@ impl<'a> Recourse<'a> {
                 | RowRole::Rule { counts: Counts::ByDestination, .. }
                 | RowRole::Resource { .. }
                 | RowRole::General
+                | RowRole::Closing
                 | RowRole::Risk => {
                     return Err(Error::Model(format!("scenarios cannot be combined with {}", row.key.family.key)));
                 }

@@ -1,0 +1,208 @@
+//! The problem that the tree bounds. Its piles are unmixed, its opening stocks are side variables, and it has a switch for
+//! each expansion and one for closing.
+//!
+//! A mine that is closed does no work. One row in each period says so, by counting the blocks that are mined or reclaimed.
+//! That row is loose while closing is a fraction, so closing also takes away each capacity.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use orebound_bz::{self as bz, Plan, Submine};
+use orebound_model::switch::shifted;
+use orebound_model::{
+    Block, Destination, Extraction, Family, Form, Key, Period, Problem, Quantity, Reclaim, Row, RowKey, RowRole,
+    Schedule, Sense, Shift, Switch, Unmixed,
+};
+
+use super::piles;
+use super::strategy::{Rounding, Strategy, may_close};
+
+/// A share of a stock below this is the master's rounding.
+const TRACE: f64 = 1e-9;
+
+/// Which piles take blocks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Piles {
+    /// One of each kind that may be of use, which has the same optimum.
+    OneOfEachKind,
+    /// All of them, so that a certificate leaves less to trust.
+    All,
+}
+
+pub(crate) struct Bounded<'a> {
+    /// The problem as it was stated.
+    pub stated: &'a Problem,
+    /// Its rows are the stated ones, followed by those of closing.
+    pub problem: Cow<'a, Problem>,
+    /// The piles that may be of use, in groups whose members differ only in their names and stocks.
+    pub kinds: Vec<Vec<usize>>,
+}
+
+impl<'a> Bounded<'a> {
+    pub fn new(stated: &'a Problem, piles: Piles) -> Self {
+        if stated.choices.is_empty() {
+            return Self { stated, problem: Cow::Borrowed(stated), kinds: Vec::new() };
+        }
+        let mut problem = stated.clone();
+        let kinds = match piles {
+            Piles::OneOfEachKind => piles::kinds(stated),
+            Piles::All => piles::alike(stated, 0..stated.choices.piles.len()),
+        };
+        for (at, pile) in stated.choices.piles.iter().enumerate() {
+            if piles == Piles::OneOfEachKind && kinds.iter().all(|kind| kind[0] != at) {
+                problem.forbidden[pile.entry] = problem.forbidden[pile.exit].clone();
+            }
+            if pile.opening_tonnes > 0.0 {
+                problem.goal.side_variables.push((0..stated.periods()).map(|t| pile.opening.only_in(t)).collect());
+            }
+        }
+        let prices = outlay_prices(stated);
+        add_purchases(&mut problem, &prices);
+        if may_close(stated) {
+            add_closing(&mut problem, &prices);
+        }
+        Self { stated, problem: Cow::Owned(problem), kinds }
+    }
+
+    pub fn has_switches(&self) -> bool {
+        !self.problem.goal.switches.is_empty()
+    }
+
+    /// The same problem under one `strategy`, with its limits as that leaves them and no switches.
+    pub fn under(&self, strategy: &Strategy) -> Problem {
+        let mut problem = self.problem.clone().into_owned();
+        let switches = std::mem::take(&mut problem.goal.switches);
+        let shifts = shifted(&switches, &strategy.levels(self.stated), problem.goal.rows.len());
+        for (row, shift) in problem.goal.rows.iter_mut().zip(shifts) {
+            row.limit += shift;
+        }
+        problem
+    }
+
+    /// The plan of `found` in the stated problem's terms, with its switches made whole.
+    pub fn plan(&self, mine: &Submine, found: &bz::Relaxation) -> Schedule {
+        if self.stated.choices.is_empty() {
+            return found.plan.to_schedule(mine, self.stated);
+        }
+        let strategy = Strategy::of_levels(self.stated, &found.switches, Rounding::Nearest);
+        // The master meets its rows only to a tolerance, and a trace of work would keep the mine open.
+        let open = Plan(found.plan.0.iter().filter(|share| share.period < strategy.end).copied().collect());
+        let schedule = strategy.applied_to(without_late_air(self.stated, open.to_schedule(mine, self.stated)));
+        if self.kinds.is_empty() {
+            return schedule;
+        }
+
+        let piles = &self.stated.choices.piles;
+        let mut reclaimed = vec![vec![0.0; strategy.end.into()]; piles.len()];
+        let stocked = (0..piles.len()).filter(|&pile| piles[pile].opening_tonnes > 0.0);
+        for (pile, shares) in stocked.zip(&found.side_variables) {
+            for (tonnes, share) in reclaimed[pile].iter_mut().zip(shares).filter(|(_, share)| **share > TRACE) {
+                *tonnes = share * piles[pile].opening_tonnes;
+            }
+        }
+        let of_stock = as_reclaims(self.stated, &reclaimed);
+        let mut returns = Vec::new();
+        for share in &open.0 {
+            let (block, entry) = (mine.origins[share.block as usize], mine.destination_of(share.destination));
+            let pile = piles.iter().position(|pile| pile.entry == usize::from(entry));
+            let Some(pile) = pile.filter(|_| (block as usize) < self.stated.blocks) else { continue };
+            let (place, period) = match mine.return_of(share.destination, share.period) {
+                Some(back) if back.period < strategy.end => {
+                    reclaimed[pile][usize::from(back.period)] += share.fraction * piles[pile].tonnes[block as usize];
+                    (piles[pile].exit, back.period)
+                }
+                _ => (piles[pile].rest, share.period),
+            };
+            returns.push(Extraction::new(Block(block), Destination(place as u16), Period(period), share.fraction));
+        }
+        schedule.with_reclaims(as_reclaims(self.stated, &reclaimed)).with_unmixed(Unmixed {
+            from: 0,
+            of_stock,
+            returns,
+        })
+    }
+}
+
+/// The reclaims of these `tonnes`, which are by pile and period.
+pub(super) fn as_reclaims(problem: &Problem, tonnes: &[Vec<f64>]) -> Vec<Reclaim> {
+    let mut reclaims = Vec::new();
+    for (pile, tonnes) in problem.choices.piles.iter().zip(tonnes) {
+        for (period, &tonnes) in (0..).zip(tonnes).filter(|(_, tonnes)| **tonnes > 0.0) {
+            reclaims.push(Reclaim::new(Destination(pile.entry as u16), Period(period), tonnes));
+        }
+    }
+    reclaims
+}
+
+/// The extractions of `schedule` without the rows of air that come after all its rock, which would keep the mine open.
+pub(super) fn without_late_air(problem: &Problem, schedule: Schedule) -> Schedule {
+    if problem.air.is_empty() || !may_close(problem) {
+        return schedule;
+    }
+    let rock = schedule.extractions().iter().filter(|share| !problem.is_air(share.block.index()));
+    let last = rock.map(|share| share.period).max();
+    schedule.extractions().iter().filter(|share| Some(share.period) <= last).copied().collect()
+}
+
+/// For each period, what the objective makes of a unit of capital or fixed costs.
+pub(crate) fn outlay_prices(problem: &Problem) -> Vec<f64> {
+    let prices = problem.prices(&problem.goal.objective);
+    (0..problem.periods()).map(|t| problem.choices.outlay.map_or(0.0, |outlay| prices.period(t)[outlay])).collect()
+}
+
+fn add_purchases(problem: &mut Problem, prices: &[f64]) {
+    for expansion in &problem.choices.expansions {
+        problem.goal.switches.push(Switch {
+            name: expansion.name.clone(),
+            worths: prices.iter().map(|price| price * expansion.cost).chain([0.0]).collect(),
+            shifts: expansion.raises.clone(),
+            requires: expansion.requires,
+            open: 0..=problem.timeline.periods(),
+        });
+    }
+}
+
+fn add_closing(problem: &mut Problem, prices: &[f64]) {
+    let mut shifts = Vec::new();
+    for (at, row) in problem.goal.rows.iter().enumerate().filter(|(_, row)| row.is_capacity() && row.spread.is_empty())
+    {
+        // A row counts nothing once the mine has closed by the first of its periods.
+        shifts.extend(row.periods().min().map(|latest| Shift { row: at, latest, amount: -row.limit }));
+    }
+    let (work, most) = count_work(problem);
+    let family = Arc::new(Family {
+        key: Key::new(&["closing"]),
+        label: "work after closing".into(),
+        unit: "Blocks".into(),
+        role: RowRole::Closing,
+    });
+    for period in 0..problem.periods() {
+        shifts.push(Shift { row: problem.goal.rows.len(), latest: period, amount: -most });
+        let (key, name) = (RowKey { family: family.clone(), period }, format!("work in period {period}"));
+        problem.goal.rows.push(Row::new(key, name, Form::flow(work, period), Sense::AtMost, most));
+    }
+    let mut worths = vec![0.0];
+    for (cost, price) in problem.choices.fixed_costs.iter().zip(prices) {
+        worths.push(worths[worths.len() - 1] + cost * price);
+    }
+    let open = 0..=problem.periods();
+    problem.goal.switches.push(Switch { name: "closing".into(), worths, shifts, requires: None, open });
+}
+
+/// Adds a quantity of which each block and stock yields 1 when it is mined or reclaimed. Returns its position, and the most
+/// that one period can have.
+fn count_work(problem: &mut Problem) -> (usize, f64) {
+    let ones = Arc::new(Vec::from_iter((0..problem.blocks).map(|block| f64::from(!problem.is_air(block)))));
+    let most = ones.iter().sum::<f64>() + problem.goal.side_variables.len() as f64;
+    let mut columns = vec![Some(ones); problem.destinations.len()];
+    for pile in &problem.choices.piles {
+        columns[pile.rest] = None;
+    }
+    let work = problem.add_quantity(Quantity::steady("work", columns));
+    for stock in &mut problem.goal.side_variables {
+        for (period, option) in (0..).zip(stock) {
+            option.add(1.0, &Form::flow(work, period));
+        }
+    }
+    (work, most)
+}
