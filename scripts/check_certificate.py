@@ -1,13 +1,14 @@
-"""Checks a certificate against a MineLib model, in exact arithmetic and with nothing of the engine.
+"""Checks a certificate, in exact arithmetic and with nothing of the engine.
 
-    python3 scripts/check_certificate.py MODEL CERTIFICATE [--prec FILE]
+    python3 scripts/check_certificate.py MODEL CERTIFICATE [--prec FILE]    # format 1, for a MineLib model
+    python3 scripts/check_certificate.py CERTIFICATE                        # format 2, which states its problem
 
 It prints what it has proved, and exits with 0 only if that is at least as strong as the certificate's bound.
 It needs numpy, scipy and ortools, whose maximum flow does the closures. docs/certificates.md explains the proof.
 """
 
-# One file, so that it can be handed over with a certificate. Its parts read the model, read the certificate, and check
-# the proof. The last sees only what the first two have checked for type and range.
+# One file, so that it can be handed over with a certificate. Its parts read a MineLib model, read the certificate, read
+# a stated problem, and check the proof. The last sees only what the others have checked for type and range.
 
 import argparse
 import codecs
@@ -237,10 +238,49 @@ class Row(NamedTuple):
     """None for a general row, which spans all periods."""
     sign: int
     limit: Fraction
+    penalty: Fraction | None = None
+    """The price of a unit beyond the limit, unless that is hard."""
 
 
-class Model:
-    """Values by block and destination, limits by their names in a certificate, and precedences."""
+class Priced(NamedTuple):
+    """A leaf's priced problem, in which the rows are left out."""
+
+    nodes: Array
+    """Those to which some best solution keeps."""
+    gains: Array
+    """What each earns in each period and then if it is never taken, rounded up to multiples of 1 / FINE."""
+    constants: list[Fraction]
+
+
+class Graph:
+    """What both kinds of model have: nodes under precedence, each of which is taken in some period or never."""
+
+    blocks: int
+    periods: int
+    destinations: int
+    allowed: Array
+    """By node and destination."""
+    switches = range(0)
+    """The nodes that are switches."""
+
+    def link(self, nodes: int, arcs: Array) -> None:
+        """Takes pairs of a node and one that it requires."""
+        self.nodes = nodes
+        self.tails, self.heads = arcs.T
+        self.up = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), shape=(nodes, nodes))
+        self.down = self.up.T.tocsr()
+
+    def priced(self, region: "Region", leaf: "Leaf") -> Priced:
+        """The value is left out for a leaf that claims to have no schedule."""
+        raise NotImplementedError
+
+    def is_crowded(self, region: "Region", mined: Array, period: int) -> bool:
+        """Whether the nodes of the mask `mined` need more of some capacity than there is by `period`."""
+        raise NotImplementedError
+
+
+class Model(Graph):
+    """A MineLib model: values by block and destination, limits by their names in a certificate, and precedences."""
 
     def __init__(self, path: Path, precedences: Path) -> None:
         header, sections = parts_of(path)
@@ -264,9 +304,8 @@ class Model:
         self.read_resources(count_of(header, "NRESOURCE_SIDE_CONSTRAINTS", MOST_NODES), sections)
         self.read_general_rows(count_of(header, "NGENERAL_SIDE_CONSTRAINTS", MOST_NODES), sections)
 
-        self.tails, self.heads = arcs_of(precedences, self.blocks).T
-        self.up = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), shape=(self.blocks, self.blocks))
-        self.down = self.up.T.tocsr()
+        self.link(self.blocks, arcs_of(precedences, self.blocks))
+        self.uses: tuple[Array, dict[str, tuple[Array, int]]] = (None, {})
         best = np.where(self.allowed, self.values.times(Fraction(1), slice(None)), 0).max(axis=1)
         self.pit = np.zeros(self.blocks, bool)
         self.pit[closure(coarsened(best)[0], self.tails, self.heads)[1]] = True
@@ -314,12 +353,57 @@ class Model:
         if least > -UNLIMITED:
             self.rows[f"{title}: at least"] = Row(amounts, period, -1, least)
 
+    def blocks_that_may_pay(self, region: "Region", leaf: "Leaf") -> Array:
+        """A mask of blocks to which some best schedule of the priced problem keeps.
+
+        Where the duals only take value away, that is the ultimate pit, unless a branch forces a block outside it. What
+        is mined outside the pit by any period is worth at most 0, or the pit would hold it. As discounts never rise,
+        the discounted value outside is a sum of those values with weights from 0 up.
+        """
+        charges = {(row.amounts, row.sign) for row, _ in leaf.duals}
+        only_charges = all((sign * self.amounts[name].numerators).min() >= 0 for name, sign in charges)
+        if only_charges and self.pit[region.last < self.periods].all():
+            return self.pit
+        return np.ones(self.blocks, bool)
+
+    def priced(self, region: "Region", leaf: "Leaf") -> Priced:
+        blocks = np.flatnonzero(self.blocks_that_may_pay(region, leaf) & (region.first < self.periods))
+        gains = np.zeros((len(blocks), self.periods + 1), object)
+        for t in range(self.periods):
+            worth = self.values.times(Fraction(0) if leaf.bound is None else self.discounts[t], blocks)
+            for (name, period, sign, *_), dual in leaf.duals:
+                if period is None:
+                    column = self.amounts[name]
+                    worth += Column(column.numerators[:, :, t], column.denominator).times(-sign * dual, blocks)
+                elif period == t:
+                    worth += self.amounts[name].times(-sign * dual, blocks)
+            gains[:, t] = np.where(region.allowed[blocks], worth, worth.min(initial=0)).max(axis=1)
+        return Priced(blocks, gains, [row.sign * dual * row.limit for row, dual in leaf.duals])
+
+    def is_crowded(self, region: "Region", mined: Array, period: int) -> bool:
+        if self.uses[0] is not region.allowed:
+            resources = [name for name in self.amounts if name.startswith("resource")]
+            uses = {name: least_use(self.amounts[name].numerators, region.allowed) for name in resources}
+            self.uses = (region.allowed, uses)
+        for name, (use, relief) in self.uses[1].items():
+            rows = [self.rows.get(f"{name} in period {t}: at most") for t in range(period + 1)]
+            capacity = sum(row.limit if row else math.inf for row in rows)
+            if Fraction(use[mined].sum() - relief, self.amounts[name].denominator) > capacity:
+                return True
+        return False
+
+
+def least_use(amounts: Array, allowed: Array) -> tuple[Array, int]:
+    """What each block uses at least, and the room that all the blocks with negative amounts can make."""
+    least = np.where(allowed, amounts, np.abs(amounts).max()).min(axis=1)
+    return np.maximum(least, 0), -np.minimum(least, 0).sum()
+
 
 # The certificate. Types are compared exactly, for Python takes `true` for 1, and numpy takes it for every block.
 
 
 class Timing(NamedTuple):
-    """Is the block mined by the period?"""
+    """Is the block mined, or the switch on, by the period?"""
 
     block: int
     period: int
@@ -384,19 +468,23 @@ def as_bound(field: Any, what: str) -> Fraction | None:
     return None if field is None else as_number(field, what)
 
 
-def as_timing(model: Model, block: Any, period: Any, what: str) -> Timing:
+def as_timing(model: Graph, block: Any, period: Any, what: str) -> Timing:
     return Timing(
         as_index(block, f"the block of {what}", model.blocks), as_index(period, f"the period of {what}", model.periods)
     )
 
 
-def as_fixings(model: Model, field: Any, node: str) -> list[Timing]:
+def as_fixings(model: Graph, field: Any, node: str) -> list[Timing]:
     what = f"a fixing of {node}"
     pairs = [as_list(pair, what, 2) for pair in as_list(field, f"the fixings of {node}")]
     return [as_timing(model, block, period, what) for block, period in pairs]
 
 
-def as_question(model: Model, field: Any, what: str) -> Timing | Routing:
+def as_question(model: Graph, field: Any, what: str) -> Timing | Routing:
+    if type(field) is dict and "switch" in field:
+        branch = as_object(field, what, "switch", "period")
+        switch = model.switches[as_index(branch["switch"], f"the switch of {what}", len(model.switches))]
+        return Timing(switch, as_index(branch["period"], f"the period of {what}", model.periods))
     if type(field) is dict and "period" in field:
         branch = as_object(field, what, "block", "period")
         return as_timing(model, branch["block"], branch["period"], what)
@@ -405,31 +493,46 @@ def as_question(model: Model, field: Any, what: str) -> Timing | Routing:
     return Routing(block, as_index(branch["destination"], f"the destination of {what}", model.destinations))
 
 
-def as_split(model: Model, field: Any, what: str, nodes: int) -> Split:
+def as_split(model: Graph, field: Any, what: str, nodes: int) -> Split:
     node = as_object(field, what, "fixings", "branch", "yes", "no")
     yes, no = (as_index(node[answer], f"the '{answer}' of {what}", nodes) for answer in ("yes", "no"))
     question = as_question(model, node["branch"], f"the branch of {what}")
     return Split(as_fixings(model, node["fixings"], what), question, yes, no)
 
 
-def as_leaf(model: Model, field: Any, what: str, rows: list[Row]) -> Leaf:
+def as_leaf(model: Graph, field: Any, what: str, rows: list[Row]) -> Leaf:
     node = as_object(field, what, "fixings", "duals", "bound", "inherited")
     duals = [as_number(dual, f"a dual of {what}") for dual in as_list(node["duals"], f"the duals of {what}", len(rows))]
     require(all(dual >= 0 for dual in duals), f"a dual of {what} is negative")
     require(type(node["inherited"]) is bool, f"the 'inherited' of {what} must be true or false")
     priced = [(row, dual) for row, dual in zip(rows, duals, strict=True) if dual > 0]
     bound = as_bound(node["bound"], f"the bound of {what}")
+    # Missing a soft limit is allowed, so such a row proves no more than its penalty, and rules nothing out.
+    for row, dual in priced:
+        is_paid = row.penalty is None or (bound is not None and dual <= row.penalty)
+        require(is_paid, f"{what} puts too high a price on a soft limit")
     return Leaf(as_fixings(model, node["fixings"], what), priced, bound, node["inherited"])
 
 
-def as_nodes(model: Model, field: Any) -> list[Split | Leaf]:
-    """The nodes of a whole certificate, whose bound is the highest of its leaves'."""
+def as_model(model: Model | None, field: Any) -> tuple[Graph, list[Row], dict[str, Any]]:
+    """What a whole certificate is of, the rows that its duals price, and its fields."""
+    if model is None:
+        require(type(field) is not dict or field.get("format") != 1, "one of format 1 is checked against a MODEL")
+        top = as_object(field, "the certificate", "format", "blocks", "periods", "bound", "problem", "nodes")
+        require(type(top["format"]) is int and top["format"] == 2, "the certificate's 'format' must be 2")
+        problem = Problem(top["problem"], top["blocks"], top["periods"])
+        return problem, problem.rows, top
+    require(type(field) is not dict or "problem" not in field, "this one states its own problem, so give no MODEL")
     top = as_object(field, "the certificate", "format", "blocks", "periods", "bound", "rows", "nodes")
     for key, expected in (("format", 1), ("blocks", model.blocks), ("periods", model.periods)):
         require(type(top[key]) is int and top[key] == expected, f"the certificate's '{key}' must be {expected}")
     names = as_list(top["rows"], "the rows")
     require(all(type(name) is str and name in model.rows for name in names), "it names a row that the model lacks")
-    rows = [model.rows[name] for name in names]
+    return model, [model.rows[name] for name in names], top
+
+
+def as_nodes(model: Graph, rows: list[Row], top: dict[str, Any]) -> list[Split | Leaf]:
+    """The nodes of a whole certificate, whose bound is the highest of its leaves'."""
     listed = as_list(top["nodes"], "the nodes")
     require(listed, "it has no nodes")
     nodes: list[Split | Leaf] = []
@@ -442,6 +545,256 @@ def as_nodes(model: Model, field: Any) -> list[Split | Leaf]:
     stated = as_bound(top["bound"], "the bound")
     require(stated == max(bounds, default=None), "the bound is not the highest of the leaves'")
     return nodes
+
+
+# The problem that a certificate of format 2 states.
+
+Terms = dict[tuple[int, int], Fraction]
+"""A weight on the total of each quantity in each period."""
+PROBLEM_KEYS = ("predecessors", "discounts", "destinations", "forbidden", "columns", "quantities", "base", "objective")
+PROBLEM_KEYS_OF_CHOICES = ("rows", "capacities", "piles", "stocks", "switches")
+
+
+def as_text(field: Any, what: str) -> str:
+    require(type(field) is str, f"{what} must be text")
+    return str(field)
+
+
+def dot(weights: Terms, flows: Terms) -> Fraction:
+    return sum((weights.get(place, 0) * flow for place, flow in flows.items()), Fraction(0))
+
+
+def scaled_sum(parts: list[tuple[Fraction, Terms]]) -> Terms:
+    total: Terms = {}
+    for factor, terms in parts:
+        for place, weight in terms.items():
+            total[place] = total.get(place, 0) + factor * weight
+    return total
+
+
+class Switch(NamedTuple):
+    worths: list[Fraction]
+    shifts: list[tuple[int, int, Fraction]]
+    """A row, the period by which the switch must be on, and what it then adds to the row's limit."""
+    requires: int | None
+
+
+class Capacity(NamedTuple):
+    rows: list[int]
+    """One for each period from the first."""
+    uses: Array
+    """What each node uses at least, in units of 1 / FINE."""
+    relief: int
+    """The room that all nodes with negative amounts can make."""
+
+
+class Problem(Graph):
+    """Blocks, then nodes that yield nothing, then switches."""
+
+    def __init__(self, field: Any, blocks: Any, periods: Any) -> None:
+        stated = as_object(field, "the problem", *PROBLEM_KEYS, *PROBLEM_KEYS_OF_CHOICES)
+        lists = as_list(stated["predecessors"], "the predecessors")
+        self.blocks = as_index(blocks, "the number of blocks", len(lists) + 1)
+        self.periods = as_index(periods, "the number of periods", MOST_PERIODS)
+        names = [as_text(name, "a destination") for name in as_list(stated["destinations"], "the destinations")]
+        self.destinations = len(names)
+        require(min(self.blocks, self.periods, self.destinations) > 0, "the problem is empty")
+        self.discounts = self.as_numbers(stated["discounts"], "the discounts", self.periods)
+        # `priced` needs discounts that never rise.
+        is_falling = self.discounts == sorted(self.discounts, reverse=True) and self.discounts[-1] > 0
+        require(is_falling, "the discounts must be positive and never rise")
+
+        switches = as_list(stated["switches"], "the switches")
+        self.switches = range(len(lists), len(lists) + len(switches))
+        require(self.switches.stop * self.periods <= MOST_NODES, "the problem is too large")
+        self.allowed = np.ones((self.switches.stop, self.destinations), bool)
+        for destination, barred in enumerate(as_list(stated["forbidden"], "the forbidden blocks", self.destinations)):
+            for block in as_list(barred, "the blocks that a destination forbids"):
+                self.allowed[as_index(block, "a forbidden block", self.blocks), destination] = False
+        self.read_amounts(stated["columns"], as_list(stated["quantities"], "the quantities"))
+        self.base, self.objective = (self.as_terms(stated[key], f"the {key}") for key in ("base", "objective"))
+        self.read_rows(as_list(stated["rows"], "the rows"))
+        self.piles = [self.as_pile(pile) for pile in as_list(stated["piles"], "the piles")]
+        require(len({place for pile in self.piles for place in pile}) == 3 * len(self.piles), "piles share a place")
+        stocks = [as_list(stock, "a stock") for stock in as_list(stated["stocks"], "the stocks")]
+        self.stocks = [[self.as_terms(option, "a stock's yield") for option in stock] for stock in stocks]
+        self.of_switch = [self.as_switch(switch) for switch in switches]
+
+        arcs = []
+        for node, required in enumerate(lists):
+            arcs += [(node, as_index(other, "a predecessor", len(lists))) for other in as_list(required, "a node")]
+        for node, switch in zip(self.switches, self.of_switch, strict=True):
+            arcs += [] if switch.requires is None else [(node, self.switches[switch.requires])]
+        self.link(self.switches.stop, np.array(arcs, np.int32).reshape(-1, 2))
+        self.capacities = [self.as_capacity(rows) for rows in as_list(stated["capacities"], "the capacities")]
+
+    @staticmethod
+    def as_numbers(field: Any, what: str, length: int) -> list[Fraction]:
+        return [as_number(number, f"one of {what}") for number in as_list(field, what, length)]
+
+    def read_amounts(self, listed: Any, quantities: list[Any]) -> None:
+        """Keeps the amounts by destination and period, which is None for those that hold in all, and by quantity."""
+        shape = (self.switches.stop,)
+        columns = []
+        for column in as_list(listed, "the columns"):
+            numbers = self.as_numbers(column, "a column's amounts", self.blocks)
+            columns.append(Column.of(shape, {(block,): amount for block, amount in enumerate(numbers)}))
+        self.quantities = len(quantities)
+        self.amounts: dict[tuple[int, int | None], dict[int, Column]] = {}
+        for at, field in enumerate(quantities):
+            quantity = as_object(field, "a quantity", "name", "columns", "dated")
+            as_text(quantity["name"], "a quantity's name")
+            for destination, column in enumerate(as_list(quantity["columns"], "its columns", self.destinations)):
+                if column is not None:
+                    position = as_index(column, "a quantity's column", len(columns))
+                    self.amounts.setdefault((destination, None), {})[at] = columns[position]
+            dated: dict[tuple[int, int], Entries] = {}
+            for entry in as_list(quantity["dated"], "a quantity's dated amounts"):
+                period, destination, block, amount = as_list(entry, "a dated amount", 4)
+                block, period = as_timing(self, block, period, "a dated amount")
+                entries = dated.setdefault((as_index(destination, "a destination", self.destinations), period), {})
+                entries[block,] = entries.get((block,), 0) + as_number(amount, "a dated amount")
+            for place, entries in dated.items():
+                self.amounts.setdefault(place, {})[at] = Column.of(shape, entries)
+
+    def as_terms(self, field: Any, what: str) -> Terms:
+        terms: Terms = {}
+        for term in as_list(field, what):
+            quantity, period, weight = as_list(term, f"a term of {what}", 3)
+            place = as_index(quantity, "a term's quantity", self.quantities), as_index(period, "a period", self.periods)
+            terms[place] = terms.get(place, 0) + as_number(weight, f"a weight of {what}")
+        return terms
+
+    def read_rows(self, rows: list[Any]) -> None:
+        """A row's `amounts` is its position, as text."""
+        self.rows: list[Row] = []
+        self.terms: list[Terms] = []
+        for at, field in enumerate(rows):
+            row = as_object(field, f"row {at}", "name", "terms", "sense", "limit", "penalty")
+            as_text(row["name"], f"the name of row {at}")
+            require(row["sense"] in ("at most", "at least"), f"the sense of row {at} must be 'at most' or 'at least'")
+            sign, limit = 1 if row["sense"] == "at most" else -1, as_number(row["limit"], f"the limit of row {at}")
+            penalty = as_bound(row["penalty"], f"the penalty of row {at}")
+            require(penalty is None or penalty >= 0, f"the penalty of row {at} is negative")
+            self.rows.append(Row(str(at), None, sign, limit, penalty))
+            self.terms.append(self.as_terms(row["terms"], f"row {at}"))
+
+    def as_pile(self, field: Any) -> tuple[int, int, int]:
+        pile = as_object(field, "a pile", "entry", "exit", "rest")
+        entry, leaving, rest = (as_index(pile[key], f"a pile's {key}", self.destinations) for key in ("entry", "exit", "rest"))
+        return entry, leaving, rest
+
+    def as_switch(self, field: Any) -> Switch:
+        switch = as_object(field, "a switch", "name", "worths", "shifts", "requires")
+        as_text(switch["name"], "a switch's name")
+        shifts = []
+        for shift in as_list(switch["shifts"], "a switch's shifts"):
+            row, latest, amount = as_list(shift, "a shift", 3)
+            place = as_index(row, "a shift's row", len(self.rows)), as_index(latest, "a shift's period", self.periods)
+            shifts.append((*place, as_number(amount, "a shift's amount")))
+        other = switch["requires"]
+        requires = None if other is None else as_index(other, "what a switch requires", len(self.switches))
+        return Switch(self.as_numbers(switch["worths"], "a switch's worths", self.periods + 1), shifts, requires)
+
+    def as_capacity(self, field: Any) -> Capacity | None:
+        """None if a pile, a stock or the base could make room in its rows."""
+        rows = [as_index(row, "a capacity's row", len(self.rows)) for row in as_list(field, "a capacity")]
+        require(0 < len(rows) <= self.periods, "a capacity needs rows, and no more than there are periods")
+        for t, row in enumerate(rows):
+            is_hard_maximum = self.rows[row].sign == 1 and self.rows[row].penalty is None
+            is_in_period = all(period == t for _, period in self.terms[row])
+            require(is_hard_maximum and is_in_period, f"row {row} is no hard maximum of period {t} alone")
+        # Gains are rounded up, so uses are worked out as the gains of their negatives.
+        savings = scaled_sum([(Fraction(-1), self.terms[row]) for row in rows])
+        if any(dot(savings, flows) > 0 for stock in [[self.base], *self.stocks] for flows in stock):
+            return None
+        for entry, leaving, rest in self.piles:
+            admitted = np.flatnonzero(self.allowed[:, entry])
+            weights = scaled_sum([(Fraction(-1), savings)])
+            for t in range(len(rows)):
+                rises = self.worth(savings, leaving, t, admitted), self.worth(weights, rest, t, admitted)
+                if any((rise > 0).any() for rise in rises):
+                    return None
+        nodes = np.flatnonzero(self.allowed.any(axis=1))
+        least = np.zeros(self.nodes, object)
+        least[nodes] = -self.gains(savings, self.allowed, nodes)[:, : len(rows)].max(axis=1)
+        return Capacity(rows, np.maximum(least, 0), -np.minimum(least, 0).sum())
+
+    def worth(self, prices: Terms, destination: int, period: int, nodes: Array) -> Array:
+        total = np.zeros(len(nodes), object)
+        for when in (None, period):
+            for quantity, column in self.amounts.get((destination, when), {}).items():
+                if price := prices.get((quantity, period)):
+                    total += column.times(price, nodes)
+        return total
+
+    def gains(self, prices: Terms, allowed: Array, nodes: Array) -> Array:
+        """The most that each of `nodes`, which may all go somewhere, earns in each period.
+
+        A block on a pile rests there, or comes back in the best of the later periods.
+        """
+        gains = np.full((len(nodes), self.periods), -math.inf, object)
+        piles = {entry: (leaving, rest) for entry, leaving, rest in self.piles}
+        for destination in range(self.destinations):
+            among = np.flatnonzero(allowed[nodes, destination])
+            best_return = np.full(len(among), -math.inf, object)
+            for t in reversed(range(self.periods)):
+                worth = self.worth(prices, destination, t, nodes[among])
+                if destination in piles:
+                    leaving, rest = (self.worth(prices, place, t, nodes[among]) for place in piles[destination])
+                    worth += np.maximum(rest, best_return)
+                    best_return = np.maximum(best_return, leaving)
+                gains[among, t] = np.maximum(gains[among, t], worth)
+        return gains
+
+    def priced(self, region: "Region", leaf: Leaf) -> Priced:
+        weight = Fraction(0 if leaf.bound is None else 1)
+        duals = {int(row.amounts): row.sign * dual for row, dual in leaf.duals}
+        prices = scaled_sum([(weight, self.objective), *((-dual, self.terms[row]) for row, dual in duals.items())])
+        constants = [dual * self.rows[row].limit for row, dual in duals.items()] + [dot(prices, self.base)]
+        constants += [max([Fraction(0), *(dot(prices, option) for option in stock)]) for stock in self.stocks]
+
+        nodes = np.flatnonzero(region.first[: self.switches.start] < self.periods)
+        gains = self.gains(prices, region.allowed, nodes)
+        kept = self.may_pay(nodes, gains, region.last[nodes] < self.periods)
+        rows = [np.concatenate([gains[kept], np.zeros((kept.sum(), 1), object)], axis=1)]
+        for switch in self.of_switch:
+            own = [weight * worth for worth in switch.worths]
+            for row, latest, amount in switch.shifts:
+                for t in range(latest + 1) if row in duals else ():
+                    own[t] += duals[row] * amount
+            rows.append(np.array([[math.ceil(gain * FINE) for gain in own]], object))
+        return Priced(np.concatenate([nodes[kept], self.switches]).astype(int), np.concatenate(rows), constants)
+
+    def may_pay(self, nodes: Array, gains: Array, is_forced: Array) -> Array:
+        """A mask of `nodes`: those that are forced, and the best closure of the others at their best undiscounted gains.
+
+        What is mined outside it by any period is worth at most 0 at those gains. As discounts never rise, all that is
+        mined outside earns at most a sum of such values with weights from 0 up.
+        """
+        undone = [-(-gains[:, t] * factor.denominator // factor.numerator) for t, factor in enumerate(self.discounts)]
+        best = np.where(is_forced, 0, np.max(undone, axis=0))
+        position = np.full(self.nodes, -1, np.int32)
+        position[nodes[~is_forced]] = np.flatnonzero(~is_forced)
+        tails, heads = position[self.tails], position[self.heads]
+        is_arc = (tails >= 0) & (heads >= 0)
+        kept = is_forced.copy()
+        kept[closure(coarsened(best)[0], tails[is_arc], heads[is_arc])[1]] = True
+        return kept
+
+    def is_crowded(self, region: "Region", mined: Array, period: int) -> bool:
+        limits = [row.limit for row in self.rows]
+        for node, switch in zip(self.switches, self.of_switch, strict=True):
+            for row, latest, amount in switch.shifts:
+                if region.first[node] <= latest:
+                    limits[row] += amount if region.last[node] <= latest else max(amount, 0)
+        for rows, uses, relief in filter(None, self.capacities):
+            # Blocks that cannot be mined sooner must fit into that period alone.
+            for start in {0, period} if period < len(rows) else ():
+                used = uses[mined & (region.first >= start)].sum() - relief
+                if Fraction(used, FINE) > sum(limits[row] for row in rows[start : period + 1]):
+                    return True
+        return False
 
 
 # The proof.
@@ -506,12 +859,12 @@ class Region:
     last: Array
     allowed: Array
 
-    def after(self, model: Model, block: int, period: int) -> "Region":
+    def after(self, model: Graph, block: int, period: int) -> "Region":
         first, below = self.first.copy(), cone(model.down, block)
         first[below] = np.maximum(first[below], period + 1)
         return replace(self, first=first)
 
-    def split(self, model: Model, question: Timing | Routing) -> tuple["Region", "Region"]:
+    def split(self, model: Graph, question: Timing | Routing) -> tuple["Region", "Region"]:
         """The schedules that say yes, and those that say no. One that splits a block gives no answer on its route."""
         if isinstance(question, Timing):
             last, above = self.last.copy(), cone(model.up, question.block)
@@ -523,71 +876,31 @@ class Region:
         never[question.block] &= ~is_named
         return replace(self, allowed=only), replace(self, allowed=never)
 
-    def fixed(self, model: Model, fixings: list[Timing]) -> "Region":
+    def fixed(self, model: Graph, fixings: list[Timing]) -> "Region":
         """Derives each fixing: the block's cone, with what must be mined, needs more than the periods so far have."""
-        resources = [name for name in model.amounts if fixings and name.startswith("resource")]
-        uses = {name: least_use(model.amounts[name].numerators, self.allowed) for name in resources}
         region = self
         for block, period in fixings:
             mined = self.last <= period
             mined[cone(model.up, block)] = True
-            for name, (use, relief) in uses.items():
-                rows = [model.rows.get(f"{name} in period {t}: at most") for t in range(period + 1)]
-                capacity = sum(row.limit if row else math.inf for row in rows)
-                if Fraction(use[mined].sum() - relief, model.amounts[name].denominator) > capacity:
-                    break
-            else:
-                raise Refused(f"nothing keeps block {block} from being mined by period {period}")
+            is_crowded = model.is_crowded(region, mined, period)
+            require(is_crowded, f"nothing keeps block {block} from being mined by period {period}")
             region = region.after(model, block, period)
         return region
 
 
-def least_use(amounts: Array, allowed: Array) -> tuple[Array, int]:
-    """What each block uses at least, and the room that all the blocks with negative amounts can make."""
-    least = np.where(allowed, amounts, np.abs(amounts).max()).min(axis=1)
-    return np.maximum(least, 0), -np.minimum(least, 0).sum()
-
-
-def blocks_that_may_pay(model: Model, region: Region, leaf: Leaf) -> Array:
-    """A mask of blocks to which some best schedule of the priced problem keeps.
-
-    Where the duals only take value away, that is the ultimate pit, unless a branch forces a block outside it. What is
-    mined outside the pit by any period is worth at most 0, or the pit would hold it. As discounts never rise, the
-    discounted value outside is a sum of those values with weights from 0 up.
-    """
-    charges = {(row.amounts, row.sign) for row, _ in leaf.duals}
-    only_charges = all((sign * model.amounts[name].numerators).min() >= 0 for name, sign in charges)
-    if only_charges and model.pit[region.last < model.periods].all():
-        return model.pit
-    return np.ones(model.blocks, bool)
-
-
-def lagrangian(model: Model, region: Region, leaf: Leaf) -> tuple[Fraction, Fraction]:
-    """The most that the value plus the priced slack can be in `region`, rounded up. Also the size of its terms.
-
-    The value is left out for a leaf that claims to have no schedule.
-    """
+def lagrangian(model: Graph, region: Region, leaf: Leaf) -> tuple[Fraction, Fraction]:
+    """The most that the value plus the priced slack can be in `region`, rounded up. Also the size of its terms."""
     first, last = region.first.copy(), region.last
-    for block in np.flatnonzero(~region.allowed.any(axis=1)):
-        first[cone(model.down, int(block))] = model.periods
+    for block in np.flatnonzero(~region.allowed.any(axis=1))[::-1]:
+        if first[block] < model.periods:
+            first[cone(model.down, int(block))] = model.periods
     require((first <= last).all(), "a leaf's branches contradict each other")
-    blocks = np.flatnonzero(blocks_that_may_pay(model, region, leaf) & (first < model.periods))
-
-    gains = np.zeros((len(blocks), model.periods + 1), object)
-    for t in range(model.periods):
-        worth = model.values.times(Fraction(0) if leaf.bound is None else model.discounts[t], blocks)
-        for (name, period, sign, _), dual in leaf.duals:
-            if period is None:
-                column = model.amounts[name]
-                worth += Column(column.numerators[:, :, t], column.denominator).times(-sign * dual, blocks)
-            elif period == t:
-                worth += model.amounts[name].times(-sign * dual, blocks)
-        gains[:, t] = np.where(region.allowed[blocks], worth, worth.min(initial=0)).max(axis=1)
+    blocks, gains, constants = model.priced(replace(region, first=first), leaf)
 
     # A node says that a block is mined by a period. It requires the next period's, and its predecessors' in this one.
     times = np.arange(model.periods)
     is_open = (first[blocks, None] <= times) & (times < last[blocks, None])
-    nodes = np.full((model.blocks, model.periods + 1), -1, np.int32)
+    nodes = np.full((model.nodes, model.periods + 1), -1, np.int32)
     nodes[blocks, :-1] = np.where(is_open, np.cumsum(is_open).reshape(is_open.shape) - 1, -1)
     inside = np.isin(model.tails, blocks)
     tails = np.concatenate([nodes[blocks, :-1].ravel(), nodes[model.tails[inside]].ravel()])
@@ -596,7 +909,6 @@ def lagrangian(model: Model, region: Region, leaf: Leaf) -> tuple[Fraction, Frac
     tails, heads = tails[is_arc], heads[is_arc]
     weights = (gains[:, :-1] - gains[:, 1:])[is_open]
 
-    constants = [row.sign * dual * row.limit for row, dual in leaf.duals]
     base = Fraction(gains[np.arange(len(blocks)), last[blocks]].sum(), FINE) + sum(constants)
     coarse, unit = coarsened(weights)
     best = closure(coarse, tails, heads)[0] * unit
@@ -607,9 +919,9 @@ def lagrangian(model: Model, region: Region, leaf: Leaf) -> tuple[Fraction, Frac
     return base + Fraction(best, FINE), size
 
 
-def leaves_of(model: Model, nodes: list[Split | Leaf]) -> Iterator[tuple[int, Leaf, Region]]:
+def leaves_of(model: Graph, nodes: list[Split | Leaf]) -> Iterator[tuple[int, Leaf, Region]]:
     """Follows both answers to every branch, so the leaves cover every schedule that answers them all."""
-    whole = Region(np.zeros(model.blocks, int), np.full(model.blocks, model.periods), model.allowed)
+    whole = Region(np.zeros(model.nodes, int), np.full(model.nodes, model.periods), model.allowed)
     waiting = [(0, whole)]
     seen = set()
     while waiting:
@@ -648,9 +960,13 @@ class Proof(NamedTuple):
         return f"{leaves} that no {schedule} {claim}.{caveat}"
 
 
-def check(model: Model, certificate: object) -> Proof:
-    """What a certificate proves, as parsed from its JSON. Raises `Refused` if that is less than it states."""
-    nodes = as_nodes(model, certificate)
+def check(minelib: Model | None, certificate: object) -> Proof:
+    """What a certificate proves, as parsed from its JSON. Raises `Refused` if that is less than it states.
+
+    One of format 1 is of a `minelib` model. One of format 2 is of the problem that it states, and takes none.
+    """
+    model, rows, top = as_model(minelib, certificate)
+    nodes = as_nodes(model, rows, top)
     proved = []
     for at, leaf, region in leaves_of(model, nodes):
         most, size = lagrangian(model, region, leaf)
@@ -674,18 +990,20 @@ def precedences_beside(model: Path) -> Path:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("model", type=Path)
+    parser.add_argument("model", type=Path, nargs="?")
     parser.add_argument("certificate", type=Path)
     parser.add_argument("--prec", type=Path, help="[default: the .prec beside the model]")
-    given = parser.parse_args()
+    given = parser.parse_intermixed_args()
     try:
-        model = Model(given.model, given.prec or precedences_beside(given.model))
+        model = given.model and Model(given.model, given.prec or precedences_beside(given.model))
         proof = check(model, read_json(given.certificate))
     except Refused as fault:
         sys.exit(f"Refused: {fault}.")
     except (OSError, EOFError, zlib.error, ValueError, ArithmeticError, RecursionError, MemoryError) as fault:
         sys.exit(f"Refused: the files cannot be read as a model and its certificate ({fault!r}).")
     print(f"Accepted: {proof}")
+    if model is None:
+        print("This is of the problem that the certificate states. That it is your scenario's is taken on trust.")
 
 
 if __name__ == "__main__":

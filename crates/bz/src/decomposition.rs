@@ -14,7 +14,7 @@ use crate::master::{self, FEASIBLE, Solution};
 use crate::partition::Partition;
 use crate::plan::{padded, widen};
 use crate::pricing::{self, Priced};
-use crate::units::Units;
+use crate::units::{FIRST_STEEPNESS, Units};
 use crate::warm::WarmStart;
 use crate::{Control, Plan, Round, Submine, conflict, returns, shells};
 
@@ -30,12 +30,12 @@ const REMEMBERED: usize = 3;
 const PATIENCE: usize = 100;
 /// After this many such rounds, every pricing is a full one.
 const WINDOW_PATIENCE: usize = 10;
+/// While the plan breaks a limit it may have far to move, so a window reaches one more period for each this many.
+const PERIODS_PER_REACH: u16 = 32;
 /// Once a pricing gains less than this many tolerances, the next may be the last, and is a full one from the start.
 const NEARLY_DONE: f64 = 100.0;
 /// With more blocks than this for each variable of the master, a master costs little next to a pricing.
 const BLOCKS_PER_VARIABLE: usize = 40;
-/// The first price for breaking a row by its whole size, in units of money. Few real duals are higher.
-const FIRST_STEEPNESS: f64 = 10.0;
 /// The factor by which that price rises when it proves too low. Each rise costs several rounds, so they are large.
 const STEEPENING: f64 = 30.0;
 /// Past this price for breaking a row, the master can no longer see the objective.
@@ -441,7 +441,8 @@ impl<'a> Run<'a> {
 
     fn price_window(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
         self.work.pricings += 1;
-        let window = widen(planned, 1, &self.within);
+        let reach = if solution.fine > 0.0 { 1 + self.mine.periods / PERIODS_PER_REACH } else { 1 };
+        let window = widen(planned, reach, &self.within);
         let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
         let stop = || self.control.halt.is_due();
         let priced =

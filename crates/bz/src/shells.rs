@@ -5,7 +5,7 @@
 
 use orebound_closure::tasks;
 use orebound_closure::{ClosureSolver, Node, Parting, Ranges, Stop, Stopped};
-use orebound_model::Goal;
+use orebound_model::{Goal, Row, RowRole, Table};
 use rustc_hash::FxHashMap;
 
 use crate::Submine;
@@ -19,6 +19,10 @@ const SHELLS_PER_PERIOD: f64 = 3.0;
 const CUT_OFFS: usize = 4;
 /// The bits that tell destinations apart.
 const DESTINATION_BITS: u32 = 12;
+/// A block's load is its mean share of this many capacities at most. Slack ones would make the mine seem far too short.
+const MOST_CAPACITIES: usize = 3;
+/// The blocks from which the tightest of them are told.
+const SAMPLE: usize = 2000;
 /// A shell's turn is guessed from the periods of capacity inside it, give or take this share and a period.
 const LEEWAY: f64 = 0.5;
 /// Past this many halvings, a ring is one shell in all but rounding.
@@ -37,9 +41,8 @@ pub(crate) fn first_partition(
     let (mut prices, mut usage) = (mine.table(), mine.table());
     prices.add(1.0, &goal.objective);
     let start = within.first.iter().copied().min().unwrap_or(0).min(mine.periods - 1);
-    let capacities = goal.rows.iter().filter(|row| row.is_capacity());
     let mut count = 0.0;
-    for row in capacities.filter(|row| row.form.0.iter().any(|term| term.period == start)) {
+    for row in tightest_capacities(mine, goal, start, &prices) {
         usage.add(1.0 / row.limit, &row.form);
         count += 1.0;
     }
@@ -89,6 +92,24 @@ pub(crate) fn first_partition(
         }
     }
     Ok(Partition::new(mine.periods, ranges, &ranks, &menus, &destinations))
+}
+
+/// The capacities of the period `start` that the blocks would fill for longest, if each went where it pays best at `prices`.
+fn tightest_capacities<'a>(mine: &Submine, goal: &'a Goal, start: u16, prices: &Table) -> Vec<&'a Row> {
+    let counts_now = |row: &&Row| row.is_capacity() && row.form.0.iter().any(|term| term.period == start);
+    let mut rows: Vec<&Row> = goal.rows.iter().filter(counts_now).collect();
+    // A pile is emptied again, so its size says nothing of the pace of mining.
+    rows.retain(|row| row.role() != RowRole::PileSize);
+    if rows.len() > MOST_CAPACITIES {
+        let mut flows = mine.table();
+        for block in (0..mine.blocks() as Node).step_by(mine.blocks() / SAMPLE + 1) {
+            let destination = mine.best(block, start, prices).0;
+            mine.for_each_amount(block, destination, start, |at, amount| flows.period_mut(start)[at] += amount);
+        }
+        rows.sort_by(|a, b| (b.form.at(&flows) / b.limit).total_cmp(&(a.form.at(&flows) / a.limit)));
+        rows.truncate(MOST_CAPACITIES);
+    }
+    rows
 }
 
 /// Blocks that pay up to about one charge.

@@ -8,6 +8,8 @@ use orebound_model::{Form, Goal, Row, Table};
 
 use crate::Submine;
 
+/// The master's first price for breaking a row by its whole size, in units of money. Few real duals are higher.
+pub(crate) const FIRST_STEEPNESS: f64 = 10.0;
 /// A number counts for at most this many times the median of its kind. Real grades and tonnes lie well within that.
 const OUTLIER: f64 = 1e4;
 /// The median of each quantity is taken from about this many amounts.
@@ -41,7 +43,9 @@ impl Units {
         };
         units.note_harm(&goal.objective, -1.0 / units.money);
         for (at, row) in goal.rows.iter().enumerate() {
-            let factor = row.penalty.map_or(1.0 / units.rows[at], |penalty| penalty / units.money);
+            // The master takes a row with a steep penalty for a hard one.
+            let gentle = row.penalty.filter(|penalty| penalty * units.rows[at] <= FIRST_STEEPNESS * units.money);
+            let factor = gentle.map_or(1.0 / units.rows[at], |penalty| penalty / units.money);
             units.note_harm(&row.form, row.sense.sign() * factor);
             for form in &row.spread {
                 units.note_harm(form, factor);

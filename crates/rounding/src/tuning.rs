@@ -103,7 +103,7 @@ pub struct Tuning {
     /// Whether blocks are kept from periods for which their cones are too large.
     pub early_start: bool,
     /// Whether it also tests each period alone, on the blocks that cannot come sooner. That pays where cones are chains.
-    /// A certificate cannot state such fixings.
+    /// A certificate of format 1 cannot state such fixings.
     pub tests_single_periods: bool,
 
     // Large mines

@@ -14,7 +14,7 @@ mod root;
 mod run;
 mod solving;
 
-pub use branching::certificate::Certificate;
+pub use branching::certificate::{Certificate, Certified};
 pub use control::clock::Clock;
 pub use control::options::Options;
 pub use control::status::{Progress, Stage, Status};

@@ -3,15 +3,18 @@
 use std::path::Path;
 
 use orebound_formats::{Outputs, minelib};
-use orebound_model::Sense;
+use orebound_model::Schedule;
 use orebound_planner::results::solution::Solution;
+use orebound_tree::Certified;
 use serde_json::json;
 
 use crate::error::Error;
+use crate::output::stated_problem::{StatedProblem, side};
 use crate::problem::Problem;
 
-/// The version of the format.
-const FORMAT: u32 = 1;
+/// The format that is checked against MineLib's files, and the one that states its own problem.
+const OF_MINELIB: u32 = 1;
+const WITH_PROBLEM: u32 = 2;
 
 impl Problem {
     /// Writes the proof of the bound of `solution`, which this problem gave under [`Settings::certificate`](crate::Settings::certificate).
@@ -19,40 +22,39 @@ impl Problem {
         let Some(certificate) = &solution.certificate else {
             return Err(Error::Setting("this solution kept no proof; ask for a certificate when solving".into()));
         };
-        let problem = &self.model().problem;
-        let mut rows = Vec::new();
-        for (name, row) in self.certified_row_names()?.iter().zip(&problem.goal.rows) {
-            rows.push(format!("{name}: {}", if row.sense == Sense::AtMost { "at most" } else { "at least" }));
+        self.check_certifiable()?;
+        let (problem, proof) = (&self.model().problem, json!(certificate));
+        let mut file = json!({ "format": OF_MINELIB, "blocks": problem.blocks, "periods": problem.periods() });
+        file["bound"] = proof["bound"].clone();
+        if let Some(names) = self.minelib_row_names() {
+            let rows = names.iter().zip(&problem.goal.rows).map(|(name, row)| format!("{name}: {}", side(row.sense)));
+            file["rows"] = json!(Vec::from_iter(rows));
+        } else {
+            let plans = [solution.best.as_ref().map(|best| &best.schedule), Some(&solution.relaxation.plan)];
+            let posed = self.case.in_phases(plans.into_iter().flatten().find_map(Schedule::phases))?;
+            file["format"] = json!(WITH_PROBLEM);
+            file["problem"] = json!(StatedProblem::new(&Certified::new(posed.problem())));
         }
-        let proof = json!(certificate);
-        let file = json!({
-            "format": FORMAT,
-            "blocks": problem.blocks,
-            "periods": problem.periods(),
-            "bound": proof["bound"],
-            "rows": rows,
-            "nodes": proof["nodes"],
-        });
+        file["nodes"] = proof["nodes"].clone();
         Ok(Outputs::single(path.as_ref(), |out| writeln!(out, "{file}"))?)
     }
 
-    /// What MineLib's files call each row. A problem that those files cannot hold as it is has no certificate.
-    pub(crate) fn certified_row_names(&self) -> Result<Vec<String>, Error> {
-        if let Some(model) = self.uncertainty() {
-            let name = model.name();
-            return Err(Error::Setting(format!("a certificate is for a nominal, linear model, and not for {name}")));
-        }
-        if let Some(feature) = self.beyond_minelib() {
-            return Err(Error::Setting(format!("a certificate is for MineLib's files, which cannot hold {feature}")));
+    /// Refuses a problem that has no certificate.
+    pub(crate) fn check_certifiable(&self) -> Result<(), Error> {
+        let Some(model) = self.uncertainty() else { return Ok(()) };
+        Err(Error::Setting(format!("a certificate is for a nominal, linear model, and not for {}", model.name())))
+    }
+
+    /// What MineLib's files call each row, if they can hold the problem as it is.
+    fn minelib_row_names(&self) -> Option<Vec<String>> {
+        if self.beyond_minelib().is_some() {
+            return None;
         }
         let problem = &self.model().problem;
         let names = problem.goal.rows.iter().map(|row| row.name.clone());
         if names.clone().all(|name| minelib::is_row_name(&name)) && self.model().origin.is_none() {
-            return Ok(names.collect());
+            return Some(names.collect());
         }
-        minelib::written_row_names(problem).ok_or_else(|| {
-            let advice = "convert the model to a .pcpsp, and solve that";
-            Error::Setting(format!("a certificate needs values that do not change by period; {advice}"))
-        })
+        minelib::written_row_names(problem)
     }
 }

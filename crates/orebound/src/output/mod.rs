@@ -2,3 +2,4 @@
 
 pub(crate) mod certificate;
 pub(crate) mod outcome;
+pub(crate) mod stated_problem;

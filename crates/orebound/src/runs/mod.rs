@@ -119,7 +119,7 @@ impl Problem {
     /// the settings start from a schedule that has some.
     pub fn solve(&self, settings: &Settings) -> Result<Solution, Error> {
         if settings.certify {
-            self.certified_row_names()?;
+            self.check_certifiable()?;
             if settings.keep > 0 {
                 return Err(Error::Setting("a certificate cannot be combined with keep".into()));
             }

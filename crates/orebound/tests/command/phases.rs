@@ -81,7 +81,8 @@ fn given_phases_cost_what_their_order_does() {
     std::fs::remove_file(mine.path("out/phases.csv")).unwrap();
     assert_near(&mine.solved("solve mine.obm")["npv"], 15.0);
     mine.run("convert mine.toml mine.pcpsp").assert_refused(&["cannot hold phases"]);
-    mine.run("solve mine.toml --certificate").assert_refused(&["cannot hold phases"]);
+    mine.solved("solve mine.toml --certificate proof.json");
+    assert!(mine.read("proof.json").contains(r#""format":2"#));
 }
 
 #[test]

@@ -1,8 +1,11 @@
 //! A tree's proof, in a form that another program can check. `docs/certificates.md` describes it.
 
+use orebound_model::Problem;
 use serde::{Deserialize, Serialize};
 
 use crate::branching::branch::Question;
+use crate::branching::early;
+use crate::choices::bounded::{Bounded, Piles};
 
 /// The branches of a tree and the duals of its leaves, with blocks and rows numbered as in the problem.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -41,6 +44,22 @@ pub(crate) enum Verdict {
 impl Verdict {
     pub fn leaf(bound: f64, duals: &[f64], inherited: bool) -> Self {
         Self::Leaf { inherited, duals: duals.to_vec(), bound: (bound > f64::NEG_INFINITY).then_some(bound) }
+    }
+}
+
+/// What a certificate's tree has bounded.
+pub struct Certified {
+    /// The problem, with its switches and its stocks as side variables. Its piles are unmixed.
+    pub problem: Problem,
+    /// The limits that the fixings may rest on, each as one row for each period from the first.
+    pub capacities: Vec<Vec<usize>>,
+}
+
+impl Certified {
+    /// That of a run on the `stated` problem.
+    pub fn new(stated: &Problem) -> Self {
+        let problem = Bounded::new(stated, Piles::All).problem.into_owned();
+        Self { capacities: early::capacities(&problem.goal, problem.periods()), problem }
     }
 }
 
