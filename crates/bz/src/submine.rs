@@ -284,6 +284,11 @@ impl Submine {
         self.origins.len()
     }
 
+    /// What money in `period` is worth in the first.
+    pub fn discount(&self, period: u16) -> f64 {
+        self.discounts[usize::from(period)]
+    }
+
     /// The first period in which `block` and all that it requires may be mined.
     #[inline]
     pub fn earliest(&self, block: Node) -> u16 {

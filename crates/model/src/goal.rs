@@ -268,6 +268,26 @@ impl Goal {
         families
     }
 
+    /// The limits that are a capacity of each period alone, each as the position of one row for each of the first `periods`,
+    /// as far as it has them.
+    pub fn capacities(&self, periods: u16) -> Vec<Vec<usize>> {
+        // A problem after kept periods counts them anew, and a row may span several, so the terms have the last word.
+        let only_period = |row: &Row| {
+            let period = row.form.0.first()?.period;
+            (row.is_capacity() && row.form.0.iter().all(|term| term.period == period)).then_some(period)
+        };
+        let mut capacities = Vec::new();
+        for family in self.families() {
+            let by_period: HashMap<u16, usize> =
+                family.rows.iter().rev().filter_map(|&at| Some((only_period(&self.rows[at])?, at))).collect();
+            let rows: Vec<usize> = (0..periods).map_while(|period| by_period.get(&period).copied()).collect();
+            if !rows.is_empty() {
+                capacities.push(rows);
+            }
+        }
+        capacities
+    }
+
     /// For each row of `other`, the position of the row here that has its key, if any does.
     pub fn positions_of(&self, other: &Self) -> Vec<Option<usize>> {
         let own: HashMap<(&Key, u16), usize> =

@@ -26,8 +26,10 @@ const DESIGN_TIME: f64 = 0.45;
 const ROUGH_TIME: f64 = 0.15;
 /// The share of the time that is kept for the bound without phases, if that comes last.
 const FREE_BOUND_TIME: f64 = 0.1;
-/// After a design that misses the limits, the share of the time left for the mine without phases. Two designs follow it.
+/// After a design that misses the limits, the share of the time left for the mine without phases. Other designs follow it.
 const SECOND_OPINION_TIME: f64 = 1.0 / 3.0;
+/// The share of the time left for a design of fewer phases. Its schedule gets twice this share of the rest.
+const FEWER_PHASES_TIME: f64 = 0.25;
 /// A schedule within this share of a bound has reached it.
 const CLOSED: f64 = 1e-6;
 
@@ -105,7 +107,7 @@ impl Case {
         if let Some(posed) = run.phases_of_start()? {
             return Ok(posed);
         }
-        match run.design(1.0)? {
+        match run.first_design(1.0)? {
             Some(designed) => self.in_phases(Some(&designed.phases)),
             None => run.in_no_phase(),
         }
@@ -185,14 +187,19 @@ impl<'a> Run<'a> {
             }
             tracing::warn!("new phases are designed, for no schedule in those of the start meets the limits");
         }
-        let Some(Designed { phases, depths }) = self.design(DESIGN_TIME)? else { return self.without_design() };
-        let posed = self.case.in_phases(Some(&phases))?;
+        let Some(designed) = self.first_design(DESIGN_TIME)? else { return self.without_design() };
+        let attempt = self.in_design(&designed, self.clock)?;
+        if self.has_failed(&attempt) { self.after_failure(attempt) } else { Ok(attempt) }
+    }
+
+    /// Does the task in the phases that were `designed`.
+    fn in_design(&self, designed: &Designed, clock: &Clock) -> Result<Attempt, Error> {
+        let posed = self.case.in_phases(Some(&designed.phases))?;
         // A start that was made for other phases, or for none, is seldom of any use in these.
         let fits = |start: &&Schedule| !start.extractions().is_empty() && posed.check(start).violations.is_empty();
         let start = self.options.start.filter(fits);
-        let rough = if start.is_none() { self.rough_start(&*posed, &depths) } else { None };
-        let attempt = self.attempt(posed.clone(), start.or(rough.as_ref()), self.clock)?;
-        if self.has_failed(&attempt) { self.after_failure(attempt) } else { Ok(attempt) }
+        let rough = if start.is_none() { self.rough_start(&*posed, &designed.depths) } else { None };
+        self.attempt(posed.clone(), start.or(rough.as_ref()), clock)
     }
 
     /// Whether `attempt` lacks what the task is after, other than for want of time.
@@ -214,17 +221,37 @@ impl<'a> Run<'a> {
         if free.is_impossible() {
             return Ok(Attempt { posed: self.in_no_phase()?, ..free });
         }
-        if self.options.keep == 0
-            && let Some(attempt) = self.in_one_phase(free.plan())?
-        {
-            tracing::warn!("the design has one phase, for no schedule in the one that paid best meets the limits");
-            return Ok(attempt);
+        if self.options.keep == 0 {
+            if let Some(attempt) = self.in_fewer_phases()? {
+                tracing::warn!(
+                    "the design has fewer phases, for no schedule in the one that paid best meets the limits"
+                );
+                return Ok(attempt);
+            }
+            if let Some(attempt) = self.in_one_phase(free.plan())? {
+                tracing::warn!("the design has one phase, for no schedule in the one that paid best meets the limits");
+                return Ok(attempt);
+            }
         }
         tracing::warn!(
             "no schedule in these phases meets the limits, though others may allow one; try a smaller width, more benches \
              or another seed"
         );
         Ok(failure.without_claims())
+    }
+
+    /// Halves the number of phases until a design meets the limits, down to two.
+    fn in_fewer_phases(&mut self) -> Result<Option<Attempt>, Error> {
+        let mut count = self.phases_asked()?;
+        while count > 2 {
+            count = count.div_ceil(2);
+            let Some(designed) = self.design(count, FEWER_PHASES_TIME)? else { break };
+            let attempt = self.in_design(&designed, &self.clock.part(2.0 * FEWER_PHASES_TIME))?;
+            if !self.has_failed(&attempt) {
+                return Ok(Some(attempt));
+            }
+        }
+        Ok(None)
     }
 
     /// The best that a single phase around a `plan` without phases gives, if any meets the limits.
@@ -268,13 +295,22 @@ impl<'a> Run<'a> {
         self.case.in_phases(Some(&vec![NO_PHASE; self.model().problem.blocks]))
     }
 
-    /// Designs phases in this `share` of the time, unless the run is stopped.
-    fn design(&mut self, share: f64) -> Result<Option<Designed>, Error> {
+    fn phases_asked(&self) -> Result<usize, Error> {
+        Ok(mine_and_keys(self.model())?.1.count.unwrap_or(1))
+    }
+
+    /// The design of as many phases as the scenario asks for.
+    fn first_design(&mut self, share: f64) -> Result<Option<Designed>, Error> {
+        warnings::of_charged_limits(self.model());
+        self.design(self.phases_asked()?, share)
+    }
+
+    /// Designs up to `count` phases in this `share` of the time, unless the run is stopped.
+    fn design(&mut self, count: usize, share: f64) -> Result<Option<Designed>, Error> {
         let (model, seed, clock) = (self.model(), self.options.seed, self.clock);
         let effort_share = effort_share(self.options.tuning);
-        warnings::of_unseen_limits(model);
         let guide = self.guide()?;
-        design(&as_guided(model, guide), guide, seed, effort_share, &clock.part(share).halt)
+        design(&as_guided(model, guide), guide, count, seed, effort_share, &clock.part(share).halt)
     }
 
     fn guide(&mut self) -> Result<&Relaxation, Error> {
@@ -421,9 +457,9 @@ fn mines_nothing(relaxation: &Relaxation) -> bool {
     relaxation.status == Status::Solved && relaxation.plan.extractions().is_empty()
 }
 
-/// `model` as rough schedules see it: with the capacity that the `guide` buys, and without stockpiles.
+/// `model` as rough schedules see it: with the capacity that the `guide` buys.
 fn as_guided(model: &Model, guide: &Relaxation) -> Model {
-    Model { problem: as_bought(&model.problem, &guide.plan).with_piles_closed(), origin: model.origin.clone() }
+    Model { problem: as_bought(&model.problem, &guide.plan), origin: model.origin.clone() }
 }
 
 /// Options for another problem than the one that the observer is following.

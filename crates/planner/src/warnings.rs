@@ -1,4 +1,4 @@
-//! What a planner should know about designed phases: the limits that the design did not see, and what the phases cost.
+//! What a planner should know about designed phases: the limits that the design saw only by their prices, and what the phases cost.
 
 use orebound_mine::Model;
 use orebound_model::RowRole;
@@ -14,11 +14,11 @@ const NOTHING: f64 = 1e-6;
 /// A cause is named if it accounts for this share of what the plan lacks.
 const TELLING: f64 = 0.5;
 
-/// Warns of each limit that a design takes no account of.
-pub(crate) fn of_unseen_limits(model: &Model) {
-    if let Some(keys) = unseen_limits(model) {
+/// Warns of each limit that a design sees only by its price.
+pub(crate) fn of_charged_limits(model: &Model) {
+    if let Some(keys) = charged_limits(model) {
         tracing::warn!(
-            "the design of phases does not see {keys}; the schedule keeps every limit, but other phases may suit it better"
+            "the design of phases sees {keys} only at the price without phases; the schedule keeps every limit, but other phases may suit it better"
         );
     }
 }
@@ -44,8 +44,8 @@ fn likely_cause(posed: &dyn UncertaintyModel, found: &Solution, reached: f64, la
     if found.bound.is_some_and(|bound| bound - reached > TELLING * lack) {
         return "most of that is the gap within these phases, so give the run more time".into();
     }
-    if let Some(keys) = unseen_limits(posed.nominal()) {
-        return format!("the likely cause is {keys}, which the design does not see; try phases of your own");
+    if let Some(keys) = charged_limits(posed.nominal()) {
+        return format!("the likely cause is {keys}, which the design sees only by its price; try phases of your own");
     }
     if rent_of_sinking(posed, &found.relaxation) > TELLING * lack {
         return "the likely cause is phases.max_benches, which holds the phases back".into();
@@ -62,13 +62,13 @@ fn rent_of_sinking(posed: &dyn UncertaintyModel, relaxation: &Relaxation) -> f64
     priced.filter(|(row, _)| row.role() == RowRole::Sinking).map(|(row, dual)| dual * row.limit).sum()
 }
 
-/// The keys of the limits that a design takes no account of, if there are any. It sees closed ground by the blocks'
+/// The keys of the limits that a design sees only by their prices, if there are any. It sees closed ground by the blocks'
 /// earliest periods.
-fn unseen_limits(model: &Model) -> Option<String> {
+fn charged_limits(model: &Model) -> Option<String> {
     let as_ground = &model.mine()?.layout.in_earliest_periods;
     let mut unseen = Vec::new();
     for limit in model.problem.goal.families() {
-        if treatment(&limit) == Treatment::Unseen && !as_ground.contains(&limit.family.key) {
+        if treatment(&limit) == Treatment::Charged && !as_ground.contains(&limit.family.key) {
             unseen.push(limit.family.key.to_string());
         }
     }

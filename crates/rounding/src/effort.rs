@@ -25,6 +25,8 @@ pub(crate) const COPY: Ticks = 48;
 pub(crate) const CLOSURE: Ticks = 112;
 /// A block in a cone.
 pub(crate) const CONE: Ticks = 28;
+/// The words and blocks that an order of cones gets through in one tick.
+pub(crate) const CONE_STEPS_PER_TICK: u64 = 3;
 /// A block in the exact choice of destinations.
 pub(crate) const DIVISION: Ticks = 160;
 /// A period in the master of that choice.

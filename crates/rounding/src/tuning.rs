@@ -100,6 +100,10 @@ pub struct Tuning {
     pub lateness: f64,
     /// The most branches on the way down to a leaf that the search starts from.
     pub plunge: usize,
+    /// The share of the default effort after which the search starts from another leaf, whether or not it has stalled.
+    pub plunge_every: f64,
+    /// The share of the tree's effort that goes to dives for whole leaves, in a tiny mine or while there is no schedule.
+    pub diving_share: f64,
     /// Whether blocks are kept from periods for which their cones are too large.
     pub early_start: bool,
     /// Whether it also tests each period alone, on the blocks that cannot come sooner. That pays where cones are chains.
@@ -131,6 +135,12 @@ pub struct Tuning {
     pub near_share: f64,
     /// Whether blocks are divided among destinations exactly, where the problem allows it.
     pub divides: bool,
+
+    // Moves of whole cones
+    /// Blocks. A larger pit has too many cones to keep, and to put in order.
+    pub cone_blocks: usize,
+    /// The share of a pit's blocks that may be ore. With more, single blocks lead from one shape to the next.
+    pub most_ore: f64,
 
     // Fresh cuts
     /// Whether boundaries are ever cut afresh.
@@ -242,6 +252,7 @@ impl Tuning {
         schedule_weight: 0.5,
         opening_share: 0.02,
         lateness: 0.8,
+        plunge_every: 0.1,
         tests_single_periods: true,
         stretched_blocks: 400_000,
         knee_effort: 2.6e9,
@@ -288,6 +299,8 @@ impl Tuning {
         node_precision: 0.03,
         lateness: 0.5,
         plunge: 20,
+        plunge_every: f64::INFINITY,
+        diving_share: 0.3,
         early_start: true,
         tests_single_periods: false,
 
@@ -303,6 +316,9 @@ impl Tuning {
         tidying_weight: 0.125,
         near_share: 0.3,
         divides: true,
+
+        cone_blocks: 5000,
+        most_ore: 0.3,
 
         recuts: true,
         recut_chance: 0.4,

@@ -4,12 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
-use orebound::{Cancel, Findings, Problem, Relaxation, Settings, Status};
+use orebound::{Cancel, Findings, Problem, Relaxation, Settings, Solution, Status};
 
 /// The error of a direct optimum.
 pub const NOISE: f64 = 1e-6;
 /// A search looks at the clock without end, so it is followed for this many looks past the bound.
 const SEARCH_LOOKS: u32 = 40;
+/// Each step that is left looks at the clock once or twice, and no loop goes on.
+const LATE_LOOKS: u32 = 150;
 
 /// Settings whose clock moves on by a second at each look, and which stop the run at look `stop`. Also the count of looks.
 pub fn stopping_at(stop: u32, how: Status) -> (Settings, Arc<AtomicU32>) {
@@ -29,8 +31,22 @@ pub fn stopping_at(stop: u32, how: Status) -> (Settings, Arc<AtomicU32>) {
     (settings, looks)
 }
 
+/// The solution of a run that is stopped at look `stop`, which must then end soon.
+pub fn stopped_solve(problem: &Problem, stop: u32, how: Status, case: &str) -> Solution {
+    let (settings, looks) = stopping_at(stop, how);
+    let solution = problem.solve(&settings).expect(case);
+    let late = looks.load(Ordering::Relaxed).saturating_sub(stop);
+    assert!(late <= LATE_LOOKS, "{case}: {late} more looks");
+    solution
+}
+
 /// Stops `bound` and `solve` at every look in both ways. `optimum` gives the true one for the prices that a result is at.
-pub fn stop_everywhere(problem: &Problem, case: &str, mut optimum: impl FnMut(&Findings) -> f64) {
+pub fn stop_everywhere(problem: &Problem, case: &str, optimum: impl FnMut(&Findings) -> f64) {
+    stop_at_every(1, problem, case, optimum);
+}
+
+/// [`stop_everywhere`] at one look in each `step`, for runs that have thousands.
+pub fn stop_at_every(step: usize, problem: &Problem, case: &str, mut optimum: impl FnMut(&Findings) -> f64) {
     let (unstopped, looks) = stopping_at(u32::MAX, Status::Cancelled);
     assert_eq!(problem.bound(&unstopped).unwrap().status, Status::Solved, "{case}");
     let mut check = |relaxation: &Relaxation, findings: &Findings, case: &str| {
@@ -42,7 +58,7 @@ pub fn stop_everywhere(problem: &Problem, case: &str, mut optimum: impl FnMut(&F
         }
     };
     let mut stopped = 0;
-    for stop in 0..looks.load(Ordering::Relaxed) + SEARCH_LOOKS {
+    for stop in (0..looks.load(Ordering::Relaxed) + SEARCH_LOOKS * step as u32).step_by(step) {
         for how in [Status::Cancelled, Status::TimeLimit] {
             let case = format!("{case}, {} at look {stop}", how.name());
             let relaxation = problem.bound(&stopping_at(stop, how).0).expect(&case);
@@ -50,7 +66,7 @@ pub fn stop_everywhere(problem: &Problem, case: &str, mut optimum: impl FnMut(&F
             check(&relaxation, &relaxation.findings, &case);
             stopped += usize::from(relaxation.status == how);
 
-            let solution = problem.solve(&stopping_at(stop, how).0).expect(&case);
+            let solution = stopped_solve(problem, stop, how, &case);
             check(&solution.relaxation, &solution.findings, &case);
             if let Some(best) = solution.best {
                 assert!(best.objective <= solution.relaxation.bound.unwrap() + NOISE, "{case}");

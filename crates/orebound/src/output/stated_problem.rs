@@ -65,9 +65,11 @@ impl<'a> StatedProblem<'a> {
             problem.graph.predecessors().for_each(node, |other| list.push(other));
             list
         };
-        let forbidden = |destination: usize| (0..problem.blocks).filter(|&block| !problem.allows(block, destination)).collect();
+        let forbidden =
+            |destination: usize| (0..problem.blocks).filter(|&block| !problem.allows(block, destination)).collect();
         let mut columns = Vec::new();
-        let quantities = problem.quantities.iter().map(|quantity| StatedQuantity::new(quantity, &mut columns)).collect();
+        let quantities =
+            problem.quantities.iter().map(|quantity| StatedQuantity::new(quantity, &mut columns)).collect();
         let goal = &problem.goal;
         let rows = goal.rows.iter().map(|row| StatedRow {
             name: &row.name,
@@ -82,7 +84,8 @@ impl<'a> StatedProblem<'a> {
             shifts: switch.shifts.iter().map(|shift| (shift.row, shift.latest, shift.amount)).collect(),
             requires: switch.requires,
         });
-        let piles = problem.choices.piles.iter().map(|pile| StatedPile { entry: pile.entry, exit: pile.exit, rest: pile.rest });
+        let piles =
+            problem.choices.piles.iter().map(|pile| StatedPile { entry: pile.entry, exit: pile.exit, rest: pile.rest });
         Self {
             predecessors: (0..problem.graph.nodes() as Node).map(required).collect(),
             discounts: problem.timeline.discounts(),
@@ -113,7 +116,11 @@ impl<'a> StatedQuantity<'a> {
         Self {
             name: &quantity.name,
             columns: quantity.columns.iter().map(|column| column.as_ref().map(&mut position)).collect(),
-            dated: quantity.dated.iter().map(|entry| (entry.period, entry.destination, entry.block, entry.amount)).collect(),
+            dated: quantity
+                .dated
+                .iter()
+                .map(|entry| (entry.period, entry.destination, entry.block, entry.amount))
+                .collect(),
         }
     }
 }

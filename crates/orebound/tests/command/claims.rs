@@ -39,7 +39,7 @@ fn a_lease_is_seen_by_the_pit_and_by_the_design() {
     assert_near(&mine.solved("pit mine.toml")["value"], 18.0);
     let run = mine.run("solve mine.toml --json");
     assert_near(&run.json(0, "solved")["npv"], 18.0);
-    assert!(!run.stderr.contains("does not see"), "{run:?}");
+    assert!(!run.stderr.contains("only at the price"), "{run:?}");
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn closed_ground_keeps_its_certificate_and_its_kept_periods() {
 #[test]
 fn a_limit_that_the_design_does_not_see_is_named_and_blamed() {
     let mine = mine(&(edit(SCENARIO, "max = 0", "max = 0.5") + "phases = { count = 1, advance = 90 }"));
-    mine.run("phases mine.toml").assert_warned(&["the design of phases does not see limits.lease.max"]);
+    mine.run("phases mine.toml").assert_warned(&["the design of phases sees limits.lease.max only at the price"]);
     let run = mine.run("solve mine.toml");
     run.assert_warned(&["% under the bound for all phases", "the likely cause is limits.lease.max"]);
     assert!(!run.stderr.contains("nothing is worth mining"), "{run:?}");

@@ -118,7 +118,7 @@ fn it_holds_in_phases_beside_piles_and_expansions_and_after_kept_periods() {
         assert_near(&mine.solved("solve mine.toml --start out --keep 1")["npv"], 22.0);
     }
     let designed = mine("max_rise = 1", "[phases]\ncount = 1");
-    designed.run("solve mine.toml --out out").assert_warned(&["does not see mining.max_rise"]);
+    designed.run("solve mine.toml --out out").assert_warned(&["sees mining.max_rise only at the price"]);
     designed.solved("verify mine.toml out");
 }
 

@@ -32,18 +32,18 @@ pub(crate) struct Designed {
     pub depths: Depths,
 }
 
-/// Designs the phases of `model`, given the relaxation without phases as a `guide`.
+/// Designs up to `count` phases for `model`, given the relaxation without phases as a `guide`.
 ///
 /// There is no design if the run is cancelled, or if its time ends before any phase is found.
 pub(crate) fn design(
     model: &Model,
     guide: &Relaxation,
+    count: usize,
     seed: u64,
     effort_share: f64,
     halt: &Halt,
 ) -> Result<Option<Designed>, Error> {
     let (mine, keys) = mine_and_keys(model)?;
-    let count = keys.count.unwrap_or(1);
     let times = start::expected_periods(model, guide, halt);
     let valuation = valuation(model, mine, guide, &times);
 
@@ -64,7 +64,7 @@ pub(crate) fn design(
     }
     if found == 0 {
         tracing::warn!("no phase was designed, for no pit of this width was found that pays");
-    } else if found < count && !halt.is_due() {
+    } else if found < count && keys.count == Some(count) && !halt.is_due() {
         tracing::warn!(
             "the design has {found} of the {count} phases asked for: at this width, more did not fit or pay"
         );

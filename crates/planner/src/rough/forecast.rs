@@ -26,6 +26,8 @@ const PIECE_COST: f64 = 0.012;
 const NICK_COST: f64 = 0.05;
 /// What rock that is designed and never mined costs, as a share of the mean worth of as much rock. It keeps pits tidy.
 const UNMINED_COST: f64 = 0.02;
+/// A period pays all its fixed costs if this share of the busiest period's tonnes is still to be mined.
+const FULL_YEAR: f64 = 0.2;
 
 /// One phase on one bench, or on a slice of a bench.
 #[derive(Debug, Clone, Copy, Default)]
@@ -43,6 +45,8 @@ pub(crate) struct Terms {
     discounts: Vec<f64>,
     /// For each period, what its plants' capacity is worth at each charge.
     credits: Vec<[f64; CHARGES]>,
+    /// The discounted fixed costs of each period. It is empty if there are none, or if a pile keeps the mine open anyway.
+    fixed_costs: Vec<f64>,
     /// For each period, the least and the most tonnes to mine.
     tonnes: Vec<[f64; 2]>,
     sinking: Vec<f64>,
@@ -79,9 +83,12 @@ impl Terms {
             paces[share.period.index()] += mine.tonnes_of(share) / valuation.tonnes;
         }
         let scale = guide.value.map(|value| value.abs() / valuation.money).filter(|&scale| scale > 0.0).unwrap_or(1.0);
+        let costs = (0..).zip(&problem.choices.fixed_costs).filter(|_| guide.plan.reclaims().is_empty());
+        let fixed_costs = costs.map(|(t, cost)| cost * problem.discount(t) / valuation.money).collect();
         Self {
             discounts: problem.timeline.discounts().to_vec(),
             credits: valuation.credits(),
+            fixed_costs,
             tonnes: periods().map(tonnes).collect(),
             sinking: periods()
                 .map(|t| keys.max_benches.as_ref().map_or(f64::INFINITY, |most| slices * most.at(t)))
@@ -254,7 +261,19 @@ impl<'a> Forecast<'a> {
         }
         self.effort += (depths.len() * 2 * BLOCKS) as u64;
         let designed: f64 = self.profiles.iter().map(|profile| profile.at(profile.bottom)[TONNES]).sum();
-        value - UNMINED_COST * terms.scale * (designed - before[TONNES])
+        value - self.fixed_costs() - UNMINED_COST * terms.scale * (designed - before[TONNES])
+    }
+
+    /// What the schedule that was last valued pays for staying open. Its last work pays only in part if it is little, so that
+    /// small moves can lead to closing sooner.
+    fn fixed_costs(&self) -> f64 {
+        let most = self.mined.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let (mut later, mut total) = (0.0, 0.0);
+        for (cost, mined) in self.terms.fixed_costs.iter().zip(&self.mined).rev() {
+            later += mined;
+            total += cost * (later / (FULL_YEAR * most)).min(1.0);
+        }
+        total
     }
 
     /// Holds the depths of period `t` to those of the `earlier` period, if there is one, and to each other.

@@ -9,10 +9,12 @@ pub(crate) enum Treatment<'a> {
     MiningRate,
     /// It is charged for at its price without phases, as a part of the capacity of its owner.
     Priced(Owner<'a>),
+    /// It counts at its price without phases in what a pile is worth to a block.
+    OfPile,
     /// No rough schedule can break it.
     Kept,
-    /// It plays no part.
-    Unseen,
+    /// Each block pays its mean price without phases for what it counts, wherever the limit would really bind.
+    Charged,
 }
 
 /// Whose capacity a priced limit is a part of.
@@ -32,12 +34,11 @@ pub(crate) fn treatment(limit: &FamilyRows) -> Treatment<'_> {
         RowRole::Rule { reach: Reach::WholePeriod, .. } if limit.sense == Sense::AtMost => {
             Treatment::Priced(Owner::Rule(&limit.family.key))
         }
-        // The depths keep the sinking rate, and nothing goes onto a pile.
-        RowRole::Sinking | RowRole::PileSize => Treatment::Kept,
+        // The depths keep the sinking rate, and the others are of no scenario.
+        RowRole::Sinking | RowRole::Closing | RowRole::Risk => Treatment::Kept,
+        RowRole::PileSize => Treatment::OfPile,
         RowRole::Rule { reach: Reach::WholePeriod | Reach::Area | Reach::SeveralPeriods, .. }
         | RowRole::Resource { .. }
-        | RowRole::General
-        | RowRole::Closing
-        | RowRole::Risk => Treatment::Unseen,
+        | RowRole::General => Treatment::Charged,
     }
 }

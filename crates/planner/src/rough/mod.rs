@@ -6,6 +6,7 @@
 mod forecast;
 mod fronts;
 mod limits;
+mod piles;
 mod worth;
 
 pub(crate) use forecast::{Cut, Depths, Forecast, Terms};

@@ -6,10 +6,11 @@
 //! best cut-offs make of it.
 
 use orebound_mine::{Mine, best_destination};
-use orebound_model::{FamilyRows, Problem, Table};
+use orebound_model::{FamilyRows, Form, Problem, RowRole, Table};
 use orebound_tree::Relaxation;
 
 use super::limits::{Owner, Treatment, treatment};
+use super::piles::{Piling, pilings};
 
 /// How many charges there are.
 pub(crate) const CHARGES: usize = 14;
@@ -52,13 +53,14 @@ pub(crate) struct Valuation<'a> {
     pub tonnes: f64,
     /// The blocks in the pit.
     pub blocks: usize,
-    /// The mean price of each quantity, before discounting.
+    /// The mean price of each quantity before discounting, less the limits that are charged for.
     prices: Vec<f64>,
     /// For each resource, what each quantity takes of it.
     uses: [Vec<f64>; 2],
     /// How much of each resource each period has.
     rooms: Vec<Resources>,
     charges: [Resources; CHARGES],
+    pilings: Vec<Piling>,
 }
 
 impl<'a> Valuation<'a> {
@@ -73,10 +75,23 @@ impl<'a> Valuation<'a> {
         let mean = |table: &Table, quantity: usize| -> f64 {
             (0..).zip(&weights).map(|(t, weight)| weight * table.period(t)[quantity] / problem.discount(t)).sum()
         };
-        let objective = problem.prices(&problem.npv);
-        let prices = (0..problem.quantities.len()).map(|quantity| mean(&objective, quantity)).collect();
-
         let families = problem.goal.families();
+        let less_rents = |form: &Form, is_counted: &dyn Fn(Treatment) -> bool| {
+            let mut prices = problem.prices(form);
+            for &at in families.iter().filter(|limit| is_counted(treatment(limit))).flat_map(|limit| &limit.rows) {
+                let row = &problem.goal.rows[at];
+                // The dual of closed ground may be any height, and the blocks' earliest periods see to that ground.
+                if row.limit != 0.0 || !matches!(row.role(), RowRole::Rule { .. }) {
+                    prices.add(-row.sense.sign() * guide.duals.get(at).unwrap_or(&0.0), &row.form);
+                }
+            }
+            prices
+        };
+        let charged = less_rents(&problem.npv, &|treatment| treatment == Treatment::Charged);
+        let prices = (0..problem.quantities.len()).map(|quantity| mean(&charged, quantity)).collect();
+        let sizes = less_rents(&Form::default(), &|treatment| treatment == Treatment::OfPile);
+        let pilings = pilings(problem, guide, &less_rents(&problem.npv, &|_| true), &sizes);
+
         let priced = priced_limits(problem, &families, guide, &weights);
         let rent = |limits: &&PricedLimits| limits.price * problem.goal.rows[limits.rows[0]].limit.abs();
         let main = priced.iter().max_by(|a, b| rent(a).total_cmp(&rent(b))).map(|limits| limits.owner);
@@ -100,8 +115,18 @@ impl<'a> Valuation<'a> {
                 room[resource] += price * limit;
             }
         }
-        let mut valuation =
-            Self { problem, mine, money: 1.0, tonnes: 1.0, blocks: pit.clone().count(), prices, uses, rooms, charges };
+        let mut valuation = Self {
+            problem,
+            mine,
+            money: 1.0,
+            tonnes: 1.0,
+            blocks: pit.clone().count(),
+            prices,
+            uses,
+            rooms,
+            charges,
+            pilings,
+        };
         let unit = |total: f64| if total > 0.0 { total } else { 1.0 };
         valuation.money = unit(pit.clone().map(|block| valuation.best(block, 0).1.max(0.0)).sum());
         valuation.tonnes = unit(pit.map(|block| mine.deposit.tonnes[block]).sum());
@@ -111,8 +136,12 @@ impl<'a> Valuation<'a> {
     /// What one block is worth at each charge, with its tonnes.
     pub fn of(&self, block: usize) -> Worth<f32> {
         let mut worth = [f32::MIN; BLOCKS + 1];
-        for destination in (0..self.problem.destinations.len()).filter(|&d| self.problem.allows(block, d)) {
-            let (value, used) = self.at(block, destination);
+        let piled = self.pilings.iter().filter(|piling| self.problem.allows(block, piling.entry)).map(|piling| {
+            let (value, used) = self.at(block, piling.entry);
+            (value + self.total(&piling.onto, block, piling.entry) + self.total(&piling.back, block, piling.exit), used)
+        });
+        let plants = (0..self.plants()).filter(|&plant| self.problem.allows(block, plant));
+        for (value, used) in plants.map(|plant| self.at(block, plant)).chain(piled) {
             for (best, charge) in worth.iter_mut().zip(self.charges) {
                 *best = best.max(((value - cost(charge, used)) / self.money) as f32);
             }
@@ -127,13 +156,18 @@ impl<'a> Valuation<'a> {
         self.rooms.iter().map(|&room| self.charges.map(|charge| cost(charge, room) / self.money)).collect()
     }
 
-    /// Where a block earns most at the charge of this position, and what it earns there.
+    /// The plant at which a block earns most at the charge of this position, and what it earns there.
     pub fn best(&self, block: usize, charge: usize) -> (usize, f64) {
-        best_destination(self.problem.destinations.len(), |destination| {
+        best_destination(self.plants(), |destination| {
             let (value, used) = self.at(block, destination);
             let is_allowed = self.problem.allows(block, destination);
             (if is_allowed { value - cost(self.charges[charge], used) } else { f64::MIN }, used == [0.0; 2])
         })
+    }
+
+    /// The number of destinations that are no piles. They come first.
+    fn plants(&self) -> usize {
+        self.problem.named_destinations() - self.problem.choices.piles.len()
     }
 
     /// What a block earns and uses at a destination.

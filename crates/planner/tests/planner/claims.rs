@@ -1,7 +1,7 @@
 //! What a run claims of a scenario with designed phases, against every schedule of a tiny section.
 
 use orebound::{Block, Column, Destination, Extraction, Period, Problem, Schedule, Settings, Status};
-use orebound_testing::stops::stopping_at;
+use orebound_testing::stops::{stopped_solve, stopping_at};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -97,5 +97,25 @@ fn a_run_that_is_cancelled_before_it_has_phases_keeps_the_bound_for_all_phases()
         let fresh = problem.solve(&Settings::default()).unwrap().best.unwrap().npv;
         assert_eq!(problem.solve(&Settings::default().start(start)).unwrap().best.unwrap().npv, fresh);
         assert_eq!(problem.phases(&stopping_at(stop, Status::Cancelled).0).unwrap().summary.count, 0);
+    }
+}
+
+#[test]
+fn a_design_that_is_stopped_at_any_look_claims_nothing_false() {
+    let feasible = (0..).map(section).filter_map(|problem| Some((best_in_one_phase(&problem)?, problem)));
+    for (at, (best, problem)) in feasible.take(3).enumerate() {
+        // Ever further apart, for the annealing looks thousands of times.
+        for stop in (0..60).map(|step| step + (1.15_f64.powi(step as i32) as u32)) {
+            for how in [Status::Cancelled, Status::TimeLimit] {
+                let case = format!("section {at}, {} at look {stop}", how.name());
+                let solution = stopped_solve(&problem, stop, how, &case);
+                assert!(solution.status != Status::Infeasible && !solution.has_no_whole_schedule, "{case}");
+                assert!(solution.relaxation.free_bound.unwrap() >= best - NOISE, "{case}");
+                if let Some(found) = solution.best {
+                    assert_eq!(problem.verify(&found.schedule).violations, [], "{case}");
+                    assert!(found.objective <= solution.bound.unwrap() + NOISE, "{case}");
+                }
+            }
+        }
     }
 }

@@ -15,6 +15,7 @@ use crate::bookkeeping::calibration::{Calibration, Score};
 use crate::bookkeeping::pool::Pool;
 use crate::effort::{self, Ticks};
 use crate::moves::destinations::{self, Margin};
+use crate::moves::ore_order::Orebody;
 use crate::search::state::State;
 use crate::search::strategy::{Focus, Strategy};
 use crate::starts::cubes::cut_within;
@@ -61,6 +62,10 @@ pub struct Search<'a> {
     best: State,
     /// Whether the run's first rounding broke a limit.
     is_broken: bool,
+    /// The mine as an order of its ore, if that suits it.
+    orebody: Option<Orebody>,
+    /// The batches until that order is annealed again, and those that it last had to wait.
+    cone_wait: [usize; 2],
     /// The score after each batch of the current start.
     climb: Vec<Score>,
     /// The batches so far.
@@ -83,6 +88,8 @@ impl<'a> Search<'a> {
         let mut first = State::new(pool.clone(), calibration.clone());
         first.round(&relaxation.plan, start, options.split, options.halt);
         Self {
+            orebody: Orebody::new(&pool.mine, pool.core, &calibration),
+            cone_wait: [0; 2],
             strategy: Strategy::new(pool.clone(), calibration, options.split, options.seed),
             pool,
             options,
@@ -158,6 +165,7 @@ impl<'a> Search<'a> {
         let attempts = self.strategy.draw(count, &self.current.plan, &assignment, self.spent, focus);
         self.spent += self.current.try_all(attempts, assignment, halt);
         self.current.close_up(false, halt);
+        self.reorder_ore();
         self.batches += 1;
         if self.batches.is_multiple_of(tuning.refill_every) {
             self.current.refill(split, halt);
@@ -246,6 +254,27 @@ impl<'a> Search<'a> {
         self.best.close_up(!self.options.halt.is_due(), self.options.halt);
         let State { gained_by_annealing: annealing, gained_by_recutting: recutting, .. } = self.best;
         tracing::debug!(self.spent, first = self.first.score.value, annealing, recutting, "search");
+    }
+
+    /// Anneals the order of the ore, while the gap is wide. Each time that this gains nothing, it waits twice as long.
+    fn reorder_ore(&mut self) {
+        let Options { tuning, halt, split, seed } = self.options;
+        let is_wide = self.bound - self.best.score.value > tuning.wide_gap * self.bound.abs();
+        let Some(orebody) = self.orebody.as_ref().filter(|_| is_wide) else { return };
+        let [left, waited] = &mut self.cone_wait;
+        if *left > 0 {
+            *left -= 1;
+            return;
+        }
+        let mine = &self.pool.mine;
+        let (periods, effort) =
+            orebody.anneal(mine, &Assignment::of(mine, &self.current.plan), seed.wrapping_add(self.spent), halt);
+        self.spent += effort;
+        let (plan, before) =
+            (Assignment::at_best(mine, &periods, &self.current.calibration.prices).plan(mine), self.current.score);
+        self.current.round(&plan, Some(&plan), split, halt);
+        *waited = if self.current.score > before { 0 } else { 2 * *waited + 1 };
+        *left = *waited;
     }
 
     fn start(&mut self, state: State, is_cut: bool) {

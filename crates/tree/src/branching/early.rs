@@ -4,7 +4,7 @@
 
 use orebound_bz::Submine;
 use orebound_closure::{Node, Ranges};
-use orebound_model::{Goal, Row};
+use orebound_model::{Goal, Table};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
@@ -25,8 +25,12 @@ pub(crate) type Fixing = (Node, u16);
 struct Resource {
     /// The least that each block uses, whenever it is mined and wherever it goes.
     uses: Vec<f64>,
+    /// Whether any block cannot avoid it.
+    is_used: bool,
     /// The position of its row in each period.
     rows: Vec<usize>,
+    /// The weights of all those rows.
+    weights: Table,
     /// The room that blocks with negative amounts make, if all of them are mined.
     freed: f64,
 }
@@ -50,22 +54,9 @@ pub(crate) struct Resources {
     tests_single_periods: bool,
 }
 
-/// The limits whose rows may keep blocks in the ground, each as the position of one row for each period from the first.
+/// The limits whose rows may keep blocks in the ground.
 pub(crate) fn capacities(goal: &Goal, periods: u16) -> Vec<Vec<usize>> {
-    let mut series = Vec::new();
-    for family in goal.families() {
-        // A problem after kept periods counts them anew, and a row may span several, so the terms have the last word.
-        let counts_only = |row: &Row, t: u16| !row.form.0.is_empty() && row.form.0.iter().all(|term| term.period == t);
-        let in_period = |t: u16| {
-            family.rows.iter().copied().find(|&at| goal.rows[at].is_capacity() && counts_only(&goal.rows[at], t))
-        };
-        let rows: Vec<usize> = (0..periods).map_while(in_period).collect();
-        if !rows.is_empty() {
-            series.push(rows);
-        }
-    }
-    series.truncate(MOST_RESOURCES);
-    series
+    goal.capacities(periods).into_iter().take(MOST_RESOURCES).collect()
 }
 
 impl Resources {
@@ -119,10 +110,30 @@ impl Resources {
         fixings
     }
 
+    /// Each block and destination at which the whole block alone would overfill some capacity, in whatever period.
+    pub fn overfilling(&self, mine: &Submine, goal: &Goal) -> Vec<(Node, u16)> {
+        let limits = highest_limits(goal);
+        let overfills = |block: Node, destination: u16, t: u16| {
+            self.list.iter().any(|Resource { rows, weights, freed, .. }| {
+                let room =
+                    rows.get(usize::from(t)).map_or(f64::INFINITY, |&row| (limits[row] + freed) * (1.0 + MARGIN));
+                mine.value(block, destination, t, weights) > room
+            })
+        };
+        let mut found = Vec::new();
+        for block in 0..mine.blocks() as Node {
+            let never_fits = |&destination: &u16| (0..mine.periods).all(|t| overfills(block, destination, t));
+            found.extend(mine.choices(block).filter(never_fits).map(|destination| (block, destination)));
+        }
+        found
+    }
+
     /// What is left of each resource by period `t`, and perhaps in it alone, after the blocks that must be mined then.
     fn rooms(&self, limits: &[f64], ranges: &Ranges, t: u16) -> Vec<Room<'_>> {
         let mut rooms = Vec::new();
-        for Resource { uses, rows, freed } in self.list.iter().filter(|resource| resource.rows.len() > t.into()) {
+        for Resource { uses, rows, freed, .. } in
+            self.list.iter().filter(|resource| resource.is_used && resource.rows.len() > t.into())
+        {
             for from in std::iter::once(0).chain((self.tests_single_periods && t > 0).then_some(t)) {
                 let capacity = freed + rows[from.into()..=t.into()].iter().map(|&row| limits[row]).sum::<f64>();
                 let mut room = Room { uses, from, amount: capacity * (1.0 + MARGIN) };
@@ -159,7 +170,7 @@ fn too_large(cones: &mut Cones, apexes: &[Node], rooms: &[Room], ranges: &Ranges
 }
 
 impl Resource {
-    /// That of `rows`, unless every block can avoid them or a pile could make room in them. A safety margin only tightens a
+    /// That of `rows`, unless a pile could make room in them. A safety margin only tightens a
     /// row, so it is left out.
     fn new(mine: &Submine, goal: &Goal, rows: Vec<usize>) -> Option<Self> {
         let mut weights = mine.table();
@@ -185,6 +196,6 @@ impl Resource {
         for used in &mut uses {
             *used = used.max(0.0);
         }
-        uses.iter().any(|&used| used > 0.0).then_some(Self { uses, rows, freed })
+        Some(Self { is_used: uses.iter().any(|&used| used > 0.0), uses, rows, weights, freed })
     }
 }

@@ -1,10 +1,10 @@
 //! One node: the relaxation over the schedules that give certain answers.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use orebound_bz::{Control, Ending, Halt, Plan, Relaxation, Submine, WarmStart, relax_from, relax_within};
-use orebound_closure::{PeriodSolver, Ranges};
+use orebound_closure::{Node, PeriodSolver, Ranges};
 use orebound_model::Goal;
 use orebound_model::switch::{keep_off_in, turn_on_by};
 use orebound_rounding::{Options, Pool, Ticks, Tuning, effort};
@@ -23,6 +23,8 @@ pub(crate) struct Region<'a> {
     /// A copy once switches are held.
     goal: Cow<'a, Goal>,
     pub ranges: Ranges,
+    /// How many times destinations were forbidden. Along one path of the tree, that tells the mines apart.
+    pub forbiddings: usize,
 }
 
 impl Region<'_> {
@@ -32,6 +34,7 @@ impl Region<'_> {
             Question::Timing { block, period } if is_yes => self.ranges.take_by(&self.mine.graph, block, period),
             Question::Timing { block, period } => self.ranges.take_after(&self.mine.graph, block, period),
             Question::Routing { block, destination } => {
+                self.forbiddings += 1;
                 for other in 0..self.mine.destinations as u16 {
                     if (other == destination) != is_yes {
                         self.mine.to_mut().forbid(block, other);
@@ -52,11 +55,30 @@ impl Region<'_> {
         }
     }
 
+    /// Forbids each of these destinations to its block. A block that would have none left stays in the ground.
+    fn forbid_all(&mut self, routes: &[(Node, u16)]) {
+        for &(block, destination) in routes {
+            self.forbiddings += 1;
+            if self.mine.choices(block).count() > 1 {
+                self.mine.to_mut().forbid(block, destination);
+            } else {
+                self.ranges.take_after(&self.mine.graph, block, self.mine.periods - 1);
+            }
+        }
+    }
+
     pub fn fix(&mut self, fixings: &[Fixing]) {
         for &(block, period) in fixings {
             self.ranges.take_after(&self.mine.graph, block, period);
         }
     }
+}
+
+/// Where a node's relaxation ended, and the [forbiddings](Region::forbiddings) of its region.
+#[derive(Clone, Default)]
+pub(crate) struct Warm {
+    pub warm: Option<Arc<WarmStart>>,
+    pub forbiddings: usize,
 }
 
 /// What the tree is making whole.
@@ -86,9 +108,15 @@ pub(crate) struct Solved {
     /// What splits it, if it is worth splitting and its plan is not yet a schedule.
     pub question: Option<Question>,
     pub effort: Ticks,
+    /// Those of its region.
+    pub forbiddings: usize,
 }
 
 impl Solved {
+    pub fn warm(&self) -> Warm {
+        Warm { warm: self.relaxation.warm.clone(), forbiddings: self.forbiddings }
+    }
+
     /// Whether it is to be split on a switch.
     pub fn is_on_switch(&self) -> bool {
         matches!(self.question, Some(Question::Switch { .. }))
@@ -111,7 +139,10 @@ pub(crate) struct Solver<'a> {
     split: bool,
     pub tuning: &'a Tuning,
     pub halt: &'a Halt,
-    resources: OnceLock<Resources>,
+    is_certified: bool,
+    resources: Option<Resources>,
+    /// The destinations that blocks cannot go to whole, if they may not be divided.
+    overfilling: Vec<(Node, u16)>,
     may_be_apex: Vec<bool>,
     /// The flows of earlier nodes, which no thread is using.
     flows: Mutex<Vec<PeriodSolver>>,
@@ -125,20 +156,40 @@ impl<'a> Solver<'a> {
         let is_named =
             pool.mine.origins.iter().map(|&origin| certified.is_none_or(|blocks| (origin as usize) < blocks));
         let may_be_apex = is_named.collect();
-        Self { pool, goal, split, tuning, halt, resources: OnceLock::new(), may_be_apex, flows: Mutex::default() }
+        Self {
+            pool,
+            goal,
+            split,
+            tuning,
+            halt,
+            is_certified: certified.is_some(),
+            resources: None,
+            overfilling: Vec::new(),
+            may_be_apex,
+            flows: Mutex::default(),
+        }
     }
 
     /// All schedules.
     pub fn everything(&self) -> Region<'a> {
-        let mine = &self.pool.mine;
-        Region { mine: Cow::Borrowed(mine), goal: Cow::Borrowed(self.goal), ranges: mine.open_periods() }
+        let (mine, goal) = (Cow::Borrowed(&self.pool.mine), Cow::Borrowed(self.goal));
+        let mut region = Region { ranges: mine.open_periods(), mine, goal, forbiddings: 0 };
+        region.forbid_all(&self.overfilling);
+        region
     }
 
-    /// Works out what the blocks use, for the early start. No node has an early start before that.
-    pub fn prepare_early_start(&self) {
-        if self.tuning.early_start {
-            self.resources.get_or_init(|| Resources::new(&self.pool.mine, self.goal, self.tuning.tests_single_periods));
+    /// Works out what whole blocks use. Before that, no node has an early start.
+    pub fn prepare_early_start(&mut self) {
+        let Self { pool, goal, tuning, .. } = *self;
+        if !tuning.early_start || self.resources.is_some() {
+            return;
         }
+        let resources = Resources::new(&pool.mine, goal, tuning.tests_single_periods);
+        // Each node then copies the mine, and only in a tiny one does a block rival a capacity.
+        if !self.split && !self.is_certified && pool.mine.blocks() < tuning.tiny_blocks {
+            self.overfilling = resources.overfilling(&pool.mine, goal);
+        }
+        self.resources = Some(resources);
     }
 
     /// A question that still splits `region`, whose `plan` is whole.
@@ -147,15 +198,16 @@ impl<'a> Solver<'a> {
     }
 
     /// Solves `region`, starting from a node that holds it.
-    pub fn solve(&self, mut region: Region, warm: Option<&WarmStart>, precision: Precision, seed: u64) -> Solved {
+    pub fn solve(&self, mut region: Region, start: Warm, precision: Precision, seed: u64) -> Solved {
+        let (warm, forbiddings) = (start.warm.as_deref(), start.forbiddings);
         let random = &mut Random::seed_from_u64(seed);
         let mut cones = Cones::new(&self.pool.mine.graph, &self.may_be_apex);
         let mut fixings = Vec::new();
-        if let Some((warm, resources)) = warm.zip(self.resources.get()) {
+        if let Some((warm, resources)) = warm.zip(self.resources.as_ref()) {
             fixings = resources.fix(&region.mine, &region.goal, &mut region.ranges, warm.ranges(), &mut cones, random);
         }
         // A warm start may send blocks to destinations that have since been forbidden.
-        let warm = warm.filter(|_| matches!(region.mine, Cow::Borrowed(_)));
+        let warm = warm.filter(|_| forbiddings == region.forbiddings);
         let mut effort = 0;
         let mut solve = |warm: Option<&WarmStart>, tolerance: f64| {
             let control = Control { cutoff: precision.cutoff, ..Control::quiet(tolerance, self.halt) };
@@ -172,11 +224,11 @@ impl<'a> Solver<'a> {
         if is_final && is_open(&relaxation) && precision.finest < precision.usual {
             (relaxation, question) = solve(relaxation.warm.as_deref(), precision.finest);
         }
-        Solved { fixings, relaxation, question, effort: effort + cones.effort }
+        Solved { fixings, relaxation, question, effort: effort + cones.effort, forbiddings: region.forbiddings }
     }
 
     fn relax(&self, region: &Region, warm: Option<&WarmStart>, control: Control) -> Relaxation {
-        let Region { mine, goal, ranges } = region;
+        let Region { mine, goal, ranges, .. } = region;
         let Some(warm) = warm else { return relax_within(mine, goal, ranges.clone(), control) };
         let idle = || self.flows.lock().unwrap_or_else(PoisonError::into_inner);
         let mut flows = idle().pop().unwrap_or_default();

@@ -4,15 +4,17 @@
 
 use std::sync::Arc;
 
-use orebound_bz::{Ending, Relaxation, WarmStart};
+use orebound_bz::{Ending, Relaxation};
 use orebound_closure::Ranges;
 use orebound_rounding::{Pool, Ticks};
+use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
+use crate::Random;
 use crate::branching::branch::Question;
 use crate::branching::certificate::{Certificate, Step, Verdict};
 use crate::branching::early::Fixing;
-use crate::branching::node::{Precision, Region, Solved, Solver, Target};
+use crate::branching::node::{Precision, Region, Solved, Solver, Target, Warm};
 
 /// The most memory for the nodes themselves. The tree then stops growing.
 const NODE_BYTES: usize = 256 << 20;
@@ -42,7 +44,7 @@ struct Node {
 /// A leaf that may yet be split. One without a question has first to be solved to its end.
 struct Leaf {
     node: usize,
-    warm: Option<Arc<WarmStart>>,
+    start: Warm,
 }
 
 /// What the tree is up against.
@@ -63,6 +65,7 @@ pub(crate) struct Guide {
 /// A leaf whose relaxation has whole periods and switches.
 pub(crate) struct WholeLeaf {
     node: usize,
+    start: Warm,
     pub relaxation: Relaxation,
 }
 
@@ -103,7 +106,7 @@ impl<'a> Tree<'a> {
             root,
             keeps_proofs,
             nodes: vec![first],
-            open: vec![Leaf { node: 0, warm: None }],
+            open: vec![Leaf { node: 0, start: Warm::default() }],
             closed: f64::NEG_INFINITY,
             bytes: 0,
             solved: 0,
@@ -164,22 +167,37 @@ impl<'a> Tree<'a> {
         self.split(&leaves, precision).into_iter().map(|(_, solved)| solved).collect()
     }
 
-    /// Solves the relaxation in which the switches are turned on in these `periods`, from a `warm` start. It adds no node.
-    pub fn try_switches(&self, periods: &[u16], warm: Option<&WarmStart>, cutoff: f64, tolerance: f64) -> Relaxation {
+    /// Solves the relaxation in which the switches are turned on in these `periods`, from one that is `near`. It adds no node.
+    pub fn try_switches(&self, periods: &[u16], near: &Relaxation, cutoff: f64, tolerance: f64) -> Relaxation {
         let mut region = self.solver.everything();
         region.set_switches(periods);
         let precision = Precision { usual: tolerance, finest: tolerance, cutoff, target: Target::Switches };
-        self.solver.solve(region, warm, precision, 0).relaxation
+        self.solver.solve(region, Warm { warm: near.warm.clone(), forbiddings: 0 }, precision, 0).relaxation
     }
 
     /// Splits the best leaf, then its better child and so on, for about the effort `allowed`. Returns the last of those
     /// that could beat the schedule. Its early pits are more nearly whole than any best leaf's.
     pub fn plunge(&mut self, aim: Aim, allowed: Ticks) -> Option<Guide> {
+        self.descend(self.open.len().checked_sub(1), self.solver.tuning.plunge, aim, allowed)
+    }
+
+    /// The same all the way down to a whole leaf, from the best leaf or from any that is worth splitting.
+    pub fn dive(&mut self, aim: Aim, allowed: Ticks) {
+        let cutoff = self.precision(aim).cutoff;
+        let promising = self.open.partition_point(|leaf| self.nodes[leaf.node].bound <= cutoff)..self.open.len();
+        if !promising.is_empty() {
+            let random = &mut Random::seed_from_u64(self.solved as u64);
+            let first = if random.random() { promising.end - 1 } else { random.random_range(promising) };
+            self.descend(Some(first), usize::MAX, aim, allowed);
+        }
+    }
+
+    /// Goes down this many `levels` at most from the open leaf at the position `next`.
+    fn descend(&mut self, mut next: Option<usize>, levels: usize, aim: Aim, allowed: Ticks) -> Option<Guide> {
         self.solver.prepare_early_start();
         let end = self.spent + allowed;
-        let mut next = self.open.len().checked_sub(1);
         let mut deepest = None;
-        for _ in 0..self.solver.tuning.plunge {
+        for _ in 0..levels {
             let Some(at) = next.filter(|_| self.spent < end && !self.solver.halt.is_due()) else { break };
             let leaf = [self.open.remove(at)];
             let children = self.split(&leaf, self.precision_for(&leaf, aim));
@@ -198,7 +216,7 @@ impl<'a> Tree<'a> {
         let question = may_go_on.then(|| self.solver.any_question(&self.region(leaf.node), &leaf.relaxation.plan));
         self.nodes[leaf.node].question = question.flatten();
         match self.nodes[leaf.node].question {
-            Some(_) => self.keep_open(Leaf { node: leaf.node, warm: leaf.relaxation.warm }),
+            Some(_) => self.keep_open(Leaf { node: leaf.node, start: leaf.start }),
             None => self.closed = self.closed.max(self.nodes[leaf.node].bound),
         }
         let bounds = self.whole_leaves.iter().map(|leaf| self.nodes[leaf.node].bound);
@@ -289,22 +307,23 @@ impl<'a> Tree<'a> {
     /// Solves both children of each of `leaves`, which have been taken from the open ones. A leaf without a question is
     /// solved itself. Returns each node with what it showed.
     fn split(&mut self, leaves: &[Leaf], precision: Precision) -> Vec<(usize, Solved)> {
-        let mut jobs: Vec<(usize, Option<&WarmStart>)> = Vec::new();
+        let mut jobs: Vec<(usize, Warm)> = Vec::new();
         for leaf in leaves {
-            let warm = leaf.warm.as_ref().or(self.root.warm.as_ref()).map(Arc::as_ref);
+            let of_root = || Warm { warm: self.root.warm.clone(), forbiddings: 0 };
+            let warm = if leaf.start.warm.is_some() { leaf.start.clone() } else { of_root() };
             if self.nodes[leaf.node].question.is_none() {
                 jobs.push((leaf.node, warm));
                 continue;
             }
             self.nodes[leaf.node].children = Some(self.nodes.len());
             for is_yes in [true, false] {
-                jobs.push((self.add_child(leaf.node, is_yes), warm));
+                jobs.push((self.add_child(leaf.node, is_yes), warm.clone()));
             }
         }
-        let solve = |(at, &(node, warm)): (usize, &(usize, Option<&WarmStart>))| {
+        let solve = |(at, (node, warm)): (usize, (usize, Warm))| {
             (node, self.solver.solve(self.region(node), warm, precision, (self.solved + at) as u64))
         };
-        let solved: Vec<(usize, Solved)> = jobs.par_iter().enumerate().with_max_len(1).map(solve).collect();
+        let solved: Vec<(usize, Solved)> = jobs.into_par_iter().enumerate().with_max_len(1).map(solve).collect();
         for (node, solved) in &solved {
             self.record(*node, solved, precision.target);
         }
@@ -355,11 +374,11 @@ impl<'a> Tree<'a> {
         let is_unfinished =
             found.ending == Ending::Stopped || found.ending == Ending::CutOff && target == Target::Switches;
         if solved.question.is_some() || is_unfinished {
-            self.keep_open(Leaf { node: at, warm: found.warm.clone() });
+            self.keep_open(Leaf { node: at, start: solved.warm() });
         } else if let Some(value) = found.value.filter(|_| solved.is_schedule()) {
             self.best_whole = self.best_whole.max(value);
             self.unclaimed = self.unclaimed.max(bound);
-            self.whole_leaves.push(WholeLeaf { node: at, relaxation: found.clone() });
+            self.whole_leaves.push(WholeLeaf { node: at, start: solved.warm(), relaxation: found.clone() });
         } else {
             self.closed = self.closed.max(bound);
         }
@@ -375,9 +394,9 @@ impl<'a> Tree<'a> {
     fn release_warm_starts(&mut self, cutoff: f64) {
         let mut bytes = 0;
         for leaf in self.open.iter_mut().rev() {
-            bytes += leaf.warm.as_ref().map_or(0, |warm| warm.bytes());
+            bytes += leaf.start.warm.as_ref().map_or(0, |warm| warm.bytes());
             if bytes > WARM_BYTES || self.nodes[leaf.node].bound <= cutoff {
-                leaf.warm = None;
+                leaf.start.warm = None;
             }
         }
     }

@@ -52,7 +52,7 @@ impl Leader<'_> {
         let strategy = Strategy::of_levels(self.bounded.stated, &found.switches, rounding);
         let periods = strategy.switch_periods(self.bounded.stated);
         if self.tried.insert(strategy) {
-            self.consider(&tree.try_switches(&periods, found.warm.as_deref(), self.cutoff(), self.tolerance));
+            self.consider(&tree.try_switches(&periods, found, self.cutoff(), self.tolerance));
         }
     }
 }

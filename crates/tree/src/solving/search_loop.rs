@@ -62,7 +62,10 @@ pub(crate) struct SearchLoop<'a> {
     sharing: Sharing,
     /// The effort that went to cubes, once that has been decided.
     on_cubes: Option<Ticks>,
-    has_plunged: bool,
+    /// The part of the tree's that went to dives.
+    on_dives: Ticks,
+    /// The progress at which the search is next to start from a leaf.
+    next_plunge: f64,
     has_returned_to_best: bool,
     /// Under a deadline, when its last share begins.
     late_from: Option<Instant>,
@@ -82,7 +85,8 @@ impl<'a> SearchLoop<'a> {
             next_start: None,
             sharing: Sharing::default(),
             on_cubes: None,
-            has_plunged: false,
+            on_dives: 0,
+            next_plunge: FIRST_PLUNGE,
             has_returned_to_best: false,
         }
     }
@@ -124,7 +128,7 @@ impl<'a> SearchLoop<'a> {
         let side = self.next_side();
         let gain = match side {
             Side::Tree => {
-                self.tree.grow(self.aim());
+                self.grow_tree();
                 self.take_schedules();
                 bound - self.tree.bound()
             }
@@ -136,6 +140,18 @@ impl<'a> SearchLoop<'a> {
         self.sharing.record(side, gain, self.spent() - spent, self.budget());
         if side == Side::Search {
             self.choose_start();
+        }
+    }
+
+    /// Splits the best leaves, or dives for a whole one where the search may well miss what the tree can reach.
+    fn grow_tree(&mut self) {
+        let is_of_use = self.tree.size() > 0 && (self.is_tiny() || self.value().is_none());
+        if is_of_use && (self.on_dives as f64) < self.tuning.diving_share * self.tree.spent as f64 {
+            let before = self.tree.spent;
+            self.tree.dive(self.aim(), (PLUNGE_SHARE * self.budget()) as Ticks + before);
+            self.on_dives += self.tree.spent - before;
+        } else {
+            self.tree.grow(self.aim());
         }
     }
 
@@ -242,14 +258,14 @@ impl<'a> SearchLoop<'a> {
             None => !pace.is_open_ended && pace.progress >= 1.0 - self.tuning.last_share,
         };
         let may_plunge = self.may_plunge();
-        let is_first_due = may_plunge && !self.has_plunged && pace.progress >= FIRST_PLUNGE;
+        let is_plunge_due = may_plunge && pace.progress >= self.next_plunge;
         let is_folded = matches!(self.settings.searched, Searched::Folds { .. });
         if is_late {
             self.search.return_to_best();
             if is_folded && !std::mem::replace(&mut self.has_returned_to_best, true) {
                 self.next_start = Some(NextStart::Best);
             }
-        } else if is_first_due || self.search.has_stalled(self.settings.known.filter(|_| is_folded), pace) {
+        } else if is_plunge_due || self.search.has_stalled(self.settings.known.filter(|_| is_folded), pace) {
             self.has_returned_to_best = false;
             let allowed = (PLUNGE_SHARE * self.budget()) as Ticks;
             match may_plunge.then(|| self.tree.plunge(self.aim(), allowed)).flatten() {
@@ -257,7 +273,7 @@ impl<'a> SearchLoop<'a> {
                 Some(leaf) => self.search.start_from(&leaf.relaxation),
                 None => self.search.start_again(),
             }
-            self.has_plunged = true;
+            self.next_plunge = self.pace().progress + self.tuning.plunge_every;
             self.take_schedules();
         }
     }

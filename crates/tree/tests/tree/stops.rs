@@ -1,7 +1,9 @@
 //! A bound holds wherever the run stops: each model is stopped at its first look at the clock, its second, and so on.
 
 use orebound_testing::random::Model;
-use orebound_testing::stops::stop_everywhere;
+use orebound_testing::stops::{stop_at_every, stop_everywhere};
+
+use crate::planned_mine::Mine;
 
 #[test]
 fn without_side_rows() {
@@ -23,4 +25,13 @@ fn with_side_rows_of_every_kind() {
         }
     }
     assert!(feasible >= 8, "{feasible}");
+}
+
+#[test]
+fn with_piles_switches_and_phases() {
+    for seed in [3, 24, 31] {
+        let mine = if seed == 24 { Mine::new(seed, 8) } else { Mine::new(seed, 8).in_phases() };
+        let optimum = mine.relaxed_optimum().unwrap();
+        stop_at_every(11, &mine.problem(""), &format!("seed {seed}"), |_| optimum);
+    }
 }
