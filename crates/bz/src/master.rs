@@ -19,6 +19,9 @@ use crate::{Halt, Submine};
 
 /// A plan is feasible if no hard row is off by more than this share of its unit.
 pub(crate) const FEASIBLE: f64 = 2e-8;
+/// A row with a limit of 0 is often met by doing nothing, and its dual may then be anything up to the steepness. Such a dual
+/// sends pricing astray, for a blend's rewards whatever helps it. This much room, in the row's unit, makes it the least.
+const ROOM_AT_ZERO: f64 = FEASIBLE / 2.0;
 /// A choice that does more harm than this, in units of a row or of money, can only be taken in traces.
 const OUTSIZED: f64 = 1e5;
 
@@ -71,6 +74,8 @@ pub(crate) fn solve(
 
     let mut objective = flows.express(&mut program, &goal.objective, 1.0 / units.money);
     objective.add(1.0 / units.money, &levels.worth());
+    // With every period set, the plan is to be a schedule, which must meet its rows exactly.
+    let has_timing = stages.iter().any(|stage| !stage.parts.is_empty());
     let mut heads = Vec::new();
     for ((row, &unit), shift) in goal.rows.iter().zip(&units.rows).zip(levels.shifts(goal.rows.len())) {
         let overstep = program.amount();
@@ -79,6 +84,11 @@ pub(crate) fn solve(
         let mut room = overstep.plus(1.0, &flows.express(&mut program, &row.form, -row.sense.sign() / unit));
         room.constant += row.sense.sign() * row.limit / unit;
         room.add(row.sense.sign() / unit, &shift);
+        let may_be_zero =
+            row.limit == 0.0 || shift.constant < 0.0 || shift.terms.iter().any(|&(_, weight)| weight < 0.0);
+        if may_be_zero && penalty.is_none() && row.spread.is_empty() && has_timing {
+            room.constant += ROOM_AT_ZERO;
+        }
         let spread: Vec<Affine> = row.spread.iter().map(|form| flows.express(&mut program, form, 1.0 / unit)).collect();
         heads.push(program.at_least(room, spread));
     }

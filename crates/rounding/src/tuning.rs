@@ -92,6 +92,8 @@ pub struct Tuning {
     pub exact_blocks: usize,
     /// Ticks. The most that this may take: several seconds.
     pub exact_effort: f64,
+    /// A factor on that while the gap is not narrow, for a tiny mine's best schedule may be one of few.
+    pub exact_stretch: f64,
     /// Leaves that are split side by side. Without a deadline this is fixed, so that threads do not change the result.
     pub leaves: usize,
     /// The share of the open gap to which a node is solved. Its bound is too high by at most that.
@@ -252,6 +254,7 @@ impl Tuning {
         schedule_weight: 0.5,
         opening_share: 0.02,
         lateness: 0.8,
+        plunge: 40,
         plunge_every: 0.1,
         tests_single_periods: true,
         stretched_blocks: 400_000,
@@ -295,12 +298,13 @@ impl Tuning {
         stretched_blocks: 80_000,
         exact_blocks: 48,
         exact_effort: 2e9,
+        exact_stretch: 6.0,
         leaves: 2,
         node_precision: 0.03,
         lateness: 0.5,
         plunge: 20,
         plunge_every: f64::INFINITY,
-        diving_share: 0.3,
+        diving_share: 0.15,
         early_start: true,
         tests_single_periods: false,
 

@@ -1,6 +1,7 @@
 //! The questions that split a node, and the choice among them.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use orebound_bz::{Plan, Submine};
 use orebound_closure::{Node, Ranges};
@@ -13,6 +14,8 @@ use crate::branching::cones::{Cones, Spread, WIDTH};
 
 /// A fraction this close to 0 or 1 is whole.
 const WHOLE: f64 = 1e-6;
+/// Fractions that add up to within this of 1 are a whole block, less those that were too small to count.
+const NEARLY_WHOLE: f64 = 1e-3;
 /// The sweeps of candidates in the most promising period. Others get one.
 const SWEEPS: usize = 4;
 
@@ -74,11 +77,16 @@ pub(crate) fn timing(
     best.map(|(_, question)| question)
 }
 
-/// The routing of the block that `plan` divides most evenly, unless it divides none. Its periods must be whole.
-pub(crate) fn routing(mine: &Submine, plan: &Plan) -> Option<Question> {
-    // The routes through one pile are one destination, and a cell lists them in any order.
+/// The routing of the block that `plan` divides most evenly, among those that it mines whole in one of the `periods`.
+pub(crate) fn routing(mine: &Submine, plan: &Plan, periods: Range<u16>) -> Option<Question> {
+    // The routes through one pile are one destination.
     let mut fractions: BTreeMap<(Node, u16), f64> = BTreeMap::new();
-    for share in plan.0.iter().filter(|share| is_fractional(share.fraction)) {
+    let mut mined: BTreeMap<(Node, u16), f64> = BTreeMap::new();
+    let parts = plan.0.iter().filter(|share| is_fractional(share.fraction) && periods.contains(&share.period));
+    for share in parts.clone() {
+        *mined.entry((share.block, share.period)).or_default() += share.fraction;
+    }
+    for share in parts.filter(|share| mined[&(share.block, share.period)] > 1.0 - NEARLY_WHOLE) {
         *fractions.entry((share.block, mine.destination_of(share.destination))).or_default() += share.fraction;
     }
     fractions.retain(|&(block, _), fraction| is_fractional(*fraction) && mine.choices(block).count() > 1);
@@ -114,18 +122,28 @@ pub(crate) fn switching(switches: &[Switch], levels: &[Vec<f64>]) -> Option<(Que
     best
 }
 
-/// A question that `plan`, whose periods are whole, answers and that `ranges` still leave open.
-pub(crate) fn any_timing(mine: &Submine, ranges: &Ranges, plan: &Plan, may_be_apex: &[bool]) -> Option<Question> {
-    let mut periods = vec![mine.periods; mine.blocks()];
+/// A question on one of the `periods` that `ranges` leave open, although `plan` is whole there. The plan's answer to it
+/// settles as many blocks as any: it is on the last block that is mined, or else on the first that is not.
+pub(crate) fn settling(
+    mine: &Submine,
+    ranges: &Ranges,
+    plan: &Plan,
+    periods: Range<u16>,
+    may_be_apex: &[bool],
+) -> Option<Question> {
+    let mut mined = vec![mine.periods; mine.blocks()];
     for share in plan.0.iter().filter(|share| share.fraction > WHOLE) {
-        periods[share.block as usize] = share.period;
+        mined[share.block as usize] = share.period.min(mined[share.block as usize]);
     }
-    let is_open = |&block: &usize| may_be_apex[block] && ranges.first[block] < ranges.last[block];
-    let block = (0..mine.blocks()).filter(is_open).min_by_key(|&block| periods[block])?;
-    Some(Question::Timing {
-        block: block as Node,
-        period: periods[block].clamp(ranges.first[block], ranges.last[block] - 1),
-    })
+    for period in periods {
+        let is_open =
+            |&block: &usize| may_be_apex[block] && (ranges.first[block]..ranges.last[block]).contains(&period);
+        let mut open = mine.graph.order().iter().map(|&block| block as usize).filter(is_open);
+        if let Some(block) = open.clone().rfind(|&block| mined[block] <= period).or_else(|| open.next()) {
+            return Some(Question::Timing { block: block as Node, period });
+        }
+    }
+    None
 }
 
 fn is_fractional(fraction: f64) -> bool {

@@ -15,6 +15,9 @@ use crate::branching::branch::{self, Question};
 use crate::branching::cones::Cones;
 use crate::branching::early::{Fixing, Resources};
 
+/// A factor on the score of a branch for each later period, under which the earliest always wins.
+const IN_TURN: f64 = 1e-6;
+
 /// The schedules of a node.
 #[derive(Clone)]
 pub(crate) struct Region<'a> {
@@ -194,7 +197,7 @@ impl<'a> Solver<'a> {
 
     /// A question that still splits `region`, whose `plan` is whole.
     pub fn any_question(&self, region: &Region, plan: &Plan) -> Option<Question> {
-        branch::any_timing(&region.mine, &region.ranges, plan, &self.may_be_apex)
+        branch::settling(&region.mine, &region.ranges, plan, 0..region.mine.periods, &self.may_be_apex)
     }
 
     /// Solves `region`, starting from a node that holds it.
@@ -255,8 +258,19 @@ impl<'a> Solver<'a> {
         {
             return Some(question);
         }
-        branch::timing(&region.mine, &region.ranges, &found.plan, self.tuning.lateness, cones, random)
-            .or(switching.map(|(question, _)| question))
-            .or_else(|| if self.split { None } else { branch::routing(&region.mine, &found.plan) })
+        let (mine, plan) = (&region.mine, &found.plan);
+        // Blocks that cannot be divided often cannot meet the limits of a period of a tiny mine at all. So there each period
+        // is settled before the next, or that would come to light again under every choice for the later ones.
+        let goes_in_turn = !self.split && mine.blocks() <= self.tuning.exact_blocks && mine.destinations > 1;
+        let lateness = if goes_in_turn { IN_TURN } else { self.tuning.lateness };
+        let timing = branch::timing(mine, &region.ranges, plan, lateness, cones, random);
+        if goes_in_turn {
+            let whole = if let Some(Question::Timing { period, .. }) = timing { period } else { mine.periods };
+            if let Some((t, routing)) = (0..whole).find_map(|t| Some((t, branch::routing(mine, plan, t..t + 1)?))) {
+                return branch::settling(mine, &region.ranges, plan, 0..t + 1, &self.may_be_apex).or(Some(routing));
+            }
+        }
+        let routing = || if self.split { None } else { branch::routing(mine, plan, 0..mine.periods) };
+        timing.or(switching.map(|(question, _)| question)).or_else(routing)
     }
 }

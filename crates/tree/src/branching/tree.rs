@@ -45,6 +45,8 @@ struct Node {
 struct Leaf {
     node: usize,
     start: Warm,
+    /// What that takes up.
+    bytes: usize,
 }
 
 /// What the tree is up against.
@@ -106,7 +108,7 @@ impl<'a> Tree<'a> {
             root,
             keeps_proofs,
             nodes: vec![first],
-            open: vec![Leaf { node: 0, start: Warm::default() }],
+            open: vec![Leaf { node: 0, start: Warm::default(), bytes: 0 }],
             closed: f64::NEG_INFINITY,
             bytes: 0,
             solved: 0,
@@ -216,7 +218,7 @@ impl<'a> Tree<'a> {
         let question = may_go_on.then(|| self.solver.any_question(&self.region(leaf.node), &leaf.relaxation.plan));
         self.nodes[leaf.node].question = question.flatten();
         match self.nodes[leaf.node].question {
-            Some(_) => self.keep_open(Leaf { node: leaf.node, start: leaf.start }),
+            Some(_) => self.keep_open(leaf.node, leaf.start),
             None => self.closed = self.closed.max(self.nodes[leaf.node].bound),
         }
         let bounds = self.whole_leaves.iter().map(|leaf| self.nodes[leaf.node].bound);
@@ -374,7 +376,7 @@ impl<'a> Tree<'a> {
         let is_unfinished =
             found.ending == Ending::Stopped || found.ending == Ending::CutOff && target == Target::Switches;
         if solved.question.is_some() || is_unfinished {
-            self.keep_open(Leaf { node: at, start: solved.warm() });
+            self.keep_open(at, solved.warm());
         } else if let Some(value) = found.value.filter(|_| solved.is_schedule()) {
             self.best_whole = self.best_whole.max(value);
             self.unclaimed = self.unclaimed.max(bound);
@@ -385,18 +387,20 @@ impl<'a> Tree<'a> {
         tracing::trace!(at, bound, ?found.ending, found.rounds, ?found.work, ?solved.question, fixed = solved.fixings.len());
     }
 
-    fn keep_open(&mut self, leaf: Leaf) {
-        let bound = self.nodes[leaf.node].bound;
+    fn keep_open(&mut self, node: usize, start: Warm) {
+        let bound = self.nodes[node].bound;
+        let leaf = Leaf { node, bytes: start.warm.as_ref().map_or(0, |warm| warm.bytes()), start };
         let at = self.open.partition_point(|other| self.nodes[other.node].bound <= bound);
         self.open.insert(at, leaf);
     }
 
     fn release_warm_starts(&mut self, cutoff: f64) {
+        let promising = self.open.partition_point(|leaf| self.nodes[leaf.node].bound <= cutoff);
         let mut bytes = 0;
-        for leaf in self.open.iter_mut().rev() {
-            bytes += leaf.start.warm.as_ref().map_or(0, |warm| warm.bytes());
-            if bytes > WARM_BYTES || self.nodes[leaf.node].bound <= cutoff {
-                leaf.start.warm = None;
+        for (at, leaf) in self.open.iter_mut().enumerate().rev() {
+            bytes += leaf.bytes;
+            if bytes > WARM_BYTES || at < promising {
+                (leaf.start.warm, leaf.bytes) = (None, 0);
             }
         }
     }

@@ -175,8 +175,10 @@ impl<'a> SearchLoop<'a> {
 
     fn aim(&self) -> Aim {
         let mut incumbent = self.value();
-        if self.mixing() > 0.0 && !self.is_tiny() {
-            incumbent = incumbent.map(|value| (value + MIXING_SHARE * self.mixing()).max(self.tree.best_whole));
+        // Where blocks cannot be divided, a tiny mine's best schedule may lie in any whole leaf.
+        if self.mixing() > 0.0 && (self.search.options().split || !self.is_tiny()) {
+            let allowance = if self.is_tiny() { 0.0 } else { MIXING_SHARE * self.mixing() };
+            incumbent = incumbent.map(|value| (value + allowance).max(self.tree.best_whole));
         }
         Aim { incumbent, closed: self.settings.gap.map_or(CLOSED, |gap| gap.min(CLOSED)) }
     }
@@ -222,7 +224,9 @@ impl<'a> SearchLoop<'a> {
 
     /// Whether the tree has yet to take a step, or the mine is so small that it may well be used up.
     fn is_tree_owed(&self) -> bool {
-        let may_finish = self.is_tiny() && (self.tree.spent as f64) < self.tuning.exact_effort;
+        let is_wide = self.mixing() == 0.0 && self.gap() > self.tuning.narrow_gap;
+        let allowed = self.tuning.exact_effort * if is_wide { self.tuning.exact_stretch } else { 1.0 };
+        let may_finish = self.is_tiny() && (self.tree.spent as f64) < allowed;
         self.tree.can_grow(self.aim()) && (self.tree.size() == 0 || may_finish)
     }
 
