@@ -34,6 +34,8 @@ const WINDOW_PATIENCE: usize = 10;
 const PERIODS_PER_REACH: u16 = 32;
 /// Once a pricing gains less than this many tolerances, the next may be the last, and is a full one from the start.
 const NEARLY_DONE: f64 = 100.0;
+/// Duals are wild if their pricing passes the plan by this many times as much as the bound does.
+const WILD: f64 = 3.0;
 /// With more blocks than this for each variable of the master, a master costs little next to a pricing.
 const BLOCKS_PER_VARIABLE: usize = 40;
 /// The factor by which that price rises when it proves too low. Each rise costs several rounds, so they are large.
@@ -182,6 +184,8 @@ struct Run<'a> {
     merit: f64,
     /// By how much the latest pricing passed its master.
     gain: f64,
+    /// Whether it did so by far more than the bound allows.
+    is_wild: bool,
     rounds: usize,
     work: Work,
     /// The rounds since the merit or the bound last improved.
@@ -217,6 +221,7 @@ impl<'a> Run<'a> {
             solver: PeriodSolver::default(),
             steepness: warm.map_or(FIRST_STEEPNESS, |warm| warm.steepness),
             gain: f64::INFINITY,
+            is_wild: false,
             bound: f64::INFINITY,
             proof: None,
             best: None,
@@ -245,7 +250,7 @@ impl<'a> Run<'a> {
         });
         (self.control.observer)(Round { count: self.rounds, value, bound: self.bound });
         let none = vec![RowDual::default(); self.goal.rows.len()];
-        let last = self.best.as_ref().map(|(_, solution)| &solution.duals);
+        let last = self.best.as_ref().map(|(_, solution)| solution.guiding_duals());
         let duals = self.proof.as_ref().filter(|_| ending == Ending::Converged).or(last).unwrap_or(&none);
         let significant = |(dual, unit): (&RowDual, &f64)| {
             if dual.limit * unit > NOISE * self.units.money { dual.limit } else { 0.0 }
@@ -338,7 +343,8 @@ impl<'a> Run<'a> {
     ) -> Result<Solution, Ending> {
         let is_worth_it = self.mine.destinations > 1 && self.mine.blocks() > BLOCKS_PER_VARIABLE * solution.variables;
         if is_worth_it && !partition.is_full() {
-            let prices = Lagrangian::new(&self.mine, self.goal, &solution.duals).prices;
+            let duals = if self.is_wild { solution.guiding_duals() } else { &solution.duals };
+            let prices = Lagrangian::new(&self.mine, self.goal, duals).prices;
             partition.refine(&self.mine, &latest.periods, &prices);
             solution = self.solve_master(partition)?;
         }
@@ -351,17 +357,34 @@ impl<'a> Run<'a> {
     fn price(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Ending> {
         let is_nearly_done = self.gain < NEARLY_DONE * self.tolerance(solution.value);
         if !(is_nearly_done || self.idle > WINDOW_PATIENCE) {
-            let priced = self.price_window(planned, solution)?;
+            let priced = self.price_tamely(solution, |run, duals| run.price_window(planned, duals))?;
             if !(self.is_exhausted(&priced, solution) || self.must_wrap_up()) {
                 return Ok(priced);
             }
         }
-        let priced = self.price_fully(&solution.duals, Some(planned))?;
-        self.gain = priced.bound - solution.merit();
+        let priced = self.price_tamely(solution, |run, duals| run.price_fully(duals, Some(planned)))?;
         self.check_gap()?;
         if solution.fine > 0.0 && self.is_exhausted(&priced, solution) {
             self.refute_or_steepen(&solution.duals)?;
         }
+        Ok(priced)
+    }
+
+    /// Does a `pricing` at the duals of `solution`, and again at its tamed ones if the first promises the impossible.
+    fn price_tamely(
+        &mut self,
+        solution: &Solution,
+        pricing: impl Fn(&mut Self, &[RowDual]) -> Result<Priced, Stopped>,
+    ) -> Result<Priced, Stopped> {
+        let mut priced = pricing(self, &solution.duals)?;
+        // Only the master's own duals are sure to lead on, so they are kept wherever the last round has not.
+        let may_tame = solution.fine == 0.0 && (self.idle == 0 || self.must_wrap_up());
+        self.is_wild = may_tame && priced.bound - solution.merit() > WILD * (self.bound - solution.merit());
+        if let Some(tamed) = solution.tamed.as_ref().filter(|_| self.is_wild) {
+            priced = pricing(self, tamed)?;
+        }
+        self.gain = priced.bound - solution.merit();
+        tracing::debug!(self.gain, self.is_wild, "pricing");
         Ok(priced)
     }
 
@@ -439,17 +462,13 @@ impl<'a> Run<'a> {
         priced.bound - solution.merit() <= f64::max(0.5 * self.tolerance(solution.value), solution.fine / 10.0)
     }
 
-    fn price_window(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Stopped> {
+    fn price_window(&mut self, planned: &Ranges, duals: &[RowDual]) -> Result<Priced, Stopped> {
         self.work.pricings += 1;
-        let reach = if solution.fine > 0.0 { 1 + self.mine.periods / PERIODS_PER_REACH } else { 1 };
+        let reach = if self.value().is_none() { 1 + self.mine.periods / PERIODS_PER_REACH } else { 1 };
         let window = widen(planned, reach, &self.within);
-        let lagrangian = Lagrangian::new(&self.mine, self.goal, &solution.duals);
+        let lagrangian = Lagrangian::new(&self.mine, self.goal, duals);
         let stop = || self.control.halt.is_due();
-        let priced =
-            pricing::price(&self.mine, &window, Some(planned), lagrangian, self.units.money, &mut self.solver, &stop)?;
-        self.gain = priced.bound - solution.merit();
-        tracing::debug!(gain = self.gain, "window pricing");
-        Ok(priced)
+        pricing::price(&self.mine, &window, Some(planned), lagrangian, self.units.money, &mut self.solver, &stop)
     }
 
     fn price_fully(&mut self, duals: &[RowDual], guess: Option<&Ranges>) -> Result<Priced, Stopped> {

@@ -1,7 +1,9 @@
 //! Multipliers on the side rows, and the prices that they put on flows.
 
+use std::collections::HashMap;
+
 use orebound_model::switch::best_total;
-use orebound_model::{Goal, Row, Table};
+use orebound_model::{Goal, Key, Row, RowRole, Sense, Table};
 
 use crate::Submine;
 
@@ -29,6 +31,32 @@ impl RowDual {
         }
         Self { limit, spread }
     }
+}
+
+/// `duals` with that of each idle blend or minimum of 0 no higher than in the limit's latest working period. There are none
+/// if that changes nothing.
+///
+/// Such a row costs the master nothing at any dual, so it may have a huge one. Pricing would then send all the ore there
+/// for the reward, and learn nothing of the periods that matter.
+pub(crate) fn tamed(goal: &Goal, duals: &[RowDual], flows: &Table, units: &[f64]) -> Option<Vec<RowDual>> {
+    /// A row is idle if its terms come to less than this share of its unit.
+    const IDLE: f64 = 1e-4;
+    let mut tamed: Option<Vec<RowDual>> = None;
+    let mut latest: HashMap<&Key, f64> = HashMap::new();
+    let rewards = |row: &Row| {
+        row.limit == 0.0 && (row.sense == Sense::AtLeast || matches!(row.role(), RowRole::HeadGrade { .. }))
+    };
+    for (at, row) in goal.rows.iter().enumerate().filter(|(_, row)| rewards(row)) {
+        let size: f64 =
+            row.form.0.iter().map(|term| (term.weight * flows.period(term.period)[term.quantity]).abs()).sum();
+        let most = latest.entry(&row.key.family.key).or_default();
+        if size > IDLE * units[at] {
+            *most = duals[at].limit;
+        } else if duals[at].limit > *most {
+            tamed.get_or_insert_with(|| duals.to_vec())[at] = RowDual::projected(row, *most, duals[at].spread.clone());
+        }
+    }
+    tamed
 }
 
 /// A linear function of the flows that is at least the objective wherever the hard rows hold.

@@ -9,7 +9,7 @@ use orebound_model::switch::shifted;
 use orebound_model::{Goal, Row, SwitchLevels, Table};
 
 use crate::conic::{Affine, Program, Unsolved};
-use crate::duals::RowDual;
+use crate::duals::{RowDual, tamed};
 use crate::flows::Flows;
 use crate::partition::{CellTotals, LayerValues, Partition, Signature};
 use crate::side_variables::SideVariables;
@@ -19,9 +19,6 @@ use crate::{Halt, Submine};
 
 /// A plan is feasible if no hard row is off by more than this share of its unit.
 pub(crate) const FEASIBLE: f64 = 2e-8;
-/// A row with a limit of 0 is often met by doing nothing, and its dual may then be anything up to the steepness. Such a dual
-/// sends pricing astray, for a blend's rewards whatever helps it. This much room, in the row's unit, makes it the least.
-const ROOM_AT_ZERO: f64 = FEASIBLE / 2.0;
 /// A choice that does more harm than this, in units of a row or of money, can only be taken in traces.
 const OUTSIZED: f64 = 1e5;
 
@@ -33,6 +30,8 @@ pub(crate) struct Solution {
     pub side_variables: Vec<Vec<f64>>,
     pub switches: SwitchLevels,
     pub duals: Vec<RowDual>,
+    /// The same with those of idle rows [held down](tamed), if any are too high.
+    pub tamed: Option<Vec<RowDual>>,
     /// The goal's value.
     pub value: f64,
     /// What broken hard rows cost on top; zero if the plan is feasible.
@@ -41,6 +40,11 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
+    /// The duals that say most of the real prices.
+    pub fn guiding_duals(&self) -> &Vec<RowDual> {
+        self.tamed.as_ref().unwrap_or(&self.duals)
+    }
+
     /// What the master maximised.
     pub fn merit(&self) -> f64 {
         self.value - self.fine
@@ -74,8 +78,6 @@ pub(crate) fn solve(
 
     let mut objective = flows.express(&mut program, &goal.objective, 1.0 / units.money);
     objective.add(1.0 / units.money, &levels.worth());
-    // With every period set, the plan is to be a schedule, which must meet its rows exactly.
-    let has_timing = stages.iter().any(|stage| !stage.parts.is_empty());
     let mut heads = Vec::new();
     for ((row, &unit), shift) in goal.rows.iter().zip(&units.rows).zip(levels.shifts(goal.rows.len())) {
         let overstep = program.amount();
@@ -84,11 +86,6 @@ pub(crate) fn solve(
         let mut room = overstep.plus(1.0, &flows.express(&mut program, &row.form, -row.sense.sign() / unit));
         room.constant += row.sense.sign() * row.limit / unit;
         room.add(row.sense.sign() / unit, &shift);
-        let may_be_zero =
-            row.limit == 0.0 || shift.constant < 0.0 || shift.terms.iter().any(|&(_, weight)| weight < 0.0);
-        if may_be_zero && penalty.is_none() && row.spread.is_empty() && has_timing {
-            room.constant += ROOM_AT_ZERO;
-        }
         let spread: Vec<Affine> = row.spread.iter().map(|form| flows.express(&mut program, form, 1.0 / unit)).collect();
         heads.push(program.at_least(room, spread));
     }
@@ -98,6 +95,7 @@ pub(crate) fn solve(
         let dual = |at: usize| optimum.dual[head + at] * units.money / unit;
         RowDual::projected(row, dual(0), (1..=row.spread.len()).map(dual).collect())
     });
+    let duals: Vec<RowDual> = duals.collect();
     let mut primal = optimum.primal;
     let values: Vec<LayerValues> = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
     let mut flows = partition.flows(mine, &values, &totals);
@@ -108,7 +106,8 @@ pub(crate) fn solve(
         values,
         side_variables,
         switches,
-        duals: duals.collect(),
+        tamed: tamed(goal, &duals, &flows, &units.rows),
+        duals,
         value,
         fine: overstep * steepness * units.money,
         variables: program.variables(),

@@ -22,6 +22,8 @@ use crate::warnings;
 const GUIDE_TIME: f64 = 0.15;
 /// The share of the rest for the design, if anything is to follow it.
 const DESIGN_TIME: f64 = 0.45;
+/// The same where a schedule may take long to find at all.
+const SHORT_DESIGN_TIME: f64 = 0.2;
 /// The share of what is then left for a rough schedule.
 const ROUGH_TIME: f64 = 0.15;
 /// The share of the time that is kept for the bound without phases, if that comes last.
@@ -187,7 +189,8 @@ impl<'a> Run<'a> {
             }
             tracing::warn!("new phases are designed, for no schedule in those of the start meets the limits");
         }
-        let Some(designed) = self.first_design(DESIGN_TIME)? else { return self.without_design() };
+        let share = if is_hard_to_meet(self.model()) { SHORT_DESIGN_TIME } else { DESIGN_TIME };
+        let Some(designed) = self.first_design(share)? else { return self.without_design() };
         let attempt = self.in_design(&designed, self.clock)?;
         if self.has_failed(&attempt) { self.after_failure(attempt) } else { Ok(attempt) }
     }
@@ -445,6 +448,11 @@ impl<'a> Run<'a> {
         found.elapsed = self.clock.elapsed();
         Ok(Planned { posed, found, findings, free_bound, is_barren, baseline })
     }
+}
+
+/// Whether `model` has a hard minimum above 0, which no schedule meets by leaving blocks in the ground.
+fn is_hard_to_meet(model: &Model) -> bool {
+    model.problem.goal.rows.iter().any(|row| row.penalty.is_none() && row.sense.sign() * row.limit < 0.0)
 }
 
 /// The share of the default effort that `tuning` allows.

@@ -104,7 +104,8 @@ pub struct Tuning {
     pub plunge: usize,
     /// The share of the default effort after which the search starts from another leaf, whether or not it has stalled.
     pub plunge_every: f64,
-    /// The share of the tree's effort that goes to dives for whole leaves, in a tiny mine or while there is no schedule.
+    /// The share of the tree's effort that goes to dives for whole leaves in a tiny mine. While any mine has no schedule,
+    /// they get all but this share.
     pub diving_share: f64,
     /// Whether blocks are kept from periods for which their cones are too large.
     pub early_start: bool,

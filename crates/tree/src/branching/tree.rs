@@ -22,6 +22,8 @@ const NODE_BYTES: usize = 256 << 20;
 const WARM_BYTES: usize = 256 << 20;
 /// However wide the gap, a node is solved to this share of its value, so that its plan is a guide.
 pub(crate) const ROUGHEST: f64 = 2e-4;
+/// The same on the way down from a leaf, where depth matters more than the bound.
+const ROUGHEST_DESCENT: f64 = 5e-3;
 /// The share of the gap to be proved that a leaf may keep above the schedule, and that solving it may leave.
 const PRUNING: f64 = 0.5;
 const FINEST: f64 = 0.1;
@@ -154,7 +156,7 @@ impl<'a> Tree<'a> {
         let precision = self.precision(aim);
         let cutoff = if self.solved == 0 { f64::NEG_INFINITY } else { precision.cutoff };
         let leaves = self.take_best(cutoff, |_| true);
-        self.split(&leaves, self.precision_for(&leaves, aim));
+        self.split(&leaves, self.precision_for(&leaves, aim, ROUGHEST));
     }
 
     /// Splits the best few leaves above `cutoff` whose switches are not whole, and returns what their nodes showed.
@@ -202,7 +204,7 @@ impl<'a> Tree<'a> {
         for _ in 0..levels {
             let Some(at) = next.filter(|_| self.spent < end && !self.solver.halt.is_due()) else { break };
             let leaf = [self.open.remove(at)];
-            let children = self.split(&leaf, self.precision_for(&leaf, aim));
+            let children = self.split(&leaf, self.precision_for(&leaf, aim, ROUGHEST_DESCENT));
             let children = children.into_iter().filter(|(_, child)| child.question.is_some());
             let better = children.max_by(|a, b| a.1.relaxation.bound.total_cmp(&b.1.relaxation.bound));
             let Some((node, child)) = better else { break };
@@ -249,23 +251,23 @@ impl<'a> Tree<'a> {
     }
 
     fn precision(&self, aim: Aim) -> Precision {
-        self.precision_under(self.bound(), aim)
+        self.precision_under(self.bound(), aim, ROUGHEST)
     }
 
     /// The precision for the children of `leaves`. The bound without these may be far lower, and they do not need the
     /// precision that it would call for.
-    fn precision_for(&self, leaves: &[Leaf], aim: Aim) -> Precision {
+    fn precision_for(&self, leaves: &[Leaf], aim: Aim, roughest: f64) -> Precision {
         let bounds = leaves.iter().map(|leaf| self.nodes[leaf.node].bound);
-        self.precision_under(bounds.fold(self.bound(), f64::max), aim)
+        self.precision_under(bounds.fold(self.bound(), f64::max), aim, roughest)
     }
 
-    fn precision_under(&self, bound: f64, aim: Aim) -> Precision {
+    fn precision_under(&self, bound: f64, aim: Aim, roughest: f64) -> Precision {
         let (finest, target) = (FINEST * aim.closed, Target::Schedules);
         let Some(incumbent) = aim.incumbent else {
-            return Precision { usual: ROUGHEST, finest, cutoff: f64::NEG_INFINITY, target };
+            return Precision { usual: roughest, finest, cutoff: f64::NEG_INFINITY, target };
         };
         let gap = (bound - incumbent) / incumbent.abs().max(f64::MIN_POSITIVE);
-        let usual = (self.solver.tuning.node_precision * gap).min(ROUGHEST).max(finest);
+        let usual = (self.solver.tuning.node_precision * gap).min(roughest).max(finest);
         Precision { usual, finest, cutoff: incumbent + PRUNING * aim.closed * incumbent.abs(), target }
     }
 

@@ -17,6 +17,8 @@ const CUBES_TOLERANCE: f64 = 1e-5;
 const PLUNGE_SHARE: f64 = 0.1;
 /// The share of the default effort after which the tree has leaves worth starting from.
 const FIRST_PLUNGE: f64 = 0.2;
+/// The search's opening may take this many times its share of a time limit, which may be far short of the default effort.
+const OPENING_TIME: f64 = 4.0;
 /// A leaf is split while it lies above the best schedule by more than this share of the cost of mixing. No branching takes
 /// the bound under the best unmixed schedule, which lies about that cost above.
 const MIXING_SHARE: f64 = 0.7;
@@ -64,9 +66,12 @@ pub(crate) struct SearchLoop<'a> {
     on_cubes: Option<Ticks>,
     /// The part of the tree's that went to dives.
     on_dives: Ticks,
-    /// The progress at which the search is next to start from a leaf.
+    /// The [share](Self::share_gone) at which the search is next to start from a leaf.
     next_plunge: f64,
     has_returned_to_best: bool,
+    began: Instant,
+    /// Under a deadline, when the search's opening ends at the latest.
+    opening_until: Option<Instant>,
     /// Under a deadline, when its last share begins.
     late_from: Option<Instant>,
 }
@@ -74,12 +79,15 @@ pub(crate) struct SearchLoop<'a> {
 impl<'a> SearchLoop<'a> {
     pub fn new(search: Search<'a>, tree: Tree<'a>, settings: LoopSettings) -> Self {
         let rounding::Options { tuning, halt, .. } = search.options();
-        let last_share = |end: Instant| end.saturating_duration_since(halt.now()).mul_f64(tuning.last_share);
+        let began = halt.now();
+        let after = |share: f64| Some(began + halt.deadline?.saturating_duration_since(began).mul_f64(share));
         Self {
             settings,
             tuning,
             halt,
-            late_from: halt.deadline.map(|end| end - last_share(end)),
+            began,
+            opening_until: after((OPENING_TIME * tuning.opening_share).min(1.0)),
+            late_from: after(1.0 - tuning.last_share),
             search,
             tree,
             next_start: None,
@@ -146,7 +154,8 @@ impl<'a> SearchLoop<'a> {
     /// Splits the best leaves, or dives for a whole one where the search may well miss what the tree can reach.
     fn grow_tree(&mut self) {
         let is_of_use = self.tree.size() > 0 && (self.is_tiny() || self.value().is_none());
-        if is_of_use && (self.on_dives as f64) < self.tuning.diving_share * self.tree.spent as f64 {
+        let share = if self.value().is_some() { self.tuning.diving_share } else { 1.0 - self.tuning.diving_share };
+        if is_of_use && (self.on_dives as f64) < share * self.tree.spent as f64 {
             let before = self.tree.spent;
             self.tree.dive(self.aim(), (PLUNGE_SHARE * self.budget()) as Ticks + before);
             self.on_dives += self.tree.spent - before;
@@ -237,7 +246,9 @@ impl<'a> SearchLoop<'a> {
     fn next_side(&self) -> Side {
         let Tuning { opening_share, narrow_gap, .. } = *self.tuning;
         let pace = self.pace();
-        if !self.tree.can_grow(self.aim()) || (self.search.spent as f64) < opening_share * self.budget() {
+        let is_opening = (self.search.spent as f64) < opening_share * self.budget()
+            && self.opening_until.is_none_or(|until| self.halt.now() < until);
+        if !self.tree.can_grow(self.aim()) || is_opening {
             Side::Search
         } else if pace.progress >= 1.0 && !pace.is_open_ended {
             if self.is_search_owed() { Side::Search } else { Side::Tree }
@@ -262,7 +273,7 @@ impl<'a> SearchLoop<'a> {
             None => !pace.is_open_ended && pace.progress >= 1.0 - self.tuning.last_share,
         };
         let may_plunge = self.may_plunge();
-        let is_plunge_due = may_plunge && pace.progress >= self.next_plunge;
+        let is_plunge_due = may_plunge && self.share_gone() >= self.next_plunge;
         let is_folded = matches!(self.settings.searched, Searched::Folds { .. });
         if is_late {
             self.search.return_to_best();
@@ -277,9 +288,17 @@ impl<'a> SearchLoop<'a> {
                 Some(leaf) => self.search.start_from(&leaf.relaxation),
                 None => self.search.start_again(),
             }
-            self.next_plunge = self.pace().progress + self.tuning.plunge_every;
+            self.next_plunge = self.share_gone() + self.tuning.plunge_every;
             self.take_schedules();
         }
+    }
+
+    /// The share of the default effort that is spent, or of the time if that is more.
+    fn share_gone(&self) -> f64 {
+        let since_start = |moment: Instant| moment.saturating_duration_since(self.began).as_secs_f64();
+        let of_time =
+            self.halt.deadline.map(|end| since_start(self.halt.now()) / since_start(end).max(f64::MIN_POSITIVE));
+        self.pace().progress.max(of_time.unwrap_or(0.0))
     }
 
     /// Whether a leaf could be a better start than the root, and is near enough to reach.
