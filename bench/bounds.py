@@ -15,6 +15,7 @@ from mines import ROOT, blocks
 SHAPES = ["porphyry", "deep", "flat", "pods", "even"]
 # No constant of the engine was chosen on the mines of this seed.
 UNSEEN_SEED = 5
+CRITICAL_PATH = ROOT / "target" / "release" / "examples" / "critical_path"
 
 
 def figures(run: Run) -> list[str]:
@@ -42,39 +43,30 @@ def bounds(bench: Bench) -> str:
     return table(["Model", "M", "Seconds", "MB", "Rounds", "Bound"], rows) + plots.convergence(bench.out, runs)
 
 
-def baseline(bench: Bench) -> str:
-    """`bound` against the first release, in turn"""
-    if bench.baseline is None:
-        print("Skipped the comparison with an earlier build: there is no --baseline.", file=sys.stderr)
-        return ""
-    names = ["kd.pcpsp", "marvin.pcpsp", "mclaughlin_limit.cpit", "mclaughlin_limit.pcpsp", "mclaughlin.toml"]
-    jobs = {model.name: model.arguments(bench.folder) for model in bench.models(*names)}
-    for shape, size in [*((shape, 200_000) for shape in SHAPES), ("porphyry", 10**6)]:
-        jobs[f"Generated: {shape}, {size:,}"] = [str(bench.generate(shape, size, seed=UNSEEN_SEED))]
+def threads(bench: Bench) -> str:
+    """`bound` on one thread, on two, and on as many as it has tasks"""
+    subprocess.run(["cargo", "build", "--release", "--quiet", "--example", CRITICAL_PATH.name], cwd=ROOT, check=True)
+    files = {model.name: bench.folder / model.name for model in bench.models("mclaughlin_limit.pcpsp")}
+    files["Generated: 1,000,000 blocks"] = bench.generate("porphyry", 10**6, seed=UNSEEN_SEED)
     rows = []
-    for title, job in jobs.items():
-        pairs = [[bench.run("bound", *job, binary=b) for b in (bench.baseline, None)] for _ in range(bench.repeats)]
-        old, new = (statistics.median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
-        rows.append([title, f"{old:.2f}", f"{new:.2f}", ratio(new, old)])
-    return table(["Model", "Release, s", "Now, s", "Share"], rows)
+    for title, file in files.items():
+        one, two = bench.interleave("", *(["bound", file, "--threads", count] for count in (1, 2)))[1]
+        timed = [json.loads(subprocess.check_output([CRITICAL_PATH, file])) for _ in range(bench.repeats)]
+        shortest = statistics.median(times["critical_path"] / times["seconds"] for times in timed)
+        rows.append([title, f"{one.seconds:.2f}", ratio(two.seconds, one.seconds), f"{shortest:.2f}"])
+    return table(["Model", "One thread, s", "Share on two", "Critical path"], rows)
 
 
 def scaling(bench: Bench) -> str:
-    """Threads, periods and blocks"""
-    rows, note = [], ""
+    """Periods and blocks"""
+    rows = []
 
-    def compare(title: str, base: list[object], other: list[object]) -> float:
+    def compare(title: str, base: list[object], other: list[object]) -> None:
         first, second = bench.interleave("", base, other)[1]
         times = second.seconds / first.seconds
         rows.append([title, f"{first.seconds:.2f}", f"{second.seconds:.2f}", f"{times:.2f}"])
         rows[-1].append(f"{second.megabytes / first.megabytes:.2f}")
-        return times
 
-    for model in bench.models("mclaughlin_limit.pcpsp"):
-        job: list[object] = ["bound", *model.arguments(bench.folder), "--threads"]
-        serial = max(0, 2 / compare(f"{model.name}: 2 threads, then 1", [*job, 2], [*job, 1]) - 1)
-        note = f"\nBy Amdahl's law, {serial:.0%} of the time on one thread is serial, "
-        note += f"and 16 cores could be at most {1 / (serial + (1 - serial) / 16):.1f} times as fast as one.\n"
     for model in bench.models("marvin.pcpsp", "mclaughlin_limit.pcpsp"):
         scenario, halved = ROOT / "instances" / f"{model.mine}.toml", bench.scratch / "halved.toml"
         text = re.sub(r"max_tonnes = (\S+)", lambda key: f"max_tonnes = {float(key[1]) / 2}", scenario.read_text())
@@ -85,7 +77,7 @@ def scaling(bench: Bench) -> str:
     small, large = (bench.generate("porphyry", size) for size in (100_000, 1_000_000))
     inside = " and then ".join(f"{bench.run('pit', mine).result['blocks']:,}" for mine in (small, large))
     compare(f"Generated, with {inside} blocks in the pit", ["bound", small], ["bound", large])
-    return table(["`bound`", "First, s", "Second, s", "Times the time", "Times the memory"], rows) + note
+    return table(["`bound`", "First, s", "Second, s", "Times the time", "Times the memory"], rows)
 
 
 def generated(bench: Bench) -> str:
@@ -93,7 +85,7 @@ def generated(bench: Bench) -> str:
     rows = []
     size = 200_000
     for shape in SHAPES:
-        mine = bench.generate(shape, size)
+        mine = bench.generate(shape, size, seed=UNSEEN_SEED)
         run, inside = bench.run("bound", mine), bench.run("pit", mine).result["blocks"]
         gap = 1 - run.result["relaxation"] / run.result["bound"]
         rows.append([shape, f"{size:,}", f"{inside:,}", *figures(run), f"{gap:.0e}"])
@@ -114,27 +106,33 @@ def robust(bench: Bench) -> str:
 
 
 def peers(bench: Bench) -> str:
-    """What a user might pick instead: seconds for the whole process, one run each"""
+    """What a user might pick instead: the bound as a whole process, one run each"""
     rows = []
-    for model in bench.models("newman1.cpit", "kd.cpit", "marvin.cpit", "mclaughlin_limit.cpit"):
-        ours = bench.run("bound", *model.arguments(bench.folder))
-        job = (model.arguments(bench.folder), bench.peer_limit, ours.result["bound"])
+    for model in bench.models("newman1.cpit", "kd.cpit", "marvin.cpit", "mclaughlin_limit.cpit", "zuck_large.cpit"):
+        unit, [ours] = bench.interleave(model.mine, ["bound", *model.arguments(bench.folder)])
+        job = (model.arguments(bench.folder), bench.peer_limit, ours.result["bound"], unit)
         with ThreadPoolExecutor() as pool:
             theirs = [pool.submit(run_peer, peer, *job) for peer in ("highspy", "oreblocks")]
-        rows.append([model.name, f"{ours.seconds:.2f}", *(peer.result() for peer in theirs)])
+        rows.append([model.name, duration(ours.seconds, unit), *(peer.result() for peer in theirs)])
     return table(["Model", "Orebound", "HiGHS on the direct LP", "oreblocks"], rows)
 
 
-def run_peer(peer: str, arguments: list[str], limit: float, bound: float) -> str:
+def duration(seconds: float, unit: float | None) -> str:
+    return f"{seconds:.2f} s" if unit is None else f"{seconds:.2f} s, {seconds / unit:,.1f} M"
+
+
+def run_peer(peer: str, arguments: list[str], limit: float, bound: float, unit: float | None) -> str:
     if not is_installed(peer):
         print(f"Skipped {peer}: it is not installed.", file=sys.stderr)
         return "not installed"
     start = time.perf_counter()
     try:
-        finished = subprocess.run([*PEERS, peer, *arguments], stdout=subprocess.PIPE, timeout=limit, check=True)
+        finished = subprocess.run([*PEERS, peer, *arguments], capture_output=True, text=True, timeout=limit, check=True)
     except subprocess.TimeoutExpired:
-        return f"over {limit:.0f}"
-    except subprocess.CalledProcessError:
-        return "failed"
+        return f"over {duration(limit, unit)}"
+    except subprocess.CalledProcessError as error:
+        cause = error.stderr.strip().splitlines()[-1] if error.stderr.strip() else f"exit code {error.returncode}"
+        return f"failed after {time.perf_counter() - start:.0f} s: {cause}"
     distance = json.loads(finished.stdout) / bound - 1
-    return f"{time.perf_counter() - start:.2f}" + (f", bound off by {distance:+.0e}" if abs(distance) > 2e-6 else "")
+    miss = f", bound off by {distance:+.0e}" if abs(distance) > 2e-6 else ""
+    return duration(time.perf_counter() - start, unit) + miss

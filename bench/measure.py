@@ -48,7 +48,6 @@ class Bench:
     peer_limit: float
     seeds: int = 1
     checker: Path | None = None
-    baseline: Path | None = None
     units: dict[str, "subprocess.Popen[str]"] = field(default_factory=dict)
 
     def models(self, *names: str) -> list[Model]:
@@ -59,10 +58,10 @@ class Bench:
                 print(f"Skipped {model.name}: its files are not in {self.folder}.", file=sys.stderr)
         return [model for model in chosen if model.is_in(self.folder)]
 
-    def run(self, *arguments: object, binary: Path | None = None) -> Run:
-        """Runs the command of the build that is measured, or of another."""
+    def run(self, *arguments: object) -> Run:
+        """Runs the command."""
         start = time.perf_counter()
-        command = [str(word) for word in (binary or self.binary, *arguments, "--json", "--verbose")]
+        command = [str(word) for word in (self.binary, *arguments, "--json", "--verbose")]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
             assert process.stdout is not None and process.stderr is not None
             log = list(process.stderr)

@@ -7,6 +7,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Block sizes of the mines that lie on a slope pattern, and so have a unit M.
 BLOCK_SIZES = {"kd": (20, 20, 15), "marvin": (30, 30, 30), "mclaughlin_limit": (25, 25, 20), "mclaughlin": (25, 25, 20)}
+BLOCK_SIZES["zuck_large"] = (1, 1, 1)
 
 
 def blocks(folder: Path, mine: str) -> Path:
@@ -44,6 +45,7 @@ MODELS = {
         Model("marvin_blend.pcpsp", "marvin"),
         Model("mclaughlin_limit.cpit", "mclaughlin_limit", 1_073_327_197, 1_078_668_779),
         Model("mclaughlin_limit.pcpsp", "mclaughlin_limit", 1_321_662_551, 1_323_650_701),
+        Model("zuck_large.cpit", "zuck_large", best=57_277_015),
         Model("mclaughlin.toml", "mclaughlin", 1_073_327_197, 1_078_712_761),
     ]
 }

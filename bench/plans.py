@@ -1,14 +1,29 @@
-"""What stockpiles earn, and how much of their gap is the cost of mixing."""
+"""What stockpiles earn, what a whole plan leaves of the proof, and how much of each gap is the cost of mixing."""
 
 from measure import Bench, Run, ratio, table
 from mines import ROOT, blocks
 
 PILE = "[stockpiles.{name}]\nfeeds = 'mill'\ncost = 0.5\n"
+EVERYTHING = """
+[phases]
+count = 5
+width = 90
+max_benches = 5
+
+[limits.smelter]
+metal = "cu"
+max = 150_000
+
+[expansions.second_line]
+cost = 60e6
+delay = 1
+adds.mill = 8e6
+"""
 
 
-def mixed_relaxation(run: Run) -> float:
-    """The best fractional plan of mixed piles, as the log has it."""
-    return max(value for _, value in run.trace("solution.relaxation.value"))
+def mixing(run: Run) -> float:
+    """What the relaxation loses once its piles are mixed, as a share of the bound."""
+    return float((run.trace("unmixed")[-1][1] - run.trace("mixed")[-1][1]) / run.result["bound"])
 
 
 def stockpiles(bench: Bench) -> str:
@@ -29,7 +44,21 @@ def stockpiles(bench: Bench) -> str:
                 f"{npv / plain.result['npv'] - 1:+.1%}",
                 f"{bound:,.0f}",
             ]
-            row += [f"{run.result['gap']:.2%}", f"{1 - mixed_relaxation(run) / bound:.2%}"]
+            row += [f"{run.result['gap']:.2%}", f"{mixing(run):.2%}"]
             rows.append([*row, f"{run.seconds:.0f}", ratio(run.seconds, plain.seconds)])
     header = ["Mine and piles", "NPV", "Over the schedule without", "Bound", "Gap", "Of which mixing", "Seconds"]
     return table([*header, "Times the time"], rows)
+
+
+def everything(bench: Bench) -> str:
+    """Default `solve` on Marvin with designed phases, two piles, a smelter, an expansion and a fixed cost, one run"""
+    rows = []
+    for model in bench.models("marvin.pcpsp"):
+        text = (ROOT / "instances" / "marvin.toml").read_text(encoding="utf-8")
+        text = text.replace("[schedule]\n", "[schedule]\nfixed_cost = 8e6\n") + EVERYTHING
+        scenario = bench.scratch / "everything.toml"
+        scenario.write_text(text + "".join(PILE.format(name=name) for name in "ab"), encoding="utf-8")
+        run = bench.run("solve", scenario, "--blocks", blocks(bench.folder, model.mine))
+        figures = [f"{run.result[key]:,.0f}" for key in ("npv", "bound", "root_bound")]
+        rows.append([*figures, f"{run.result['gap']:.2%}", f"{mixing(run):.2%}", f"{run.seconds:.0f}"])
+    return table(["NPV", "Bound", "Before branching on blocks", "Gap", "Of which mixing", "Seconds"], rows)

@@ -18,9 +18,9 @@ from mines import ROOT
 
 PARTS = {
     part.__name__: part
-    for part in [bounds.pits, bounds.bounds, bounds.baseline, bounds.scaling, bounds.generated, bounds.robust]
+    for part in [bounds.pits, bounds.bounds, bounds.threads, bounds.scaling, bounds.generated, bounds.robust]
     + [bounds.peers, schedules.default, schedules.proofs, schedules.large, schedules.variants, schedules.ablation]
-    + [phases.phases, plans.stockpiles, uncertainty.models, uncertainty.paths, reading.reading]
+    + [phases.phases, plans.stockpiles, plans.everything, uncertainty.models, uncertainty.paths, reading.reading]
 }
 
 
@@ -44,7 +44,6 @@ def main() -> None:
     parser.add_argument("--checker", type=Path, help="a program that must accept each MODEL PREC SCHEDULE")
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "bench", help="[default: out/bench]")
     parser.add_argument("--binary", type=Path, help="a build to measure [default: build this checkout]")
-    parser.add_argument("--baseline", type=Path, help="an earlier build, to compare the bound's time with")
     given = parser.parse_args()
     if given.binary is None:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
@@ -56,7 +55,6 @@ def main() -> None:
         bench = Bench(binary, given.folder, Path(scratch), given.out, given.repeats, given.only, given.peer_limit)
         bench.seeds = given.seeds
         bench.checker = given.checker
-        bench.baseline = given.baseline
         for name in given.parts:
             title, text = str(PARTS[name].__doc__), PARTS[name](bench)
             if not text:

@@ -24,7 +24,9 @@ fn the_relaxation_is_that_of_the_direct_formulation() {
 fn every_combination_of_features_is_bounded_and_without_a_pile_is_solved() {
     let (mut branched, mut bought) = (0, 0);
     for seed in 0..64 {
-        let mine = if seed < 32 { Mine::new(seed, 6) } else { Mine::new(seed, 6).in_phases() };
+        // An expansion pays only for more blocks, and a pile makes them slow to enumerate.
+        let mine = Mine::new(seed, if seed & 0b1011 == 0b1000 { 9 } else { 6 });
+        let mine = if seed < 32 { mine } else { mine.in_phases() };
         let optimum = mine.whole_optimum();
         let solution = mine.problem("").solve(&Settings::default()).unwrap();
         let (best, bound) = (solution.best.unwrap(), solution.bound.unwrap());
