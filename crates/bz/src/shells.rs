@@ -25,6 +25,8 @@ const MOST_CAPACITIES: usize = 3;
 const SAMPLE: usize = 2000;
 /// A shell's turn is guessed from the periods of capacity inside it, give or take this share and a period.
 const LEEWAY: f64 = 0.5;
+/// That share is at most this many periods, or the first master would grow with the square of a long plan.
+const MOST_LEEWAY: f64 = 12.0;
 /// Past this many halvings, a ring is one shell in all but rounding.
 const DEEPEST: u32 = 24;
 /// The steps towards the charge at which a ring breaks even, when its destinations change with the charge.
@@ -81,9 +83,10 @@ pub(crate) fn first_partition(
     let (mut ranks, mut ranges, mut reached) = (vec![0; mine.blocks()], within.clone(), 0.0);
     for (rank, Shell { blocks, .. }) in (0..shells.len() as u32).rev().zip(&shells) {
         // A generous guess at when its turn comes. Pricing mends a wrong one.
-        let earliest = ((1.0 - LEEWAY) * reached - 1.0) as u16;
+        let leeway = |reached: f64| (LEEWAY * reached).min(MOST_LEEWAY);
+        let earliest = (reached - leeway(reached) - 1.0) as u16;
         reached += splitter.total(blocks, 0.0).load;
-        let latest = ((1.0 + LEEWAY) * reached + 2.0) as u16;
+        let latest = (reached + leeway(reached) + 2.0) as u16;
         for &block in blocks {
             let (first, last) = (within.first[block as usize], within.last[block as usize]);
             let clamp = |period: u16| period.saturating_add(start).clamp(first, last);

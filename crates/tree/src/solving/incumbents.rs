@@ -35,6 +35,11 @@ impl<'a> Incumbents<'a> {
         self.best.as_ref().map(|best| best.objective)
     }
 
+    /// Whether the best schedule takes anything from a pile.
+    pub fn has_reclaims(&self) -> bool {
+        self.best.as_ref().is_some_and(|best| !best.schedule.reclaims().is_empty())
+    }
+
     /// Keeps `schedule` if it is feasible and the best, and says whether it is feasible. One above the root's bound is an
     /// error.
     pub fn consider(&mut self, schedule: Schedule) -> Result<bool, Error> {

@@ -276,10 +276,7 @@ impl<'a> SearchLoop<'a> {
         let is_plunge_due = may_plunge && self.share_gone() >= self.next_plunge;
         let is_folded = matches!(self.settings.searched, Searched::Folds { .. });
         if is_late {
-            self.search.return_to_best();
-            if is_folded && !std::mem::replace(&mut self.has_returned_to_best, true) {
-                self.next_start = Some(NextStart::Best);
-            }
+            self.return_to_best();
         } else if is_plunge_due || self.search.has_stalled(self.settings.known.filter(|_| is_folded), pace) {
             self.has_returned_to_best = false;
             let allowed = (PLUNGE_SHARE * self.budget()) as Ticks;
@@ -290,6 +287,15 @@ impl<'a> SearchLoop<'a> {
             }
             self.next_plunge = self.share_gone() + self.tuning.plunge_every;
             self.take_schedules();
+        }
+    }
+
+    /// Goes on from the best plan. Among folds that asks the caller for the best of all, once after each other start.
+    pub fn return_to_best(&mut self) {
+        self.search.return_to_best();
+        if matches!(self.settings.searched, Searched::Folds { .. }) && !self.has_returned_to_best {
+            self.next_start = Some(NextStart::Best);
+            self.has_returned_to_best = true;
         }
     }
 

@@ -197,6 +197,11 @@ impl<'a> Run<'a> {
                 self.review()?;
             }
         }
+        // The fractions of the best schedule's piles may not have been tuned for its mining yet.
+        if !self.search_loop.search.options().halt.is_due() && self.incumbents.has_reclaims() {
+            self.search_loop.return_to_best();
+            self.serve()?;
+        }
         self.search_loop.search.finish();
         self.review()?;
         self.incumbents.trim()?;
