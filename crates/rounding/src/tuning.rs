@@ -247,6 +247,13 @@ impl Tuning {
         }
     }
 
+    /// The same for a run that is to prove a gap. Its tree grows deep, and once the early pits are whole the later ones hold
+    /// the bound up. Many rough nodes also do more there than few exact ones.
+    #[must_use]
+    pub fn for_proofs(self) -> Self {
+        Self { lateness: self.lateness.max(0.8), node_precision: 0.08, tree_share: self.tree_share.max(0.7), ..self }
+    }
+
     /// For a mine in phases. Its fronts form chains, so that single blocks gain little and nearly all of the gap is the
     /// relaxation's, in late periods as in early ones.
     pub const FOR_PHASES: Self = Self {

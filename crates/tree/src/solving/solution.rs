@@ -87,6 +87,7 @@ impl Solution {
 /// Solves a problem that has no periods to keep.
 pub(crate) fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
     let Options { seed, split, tuning, gap, certify, .. } = options;
+    let tuning = &if gap.is_some() { tuning.for_proofs() } else { *tuning };
     let floor = floor::schedule(problem, options, clock)?;
     let hint = floor.as_ref().or(options.start);
     let bounded = Bounded::new(problem, if certify { Piles::All } else { Piles::OneOfEachKind });
