@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use orebound_closure::{PeriodSolver, Ranges, Stopped, enclose};
 use orebound_model::memory::{self, Shortage};
-use orebound_model::{Goal, Problem, SwitchLevels, Table};
+use orebound_model::{Goal, Problem};
 
 use crate::conic::Unsolved;
 use crate::duals::{Lagrangian, ROUNDING, RowDual, best_of_switches};
@@ -16,7 +16,7 @@ use crate::plan::{padded, widen};
 use crate::pricing::{self, Priced};
 use crate::units::{FIRST_STEEPNESS, Units};
 use crate::warm::WarmStart;
-use crate::{Control, Plan, Round, Submine, conflict, returns, shells};
+use crate::{Control, Ending, Relaxation, Round, Submine, Work, conflict, returns, shells};
 
 /// Differences below this many units of money are the master's rounding.
 const NOISE: f64 = 1e-9;
@@ -42,60 +42,6 @@ const BLOCKS_PER_VARIABLE: usize = 40;
 const STEEPENING: f64 = 30.0;
 /// Past this price for breaking a row, the master can no longer see the objective.
 const STEEPEST: f64 = 1e10;
-
-/// Why the loop ended.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Ending {
-    /// The plan is within the tolerance of the bound.
-    Converged,
-    /// Floating point allows no further progress.
-    Stalled,
-    /// The bound fell to the caller's cutoff.
-    CutOff,
-    /// The caller stopped it.
-    Stopped,
-    /// No plan, however fractional, meets these rows together.
-    Infeasible(Vec<usize>),
-}
-
-/// The cost of a run, in counts that do not depend on the machine.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Work {
-    /// The pricings of any kind.
-    pub pricings: u64,
-    /// The variables of all the masters.
-    pub variables: u64,
-}
-
-/// The best plan and bound that the loop found.
-#[derive(Debug, Clone)]
-pub struct Relaxation {
-    /// Why it ended.
-    pub ending: Ending,
-    /// No schedule is worth more.
-    pub bound: f64,
-    /// The dual of each row at which pricing gave `bound`. All are zero for the bound of the ultimate pit. If there
-    /// is no plan, they are the weights under which no schedule leaves the rows any slack.
-    pub proof: Vec<f64>,
-    /// The value of `plan`, if that is feasible. It is above `bound` only through a fault in the engine.
-    pub value: Option<f64>,
-    /// The best fractional plan, or the one that came closest to being feasible.
-    pub plan: Plan,
-    /// The share that it takes of each option in each group of the goal's side variables.
-    pub side_variables: Vec<Vec<f64>>,
-    /// How far it has each of the goal's switches on.
-    pub switches: SwitchLevels,
-    /// The dual of each row. Where that is not unique, it may lie far above the [shadow price](crate::shadow_prices).
-    pub duals: Vec<f64>,
-    /// The prices that the objective and the duals together put on flows.
-    pub prices: Table,
-    /// The number of masters solved.
-    pub rounds: usize,
-    /// What the run cost.
-    pub work: Work,
-    /// Where a similar run may start, once a master has been solved.
-    pub warm: Option<Arc<WarmStart>>,
-}
 
 /// Solves the relaxation of `problem`, whose piles are unmixed. Also returns the blocks that the plan is numbered by.
 pub fn relax(problem: &Problem, control: Control) -> Result<(Submine, Relaxation), Shortage> {
@@ -194,12 +140,6 @@ struct Run<'a> {
     priced_fully: usize,
     /// The rounds after which the run stops.
     most_rounds: usize,
-}
-
-impl From<Stopped> for Ending {
-    fn from(_: Stopped) -> Self {
-        Self::Stopped
-    }
 }
 
 impl<'a> Run<'a> {

@@ -13,6 +13,7 @@ mod duals;
 mod flows;
 mod gains;
 mod master;
+mod outcome;
 mod partition;
 mod plan;
 mod pricing;
@@ -26,7 +27,8 @@ mod units;
 mod warm;
 
 pub use control::{Control, Halt, Round, TimeSource};
-pub use decomposition::{Ending, Relaxation, Work, relax, relax_from, relax_within};
+pub use decomposition::{relax, relax_from, relax_within};
+pub use outcome::{Ending, Relaxation, Work};
 pub use plan::{Plan, Share, widen};
 pub use returns::Return;
 pub use shadow::{ShadowPrices, shadow_prices};
