@@ -28,6 +28,8 @@ pub fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solut
         // A certificate's checker knows only the rows, so their duals must carry the whole proof.
         return solve(&problem.without_earliest_periods(), options, clock);
     }
+    let tuning = &if options.gap.is_some() { options.tuning.for_proofs() } else { *options.tuning };
+    let options = Options { tuning, ..options };
     let Some(start) = options.start.filter(|_| options.keep > 0) else {
         return solution::solve(problem, options, clock);
     };

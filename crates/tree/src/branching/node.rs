@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use orebound_bz::{Control, Ending, Halt, Plan, Relaxation, Submine, WarmStart, relax_from, relax_within};
 use orebound_closure::{Node, PeriodSolver, Ranges};
@@ -142,6 +143,8 @@ pub(crate) struct Solver<'a> {
     split: bool,
     pub tuning: &'a Tuning,
     pub halt: &'a Halt,
+    /// The longest that a node is worked on at a time. It then stays open, and later goes on from where it was.
+    pub longest_turn: Option<Duration>,
     is_certified: bool,
     resources: Option<Resources>,
     /// The destinations that blocks cannot go to whole, if they may not be divided.
@@ -165,6 +168,7 @@ impl<'a> Solver<'a> {
             split,
             tuning,
             halt,
+            longest_turn: None,
             is_certified: certified.is_some(),
             resources: None,
             overfilling: Vec::new(),
@@ -211,9 +215,10 @@ impl<'a> Solver<'a> {
         }
         // A warm start may send blocks to destinations that have since been forbidden.
         let warm = warm.filter(|_| forbiddings == region.forbiddings);
+        let halt = self.halt_of_turn();
         let mut effort = 0;
         let mut solve = |warm: Option<&WarmStart>, tolerance: f64| {
-            let control = Control { cutoff: precision.cutoff, ..Control::quiet(tolerance, self.halt) };
+            let control = Control { cutoff: precision.cutoff, ..Control::quiet(tolerance, &halt) };
             let relaxation = self.relax(&region, warm, control);
             effort += effort::of_relaxation(relaxation.work, self.pool.core, self.pool.mine.blocks());
             let question = self.question(&region, &relaxation, precision, &mut cones, random);
@@ -228,6 +233,11 @@ impl<'a> Solver<'a> {
             (relaxation, question) = solve(relaxation.warm.as_deref(), precision.finest);
         }
         Solved { fixings, relaxation, question, effort: effort + cones.effort, forbiddings: region.forbiddings }
+    }
+
+    fn halt_of_turn(&self) -> Halt {
+        let end_of_turn = self.longest_turn.map(|turn| self.halt.now() + turn);
+        Halt { deadline: self.halt.deadline.into_iter().chain(end_of_turn).min(), ..self.halt.clone() }
     }
 
     fn relax(&self, region: &Region, warm: Option<&WarmStart>, control: Control) -> Relaxation {

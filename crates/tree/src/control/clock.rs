@@ -20,6 +20,11 @@ impl Clock {
         self.halt.now().saturating_duration_since(self.start)
     }
 
+    /// The time until the deadline, if there is one.
+    pub(crate) fn left(&self) -> Option<Duration> {
+        self.halt.deadline.map(|deadline| deadline.saturating_duration_since(self.halt.now()))
+    }
+
     /// The moment at which `share` of the time that is left will have passed.
     pub fn after(&self, share: f64) -> Option<Instant> {
         let now = self.halt.now();

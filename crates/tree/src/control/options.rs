@@ -11,7 +11,7 @@ use crate::root::shadow::Shadow;
 pub struct Options<'a> {
     /// The relative gap between the bound and the relaxation at which to stop.
     pub tolerance: f64,
-    /// Whether the search of a very large mine may start from a rougher relaxation than that.
+    /// Whether the search may start from a rougher relaxation than that, where an exact one would take much of the run.
     pub may_loosen: bool,
     /// The relative gap between the bound and a schedule at which to stop, however long that takes.
     pub gap: Option<f64>,

@@ -1,4 +1,4 @@
-//! A very large mine's relaxation is solved only as finely as the gap of its schedule warrants.
+//! A relaxation that would take much of a run is solved only as finely as the gap of its schedule warrants.
 
 use orebound_model::Problem;
 
@@ -14,11 +14,16 @@ use crate::solving::solution::Solution;
 const SHARE_OF_GAP: f64 = 0.05;
 /// The gap that a very large mine is taken to end with, until its own is known.
 const USUAL_GAP: f64 = 0.01;
+/// With piles or switches, the last digits of a mine of this many blocks take seconds, which a time limit may not spare.
+const SLOW_WITH_CHOICES: usize = 5_000;
 
 /// The tolerance of the relaxation that the search starts from.
-pub(crate) fn tolerance(problem: &Problem, options: Options) -> f64 {
+pub(crate) fn tolerance(problem: &Problem, options: Options, clock: &Clock) -> f64 {
+    let is_pressed =
+        clock.halt.deadline.is_some() && !problem.choices.is_empty() && problem.blocks >= SLOW_WITH_CHOICES;
+    let is_slow = is_pressed || problem.blocks >= options.tuning.rough_from_blocks;
     // A certificate states the root's duals, so that its bound cannot be tightened afterwards.
-    if !options.may_loosen || options.certify || problem.blocks < options.tuning.rough_from_blocks {
+    if !options.may_loosen || options.certify || !is_slow {
         return options.tolerance;
     }
     options.tolerance.max(SHARE_OF_GAP * options.gap.unwrap_or(USUAL_GAP).min(USUAL_GAP))
@@ -31,7 +36,7 @@ pub(crate) fn refine(solution: &mut Solution, problem: &Problem, options: Option
         return Ok(());
     };
     let wanted = options.tolerance.max(SHARE_OF_GAP * best.gap.max(options.gap.unwrap_or(0.0)));
-    if wanted >= tolerance(problem, options) || bound - value <= wanted * bound.abs() || clock.halt.is_due() {
+    if wanted >= tolerance(problem, options, clock) || bound - value <= wanted * bound.abs() || clock.halt.is_due() {
         return Ok(());
     }
     let finer = Options { tolerance: wanted, observer: &|_| (), shadow: Shadow::Unwanted, ..options };
@@ -55,25 +60,45 @@ mod tests {
 
     const ANY_SIZE: Tuning = Tuning { rough_from_blocks: 0, branches: false, ..Tuning::DEFAULT };
 
+    fn untimed() -> Clock {
+        Clock { start: Instant::now(), halt: Halt::default() }
+    }
+
+    #[test]
+    fn a_time_limit_makes_a_plan_with_choices_rough_unless_its_mine_is_small() {
+        let (options, timed) =
+            (Options { may_loosen: true, ..Options::default() }, untimed().until(Some(Instant::now())));
+        let with_fixed_cost = |mut problem: Problem| {
+            problem.choices.fixed_costs = vec![1.0];
+            problem
+        };
+        let (small, plain) = (with_fixed_cost(section(1, 5, 3)), section(1, 500, 12));
+        let large = with_fixed_cost(plain.clone());
+        assert_eq!(tolerance(&large, options, &timed), 5e-4);
+        for (problem, clock) in [(&large, &untimed()), (&plain, &timed), (&small, &timed)] {
+            assert_eq!(tolerance(problem, options, clock), 1e-6);
+        }
+    }
+
     #[test]
     fn only_a_large_mine_without_a_given_tolerance_or_a_certificate_is_rough() {
         let (problem, rough) =
             (section(1, 5, 3), Options { may_loosen: true, tuning: &ANY_SIZE, ..Options::default() });
-        let for_gaps =
-            [None, Some(0.2), Some(0.002), Some(0.0)].map(|gap| tolerance(&problem, Options { gap, ..rough }));
+        let for_gaps = [None, Some(0.2), Some(0.002), Some(0.0)]
+            .map(|gap| tolerance(&problem, Options { gap, ..rough }, &untimed()));
         assert_eq!(for_gaps, [5e-4, 5e-4, 1e-4, 1e-6]);
         for options in [
             Options { may_loosen: false, ..rough },
             Options { certify: true, ..rough },
             Options { tuning: &Tuning::DEFAULT, ..rough },
         ] {
-            assert_eq!(tolerance(&problem, options), 1e-6);
+            assert_eq!(tolerance(&problem, options, &untimed()), 1e-6);
         }
     }
 
     #[test]
     fn roughness_is_at_most_a_twentieth_of_the_gap() {
-        let (tuning, clock) = (&ANY_SIZE.scaled(0.02), &Clock { start: Instant::now(), halt: Halt::default() });
+        let (tuning, clock) = (&ANY_SIZE.scaled(0.02), &untimed());
         let mut refined = 0;
         for seed in 0..6 {
             let problem = section(seed, 120, 12);

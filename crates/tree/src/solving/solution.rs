@@ -29,6 +29,9 @@ use crate::solving::{floor, rough_root};
 const WRAP_UP: f64 = 0.5;
 /// The share of the time then left for branching on the switches alone.
 const SWITCHES_TIME: f64 = 0.25;
+/// The share of that time that a node with piles or switches may take in one turn. One that can only just meet its limits
+/// takes ten times as long as the others, and would leave the search no time.
+const NODE_TIME: f64 = 0.12;
 /// Reports are at least this share of the effort apart, so that they stay few in a long run.
 const REPORT_SPACING: f64 = 0.02;
 
@@ -87,11 +90,10 @@ impl Solution {
 /// Solves a problem that has no periods to keep.
 pub(crate) fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solution, Error> {
     let Options { seed, split, tuning, gap, certify, .. } = options;
-    let tuning = &if gap.is_some() { tuning.for_proofs() } else { *tuning };
     let floor = floor::schedule(problem, options, clock)?;
     let hint = floor.as_ref().or(options.start);
     let bounded = Bounded::new(problem, if certify { Piles::All } else { Piles::OneOfEachKind });
-    let at_root = Options { tolerance: rough_root::tolerance(problem, options), ..options };
+    let at_root = Options { tolerance: rough_root::tolerance(problem, options, clock), ..options };
     let Root { mine, found, mut relaxation } = relax(&bounded, at_root, clock, WRAP_UP)?;
     if relaxation.bound.is_none() {
         let certificate = certify.then(|| Certificate::of_root(f64::NEG_INFINITY, &found.proof));
@@ -100,7 +102,10 @@ pub(crate) fn solve(problem: &Problem, options: Options, clock: &Clock) -> Resul
 
     let pool = Arc::new(Pool::new(&bounded.problem, mine, &found, options.start, &clock.halt));
     let search = rounding::Options { seed, split, halt: &clock.halt, tuning };
-    let solver = Solver::new(&pool, &bounded.problem.goal, search, certify.then_some(problem.blocks));
+    let mut solver = Solver::new(&pool, &bounded.problem.goal, search, certify.then_some(problem.blocks));
+    if !problem.choices.is_empty() {
+        solver.longest_turn = clock.left().map(|left| left.mul_f64(NODE_TIME));
+    }
     let mut tree = Tree::new(solver, &found, certify);
     let mut leader = Cow::Borrowed(&found);
     if bounded.has_switches() && found.value.is_some() {
