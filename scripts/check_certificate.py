@@ -681,7 +681,9 @@ class Problem(Graph):
 
     def as_pile(self, field: Any) -> tuple[int, int, int]:
         pile = as_object(field, "a pile", "entry", "exit", "rest")
-        entry, leaving, rest = (as_index(pile[key], f"a pile's {key}", self.destinations) for key in ("entry", "exit", "rest"))
+        entry, leaving, rest = (
+            as_index(pile[key], f"a pile's {key}", self.destinations) for key in ("entry", "exit", "rest")
+        )
         return entry, leaving, rest
 
     def as_switch(self, field: Any) -> Switch:
@@ -767,7 +769,7 @@ class Problem(Graph):
         return Priced(np.concatenate([nodes[kept], self.switches]).astype(int), np.concatenate(rows), constants)
 
     def may_pay(self, nodes: Array, gains: Array, is_forced: Array) -> Array:
-        """A mask of `nodes`: those that are forced, and the best closure of the others at their best undiscounted gains.
+        """A mask of `nodes`: the forced ones, and the best closure of the others at their best undiscounted gains.
 
         What is mined outside it by any period is worth at most 0 at those gains. As discounts never rise, all that is
         mined outside earns at most a sum of such values with weights from 0 up.
@@ -787,7 +789,7 @@ class Problem(Graph):
         for node, switch in zip(self.switches, self.of_switch, strict=True):
             for row, latest, amount in switch.shifts:
                 if region.first[node] <= latest:
-                    limits[row] += amount if region.last[node] <= latest else max(amount, 0)
+                    limits[row] += amount if region.last[node] <= latest else max(amount, Fraction(0))
         for rows, uses, relief in filter(None, self.capacities):
             # Blocks that cannot be mined sooner must fit into that period alone.
             for start in {0, period} if period < len(rows) else ():
