@@ -1,0 +1,79 @@
+"""Runs every cell of the manual's table of what combines with what."""
+
+import re
+import subprocess
+
+import pytest
+from conftest import ROOT
+
+SCENARIO = """
+blocks = { file = "blocks.csv", indices = ["x", "z"], size = [10, 10, 10], tonnes = 1 }
+slopes = { angle = 45, benches = 1 }
+metals.au = { grade = "au", unit = "g/t", price = 10, variance = "v", process = { reversion = 0.2, volatility = 1 } }
+mining.max_tonnes = 3
+destinations.waste = {}
+destinations.mill = { cost = 4, recovery.au = 0.9, max_tonnes = 1.5 }
+schedule.periods = 3
+schedule.discount_rate = 0.2
+box.value = 0.1
+scenarios.penalties.mill.surplus = 50
+"""
+BLOCKS = "x,z,au,v,phase\n0,1,0.2,0.01,1\n1,1,1.5,0.01,1\n2,1,1,0.01,1\n3,1,0.9,0.01,2\n1,0,3,0.04,1\n2,0,2,0.04,2\n"
+KEYS = {
+    "Given phases": 'phases.column = "phase"',
+    "Designed phases": "phases = { count = 2, width = 10 }",
+    "Stockpiles": 'stockpiles.heap.feeds = "mill"',
+    "Expansions": "expansions.line = { cost = 1, adds.mill = 1 }",
+    "Fixed costs": "schedule.fixed_cost = 1",
+    "Hard limits on what is mined": 'limits.hours = { per_tonne = "au", max = 4 }',
+    "Limits on a metal or a feed": 'limits.smelter = { metal = "au", max = 3 }',
+    "Soft limits": "limits.dust = { max = 2, penalty = 0.5 }",
+    "Costs by period": "mining.cost = [1, 1.5]",
+}
+FLAGS = {
+    "--robust": ["--robust", "0.5"],
+    "--box": ["--box", "1"],
+    "--info-gap": ["--info-gap", "0.2"],
+    "--chance": ["--chance", "0.8"],
+    "--scenarios": ["--scenarios", "3"],
+    "--keep": ["--start", "first", "--keep", "1"],
+    "--certificate": ["--certificate", "proof.json"],
+}
+LINES = re.findall(r"^\|(.*)\|$", (ROOT / "docs" / "combinations.md").read_text(encoding="utf-8"), re.M)
+HEAD, _, *ROWS = ([re.sub(r"\(.*\)|[][`]", "", cell).strip() for cell in line.split("|")] for line in LINES)
+
+
+def solver(binary, folder, features):
+    (folder / "blocks.csv").write_text(BLOCKS)
+    keys = "\n".join([SCENARIO, *(KEYS[name] for name in features)])
+    (folder / "mine.toml").write_text(keys if "mining.cost" in keys else f"{keys}\nmining.cost = 1")
+
+    def solve(*flags):
+        return subprocess.run([binary, "solve", "mine.toml", *flags], cwd=folder, capture_output=True, text=True)
+
+    # A start with room to spare in its limits, so that every model can keep it.
+    assert solve("--chance", "0.8", "--out", "first").returncode == 0
+    return solve
+
+
+def test_the_table_names_all_that_is_tested():
+    assert HEAD[1:] == list(FLAGS) and [row[0] for row in ROWS] == [*KEYS, "--keep", "--certificate"]
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
+def test_each_cell_is_true(binary, tmp_path, row):
+    name, *cells = row
+    solve = solver(binary, tmp_path, [name] if name in KEYS else [])
+    for column, cell in zip(HEAD[1:], cells, strict=True):
+        if cell:
+            run = solve(*FLAGS.get(name, []), *FLAGS[column])
+            assert run.returncode == {"yes": 0, "no": 2}[cell], (column, run.stderr)
+            assert cell == "yes" or column[2:].replace("-", "_") in run.stderr.replace("-", "_"), run.stderr
+
+
+@pytest.mark.parametrize("left_out", ["Given phases", "Designed phases"])
+def test_all_features_work_at_once(binary, tmp_path, left_out):
+    solve = solver(binary, tmp_path, [name for name in KEYS if name != left_out])
+    for column in FLAGS.keys() - {"--scenarios"}:
+        run = solve(*FLAGS[column])
+        assert run.returncode == 0, (column, run.stderr)
