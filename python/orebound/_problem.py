@@ -29,7 +29,7 @@ from ._results import (
 )
 from ._scenarios import inline_toml_of, is_listed, keys_of, toml_of
 from ._schedules import Schedule, in_terms_of_frames, read_frames
-from ._settings import Observer, Settings, carrying, check_counts, finish
+from ._settings import USUAL_TOLERANCE, Observer, Settings, carrying, check_counts, finish
 from ._tables import Rows, columns_of
 
 AnyPath = str | PathLike[str]
@@ -155,7 +155,7 @@ class Problem:
     def bound(
         self,
         *,
-        tolerance: float | None = None,
+        tolerance: float = USUAL_TOLERANCE,
         time_limit: float | None = None,
         threads: int | None = None,
         progress: Observer | None = None,
@@ -167,7 +167,7 @@ class Problem:
     def solve(
         self,
         *,
-        tolerance: float | None = None,
+        tolerance: float = USUAL_TOLERANCE,
         time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,
@@ -245,7 +245,7 @@ class Problem:
         *,
         executor: Executor | None = None,
         bound_only: bool = False,
-        tolerance: float | None = None,
+        tolerance: float = USUAL_TOLERANCE,
         time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,

@@ -30,11 +30,18 @@ class Progress:
 Observer = Callable[[Progress], object]
 
 
+class UsualTolerance(float):
+    """A tolerance that the caller did not give, and that a long run may therefore loosen."""
+
+
+USUAL_TOLERANCE = UsualTolerance(1e-6)
+
+
 @dataclass(frozen=True)
 class Settings:
     """The settings of a run, in a form that pickles."""
 
-    tolerance: float | None = None
+    tolerance: float = USUAL_TOLERANCE
     time_limit: float | None = None
     threads: int | None = None
     seed: int = 0
@@ -52,7 +59,8 @@ class Settings:
         if progress is not None and not callable(progress):
             raise TypeError("progress is a function that takes the state of the run")
         check_counts(threads=self.threads, seed=self.seed, keep=self.keep)
-        native = _native.Settings(self.tolerance, self.time_limit, self.threads, self.seed, self.split, start, relay)
+        tolerance = None if isinstance(self.tolerance, UsualTolerance) else self.tolerance
+        native = _native.Settings(tolerance, self.time_limit, self.threads, self.seed, self.split, start, relay)
         return native.with_search(self.gap, self.certificate, self.keep)
 
 
