@@ -94,7 +94,7 @@ impl Mine {
             ),
             (
                 3,
-                "[expansions.line]\ncost = 3\ndelay = 1\nadds.mill = 1\n\
+                "[expansions.line]\ncost = 1\ndelay = 1\nadds.mill = 1\n\
                  [expansions.fleet]\ncost = 0.5\nadds.mining = 2\nrequires = 'line'\n",
             ),
         ];
@@ -123,7 +123,7 @@ impl Mine {
 
     fn outlay(&self, Strategy { line, fleet, life }: Strategy) -> f64 {
         let fixed = (0..life).filter(|_| self.has[4]).map(|t| [2.0, 6.0, 9.0][t] * discount(t)).sum::<f64>();
-        fixed + line.map_or(0.0, |t| 3.0 * discount(t)) + fleet.map_or(0.0, |t| 0.5 * discount(t))
+        fixed + line.map_or(0.0, discount) + fleet.map_or(0.0, |t| 0.5 * discount(t))
     }
 
     /// The best relaxation of any strategy.
