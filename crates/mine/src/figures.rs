@@ -70,6 +70,8 @@ pub struct Plot {
     pub title: String,
     pub axis: Axis,
     pub unit: Unit,
+    /// Whether its values are totals of a period, which are drawn as yearly rates.
+    pub is_flow: bool,
     pub traces: Vec<Trace>,
 }
 
@@ -138,7 +140,18 @@ impl Figures {
 impl Plot {
     /// A chart by period, with no series yet.
     pub(crate) fn new(title: impl Into<String>, unit: impl Into<String>) -> Self {
-        Self { title: title.into(), axis: Axis::Periods, unit: Unit::Named(unit.into()), traces: Vec::new() }
+        Self {
+            title: title.into(),
+            axis: Axis::Periods,
+            unit: Unit::Named(unit.into()),
+            is_flow: false,
+            traces: Vec::new(),
+        }
+    }
+
+    /// A chart of what is mined, fed or used in each period, with no series yet.
+    pub(crate) fn of_flow(title: impl Into<String>, unit: impl Into<String>) -> Self {
+        Self { is_flow: true, ..Self::new(title, unit) }
     }
 
     /// A chart of money by period, with no series yet.

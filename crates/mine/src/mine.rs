@@ -83,24 +83,22 @@ impl Mine {
 
     /// The prices that the nominal problem has.
     pub fn expected_prices(&self) -> Prices {
-        let prices = |t: u16| self.scenario.metals.values().map(|metal| metal.price(t)).collect();
+        let prices =
+            |t: u16| self.scenario.metals.values().map(|metal| metal.price(t, &self.scenario.schedule)).collect();
         (0..self.scenario.schedule.periods as u16).map(prices).collect()
     }
 
     /// The present value of the metal sold, before selling costs. `problem` is the one built from this mine.
     pub fn revenue(&self, problem: &Problem) -> Form {
-        let sales = self
-            .scenario
-            .metals
-            .values()
-            .zip(&self.layout.recovered)
-            .flat_map(|(metal, &quantity)| problem.present_value(quantity, |t| metal.price(t)).0);
+        let sales = self.scenario.metals.values().zip(&self.layout.recovered).flat_map(|(metal, &quantity)| {
+            problem.present_value(quantity, |t| metal.price(t, &self.scenario.schedule)).0
+        });
         Form(sales.collect())
     }
 
     /// Values a block at one of the destinations of `problem`, given a price for each metal.
     pub fn valuer<'a>(&'a self, problem: &'a Problem) -> impl Fn(usize, usize, &[f64]) -> f64 + Sync + 'a {
-        let first: Vec<f64> = self.scenario.metals.values().map(|metal| metal.price(0)).collect();
+        let first: Vec<f64> = self.scenario.metals.values().map(|metal| metal.first_price()).collect();
         move |block, destination, prices| {
             let amount = |at: usize| problem.quantities[at].columns[destination].as_ref().map_or(0.0, |all| all[block]);
             let changes = prices.iter().zip(&first).zip(&self.layout.recovered);

@@ -189,8 +189,8 @@ fn why_empty(model: &Model, mine: &Mine) -> String {
     };
     let (name, metal) = (mine.metal_name(lowest.metal), &mine.scenario.metals[lowest.metal]);
     let (highest, unit) = (highest_grade(mine, lowest.metal), metal.unit.symbol());
-    let cause = if metal.mass() == Mass::T && metal.price(0) < CHEAPEST_TONNE {
-        format!("if its price of {} is for a pound or a kilogram, set metals.{name}.price_per", metal.price(0))
+    let cause = if metal.mass() == Mass::T && metal.first_price() < CHEAPEST_TONNE {
+        format!("if its price of {} is for a pound or a kilogram, set metals.{name}.price_per", metal.first_price())
     } else if metal.unit == GradeUnit::Percent && highest <= 1.0 && 100.0 * highest > lowest.full {
         format!("if its grades run from 0 to 1, set metals.{name}.unit = \"fraction\"")
     } else {

@@ -26,6 +26,8 @@ pub const LABELS: usize = 10_000;
 pub const GRADE_ROWS: usize = 500_000;
 /// Periods.
 pub const PERIODS: usize = 1_000;
+/// The months of one period.
+pub const MONTHS: f64 = 1_200.0;
 /// Blocks times periods.
 pub const BLOCK_PERIODS: usize = 2_000_000_000;
 /// Destinations.

@@ -112,13 +112,23 @@ impl Problem {
     pub fn new(
         name: String,
         graph: Arc<Precedence>,
-        mut values: Vec<Vec<f64>>,
+        values: Vec<Vec<f64>>,
         periods: u16,
         rate: f64,
     ) -> Result<Self, ModelError> {
+        Self::on_timeline(name, graph, values, Timeline::yearly(periods, rate))
+    }
+
+    /// A [new](Self::new) problem whose periods need not be years.
+    pub fn on_timeline(
+        name: String,
+        graph: Arc<Precedence>,
+        mut values: Vec<Vec<f64>>,
+        timeline: Timeline,
+    ) -> Result<Self, ModelError> {
         let blocks = values.first().map_or(0, Vec::len);
-        Self::check_size(blocks, periods.into(), values.len())?;
-        Self::check_rate(rate)?;
+        Self::check_size(blocks, timeline.periods().into(), values.len())?;
+        Self::check_rate(timeline.rate())?;
         let take_forbidden = |column: &mut Vec<f64>| {
             if !column.contains(&f64::NEG_INFINITY) {
                 return Arc::default();
@@ -132,7 +142,6 @@ impl Problem {
         let forbidden = values.iter_mut().map(take_forbidden).collect();
         let destinations = (0..values.len()).map(|d| format!("destination {d}")).collect();
         let value = Quantity::steady("value", values.into_iter().map(|column| Some(Arc::new(column))).collect());
-        let timeline = Timeline::yearly(periods, rate);
         let npv = Form::over_periods(Self::VALUE, timeline.discounts().iter().copied());
         let goal = Goal::new(npv.clone(), Vec::new());
         Ok(Self {

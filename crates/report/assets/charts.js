@@ -1,7 +1,7 @@
 // Draws each chart of `src/html/chart.rs` with Chart.js.
 
 /** @typedef {{name: string, mark: string, colour: number, values: (number | null)[]}} Series */
-/** @typedef {{x_label: string, y_label: string, x: number[], has_years: boolean, is_scale: boolean, series: Series[]}} ChartData */
+/** @typedef {{x_label: string, y_label: string, x: number[], x_names: string[] | null, is_scale: boolean, series: Series[]}} ChartData */
 
 /** @type {(chart: ChartData, series: Series, at: number) => object} */
 function dataset(chart, { name, mark, colour, values }, at) {
@@ -31,7 +31,7 @@ for (const data of document.querySelectorAll(".chart-data")) {
   Chart.defaults.color = "#434b55";
   new Chart(data.parentElement.querySelector("canvas"), {
     type: "line",
-    data: { labels: chart.is_scale ? [] : chart.x.map(chart.has_years ? String : brief), datasets: chart.series.map((series, at) => dataset(chart, series, at)) },
+    data: { labels: chart.is_scale ? [] : (chart.x_names ?? chart.x.map(brief)), datasets: chart.series.map((series, at) => dataset(chart, series, at)) },
     options: {
       animation: false,
       maintainAspectRatio: false,

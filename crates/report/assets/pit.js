@@ -45,12 +45,17 @@ class Grid {
     return this.along(axis, cell) - (this.turn && axis < 2 ? this.axes[axis].first : 0);
   }
 
+  /** @type {(stage: number) => string} */
+  nameOf(stage) {
+    return this.stageNames?.[stage] ?? String(stage);
+  }
+
   /** @type {(block: number) => string} */
   describe(block) {
     const [u, v, z] = this.cellOf(block).map((cell, axis) => this.along(axis, cell));
     const [sine, cosine] = [Math.sin, Math.cos].map((of) => of((this.turn * Math.PI) / 180));
     const place = [u * cosine + v * sine, v * cosine - u * sine, z].map((value, axis) => `${this.names[axis]} ${full(value)}`);
-    const lines = [`Block ${this.ids[block]}`, place.join(", "), `${this.stageName} ${this.stages[block]}`];
+    const lines = [`Block ${this.ids[block]}`, place.join(", "), `${this.stageName} ${this.nameOf(this.stages[block])}`];
     if (this.phases) lines[2] = `phase ${this.phases[block]}, ${lines[2]}`;
     if (this.routes) {
       const share = Math.round(100 * this.routes.fractions[block]);
@@ -66,7 +71,7 @@ class Grid {
       const [low, high] = [sorted[0], sorted[Math.floor(top * (sorted.length - 1))] || sorted.at(-1)];
       // A block without a figure takes the colour after the ramp's.
       const of = (block) => (values[block] === null ? 64 : Math.min(63, Math.round((63 * (values[block] - low)) / (high - low || 1))));
-      const label = name === "year" ? String : brief;
+      const label = values === this.stages ? (stage) => this.nameOf(stage) : brief;
       const keys = sorted.length ? [label(low), stops, label(high) + (high < sorted.at(-1) ? " or more" : "")] : [];
       if (sorted.length < values.length) keys.push([NO_FIGURE], "none");
       return { name, colours: [...Array.from({ length: 64 }, (_, level) => along(stops, level / 63)), rgb(NO_FIGURE)], of, keys };
@@ -123,7 +128,7 @@ function showPit(grid) {
     drawSlice();
   };
   const carve = () => {
-    element("stage-label").textContent = `Up to ${grid.stageName} ${stage.value}`;
+    element("stage-label").textContent = `Up to ${grid.stageName} ${grid.nameOf(stage.value)}`;
     solid.carve(Number(stage.value), body.value);
     draw();
   };

@@ -52,5 +52,5 @@ fn describe(source: &Source, file: Option<&str>) -> Result<String, FileError> {
     };
     text += "benches = 8\n";
     economics::describe(&survey, &body, &mut text);
-    Ok(text + "\n[schedule]\nperiods = 10 # CHECK\ndiscount_rate = 0.1 # CHECK: per period\n")
+    Ok(text + "\n[schedule]\nperiods = 10 # CHECK\ndiscount_rate = 0.1 # CHECK: for a year\n")
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use orebound_model::{Key, Schedule, Stream};
 
 use super::sum::Sum;
-use super::terms::{Ore, Terms};
-use crate::Mine;
+use super::terms::{Ore, Terms, in_period, years_of};
+use crate::{ByPeriod, Discounting, Mine};
 
 /// A fraction of some rock that takes one step in one period.
 #[derive(Clone, Copy)]
@@ -90,10 +90,31 @@ impl<'a> Books<'a> {
         vec![Sum::default(); self.periods.len()]
     }
 
-    /// What money in each period is worth in the first.
+    /// The years that `period` lasts.
+    pub fn years(&self, period: usize) -> f64 {
+        years_of(&self.mine.scenario, period)
+    }
+
+    /// What some yearly `rates` come to in each period.
+    pub fn in_each_period(&self, rates: &ByPeriod) -> ByPeriod {
+        ByPeriod((0..self.periods.len()).map(|period| in_period(rates, period) * self.years(period)).collect())
+    }
+
+    /// What the cash of each period is worth at the start of the first.
     pub fn discounts(&self) -> Vec<f64> {
-        let rate = self.mine.scenario.schedule.discount_rate;
-        std::iter::successors(Some(1.0), |discount| Some(discount / (1.0 + rate))).take(self.periods.len()).collect()
+        let schedule = &self.mine.scenario.schedule;
+        let mut at_start = 1.0;
+        let mut discounts = Vec::new();
+        for period in 0..self.periods.len() {
+            let at_end = at_start / (1.0 + schedule.discount_rate).powf(self.years(period));
+            discounts.push(match schedule.discounting {
+                Discounting::Start => at_start,
+                Discounting::Middle => at_start.sqrt() * at_end.sqrt(),
+                Discounting::End => at_end,
+            });
+            at_start = at_end;
+        }
+        discounts
     }
 
     fn post(&mut self, Movement { ore, step, period, fraction }: Movement) {

@@ -89,13 +89,12 @@ impl<'a> Terms<'a> {
         is_air: impl Fn(usize) -> bool,
     ) -> Self {
         let rocks = scenario.blocks.rock.as_ref().map(|name| &table.labels[name]);
-        let periods = scenario.schedule.periods;
         // With a share of ore no destination has a value column, so its name plays no part.
         let is_waste: Vec<bool> =
             scenario.destinations.values().map(|plant| plant.waste.unwrap_or(plant.recovery.is_empty())).collect();
         Self {
             scenario,
-            metals: scenario.metals.values().map(|metal| MetalTerms::new(metal, table, periods)).collect(),
+            metals: scenario.metals.values().map(|metal| MetalTerms::new(metal, table, scenario)).collect(),
             plants: scenario
                 .destinations
                 .values()
@@ -226,7 +225,7 @@ fn paid(tonnes: f64, cost: impl Fn(usize) -> f64, period: usize) -> Sum {
 }
 
 impl<'a> MetalTerms<'a> {
-    fn new(metal: &Metal, table: &'a BlockTable, periods: usize) -> Self {
+    fn new(metal: &Metal, table: &'a BlockTable, scenario: &Scenario) -> Self {
         let (grams_per_tonne, usual_mass) = match metal.unit {
             GradeUnit::Percent => (grams(Mass::T) / 100.0, Mass::T),
             GradeUnit::GramsPerTonne => (1.0, Mass::G),
@@ -241,7 +240,7 @@ impl<'a> MetalTerms<'a> {
                 .as_ref()
                 .map(|_| grams_per_tonne / grams(metal.contained_in.unwrap_or(usual_mass))),
             content: grams_per_tonne / grams(metal.price_per.unwrap_or(usual_mass)),
-            prices: expected_prices(metal, periods),
+            prices: expected_prices(metal, scenario),
             long_run_price: metal.process.as_ref().and_then(|process| process.mean).unwrap_or(0.0),
             selling_cost: metal.selling_cost,
         }
@@ -318,7 +317,8 @@ fn grams(mass: Mass) -> f64 {
 }
 
 /// Follows a price process one period at a time, where the builder has a closed form.
-fn expected_prices(metal: &Metal, periods: usize) -> Vec<f64> {
+fn expected_prices(metal: &Metal, scenario: &Scenario) -> Vec<f64> {
+    let periods = scenario.schedule.periods;
     let stated = |period: usize| metal.price.as_ref().map(|price| in_period(price, period));
     let Some(process) = metal.process.as_ref().filter(|process| process.mean.is_some() || process.start.is_some())
     else {
@@ -326,7 +326,6 @@ fn expected_prices(metal: &Metal, periods: usize) -> Vec<f64> {
     };
     let start = process.start.or(stated(0)).or(process.mean).unwrap_or(0.0);
     let mean = process.mean.unwrap_or(start);
-    let kept = (-process.reversion).exp();
     // How far the price, or its logarithm, is expected to lie from the mean.
     let mut distance = match process.kind {
         ProcessKind::Arithmetic => start - mean,
@@ -334,15 +333,28 @@ fn expected_prices(metal: &Metal, periods: usize) -> Vec<f64> {
     };
     let mut variance = 0.0_f64;
     let mut prices = Vec::new();
-    for _ in 0..periods {
+    for period in 0..periods {
         prices.push(match process.kind {
             ProcessKind::Arithmetic => mean + distance,
             ProcessKind::Log => (mean.ln() + distance + variance / 2.0).exp(),
         });
+        let years = years_of(scenario, period);
+        let kept = (-process.reversion * years).exp();
+        // The shock of this step, as a share of a year's.
+        let share = if process.reversion == 0.0 {
+            years
+        } else {
+            (-2.0 * process.reversion * years).exp_m1() / (-2.0 * process.reversion).exp_m1()
+        };
         distance *= kept;
-        variance = kept * kept * variance + process.volatility * process.volatility;
+        variance = kept * kept * variance + share * process.volatility * process.volatility;
     }
     prices
+}
+
+/// The years that `period` lasts.
+pub(super) fn years_of(scenario: &Scenario, period: usize) -> f64 {
+    scenario.schedule.months.as_ref().map_or(1.0, |months| in_period(months, period) / 12.0)
 }
 
 /// The last number of a list holds for all later periods.

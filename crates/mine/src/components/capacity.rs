@@ -48,7 +48,8 @@ impl Component for Capacity {
             let [min, max] = ends(scenario, stream);
             let mut rows = Vec::new();
             for period in 0..builder.problem.periods() {
-                let row = |end: &End, limit: f64| {
+                let row = |end: &End, rate: f64| {
+                    let limit = rate * builder.problem.timeline.length(period);
                     end.row(period, format!("{subject} in period {period}"), Form::flow(quantity, period), limit)
                 };
                 if let Some(min) = min.map(|min| min.at(period)).filter(|&min| min > 0.0) {
@@ -70,9 +71,16 @@ impl Component for Capacity {
             let ([min, max], tonnes) = (ends(scenario, stream), books.tonnes(stream));
             // Every schedule meets a minimum of no tonnes.
             let can_bind = |limit: &Stated| min.is_some_and(|min| in_period(min, limit.period.into()) > 0.0);
-            let least = Stated::by_period(&key(scenario, stream, Sense::AtLeast), Sense::AtLeast, min, &tonnes);
+            let [min, max] = [min, max].map(|rates| rates.map(|rates| books.in_each_period(rates)));
+            let least =
+                Stated::by_period(&key(scenario, stream, Sense::AtLeast), Sense::AtLeast, min.as_ref(), &tonnes);
             stated.extend(least.into_iter().filter(can_bind));
-            stated.extend(Stated::by_period(&key(scenario, stream, Sense::AtMost), Sense::AtMost, max, &tonnes));
+            stated.extend(Stated::by_period(
+                &key(scenario, stream, Sense::AtMost),
+                Sense::AtMost,
+                max.as_ref(),
+                &tonnes,
+            ));
         }
         stated
     }
@@ -105,7 +113,7 @@ fn piles_of(plan: &Plan, destination: usize) -> impl Iterator<Item = usize> {
 }
 
 fn plot_of_mining(Plan { mine, tonnes, .. }: &Plan) -> Plot {
-    let mut plot = Plot::new("Tonnes mined, by destination", "Tonnes");
+    let mut plot = Plot::of_flow("Tonnes mined, by destination", "Tonnes");
     let destinations = tonnes.fed.len();
     for at in (0..destinations).rev() {
         plot = plot.with(mine.destination_name(at), Style::Bars, at, tonnes.direct(at));
@@ -120,7 +128,7 @@ fn plot_of_feed(plan: &Plan, destination: usize) -> Plot {
     let Plan { mine, tonnes, .. } = plan;
     let place = mine.destination_name(destination);
     let from_pit = if piles_of(plan, destination).next().is_some() { "direct" } else { place };
-    let mut plot = Plot::new(format!("Tonnes to {place}"), "Tonnes");
+    let mut plot = Plot::of_flow(format!("Tonnes to {place}"), "Tonnes");
     plot = plot.with(from_pit, Style::Bars, destination, tonnes.direct(destination));
     for pile in piles_of(plan, destination) {
         let at = tonnes.fed.len() + pile;

@@ -38,7 +38,9 @@ impl Component for Expansions {
 
     fn build(&self, mine: &Mine, builder: &mut Builder) -> Result<(), MineError> {
         let (scenario, problem) = (&mine.scenario, &mut builder.problem);
-        let fixed = |t: u16| scenario.schedule.fixed_cost.as_ref().map_or(0.0, |cost| cost.at(t));
+        let fixed = |t: u16| {
+            scenario.schedule.fixed_cost.as_ref().map_or(0.0, |cost| cost.at(t) * scenario.schedule.years_in(t))
+        };
         let fixed_costs: Vec<f64> = (0..problem.periods()).map(fixed).collect();
         if scenario.expansions.is_empty() && fixed_costs.iter().all(|&cost| cost == 0.0) {
             return Ok(());
@@ -67,13 +69,16 @@ impl Component for Expansions {
             books.periods[bought].cash.add(-keys.cost);
             for period in bought.saturating_add(keys.delay)..periods {
                 for (name, amount) in &keys.adds {
-                    *books.raised.entry((maximum(scenario, name), period as u16)).or_default() += amount;
+                    let is_total = scenario.limits.get(name).is_some_and(|limit| limit.cumulative);
+                    let added = if is_total { *amount } else { amount * books.years(period) };
+                    *books.raised.entry((maximum(scenario, name), period as u16)).or_default() += added;
                 }
             }
         }
         if let Some(cost) = &scenario.schedule.fixed_cost {
+            let cost = books.in_each_period(cost);
             for (period, totals) in books.periods.iter_mut().enumerate().take(books.life) {
-                totals.cash.add(-in_period(cost, period));
+                totals.cash.add(-in_period(&cost, period));
             }
         }
     }
@@ -127,13 +132,16 @@ impl Component for Expansions {
 
 /// The rows that an expansion raises, each with the last period in which a purchase comes in time for it.
 fn raises(scenario: &Scenario, keys: &ExpansionKeys, problem: &Problem) -> Vec<Shift> {
-    let adds: Vec<(Key, f64)> = keys.adds.iter().map(|(name, &amount)| (maximum(scenario, name), amount)).collect();
+    let adds: Vec<(Key, &String, f64)> =
+        keys.adds.iter().map(|(name, &amount)| (maximum(scenario, name), name, amount)).collect();
     let mut raises = Vec::new();
     for (at, row) in problem.goal.rows.iter().enumerate() {
-        if let Some(&(_, amount)) = adds.iter().find(|(key, _)| *key == row.key.family.key)
+        if let Some(&(_, name, amount)) = adds.iter().find(|(key, ..)| *key == row.key.family.key)
             && let Some(latest) = usize::from(row.key.period).checked_sub(keys.delay)
         {
-            raises.push(Shift { row: at, latest: latest as u16, amount });
+            let is_rate = scenario.limits.get(name).is_none_or(|limit| !limit.cumulative);
+            let span = if is_rate { problem.timeline.length(row.key.period) } else { 1.0 };
+            raises.push(Shift { row: at, latest: latest as u16, amount: amount * span });
         }
     }
     raises

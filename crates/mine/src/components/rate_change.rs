@@ -85,9 +85,12 @@ impl Component for RateChange {
         let scenario = &books.mine.scenario;
         let mut stated = Vec::new();
         for stream in scenario.streams() {
-            let tonnes = books.tonnes(stream);
-            let mut changes: Vec<Sum> = tonnes.clone();
-            for (change, &before) in changes.iter_mut().skip(1).zip(&tonnes) {
+            let mut rates = books.zeros();
+            for (period, tonnes) in books.tonnes(stream).into_iter().enumerate() {
+                rates[period].add_times(1.0 / books.years(period), tonnes);
+            }
+            let mut changes: Vec<Sum> = rates.clone();
+            for (change, &before) in changes.iter_mut().skip(1).zip(&rates) {
                 change.add_times(-1.0, before);
             }
             for (sense, figures) in ends(scenario, stream) {

@@ -98,7 +98,7 @@ impl Accounts {
         let periods = 0..self.periods as u16;
         for (at, (metal, &quantity)) in mine.scenario.metals.values().zip(&mine.layout.recovered).enumerate() {
             let sold = |t: u16| flows.period(t)[quantity];
-            self.book(Account::Revenue(at), periods.clone().map(|t| metal.price(t) * sold(t)));
+            self.book(Account::Revenue(at), periods.clone().map(|t| metal.price(t, &mine.scenario.schedule) * sold(t)));
             self.book(Account::Selling(at), periods.clone().map(|t| metal.selling_cost * sold(t)));
         }
         for change in &mine.layout.cost_changes {

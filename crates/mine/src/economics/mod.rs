@@ -21,10 +21,9 @@ type Recovered = Vec<Vec<Option<Column>>>;
 impl Mine {
     /// Values the blocks, and fixes their routes if the scenario does. The problem has no limits yet.
     pub(crate) fn value_blocks(&mut self) -> Result<Problem, MineError> {
-        let schedule = &self.scenario.schedule;
-        let (periods, rate) = (schedule.periods as u16, schedule.discount_rate);
+        let timeline = self.scenario.schedule.timeline();
         let of_table = |error| MineError::key(&["blocks"], error);
-        Problem::check_size(self.deposit.table.rows, periods.into(), self.scenario.destinations.len())
+        Problem::check_size(self.deposit.table.rows, timeline.periods().into(), self.scenario.destinations.len())
             .map_err(of_table)?;
         let recovered = self.recovered_metals()?;
         let mut values = Vec::new();
@@ -37,7 +36,8 @@ impl Mine {
         }
 
         let name = self.scenario.name.clone().unwrap_or_else(|| "mine".into());
-        let mut problem = Problem::new(name, self.deposit.slopes.clone(), values, periods, rate).map_err(of_table)?;
+        let mut problem =
+            Problem::on_timeline(name, self.deposit.slopes.clone(), values, timeline).map_err(of_table)?;
         problem.destinations = match self.routes {
             Some(_) => vec!["its own destination".into()],
             None => self.places().into_iter().map(|place| self.place_name(place)).collect(),
@@ -61,7 +61,8 @@ impl Mine {
         for ((name, metal), columns) in self.scenario.metals.iter().zip(recovered) {
             let name = format!("{name} recovered ({})", metal.mass().symbol());
             let quantity = problem.add_quantity(self.routed(name, columns));
-            let changes = problem.present_value(quantity, |t| metal.price(t) - metal.price(0));
+            let changes =
+                problem.present_value(quantity, |t| metal.price(t, &self.scenario.schedule) - metal.first_price());
             problem.npv.add(1.0, &changes);
             layout.recovered.push(quantity);
         }
@@ -87,7 +88,7 @@ impl Mine {
         let mut sales: Vec<(f64, &Column)> = Vec::new();
         for (metal, columns) in self.scenario.metals.values().zip(recovered) {
             if let Some(amounts) = &columns[at] {
-                sales.push((metal.net(metal.price(0)), amounts));
+                sales.push((metal.net(metal.first_price()), amounts));
             }
         }
         let costs_of = self.costs_at(place)?;

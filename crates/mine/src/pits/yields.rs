@@ -93,7 +93,8 @@ impl Pace<'_> {
         // Whatever is left after the most periods that a mine may have is worth nothing.
         while self.period < self.timeline.periods() {
             let room = |(most, used): (&Option<ByPeriod>, &f64)| {
-                most.as_ref().map_or(f64::INFINITY, |most| most.at(self.period) - used)
+                most.as_ref()
+                    .map_or(f64::INFINITY, |most| most.at(self.period) * self.timeline.length(self.period) - used)
             };
             let shares = maximums().zip(&self.used).map(room).zip(&parcel.tonnes).filter(|(_, tonnes)| **tonnes > 0.0);
             let share = shares.map(|(room, tonnes)| (room / tonnes).max(0.0)).fold(left, f64::min);

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::calendar::Horizon;
 use super::uncertainty::Realisations;
 use super::values::ByPeriod;
 
@@ -68,11 +69,10 @@ pub enum Mass {
 }
 
 impl PriceProcess {
-    /// The variance of the price in a period, or of its logarithm.
-    pub fn variance(&self, period: u16) -> f64 {
-        let periods = f64::from(period);
+    /// The variance that the price, or its logarithm, builds up in this many `years`.
+    pub fn variance(&self, years: f64) -> f64 {
         let fading = -2.0 * self.reversion;
-        self.volatility.powi(2) * if fading == 0.0 { periods } else { (fading * periods).exp_m1() / fading.exp_m1() }
+        self.volatility.powi(2) * if fading == 0.0 { years } else { (fading * years).exp_m1() / fading.exp_m1() }
     }
 }
 
@@ -89,19 +89,25 @@ impl Metal {
     }
 
     /// The expected price in one period.
-    pub fn price(&self, period: u16) -> f64 {
+    pub fn price(&self, period: u16, horizon: &Horizon) -> f64 {
         let stated = self.price.as_ref().map(|price| price.at(period));
         let Some(process) = &self.process else { return stated.unwrap_or(0.0) };
         let start = process.start.or(stated).or(process.mean).unwrap_or(0.0);
         let mean = process.mean.unwrap_or(start);
-        let left = (-process.reversion * f64::from(period)).exp();
+        let years = horizon.years_before(period);
+        let left = (-process.reversion * years).exp();
         match process.kind {
             ProcessKind::Log if process.mean.or(process.start).is_some() && period > 0 => {
-                mean * (start / mean).powf(left) * (process.variance(period) / 2.0).exp()
+                mean * (start / mean).powf(left) * (process.variance(years) / 2.0).exp()
             }
             ProcessKind::Log => start,
             ProcessKind::Arithmetic => mean + left * (start - mean),
         }
+    }
+
+    /// The price in the first period, which is known.
+    pub fn first_price(&self) -> f64 {
+        self.price(0, &Horizon::default())
     }
 
     /// What the mine keeps of a unit that sells at `price`: the revenue less the selling cost.

@@ -2,6 +2,7 @@
 #![allow(missing_docs)]
 
 pub(crate) mod blocks;
+mod calendar;
 pub(crate) mod checks;
 mod memory;
 mod metals;
@@ -19,6 +20,7 @@ use orebound_model::{Key, Sense, Stream};
 use serde::Deserialize;
 
 pub use blocks::{ANY_NEGATIVE, Blocks, Decimal, Direction, by_axis};
+pub use calendar::{Discounting, Horizon, Routing};
 pub use metals::{GradeUnit, Mass, Metal, PriceProcess, ProcessKind};
 use phases::PhaseKeys;
 pub use plans::{ExpansionKeys, Opening, OwnLimit, Stockpile};
@@ -107,41 +109,6 @@ pub struct Plant {
     pub min_grade: IndexMap<String, ByPeriod>,
     #[serde(default)]
     pub max_grade: IndexMap<String, ByPeriod>,
-}
-
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Horizon {
-    pub periods: usize,
-    pub discount_rate: f64,
-    #[serde(default)]
-    pub routing: Routing,
-    pub routing_column: Option<String>,
-    pub fixed_cost: Option<ByPeriod>,
-    pub first_year: Option<u16>,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Routing {
-    #[default]
-    #[serde(alias = "optimizer")]
-    Optimiser,
-    BestValue,
-    Column,
-}
-
-impl Default for Horizon {
-    fn default() -> Self {
-        Self {
-            periods: 1,
-            discount_rate: 0.0,
-            routing: Routing::default(),
-            routing_column: None,
-            fixed_cost: None,
-            first_year: None,
-        }
-    }
 }
 
 /// The keys that describe a deposit. None of them is about a plant.

@@ -1,6 +1,6 @@
 //! Keys that a scenario may state, but that its other keys leave without effect.
 
-use crate::{Metal, Plant, Routing, Scenario};
+use crate::{Discounting, Metal, Plant, Routing, Scenario};
 
 impl Scenario {
     /// Why the key, given with the tables that lead to it, has no effect, and the way out. `None` if it may have one.
@@ -64,7 +64,9 @@ impl Scenario {
             return Some(cause);
         }
         match *key {
-            ["schedule", "discount_rate"] if self.schedule.periods == 1 => {
+            ["schedule", "discount_rate"]
+                if self.schedule.periods == 1 && self.schedule.discounting == Discounting::Start =>
+            {
                 Some("the only period is not discounted; raise schedule.periods".into())
             }
             ["metals", name, "price"] if !self.is_sold(name) && self.metals.get(name)?.has_flat_price() => {

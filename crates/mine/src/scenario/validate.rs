@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::checks::{AMOUNT, Checked, by_period, require, within};
 use crate::{
-    Blocks, BoxKeys, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations, Routing,
-    Scenario, Slopes, Source, Wall, suggestion,
+    Blocks, BoxKeys, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations, Scenario,
+    Slopes, Source, Wall, suggestion,
 };
 use orebound_model::{Problem, limits};
 
@@ -59,11 +59,7 @@ impl Scenario {
             )?;
         }
 
-        let schedule = &self.schedule;
-        Problem::check_size(1, schedule.periods, 1).map_err(|error| MineError::key(&["schedule", "periods"], error))?;
-        Problem::check_rate(schedule.discount_rate).map_err(|e| MineError::key(&["schedule", "discount_rate"], e))?;
-        let agrees = (schedule.routing == Routing::Column) == schedule.routing_column.is_some();
-        require(agrees, &["schedule", "routing"], "routing = \"column\" and routing_column go together")
+        self.schedule.validate()
     }
 
     fn by_rock(&self, key: &[&str], numbers: Option<&ByRock>, range: RangeInclusive<f64>) -> Checked {
@@ -115,8 +111,7 @@ impl Metal {
         within(&key("mean"), &process.mean, AMOUNT)?;
         within(&key("start"), &process.start, AMOUNT)?;
         within(&key("reversion"), [&process.reversion], AMOUNT)?;
-        let cause =
-            format!("it is {}; give the standard deviation of one period's step, from 0 up", process.volatility);
+        let cause = format!("it is {}; give the standard deviation of one year's step, from 0 up", process.volatility);
         require((0.0..=1e15).contains(&process.volatility), &key("volatility"), cause)?;
         require(self.is_priced(), &key("mean"), "give the metal a price, or its process a mean")?;
         if process.kind == ProcessKind::Log {

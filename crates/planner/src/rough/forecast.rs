@@ -43,6 +43,8 @@ pub(crate) struct Cut {
 /// What the scenario allows, in the units of a [`Valuation`], with depths in slices.
 pub(crate) struct Terms {
     discounts: Vec<f64>,
+    /// The length of each period.
+    years: Vec<f64>,
     /// For each period, what its plants' capacity is worth at each charge.
     credits: Vec<[f64; CHARGES]>,
     /// The discounted fixed costs of each period. It is empty if there are none, or if a pile keeps the mine open anyway.
@@ -87,11 +89,16 @@ impl Terms {
         let fixed_costs = costs.map(|(t, cost)| cost * problem.discount(t) / valuation.money).collect();
         Self {
             discounts: problem.timeline.discounts().to_vec(),
+            years: periods().map(|t| problem.timeline.length(t)).collect(),
             credits: valuation.credits(),
             fixed_costs,
             tonnes: periods().map(tonnes).collect(),
             sinking: periods()
-                .map(|t| keys.max_benches.as_ref().map_or(f64::INFINITY, |most| slices * most.at(t)))
+                .map(|t| {
+                    keys.max_benches
+                        .as_ref()
+                        .map_or(f64::INFINITY, |most| slices * most.at(t) * problem.timeline.length(t))
+                })
                 .collect(),
             ahead: slices * keys.min_lead.map_or(MOST_AHEAD, |lead| -f64::from(lead) - MOST_AHEAD),
             behind: slices * keys.max_lead.map_or(f64::INFINITY, |lead| f64::from(lead) + MOST_AHEAD),
@@ -217,12 +224,14 @@ impl<'a> Forecast<'a> {
     pub fn in_turn(&self) -> Depths {
         let count = self.profiles.len();
         let mut depths = Depths::new();
-        let usual = self.terms.paces.iter().map(|pace| pace * pace).sum::<f64>() / self.terms.paces.iter().sum::<f64>();
-        for (t, pace) in self.terms.paces.iter().enumerate() {
+        let paces = || self.terms.paces.iter().zip(&self.terms.years);
+        let usual =
+            paces().map(|(pace, years)| pace * pace / years).sum::<f64>() / self.terms.paces.iter().sum::<f64>();
+        for (t, (pace, years)) in paces().enumerate() {
             let earlier = &depths[depths.len().saturating_sub(count)..];
             let mut now: Depths = self.profiles.iter().map(|profile| profile.top).collect();
             self.keep_rules(earlier, &mut now, t);
-            let mut left = pace.max(usual).min(self.terms.tonnes[t][1]);
+            let mut left = pace.max(usual * years).min(self.terms.tonnes[t][1]);
             for (phase, profile) in self.profiles.iter().enumerate() {
                 let before = profile.at(now[phase])[TONNES];
                 now[phase] = profile.depth_of(before + left);

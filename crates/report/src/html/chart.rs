@@ -4,6 +4,7 @@ use orebound_planner::results::Cell;
 use serde::Serialize;
 
 use crate::html::calendar::Calendar;
+use crate::words::figures::capitalised;
 
 /// The label of an axis of money, unless the scenario names its currency.
 pub(crate) const MONEY: &str = orebound_planner::results::MONEY;
@@ -50,8 +51,11 @@ pub struct Chart {
     x_label: String,
     y_label: String,
     x: Vec<f64>,
-    /// Whether those are years, which have no mark for thousands.
-    has_years: bool,
+    /// What those are called, if they are periods that have names.
+    x_names: Option<Vec<String>>,
+    /// Whether its values are totals of a period.
+    #[serde(skip)]
+    is_flow: bool,
     /// Whether `x` is a scale, and not a row of slots such as periods.
     is_scale: bool,
     series: Vec<Series>,
@@ -67,7 +71,8 @@ impl Chart {
             x_label: x_label.into(),
             y_label: y_label.into(),
             x,
-            has_years: false,
+            x_names: None,
+            is_flow: false,
             is_scale: false,
             series: Vec::new(),
         }
@@ -76,6 +81,11 @@ impl Chart {
     /// Spaces the points by their `x`.
     pub fn drawn_to_scale(self) -> Self {
         Self { is_scale: true, ..self }
+    }
+
+    /// Says that its values are totals of a period, which are drawn as yearly rates where periods are not years.
+    pub fn of_flows(self) -> Self {
+        Self { is_flow: true, ..self }
     }
 
     /// Adds a series in the numbered `colour`, unless it has no number to show.
@@ -99,9 +109,15 @@ impl Chart {
             let shown = calendar.shown.map_or(usize::MAX, |shown| shown.max(1));
             self.x.truncate(shown);
             self.series.iter_mut().for_each(|series| series.values.truncate(shown));
-            if let Some(first) = calendar.first_year {
-                (self.x_label, self.has_years) = ("Year".into(), true);
-                self.x.iter_mut().for_each(|period| *period += f64::from(first));
+            self.x_label = capitalised(calendar.noun());
+            self.x_names = calendar.names.as_ref().map(|names| names.iter().take(shown).cloned().collect());
+            if let Some(lengths) = calendar.lengths.as_ref().filter(|_| self.is_flow) {
+                self.y_label += ", at a yearly rate";
+                for series in &mut self.series {
+                    for (value, years) in series.values.iter_mut().zip(lengths) {
+                        *value /= years;
+                    }
+                }
             }
         }
         self

@@ -10,7 +10,9 @@ use crate::html::page::{Page, Section};
 
 /// Longer tables are cut, for the CSV files have them whole.
 const MOST_ROWS: usize = 1000;
-/// The columns that a page states in years, if the scenario has a first year.
+/// The columns of a table by period that say when each period is.
+const NAME_COLUMNS: [&str; 2] = ["year", "period name"];
+/// The columns of periods, which a page states by their names if they have any.
 const PERIOD_COLUMNS: [&str; 2] = ["period", "ready in period"];
 
 const STYLE: &str = include_str!("../../assets/page.css");
@@ -93,7 +95,7 @@ impl<'a> MapLayout<'a> {
         let mut corner = map.corner.clone();
         if heads.is_empty() {
             let periods = calendar.shown.map_or(usize::MAX, |shown| shown.max(1)).min(map.rows[0].1.len());
-            heads = (0..periods).map(|period| calendar.number(period).to_string()).collect();
+            heads = (0..periods).map(|period| calendar.name(period)).collect();
             corner += &format!(", by {}", calendar.noun());
         }
         Self { caption: &map.caption, corner, heads, rows: &map.rows[..map.rows.len().min(MOST_ROWS)] }
@@ -115,20 +117,19 @@ struct ColumnLayout {
 
 impl TableLayout {
     fn new(caption: &str, sheet: &Sheet, calendar: &Calendar) -> Self {
-        let has_years = calendar.first_year.is_some();
+        let has_names = calendar.names.is_some();
         let mut columns = Vec::new();
         for (mut texts, (name, cells)) in sheet.texts().into_iter().zip(sheet.columns()) {
             let head = texts.remove(0);
             let mut column = ColumnLayout { head, cells: texts, is_text: cells.iter().any(has_letters) };
-            if has_years && PERIOD_COLUMNS.contains(&name.as_str()) {
-                column.head = name.replace("period", "year");
-                column.cells = cells.iter().map(|cell| year(cell, calendar)).collect();
+            if has_names && PERIOD_COLUMNS.contains(&name.as_str()) {
+                column.head = name.replace("period", calendar.noun());
+                column.cells = cells.iter().map(|cell| period_name(cell, calendar)).collect();
             }
-            columns.push(column);
-        }
-        // The periods are now years, which a last column of years would repeat.
-        if has_years && sheet.names().last() == Some("year") {
-            columns.pop();
+            // The periods now have their names, which these columns would repeat.
+            if !has_names || !NAME_COLUMNS.contains(&name.as_str()) {
+                columns.push(column);
+            }
         }
         let mut caption = caption.to_owned();
         if sheet.rows() > MOST_ROWS {
@@ -142,6 +143,6 @@ fn has_letters(cell: &Cell) -> bool {
     matches!(cell, Cell::Text(text) if text.contains(char::is_alphabetic))
 }
 
-fn year(period: &Cell, calendar: &Calendar) -> String {
-    period.number().map_or("-".into(), |period| calendar.number(period as usize).to_string())
+fn period_name(period: &Cell, calendar: &Calendar) -> String {
+    period.number().map_or("-".into(), |period| calendar.name(period as usize))
 }

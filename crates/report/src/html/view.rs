@@ -73,6 +73,13 @@ impl PitView {
         });
         (!rows.is_empty()).then_some(Self(view))
     }
+
+    /// The same with a name for each stage, from stage 0, if they have any.
+    #[must_use]
+    pub fn with_stage_names(mut self, names: Option<&[String]>) -> Self {
+        self.0["stageNames"] = json!(names);
+        self
+    }
 }
 
 /// A whole number as it is, any other to five digits, and NaN as null.

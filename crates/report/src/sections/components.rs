@@ -51,7 +51,7 @@ pub(crate) fn chart(model: &Model, plot: &Plot) -> Chart {
         };
         chart = chart.with(&trace.name, mark, trace.colour, plotted(&trace.values));
     }
-    chart
+    if plot.is_flow { chart.of_flows() } else { chart }
 }
 
 fn sheet(model: &Model, listing: &Listing) -> Sheet {

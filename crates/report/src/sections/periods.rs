@@ -49,7 +49,12 @@ impl<'a> ByPeriod<'a> {
 
     /// The table for a terminal.
     pub fn brief(&self) -> String {
-        text::table(&self.table(Detail::Brief))
+        let mut sheet = self.table(Detail::Brief);
+        let horizon = self.model.mine().map(|mine| &mine.scenario.schedule).filter(|horizon| !horizon.is_yearly());
+        if let Some(names) = horizon.and_then(|horizon| horizon.period_names()) {
+            sheet.push("period name", names.iter().map(String::as_str));
+        }
+        text::table(&sheet)
     }
 
     /// The whole table, with what capacity is worth.
@@ -73,8 +78,15 @@ impl<'a> ByPeriod<'a> {
             }
         }
         self.push_columns(&mut sheet, &[Group::Limits]);
-        if let Some(first) = self.model.mine().and_then(|mine| mine.scenario.schedule.first_year) {
-            sheet.push("year", (0..problem.periods()).map(|t| f64::from(first) + problem.timeline.start(t)));
+        if let Some(horizon) = self.model.mine().map(|mine| &mine.scenario.schedule) {
+            let periods = 0..problem.periods();
+            if let Some(first) = horizon.first_year {
+                sheet.push("year", periods.clone().map(|t| f64::from(first) + horizon.years_before(t).floor()));
+            }
+            if let Some(names) = horizon.period_names().filter(|_| !horizon.is_yearly()) {
+                sheet.push("period name", names.iter().map(String::as_str));
+                sheet.push("length in years", periods.map(|t| horizon.years_in(t)));
+            }
         }
         self.prices.mark(&mut sheet);
         sheet

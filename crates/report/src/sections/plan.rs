@@ -54,7 +54,7 @@ pub(crate) fn show(
 ) {
     let model = posed.nominal();
     let note = match posed.limits() {
-        Limits::AsStated if page.calendar.first_year.is_some() => "",
+        Limits::AsStated if page.calendar.names.is_some() => "",
         Limits::AsStated => "Periods count from 0.",
         Limits::Protected => {
             "Figures and limits are nominal, so the margin that protects a limit shows as room to spare."
@@ -64,7 +64,7 @@ pub(crate) fn show(
         }
     };
     page.calendar.shown = Some(totals::life(&PathOutcome::expected(model, plan)));
-    page.pit = Blocks::Scheduled(plan).placed(model).and_then(|placed| in_years(page, placed));
+    page.pit = Blocks::Scheduled(plan).placed(model).and_then(|placed| in_calendar(page, placed));
     let facts =
         totals::sheet(model, plan).texts().into_iter().map(|texts| (texts[0].clone(), texts[1].clone())).collect();
     page.sections.push(Section {
@@ -90,10 +90,9 @@ pub(crate) fn show(
 }
 
 /// The view of blocks that are staged by period, in the page's own calendar.
-pub(crate) fn in_years(page: &Page, mut placed: Placed) -> Option<PitView> {
+pub(crate) fn in_calendar(page: &Page, mut placed: Placed) -> Option<PitView> {
     placed.stage_name = page.calendar.noun();
-    placed.stages.iter_mut().for_each(|stage| *stage += page.calendar.number(0) as f64);
-    PitView::new(&placed)
+    Some(PitView::new(&placed)?.with_stage_names(page.calendar.names.as_deref()))
 }
 
 /// Whether a plan mines whole blocks or fractions of them.

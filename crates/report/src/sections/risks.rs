@@ -73,7 +73,12 @@ fn against_forecast(mine: &Mine, prices: &[MetalPrices], kind: &str) -> Vec<Char
             ["Period", &price_axis(metal, mine)],
             periods().map(f64::from),
         )
-        .with("expected", Mark::Line, 1, periods().map(|t| mine.scenario.metals[metal].price(t)))
+        .with(
+            "expected",
+            Mark::Line,
+            1,
+            periods().map(|t| mine.scenario.metals[metal].price(t, &mine.scenario.schedule)),
+        )
         .with(kind, Mark::Line, 6, plotted(prices))
     };
     prices.iter().map(chart).collect()
@@ -119,7 +124,7 @@ fn ranges(mine: &Mine, paths: &[PathProduction]) -> Vec<Chart> {
             charts.push(range(format!("Cut-off at {place}"), &format!("Grade ({})", first.unit(mine)), &grades, at));
         }
         let tonnes: Vec<Vec<f64>> = plants().map(|plant| plotted(&plant.tonnes)).collect();
-        charts.push(range(format!("Tonnes to {place}"), "Tonnes", &tonnes, at));
+        charts.push(range(format!("Tonnes to {place}"), "Tonnes", &tonnes, at).of_flows());
     }
     charts
 }

@@ -133,7 +133,7 @@ fn pose(model: Model, probability: f64) -> Result<Arc<dyn UncertaintyModel>, Err
         if errors.columns().iter().all(|column| column.iter().all(|&error| error == 0.0)) {
             continue;
         }
-        let earning = |t: u16| nominal.discount(t) * metal.net(metal.price(t));
+        let earning = |t: u16| nominal.discount(t) * metal.net(metal.price(t, &mine.scenario.schedule));
         // A metal that sells at a loss errs against the others, so the linear form takes its size.
         let weight = |t: u16| if let Errors::Together(_) = errors { earning(t).abs() } else { earning(t) };
         let mut forms = Vec::new();

@@ -336,7 +336,9 @@ impl<'a> Curve<'a> {
     fn prices(&self, fall: f64) -> Vec<MetalPrices> {
         let mut all = Vec::new();
         for (name, metal) in self.mine.scenario.metals.iter().filter(|(_, metal)| metal.is_priced()) {
-            let prices = (0..self.model.problem.periods()).map(|t| (1.0 - fall) * metal.price(t)).collect();
+            let prices = (0..self.model.problem.periods())
+                .map(|t| (1.0 - fall) * metal.price(t, &self.mine.scenario.schedule))
+                .collect();
             all.push(MetalPrices { metal: name.clone(), prices });
         }
         all

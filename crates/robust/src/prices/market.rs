@@ -1,6 +1,6 @@
 //! A mine's uncertain prices: paths drawn from them, and the worst path within an ellipsoid.
 
-use orebound_mine::{Model, Prices, ProcessKind, Random, normal};
+use orebound_mine::{Model, Prices, Random, normal};
 use orebound_model::{Form, ModelError, Problem, Table};
 use rand::SeedableRng;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
@@ -66,12 +66,10 @@ impl<'a> Market<'a> {
         let mut commodities = Vec::new();
         for (at, (name, metal)) in mine.scenario.metals.iter().enumerate() {
             let Some(keys) = &metal.process else { continue };
-            let process = Process {
-                expected: (0..problem.periods()).map(|t| metal.price(t)).collect(),
-                persistence: (-keys.reversion).exp(),
-                volatility: keys.volatility,
-                is_log: keys.kind == ProcessKind::Log,
-            };
+            let horizon = &mine.scenario.schedule;
+            let expected = (0..problem.periods()).map(|t| metal.price(t, horizon)).collect();
+            let years = (1..problem.periods()).map(|t| horizon.years_in(t - 1));
+            let process = Process::new(keys, expected, years);
             commodities.push(Commodity { name: name.clone(), metal: at, quantity: mine.layout.recovered[at], process });
         }
         if !commodities.iter().any(|commodity| problem.quantities[commodity.quantity].has_columns()) {

@@ -1,44 +1,63 @@
 //! A price that reverts to its mean, or whose logarithm does: an Ornstein-Uhlenbeck process, seen once a period.
 //!
-//! The deviation from the expected path starts at 0, since the first price is known. Each period it shrinks by the
-//! factor `exp(-reversion)` and takes an independent normal shock. So the map from shocks to deviations is a square
+//! The deviation from the expected path starts at 0, since the first price is known. Each year it shrinks by the
+//! factor `exp(-reversion)`, and each period it takes an independent normal shock. So the map from shocks to deviations is a square
 //! root of the covariance, and the singular matrix itself is never factored.
+
+use orebound_mine::{PriceProcess, ProcessKind};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Process {
     /// The expected price in each period.
     pub expected: Vec<f64>,
-    /// The share of a deviation that lasts into the next period.
-    pub persistence: f64,
-    /// The standard deviation of one period's shock.
-    pub volatility: f64,
+    /// From each period to the next.
+    steps: Vec<Step>,
     /// Whether the deviations are those of the price's logarithm.
     pub is_log: bool,
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Step {
+    /// The share of a deviation that lasts into the next period.
+    persistence: f64,
+    /// The standard deviation of the shock.
+    volatility: f64,
+}
+
 impl Process {
+    /// The process of these `keys`, given the `years` from the start of each period to that of the next.
+    pub fn new(keys: &PriceProcess, expected: Vec<f64>, years: impl Iterator<Item = f64>) -> Self {
+        let step =
+            |years: f64| Step { persistence: (-keys.reversion * years).exp(), volatility: keys.variance(years).sqrt() };
+        Self { expected, steps: years.map(step).collect(), is_log: keys.kind == ProcessKind::Log }
+    }
+
     /// The number of shocks: one for each period but the first.
     pub fn shocks(&self) -> usize {
-        self.expected.len() - 1
+        self.steps.len()
     }
 
     /// How much a unit of one shock moves each period's deviation.
     pub fn response(&self, shock: usize) -> impl Iterator<Item = f64> {
-        let fading = std::iter::successors(Some(self.volatility), |size| Some(size * self.persistence));
-        std::iter::repeat_n(0.0, shock + 1).chain(fading).take(self.expected.len())
+        let mut deviation = 0.0;
+        let later = self.steps.iter().enumerate().map(move |(at, step)| {
+            deviation = if at == shock { step.volatility } else { step.persistence * deviation };
+            deviation
+        });
+        std::iter::once(0.0).chain(later)
     }
 
     /// The prices after these shocks, in standard deviations.
     pub fn path(&self, shocks: &[f64]) -> Vec<f64> {
         let mut deviation = 0.0;
         let mut variance = 0.0;
-        let mut step = 0.0;
-        let price = |(expected, shock): (&f64, &f64)| {
-            deviation = self.persistence * deviation + self.volatility * shock;
-            (variance, step) = (self.persistence.powi(2) * variance + step, self.volatility.powi(2));
-            if self.is_log { expected * (deviation - variance / 2.0).exp() } else { expected + deviation }
-        };
-        self.expected.iter().zip([0.0].iter().chain(shocks)).map(price).collect()
+        let mut prices = vec![self.expected[0]];
+        for ((expected, step), shock) in self.expected[1..].iter().zip(&self.steps).zip(shocks) {
+            deviation = step.persistence * deviation + step.volatility * shock;
+            variance = step.persistence.powi(2) * variance + step.volatility.powi(2);
+            prices.push(if self.is_log { expected * (deviation - variance / 2.0).exp() } else { expected + deviation });
+        }
+        prices
     }
 }
 
@@ -58,12 +77,27 @@ mod tests {
         9.0 * (-reversion * lag).exp() * built_up
     }
 
+    /// A process of volatility 3 over steps of these many `years`.
+    fn over(reversion: f64, years: &[f64]) -> Process {
+        let keys = PriceProcess { kind: ProcessKind::Arithmetic, mean: None, start: None, reversion, volatility: 3.0 };
+        Process::new(&keys, vec![50.0; years.len() + 1], years.iter().copied())
+    }
+
+    #[test]
+    fn four_quarters_spread_a_price_as_far_as_a_year_does() {
+        for reversion in [0.0, 0.4] {
+            let quarters = over(reversion, &[0.25, 0.25, 0.25, 0.25, 2.0]);
+            let variance = |t: usize| (0..5).map(|shock| quarters.response(shock).nth(t).unwrap().powi(2)).sum::<f64>();
+            assert!((variance(4) - covariance(reversion, 1, 1)).abs() < 1e-12);
+            assert!((variance(5) - covariance(reversion, 3, 3)).abs() < 1e-12);
+        }
+    }
+
     #[test]
     fn responses_and_sampled_paths_have_the_covariance_of_the_formula() {
         const PATHS: usize = 40_000;
         for reversion in [0.0_f64, 0.1, 2.0] {
-            let process =
-                Process { expected: vec![50.0; 6], persistence: (-reversion).exp(), volatility: 3.0, is_log: false };
+            let process = over(reversion, &[1.0; 5]);
             let responses: Vec<Vec<f64>> = (0..5).map(|shock| process.response(shock).collect()).collect();
             let random = &mut Random::seed_from_u64(1);
             let paths: Vec<_> = (0..PATHS).map(|_| process.path(&[(); 5].map(|()| normal(random)))).collect();

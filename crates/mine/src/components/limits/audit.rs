@@ -30,6 +30,8 @@ pub(super) fn stated(books: &Books) -> Vec<Stated> {
             accumulate(&mut totals);
         }
         for (sense, figures) in [(Sense::AtLeast, &limit.min), (Sense::AtMost, &limit.max)] {
+            let figures =
+                figures.as_ref().map(|own| if limit.cumulative { own.clone() } else { books.in_each_period(own) });
             for hard in Stated::by_period(&key(name, sense), sense, figures.as_ref(), &totals) {
                 let penalty = limit.penalty.map(|penalty| penalty * discounts[usize::from(hard.period)]);
                 stated.push(Stated { penalty, ..hard });

@@ -51,6 +51,7 @@ impl Component for OwnLimits {
             let ends = Sense::BOTH.map(|sense| End::new(key(name, sense), sense, name, UNIT, role(limit)));
             let mut rows = Vec::new();
             for period in 0..builder.problem.periods() {
+                let span = if limit.cumulative { 1.0 } else { builder.problem.timeline.length(period) };
                 let (form, title) = if limit.cumulative {
                     let so_far = vec![1.0; usize::from(period) + 1];
                     (Form::over_periods(quantity, so_far), format!("{name} by period {period}"))
@@ -61,7 +62,7 @@ impl Component for OwnLimits {
                 for (end, figures) in ends.iter().zip([&limit.min, &limit.max]) {
                     if let Some(figure) = figures.as_ref().map(|all| all.at(period)).filter(|figure| figure.is_finite())
                     {
-                        rows.push(Row { penalty, ..end.row(period, title.clone(), form.clone(), figure) });
+                        rows.push(Row { penalty, ..end.row(period, title.clone(), form.clone(), figure * span) });
                     }
                 }
             }
@@ -92,7 +93,8 @@ impl Component for OwnLimits {
                 figures.add_column(Group::Limits, format!("{name} so far"), used.clone());
             }
             let [min, max] = Sense::BOTH.map(|sense| plan.limit(&key(name, sense)));
-            plots.push(Plot::new(title, UNIT).with("used", Style::Bars, 1, used).with_limits(min, max));
+            let plot = if limit.cumulative { Plot::new(title, UNIT) } else { Plot::of_flow(title, UNIT) };
+            plots.push(plot.with("used", Style::Bars, 1, used).with_limits(min, max));
 
             let mut prices = Plot::of_money(format!("Shadow price of {name}"));
             for (sense, way, colour) in [(Sense::AtMost, "more", 1), (Sense::AtLeast, "less", 2)] {

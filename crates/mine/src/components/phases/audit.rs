@@ -67,7 +67,7 @@ pub(super) fn sinking_rates(books: &Books) -> Vec<Stated> {
     for &phase in mine.phases.iter().flat_map(|phases| &phases.numbers) {
         let sunk = benches_sunk(mine, books.schedule, phase).into_iter();
         let sunk: Vec<Sum> = sunk.map(|total| Sum { total, size: total.abs() }).collect();
-        stated.extend(Stated::by_period(&key(phase), Sense::AtMost, Some(most), &sunk));
+        stated.extend(Stated::by_period(&key(phase), Sense::AtMost, Some(&books.in_each_period(most)), &sunk));
     }
     stated
 }

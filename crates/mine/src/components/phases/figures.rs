@@ -106,7 +106,7 @@ fn over_time(mine: &Mine, work: &Work) -> [Plot; 2] {
     let periods = mine.scenario.schedule.periods;
     let axis = mine.deposit.keys.coordinates().last().map_or("", String::as_str);
     let way = if mine.deposit.keys.z_counts == Direction::Down { ", counted down" } else { "" };
-    let mut tonnes = Plot::new("Tonnes mined, by phase", "Tonnes");
+    let mut tonnes = Plot::of_flow("Tonnes mined, by phase", "Tonnes");
     let mut depths = Plot::new("The lowest bench worked, by phase", format!("Bench ({axis}{way})"));
     for (colour, &phase) in (1..).zip(work.totals.keys()) {
         let mut mined = vec![0.0; periods];

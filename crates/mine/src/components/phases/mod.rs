@@ -196,7 +196,9 @@ fn limit_sinking(
     let sunk = builder.problem.add_quantity(mine.when_mined(name.clone(), shares.into()));
     let end = End::new(key(phase), Sense::AtMost, &name, "Benches", RowRole::Sinking);
     let limited = (0..builder.problem.periods()).filter(|&period| most.at(period) <= limits::MAGNITUDE);
-    let row =
-        |period: u16| end.row(period, format!("{name} in period {period}"), Form::flow(sunk, period), most.at(period));
+    let row = |period: u16| {
+        let limit = most.at(period) * mine.scenario.schedule.years_in(period);
+        end.row(period, format!("{name} in period {period}"), Form::flow(sunk, period), limit)
+    };
     builder.add_rows(limited.map(row).collect());
 }

@@ -75,7 +75,7 @@ impl Contents for Comparison {
         );
         page.calendar.shown = Some(self.life);
         page.pit =
-            moves::placed(subject.model(), &shares(&self.plans)).and_then(|placed| plan::in_years(&page, placed));
+            moves::placed(subject.model(), &shares(&self.plans)).and_then(|placed| plan::in_calendar(&page, placed));
         let samples = named_samples(self);
         let paths = rounded(samples.first().map(|(_, sample)| sample.npvs.len() as f64));
         let (on_paths, by_period) = match self.has_recourse {

@@ -29,7 +29,8 @@ pub(super) fn sheet(plans: &[(&str, &[Series])]) -> Sheet {
 /// A chart for each figure, with a line for each plan.
 pub(super) fn charts(plans: &[(&str, &[Series])]) -> Vec<Chart> {
     let empty = |title: &str, Series { unit, mean, .. }: &Series| {
-        Chart::new(title, ["Period", unit], (0..mean.len()).map(|t| t as f64))
+        let chart = Chart::new(title, ["Period", unit], (0..mean.len()).map(|t| t as f64));
+        if unit.starts_with("Tonnes") || unit.starts_with("Metal") { chart.of_flows() } else { chart }
     };
     let mut charts = Vec::new();
     for (at, first) in plans[0].1.iter().enumerate() {
