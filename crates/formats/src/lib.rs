@@ -3,6 +3,7 @@
 mod error;
 mod export;
 mod files;
+mod ground;
 pub mod history;
 pub mod minelib;
 mod models;

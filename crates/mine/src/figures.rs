@@ -56,10 +56,21 @@ pub struct Topic {
     pub is_leading: bool,
     /// Whether it shows shadow prices, and so needs any warning about those.
     pub has_prices: bool,
+    /// Single figures, each with its name.
+    pub facts: Vec<(String, Fact)>,
     /// Its charts.
     pub plots: Vec<Plot>,
     /// Its tables, each with a caption.
     pub tables: Vec<(&'static str, Listing)>,
+}
+
+/// A single figure of a topic.
+#[derive(Debug, Clone)]
+pub enum Fact {
+    /// An amount in the scenario's currency.
+    Money(f64),
+    /// Anything else, in words.
+    Words(String),
 }
 
 /// A chart.

@@ -26,12 +26,12 @@ pub struct Layout {
     pub(crate) arcs: AddedArcs,
 }
 
-/// A cost per tonne that differs from the first period's, which the blocks' values have.
+/// A cost for each tonne of rock, or each unit of metal, that differs from the first period's, which the blocks' values have.
 #[derive(Debug, Clone, PartialEq)]
 pub struct CostChange {
     /// Where it is booked.
     pub account: Account,
-    /// The tonnes that pay it.
+    /// The quantity that pays it.
     pub quantity: usize,
     /// By period, how much higher it is.
     pub rises: Vec<f64>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use orebound_model::{Column, Extraction, Form, Problem, Row, RowRole, Stream};
 
 use crate::deposit::Deposit;
-use crate::economics::places::{Place, Portion};
+use crate::economics::places::{Dilution, Place, Portion};
 use crate::layout::Layout;
 use crate::phase_set::Phases;
 use crate::scenario::{Metal, Scenario};
@@ -29,6 +29,12 @@ pub struct Mine {
     pub scenario: Scenario,
     /// Its blocks.
     pub deposit: Deposit,
+    /// What becomes of its ore on the way to a plant or a pile.
+    pub dilution: Dilution,
+    /// The tonnes that each block delivers there.
+    pub delivered: Column,
+    /// For each of the scenario's destinations, the blocks that it does not take; empty where it takes all.
+    pub barred: Vec<Arc<Vec<bool>>>,
     /// The phases in force. There are none yet while they are still to be designed.
     pub phases: Option<Arc<Phases>>,
     /// Each block's destination, unless the optimiser picks it. The problem then has a single destination.
@@ -60,9 +66,26 @@ impl Mine {
         share.fraction * self.deposit.tonnes[share.block.index()]
     }
 
-    /// The tonnes of a share that have its grades.
+    /// The tonnes that a share delivers to a plant or a pile.
     pub fn ore_of(&self, share: &Extraction) -> f64 {
-        share.fraction * self.deposit.ore[share.block.index()]
+        share.fraction * self.delivered[share.block.index()]
+    }
+
+    /// Those tonnes times the grade that they arrive with, given the `grades` in the ground.
+    pub fn held_by(&self, share: &Extraction, grades: &[f64]) -> f64 {
+        self.ore_of(share) * self.dilution.grade() * grades[share.block.index()]
+    }
+
+    /// The share of a block's metal that reaches one of the scenario's destinations. Only ore is lost, and no waste.
+    pub fn metal_reaching(&self, destination: usize) -> f64 {
+        let portion = self.received(destination, Place::Plant(destination));
+        portion.map_or(0.0, |portion| self.dilution.graded(portion, 1.0))
+    }
+
+    /// Whether one of the scenario's destinations takes a block.
+    #[inline]
+    pub fn admits(&self, block: usize, destination: usize) -> bool {
+        self.barred[destination].get(block) != Some(&true)
     }
 
     /// The name of one of the scenario's destinations, or of a stockpile after those.
@@ -88,22 +111,24 @@ impl Mine {
         (0..self.scenario.schedule.periods as u16).map(prices).collect()
     }
 
-    /// The present value of the metal sold, before selling costs. `problem` is the one built from this mine.
+    /// The present value of the metal sold, less royalties and before selling costs. `problem` is the one built from this mine.
     pub fn revenue(&self, problem: &Problem) -> Form {
         let sales = self.scenario.metals.values().zip(&self.layout.recovered).flat_map(|(metal, &quantity)| {
-            problem.present_value(quantity, |t| metal.price(t, &self.scenario.schedule)).0
+            problem.present_value(quantity, |t| metal.price(t, &self.scenario.schedule) * metal.share_kept()).0
         });
         Form(sales.collect())
     }
 
     /// Values a block at one of the destinations of `problem`, given a price for each metal.
     pub fn valuer<'a>(&'a self, problem: &'a Problem) -> impl Fn(usize, usize, &[f64]) -> f64 + Sync + 'a {
-        let first: Vec<f64> = self.scenario.metals.values().map(|metal| metal.first_price()).collect();
+        let terms: Vec<(f64, f64)> =
+            self.scenario.metals.values().map(|metal| (metal.first_price(), metal.share_kept())).collect();
         move |block, destination, prices| {
             let amount = |at: usize| problem.quantities[at].columns[destination].as_ref().map_or(0.0, |all| all[block]);
-            let changes = prices.iter().zip(&first).zip(&self.layout.recovered);
-            changes
-                .fold(amount(Problem::VALUE), |value, ((price, first), &metal)| value + (price - first) * amount(metal))
+            let changes = prices.iter().zip(&terms).zip(&self.layout.recovered);
+            changes.fold(amount(Problem::VALUE), |value, ((price, (first, kept)), &metal)| {
+                value + (price - first) * kept * amount(metal)
+            })
         }
     }
 
@@ -130,8 +155,8 @@ impl Mine {
         let portions: Vec<Option<Portion>> = self.places().into_iter().map(portion).collect();
         move |block, destination| {
             let Some(portion) = portions[self.route(block, destination)] else { return 0.0 };
-            let tonnes = portion.of(self.deposit.tonnes[block], self.deposit.ore[block]);
-            let ore = if portion == Portion::Spoil { 0.0 } else { self.deposit.ore[block] };
+            let tonnes = self.dilution.portion(portion, self.deposit.tonnes[block], self.deposit.ore[block]);
+            let ore = self.dilution.graded(portion, self.deposit.ore[block]);
             head.map_or(tonnes, |(grades, head)| ore * (grades[block] - head) - (tonnes - ore) * head)
         }
     }

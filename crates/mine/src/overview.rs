@@ -112,8 +112,10 @@ impl Mine {
                     let grades = self.deposit.records.table.numbers(&about.grade);
                     let held = |row: usize| tonnes(row) * grades[row];
                     let Some(recovery) = self.typical(Some(recovery), rock, &rows, held) else { continue };
-                    let earning = about.net(about.first_price()) * about.content() * recovery;
+                    let earning = about.net(about.first_price(), 0) * about.content() * recovery;
                     if earning > 0.0 {
+                        // All of these are for a tonne in the ground.
+                        let (earning, treating) = (earning * self.dilution.metal, treating * self.dilution.tonnes);
                         let (full, marginal) = ((mining + treating) / earning, (treating - dumping).max(0.0) / earning);
                         all.push(BreakEven { plant, metal, rock: rock.cloned(), full, marginal });
                     }

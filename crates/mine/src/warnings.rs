@@ -2,9 +2,11 @@
 
 use orebound_model::Block;
 
+use crate::ByPeriod;
 use crate::deposit::parents;
 use crate::scenario::values::same_label;
 use crate::{Geometry, GradeUnit, Mass, Metal, Mine, Model, Source, suggestion};
+use orebound_model::Upkeep;
 
 /// No rock is denser, in tonnes per cubic metre. Osmium has 22.6.
 const DENSEST: f64 = 25.0;
@@ -33,6 +35,7 @@ pub fn of_table(mine: &Mine) -> Vec<String> {
     doubts.extend(of_walls(mine));
     doubts.extend(of_reference(mine));
     doubts.extend(of_names(mine));
+    doubts.extend(of_closure(mine));
     doubts
 }
 
@@ -201,4 +204,20 @@ fn why_empty(model: &Model, mine: &Mine) -> String {
 
 fn highest_grade(mine: &Mine, metal: usize) -> f64 {
     mine.grades(&mine.scenario.metals[metal]).iter().copied().fold(0.0, f64::max)
+}
+
+/// A closure that costs more in interest than the mine does to keep open is best put off.
+fn of_closure(mine: &Mine) -> Option<String> {
+    let (horizon, finance) = (&mine.scenario.schedule, mine.scenario.finance.as_ref()?);
+    let by_period = |rates: &Option<ByPeriod>| {
+        let amount = |t: u16| rates.as_ref().map_or(0.0, |rates| rates.at(t) * horizon.years_in(t));
+        (0..horizon.periods as u16).map(amount).collect()
+    };
+    let (fixed_costs, sustaining) = (by_period(&horizon.fixed_cost), by_period(&finance.sustaining));
+    let upkeep = Upkeep { fixed_costs, sustaining, closure: finance.closure, on_resuming: 0.0 };
+    upkeep.rewards_lingering(horizon.timeline().discounts()).then(|| {
+        "putting off finance.closure saves more than staying open costs, so the best plan may linger with token work; \
+         state schedule.fixed_cost, or fewer periods"
+            .into()
+    })
 }

@@ -90,6 +90,8 @@ pub enum RowRole {
     General,
     /// No limit, but what keeps a mine that has closed from working. Only the problem that a tree bounds has any.
     Closing,
+    /// No limit, but what has a period's profit either taxed or set against losses. Only the problem that a tree bounds has any.
+    Tax,
     /// No limit, but a priced cone by which a model of uncertainty takes risk off the objective.
     Risk,
 }

@@ -28,6 +28,8 @@ pub const GRADE_ROWS: usize = 500_000;
 pub const PERIODS: usize = 1_000;
 /// The months of one period.
 pub const MONTHS: f64 = 1_200.0;
+/// Periods of a mine that pays tax. Each purchase and each closing is written off in all that follow it.
+pub const TAXED_PERIODS: usize = 240;
 /// Blocks times periods.
 pub const BLOCK_PERIODS: usize = 2_000_000_000;
 /// Destinations.
@@ -60,6 +62,18 @@ pub const OWN_LIMITS: usize = 200;
 pub const CUMULATIVE_TERMS: usize = 4_000_000;
 /// Expansions.
 pub const EXPANSIONS: usize = 16;
+/// Exclusions.
+pub const EXCLUSIONS: usize = 100;
+/// Points in the polygons of one area.
+pub const POLYGON_POINTS: usize = 20_000;
+/// Triangles in one surface, and likewise its points.
+pub const SURFACE_TRIANGLES: usize = 5_000_000;
+/// Entries of `[columns]`.
+pub const FORMULAS: usize = 200;
+/// Characters in one formula.
+pub const FORMULA_LENGTH: usize = 4_000;
+/// Brackets, functions and signs within one another.
+pub const FORMULA_DEPTH: usize = 32;
 /// Nested pits.
 pub const SHELLS: usize = 1_000;
 /// The size of any value or amount.

@@ -1,11 +1,12 @@
 //! What a schedule pays for its expansions and for staying open, and what is wrong with those choices.
 
 use crate::mixing::Mixing;
-use crate::{Problem, Schedule};
+use crate::{Form, Problem, Schedule};
 
-/// The number of periods up to the last one in which anything is mined or reclaimed.
+/// The number of periods up to the last one in which any rock is mined or reclaimed.
 pub fn life(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> usize {
     let mined = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
+    let mined = mined.filter(|share| !problem.is_air(share.block.index()));
     let shares = mined.chain(&mixing.shares).filter(|share| share.fraction > 0.0).map(|share| share.period.index());
     let reclaims = mixing.balances.iter().filter_map(|balance| balance.fractions.iter().rposition(|&part| part > 0.0));
     shares.chain(reclaims).max().map_or(0, |last| last + 1)
@@ -31,13 +32,22 @@ pub fn capital(problem: &Problem, purchases: &[Option<u16>]) -> Vec<f64> {
     capital
 }
 
-/// By period, that and the fixed costs of a mine that is open for `life` periods.
+/// By period, that and the upkeep of a mine that is open for `life` periods.
 pub fn outlays(problem: &Problem, purchases: &[Option<u16>], life: usize) -> Vec<f64> {
     let mut outlays = capital(problem, purchases);
-    for (outlay, cost) in outlays.iter_mut().zip(&problem.choices.fixed_costs).take(life) {
-        *outlay += cost;
+    for (period, outlay) in outlays.iter_mut().enumerate() {
+        *outlay += problem.choices.upkeep.paid(life, period);
     }
     outlays
+}
+
+/// For each period, what `money` takes off for a unit of outlay. It is the NPV or an objective, so these are its discounts.
+pub fn discounts_in(problem: &Problem, money: &Form) -> Vec<f64> {
+    let mut discounts = vec![0.0; problem.periods().into()];
+    for term in money.0.iter().filter(|term| Some(term.quantity) == problem.choices.outlay) {
+        discounts[usize::from(term.period)] -= term.weight;
+    }
+    discounts
 }
 
 /// The limit of each row, once expansions are bought in these periods.

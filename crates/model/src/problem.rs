@@ -92,7 +92,7 @@ pub struct Problem {
     pub air: Arc<Vec<bool>>,
     /// What the blocks yield.
     pub quantities: Vec<Arc<Quantity>>,
-    /// The net present value at nominal figures.
+    /// The net present value at nominal figures, before any tax.
     pub npv: Form,
     /// What is maximised, and the side rows.
     pub goal: Goal,
@@ -262,6 +262,21 @@ impl Problem {
             self.forbidden[pile.entry] = self.forbidden[pile.exit].clone();
         }
         self
+    }
+
+    /// Has each block wait at least `until` some period. Hard rows must imply that, or a schedule is not held to it.
+    pub fn hold_back(&mut self, until: impl Fn(usize) -> u16) {
+        let earliest = |block: usize| until(block).max(self.earliest.get(block).copied().unwrap_or(0));
+        let earliest: Vec<u16> = (0..self.blocks).map(earliest).collect();
+        if earliest.iter().any(|&period| period > 0) {
+            self.earliest = Arc::new(earliest);
+        }
+    }
+
+    /// Forbids a `destination` to the blocks that are `barred`, besides those that may not go there already.
+    pub fn forbid(&mut self, destination: usize, is_barred: impl Fn(usize) -> bool) {
+        let forbidden = (0..self.blocks).map(|block| is_barred(block) || !self.allows(block, destination));
+        self.forbidden[destination] = Arc::new(forbidden.collect());
     }
 
     /// The same problem without earliest periods, so that the rows alone keep blocks in the ground.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::mixing::{Mixing, leaving};
 use crate::outlays::{life, outlays, purchase_faults, purchase_periods, raised_limits, reclaim_faults};
-use crate::{Block, Extraction, Form, Period, Problem, Row, Schedule, Sense, Table};
+use crate::{Block, Extraction, Form, Period, Problem, Row, Schedule, Sense, Table, tax};
 
 /// A row may be off by this share of the sum of its terms' sizes.
 const ROW_TOLERANCE: f64 = 1e-7;
@@ -142,7 +142,7 @@ impl std::error::Error for Violation {}
 /// What a schedule is worth, and what is wrong with it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Check {
-    /// The net present value at nominal figures.
+    /// The net present value at nominal figures, after any tax.
     pub npv: f64,
     /// The value in the model's own objective.
     pub objective: f64,
@@ -163,7 +163,9 @@ pub fn verify(problem: &Problem, schedule: &Schedule) -> Check {
     violations.extend(purchase_faults(problem, schedule).into_iter().map(|cause| Violation::Expansion { cause }));
 
     let totals = Totals::new(problem, schedule, &mixing);
-    let mut objective = totals.of(&problem.goal.objective).sum;
+    let flows = totals.flows(problem);
+    let after_tax = |money: &Form| totals.of(money).sum - tax::present_value(problem, money, schedule, &flows);
+    let mut objective = after_tax(&problem.goal.objective);
     for (row, limit) in problem.goal.rows.iter().zip(raised_limits(problem, &purchase_periods(problem, schedule))) {
         let Total { sum: total, size } = totals.with_margin(row);
         let excess = if row.sense == Sense::AtMost { total - limit } else { limit - total };
@@ -173,7 +175,7 @@ pub fn verify(problem: &Problem, schedule: &Schedule) -> Check {
             None => violations.push(Violation::Limit { limit: Row { limit, ..row.clone() }.describe(), total }),
         }
     }
-    Check { npv: totals.of(&problem.npv).sum, objective, violations }
+    Check { npv: after_tax(&problem.npv), objective, violations }
 }
 
 /// How far `schedule` may pass a bound that was proved at `duals`, one for each row.
@@ -196,18 +198,13 @@ pub fn leeway(problem: &Problem, schedule: &Schedule, duals: &[f64], rounding: f
 
 /// The total of each quantity in each period, under a schedule that need not be whole or feasible.
 pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
-    let mut flows = Table::new(problem.periods(), problem.quantities.len());
-    for (quantity, totals) in Totals::new(problem, schedule, &Mixing::of(problem, schedule)).0.iter().enumerate() {
-        for (period, total) in (0..).zip(totals) {
-            flows.period_mut(period)[quantity] = total.sum;
-        }
-    }
-    flows
+    Totals::new(problem, schedule, &Mixing::of(problem, schedule)).flows(problem)
 }
 
 /// The net present value of a schedule that need not be whole or feasible.
 pub fn npv(problem: &Problem, schedule: &Schedule) -> f64 {
-    problem.npv.at(&flows(problem, schedule))
+    let flows = flows(problem, schedule);
+    problem.npv.at(&flows) - tax::present_value(problem, &problem.npv, schedule, &flows)
 }
 
 /// The extractions that the model has a place for, and the others.
@@ -294,6 +291,16 @@ impl Totals {
             }
         }
         totals
+    }
+
+    fn flows(&self, problem: &Problem) -> Table {
+        let mut flows = Table::new(problem.periods(), problem.quantities.len());
+        for (quantity, totals) in self.0.iter().enumerate() {
+            for (period, total) in (0..).zip(totals) {
+                flows.period_mut(period)[quantity] = total.sum;
+            }
+        }
+        flows
     }
 
     fn add(&mut self, quantity: usize, period: usize, amount: f64) {

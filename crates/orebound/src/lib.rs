@@ -36,6 +36,7 @@ mod study;
 
 pub use error::Error;
 pub use orebound_formats::{Column, FileError};
+pub use orebound_mine::Returns;
 pub use orebound_mine::invented::Shape;
 pub use orebound_model::{Block, Destination, Extraction, Period, Purchase, Reclaim, Schedule, Violation};
 #[doc(hidden)]

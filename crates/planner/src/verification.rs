@@ -41,7 +41,7 @@ impl Case {
 
 /// The graph of the fronts stands for the slopes and the rules of phases alike. Its violations give way to those rules.
 fn restate_phases(model: &Model, schedule: &Schedule, violations: &mut Vec<Violation>) {
-    let Some((mine, phases)) = model.mine().and_then(|mine| Some((mine, mine.phases.as_ref()?))) else { return };
+    let Some(phases) = model.mine().and_then(|mine| mine.phases.as_ref()) else { return };
     let is_of_graph = |violation: &Violation| match violation {
         Violation::Precedence { .. } => true,
         Violation::Forbidden(share) => phases.of_block[share.block.index()] == NO_PHASE,
@@ -49,7 +49,7 @@ fn restate_phases(model: &Model, schedule: &Schedule, violations: &mut Vec<Viola
     };
     let mut own = verify(&model.without_phases().problem, schedule).violations;
     own.retain(|violation| matches!(violation, Violation::Precedence { .. }));
-    own.extend(broken_phase_rules(mine, schedule));
+    own.extend(broken_phase_rules(model, schedule));
     if own.is_empty() && violations.iter().any(is_of_graph) {
         own.push(Violation::internal("the order of the fronts forbids what the rules of phases allow".into()));
     }

@@ -123,3 +123,12 @@ pub fn mine_for<'a>(model: &'a Model, purpose: &str) -> Result<&'a Mine, Error> 
     let lack = || Error::Model(format!("{purpose} needs a scenario, and this model has none; see `orebound init`"));
     model.mine().ok_or_else(lack)
 }
+
+/// Refuses a mine that pays tax, for the model of this `name`, which needs an NPV that is linear in the prices.
+pub(crate) fn refuse_tax(model: &Model, name: &str) -> Result<(), Error> {
+    if model.problem.choices.tax.is_some() {
+        let way_out = "drop finance.tax_rate, or try --box, which can; `orebound evaluate` taxes each price path";
+        return Err(Error::Model(format!("{name} cannot be combined with tax; {way_out}")));
+    }
+    Ok(())
+}

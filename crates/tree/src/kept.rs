@@ -6,13 +6,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use orebound_model::outlays::{life, purchase_periods, raised_limits};
+use orebound_model::outlays::{discounts_in, life, purchase_periods, raised_limits};
 use orebound_model::{
     Column, Dated, Destination, Expansion, Extraction, Form, Goal, Mixing, Period, Problem, Purchase, Quantity,
-    Reclaim, Row, Schedule, Shift, Table, Term, Unmixed, Violation, flows, made_whole, verify,
+    Reclaim, Row, Schedule, Shift, Table, Tax, Term, Unmixed, Upkeep, Violation, flows, made_whole, tax, verify,
 };
 
-use crate::choices::bounded::outlay_prices;
 use crate::error::Error;
 use crate::root::relaxation::Relaxation;
 
@@ -30,6 +29,15 @@ pub(crate) struct KeptPeriods<'a> {
     /// For each of its rows, and each of its expansions, the position in the whole problem.
     rows: Vec<usize>,
     expansions: Vec<usize>,
+}
+
+/// The quantities that carry what the kept periods add to the remaining problem's objective.
+#[derive(Clone, Copy)]
+struct Constants {
+    /// Its only flow is a base of 1.
+    one: usize,
+    /// Each unit of it adds 1, in any period.
+    earned: usize,
 }
 
 impl<'a> KeptPeriods<'a> {
@@ -53,9 +61,10 @@ impl<'a> KeptPeriods<'a> {
         let mut kept = Self { whole, first, past, is_mined, remaining, rows, expansions };
         let past_flows = flows(whole, &kept.past);
         kept.take_out_blocks();
-        let constant = kept.restate_goal(&past_flows);
-        kept.open_stocks(&past_flows, constant);
-        kept.restate_outlays();
+        let constants = kept.restate_goal(&past_flows);
+        kept.open_stocks(&past_flows, constants.earned);
+        kept.restate_expansions();
+        kept.restate_upkeep_and_tax(&past_flows, constants);
         Ok(kept)
     }
 
@@ -158,9 +167,8 @@ impl<'a> KeptPeriods<'a> {
         Form(form.0.iter().filter_map(shifted).collect())
     }
 
-    /// Takes the `past` flows out of the objective and the rows. Returns a quantity of which each unit adds 1 to the
-    /// objective, in any period.
-    fn restate_goal(&mut self, past: &Table) -> usize {
+    /// Takes the `past` flows out of the objective and the rows.
+    fn restate_goal(&mut self, past: &Table) -> Constants {
         let nothing = vec![None; self.whole.destinations.len()];
         let one = self.remaining.add_quantity(Quantity::steady("one", nothing.clone()));
         let earned = self.remaining.add_quantity(Quantity::steady("earned in the kept periods", nothing));
@@ -189,7 +197,7 @@ impl<'a> KeptPeriods<'a> {
         self.remaining.base = Form::flow(one, 0);
         self.remaining.npv = objective.clone();
         self.remaining.goal = Goal::new(objective, rows);
-        earned
+        Constants { one, earned }
     }
 
     /// Gives each pile what it holds after the kept periods as its opening stock.
@@ -217,9 +225,9 @@ impl<'a> KeptPeriods<'a> {
         }
     }
 
-    /// Leaves the expansions that are still to be had, and the fixed costs that are still to be paid.
-    fn restate_outlays(&mut self) {
-        let (whole, first) = (self.whole, usize::from(self.first));
+    /// Leaves the expansions that are still to be had.
+    fn restate_expansions(&mut self) {
+        let whole = self.whole;
         let bought = purchase_periods(whole, &self.past);
         self.expansions = (0..bought.len()).filter(|&at| bought[at].is_none()).collect();
         let restated = |&at: &usize| {
@@ -235,15 +243,45 @@ impl<'a> KeptPeriods<'a> {
             Expansion { name: name.clone(), cost: *cost, requires, raises: raises.iter().filter_map(raise).collect() }
         };
         self.remaining.choices.expansions = self.expansions.iter().map(restated).collect();
+    }
 
-        let costs = &whole.choices.fixed_costs;
-        if !costs.is_empty() {
-            // Any further work also pays for the idle periods at the end of the kept ones.
-            let prices = outlay_prices(whole);
-            let idle = life(whole, &self.past, &Mixing::of(whole, &self.past))..first;
-            let arrears: f64 = idle.map(|t| costs[t] * prices[t] / prices[first]).sum();
-            self.remaining.choices.fixed_costs = costs[first..].to_vec();
-            self.remaining.choices.fixed_costs[0] += arrears;
+    /// Leaves the upkeep and the tax that are still to be paid.
+    ///
+    /// The objective's constant is what the kept periods are worth if nothing follows them. Any further work also pays for the
+    /// idle periods at their end, and takes their closure back.
+    fn restate_upkeep_and_tax(&mut self, past: &Table, Constants { one, earned }: Constants) {
+        let (whole, first) = (self.whole, usize::from(self.first));
+        let (upkeep, discounts) = (&whole.choices.upkeep, discounts_in(whole, &whole.goal.objective));
+        let past_life = life(whole, &self.past, &Mixing::of(whole, &self.past));
+        let still_open = first + 1;
+        let more_upkeep = |t: usize| discounts[t] * (upkeep.paid(still_open, t) - upkeep.paid(past_life, t));
+        let mut arrears: f64 = (0..first).map(more_upkeep).sum();
+
+        if let Some(tax) = &whole.choices.tax {
+            let mut unclosed = whole.clone();
+            unclosed.choices.upkeep.closure = 0.0;
+            let deductions = tax.deductions(&unclosed, &purchase_periods(whole, &self.past), first);
+            let cash = tax.operating_cash(whole, &whole.goal.objective);
+            let profits: Vec<f64> = (0..first).map(|t| cash[t].at(past) - deductions[t]).collect();
+            let if_open: f64 = tax.due(&profits).iter().zip(&discounts).map(|(due, discount)| due * discount).sum();
+            let if_closed = tax::present_value(whole, &whole.goal.objective, &self.past, past);
+            arrears += if_open - if_closed;
+            self.remaining.goal.objective.add(-if_closed, &Form::flow(one, 0));
+            self.remaining.npv = self.remaining.goal.objective.clone();
+
+            let mut allowances = deductions[first..].to_vec();
+            allowances[0] += profits.iter().fold(0.0, |carried: f64, profit| (carried - profit).max(0.0));
+            let exempt = tax.exempt.iter().copied().chain([one, earned]).collect();
+            self.remaining.choices.tax = Some(Tax { allowances, exempt, ..tax.clone() });
+        }
+        if !upkeep.is_free() {
+            let planned = |amounts: &[f64]| amounts.iter().skip(first).copied().collect();
+            self.remaining.choices.upkeep = Upkeep {
+                fixed_costs: planned(&upkeep.fixed_costs),
+                sustaining: planned(&upkeep.sustaining),
+                closure: upkeep.closure,
+                on_resuming: arrears / discounts[first],
+            };
         }
     }
 }

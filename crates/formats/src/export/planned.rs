@@ -101,7 +101,7 @@ impl Writer<'_> {
     /// The outer error is the table's, and the inner one the output's.
     fn copy_text(&mut self, source: &Source, lines: &[u32], order: &[usize]) -> Result<io::Result<()>, FileError> {
         let blocks = &self.mine.deposit.keys;
-        let wanted = self.mine.deposit.source.numbers.keys().chain(self.mine.deposit.source.labels.keys());
+        let wanted = self.mine.deposit.read.numbers.keys().chain(self.mine.deposit.read.labels.keys());
         let wanted = wanted
             .filter(|name| !name.starts_with('\0') && (blocks.grid.is_none() || !blocks.coordinates().contains(name)));
         let records = source.records(&wanted.map(String::as_str).collect::<Vec<_>>())?;
@@ -150,15 +150,23 @@ impl Writer<'_> {
     }
 
     fn copy_stored(&mut self, order: &[usize]) -> io::Result<()> {
-        let table = &*self.mine.deposit.source;
+        let table = &*self.mine.deposit.read;
+        let numbers: Vec<_> = table.numbers.iter().filter(|(name, _)| !name.starts_with('\0')).collect();
         let labels: Vec<_> = table
             .labels
             .iter()
             .filter(|(name, _)| !name.starts_with('\0') && !table.numbers.contains_key(*name))
             .collect();
-        self.header(&table.numbers.keys().chain(labels.iter().map(|(name, _)| *name)).cloned().collect::<Vec<_>>())?;
+        self.header(
+            &numbers
+                .iter()
+                .map(|(name, _)| *name)
+                .chain(labels.iter().map(|(name, _)| *name))
+                .cloned()
+                .collect::<Vec<_>>(),
+        )?;
         for &row in order {
-            table.numbers.values().for_each(|column| self.push(&Value::Number(column[row]).spelt()));
+            numbers.iter().for_each(|(_, column)| self.push(&Value::Number(column[row]).spelt()));
             labels.iter().for_each(|(_, Labels { names, codes })| self.push(names[usize::from(codes[row])].as_bytes()));
             self.end_row(Some(row))?;
         }

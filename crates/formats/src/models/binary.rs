@@ -100,7 +100,7 @@ pub fn write(out: &mut dyn Write, model: &Model) -> io::Result<()> {
     let row = |row: &Row| (Words::from(&row.name), terms(&row.form), row.sense == Sense::AtMost, row.limit);
     let content = match &model.origin {
         Some(origin) => {
-            let BlockTable { rows, numbers, labels } = &*origin.mine.deposit.source;
+            let BlockTable { rows, numbers, labels } = &*origin.mine.deposit.read;
             let numbers = numbers.iter().map(|(name, column)| (name.into(), column.clone())).collect();
             let labels =
                 labels.iter().map(|(name, labels)| (name.into(), each(&labels.names), labels.codes.clone())).collect();

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use orebound_mine::{MineError, Model, Origin, Role, Scenario, suggestion};
+use orebound_mine::{Area, MineError, Model, Origin, Role, Scenario, suggestion};
 use orebound_model::ModelError;
 use orebound_model::memory::Refusal;
 use toml_edit::{DocumentMut, InlineTable, Item, Key, TableLike, TomlError, Value};
@@ -112,10 +112,10 @@ pub fn with_keys(model: &Model, changes: &Changes) -> Result<Model, Refusal> {
     // A column of values can make air a block, so only numbers are sure to leave the walls alone.
     let keeps_walls = |(key, value): &(&str, Setting)| {
         matches!(value, Setting::Number(_))
-            && words(key, value).is_ok_and(|words| !["slopes", "blocks"].contains(&&words[0][..]))
+            && words(key, value).is_ok_and(|words| !["slopes", "blocks", "columns"].contains(&&words[0][..]))
     };
     let graph = (origin.is_listed || changes.iter().all(keeps_walls)).then(|| origin.mine.deposit.slopes.clone());
-    let built = file.build(scenario, origin.mine.deposit.source.clone(), graph, origin.is_listed, origin.file.clone());
+    let built = file.build(scenario, origin.mine.deposit.read.clone(), graph, origin.is_listed, origin.file.clone());
     built.map_err(|error| match error {
         MineError::Memory(shortage) => Refusal::Memory(shortage),
         error => fault(changes, error).into(),
@@ -130,11 +130,11 @@ fn fault(changes: &Changes, cause: impl fmt::Display) -> ModelError {
 /// Refuses a `scenario` that would read the table or another file differently than that of `origin` did.
 fn check_table_serves(scenario: &Scenario, origin: &Origin) -> Result<(), String> {
     const WAY_OUT: &str = "change the scenario, and build the problem from its table again";
-    let table = &origin.mine.deposit.source;
-    let is_read = |&(name, role): &(&str, Role)| {
-        if role == Role::Label { table.labels.contains_key(name) } else { table.numbers.contains_key(name) }
+    let table = &origin.mine.deposit.read;
+    let is_read = |(name, role): &(String, Role)| {
+        if *role == Role::Label { table.labels.contains_key(name) } else { table.numbers.contains_key(name) }
     };
-    if let Some((name, _)) = scenario.columns().into_iter().find(|column| !is_read(column)) {
+    if let Some((name, _)) = scenario.columns_to_read().into_iter().find(|column| !is_read(column)) {
         return Err(format!("the column '{name}' was not read; {WAY_OUT}"));
     }
     let reading = |Scenario { blocks, slopes, phases, .. }: &Scenario| {
@@ -148,7 +148,26 @@ fn check_table_serves(scenario: &Scenario, origin: &Origin) -> Result<(), String
     let (mut now, then) = (reading(scenario), reading(&before));
     // A file of phases may be dropped.
     now.0[2] = now.0[2].take().or(then.0[2].clone());
-    if now == then { Ok(()) } else { Err(format!("that says how files are read, and they have been; {WAY_OUT}")) }
+    if now == then && has_the_same_ground(scenario, &before) {
+        Ok(())
+    } else {
+        Err(format!("that says how files are read, and they have been; {WAY_OUT}"))
+    }
+}
+
+/// Whether the columns that were made of the polygons and surfaces of `before` serve `scenario`, which may drop some.
+fn has_the_same_ground(scenario: &Scenario, before: &Scenario) -> bool {
+    let is_known = |area: Area| before.areas().any(|old| (old.table, old.polygon) == (area.table, area.polygon));
+    let places = |Scenario { blocks, columns, .. }: &Scenario| {
+        let is_defined = blocks.coordinates().iter().any(|name| columns.contains_key(name));
+        let grid = (blocks.size, blocks.size_columns.clone(), blocks.rotation);
+        (blocks.indices.clone(), blocks.centroids.clone(), grid, is_defined.then(|| columns.clone()))
+    };
+    let topography = &scenario.blocks.topography;
+    scenario.columns_of_ground().is_empty()
+        || scenario.areas().filter(|area| area.polygon.is_some()).all(is_known)
+            && (topography.is_none() || *topography == before.blocks.topography)
+            && places(scenario) == places(before)
 }
 
 fn edited(model: &Model, changes: &Changes) -> Result<(ScenarioFile<'static>, Scenario), ModelError> {
@@ -176,7 +195,7 @@ fn set(document: &mut DocumentMut, words: &[String], value: &Setting) -> Result<
         // A name that the user chose must exist, or a slip would add a metal, a destination or a zone.
         let is_name = matches!(
             (words[0].as_str(), depth),
-            ("metals" | "destinations" | "stockpiles" | "limits" | "expansions", 1) | ("slopes", 2)
+            ("metals" | "destinations" | "stockpiles" | "limits" | "expansions" | "exclusions", 1) | ("slopes", 2)
         );
         if is_name && !table.contains_key(word) {
             let hint = suggestion(word, table.iter().map(|(name, _)| name));

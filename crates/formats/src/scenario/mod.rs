@@ -18,7 +18,7 @@ use crate::error::{FileError, at_line, in_file, too_large};
 use crate::files::text::{Text, decode};
 use crate::plans::{names, phases};
 use crate::table::{Source, code_pages, read_blocks};
-use crate::{Overrides, minelib};
+use crate::{Overrides, ground, minelib};
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;
@@ -34,12 +34,13 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
 
     let blocks = match (&overrides.blocks, &scenario.blocks.file) {
         (Some(path), _) => path.clone(),
-        (None, Some(name)) => file.locate("blocks", name)?,
+        (None, Some(name)) => file.locate(&["blocks", "file"], name)?,
         (None, None) => {
             return Err(file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks")));
         }
     };
-    let listed = |name: &Option<PathBuf>, table: &str| name.as_ref().map(|name| file.locate(table, name)).transpose();
+    let listed =
+        |name: &Option<PathBuf>, table: &str| name.as_ref().map(|name| file.locate(&[table, "file"], name)).transpose();
     let precedence = if overrides.precedence.is_some() {
         overrides.precedence.clone()
     } else {
@@ -118,7 +119,8 @@ impl ScenarioFile<'_> {
         phases: Option<&Path>,
     ) -> Result<Model, FileError> {
         let stamp = TableFile::stamp_of(&source.path);
-        let (mut table, lines) = read_blocks(source, &scenario)?;
+        let (mut table, lines) =
+            read_blocks(source, &scenario).map_err(|error| self.blame_formula(&scenario, error))?;
         let file = Arc::new(TableFile { path: source.path.clone(), lines, stamp });
         let lines = &file.lines;
         let fault = |error: MineError| match error {
@@ -135,9 +137,14 @@ impl ScenarioFile<'_> {
             MineError::Memory(shortage) => too_large(self.path, &shortage),
             error => self.fault(error),
         };
+        if !scenario.columns_of_ground().is_empty() {
+            let columns = ground::columns(self, &scenario, &table.completed(&scenario).map_err(fault)?)?;
+            table.numbers.extend(columns.into_iter().map(|(name, numbers)| (name, Arc::new(numbers))));
+        }
         if let Some(path) = phases {
-            table.validate(&scenario).map_err(fault)?;
-            let regular = Regular::new(&scenario.deposit(), &table, precedence.is_some()).map_err(fault)?;
+            let regular =
+                Regular::new(&scenario.deposit(), &table.completed(&scenario).map_err(fault)?, precedence.is_some())
+                    .map_err(fault)?;
             phases::read_into(&mut table, path, &regular)?;
         }
         let graph = precedence.map(|path| minelib::read_precedence(path, table.rows)).transpose()?;
@@ -159,13 +166,13 @@ impl ScenarioFile<'_> {
         Ok(Model { problem, origin: Some(Arc::new(Origin { text: self.text.clone(), mine, is_listed, file })) })
     }
 
-    /// The path that `name`, the key `file` of `table`, stands for.
-    fn locate(&self, table: &str, name: &Path) -> Result<PathBuf, FileError> {
+    /// The path that `name`, which is at `key`, stands for.
+    pub fn locate(&self, key: &[&str], name: &Path) -> Result<PathBuf, FileError> {
         // A scenario saved on Windows may have backslashes in its paths.
         let path = self.path.parent().unwrap_or(Path::new("")).join(name.to_string_lossy().replace('\\', "/"));
         // An escape that leads to a file was meant.
         if !path.exists()
-            && let Some(span) = self.span_of_file(table)
+            && let Some(span) = self.span_of(key)
             && let Some(written) = self.text.get(span.clone())
             && backslash::has_escape(written)
         {
@@ -175,10 +182,21 @@ impl ScenarioFile<'_> {
         Ok(path)
     }
 
-    /// Where the text has the value of the key `file` of `table`.
-    fn span_of_file(&self, table: &str) -> Option<Range<usize>> {
+    /// Where the text has the value of `key`.
+    fn span_of(&self, key: &[&str]) -> Option<Range<usize>> {
         let document = DeTable::parse(&self.text).ok()?;
-        Some(document.get_ref().get(table)?.get_ref().get("file")?.span())
+        let value =
+            key[1..].iter().try_fold(document.get_ref().get(key[0])?, |table, word| table.get_ref().get(*word))?;
+        Some(value.span())
+    }
+
+    /// Puts the blame for a column that the table lacks on the formula that reads it, if one does.
+    fn blame_formula(&self, scenario: &Scenario, error: FileError) -> FileError {
+        let is_lacking = |name: &str| error.cause.starts_with(&format!("there is no column '{name}';"));
+        match scenario.formula_reading(is_lacking, &error.cause) {
+            Some(fault) => self.fault(fault),
+            None => error,
+        }
     }
 
     /// Places a fault at the line of its key, or of the nearest table around it.

@@ -44,6 +44,9 @@ pub(super) fn settle(columns: &mut [Cells], scenario: &Scenario, path: &Path) ->
         let weights = if is_place { &[] } else { &weights[..] };
         match settle_column(cells, weights, &marks, is_worth) {
             Ok(0) => {}
+            Ok(count) if cells.role == Role::Input => {
+                warnings.push(format!("missing values of {name} that count as 0: {count}"))
+            }
             Ok(count) => warnings.push(format!("missing values of {name} that count as grade 0: {count}")),
             Err(fault) => faults.push(fault),
         }
@@ -87,6 +90,11 @@ fn settle_column(cells: &mut Cells, weights: &[f64], marks: &Marks, is_worth: bo
         } else if is_grade && (number.is_nan() || marks.lists(number) || number < 0.0 && takes_negatives) {
             cells.numbers[row] = 0.0;
             missing += 1;
+        } else if cells.role == Role::Input
+            && (number.is_nan() || marks.lists(number) || number < 0.0 && marks.any_negative)
+        {
+            cells.numbers[row] = 0.0;
+            missing += usize::from(!is_weightless(row));
         } else if number.is_nan() {
             return Err((
                 row,

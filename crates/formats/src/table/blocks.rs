@@ -20,16 +20,19 @@ pub(crate) fn read_blocks(source: &Source, scenario: &Scenario) -> Result<(Block
     let blocks = &scenario.blocks;
     let (stated, generated) =
         if blocks.grid.is_some() { (&[][..], blocks.coordinates()) } else { (blocks.coordinates(), &[][..]) };
+    let needed = scenario.columns_to_read();
     let mut wanted: Vec<(&str, Role)> = Vec::new();
-    for (name, role) in scenario.columns() {
+    for (name, role) in needed.iter().map(|(name, role)| (&name[..], *role)) {
         // A column of numbers that has several roles is read once, in the last of them.
         wanted.retain(|&(own, own_role)| own != name || (own_role == Role::Label) != (role == Role::Label));
         if role == Role::Label || !generated.iter().any(|own| own == name) {
             wanted.push((name, role));
         }
     }
+    let stated: Vec<String> =
+        stated.iter().filter(|name| needed.iter().any(|(own, _)| own == *name)).cloned().collect();
     let empty = || wanted.iter().map(|&(name, role)| Cells::new(name, role, &blocks.missing)).collect();
-    let (mut columns, mut lines) = scan(source, empty, stated, scenario.least_bytes_per_block())?;
+    let (mut columns, mut lines) = scan(source, empty, &stated, scenario.least_bytes_per_block())?;
     scale_grades(&mut columns, scenario, source, &lines)?;
     settle(&mut columns, scenario, &source.path).map_err(|(row, cause)| source.fault(lines[row], cause))?;
     warn_of_unnamed(&columns, scenario, source, &lines);

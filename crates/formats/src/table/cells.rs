@@ -102,7 +102,7 @@ impl<'a> Cells<'a> {
     pub fn refusal(&self, word: &str, why: &str) -> String {
         let what = if word.is_empty() { "empty".into() } else { format!("{}, {why}", quote(word.as_bytes())) };
         let way_out = match self.role {
-            Role::Grade => format!("if that marks a missing value, list {word:?} in blocks.missing"),
+            Role::Grade | Role::Input => format!("if that marks a missing value, list {word:?} in blocks.missing"),
             Role::Weight => format!("if that marks air, list {word:?} in blocks.missing"),
             _ => "mend the cell or drop the row".into(),
         };

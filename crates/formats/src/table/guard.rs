@@ -15,8 +15,7 @@ pub fn is_panic_caught() -> bool {
 }
 
 /// Runs `parse`, whose results are dropped if it panics.
-#[cfg_attr(not(any(feature = "excel", feature = "parquet")), allow(dead_code))]
-pub(super) fn guarded<T>(parse: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+pub(crate) fn guarded<T>(parse: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     let before = IS_GUARDED.replace(true);
     let parsed = panic::catch_unwind(AssertUnwindSafe(parse));
     IS_GUARDED.set(before);

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use orebound_model::{Key, Schedule, Stream};
+use orebound_model::{Extraction, Key, Schedule, Stream};
 
 use super::sum::Sum;
 use super::terms::{Ore, Terms, in_period, years_of};
-use crate::{ByPeriod, Discounting, Mine};
+use crate::{ByPeriod, Discounting, Mine, Routing};
 
 /// A fraction of some rock that takes one step in one period.
 #[derive(Clone, Copy)]
@@ -36,8 +36,10 @@ pub(crate) struct PeriodTotals {
     pub fed: Vec<Sum>,
     /// By metal.
     pub recovered: Vec<Sum>,
-    /// Before discounting.
+    /// Revenue less costs, before discounting.
     pub cash: Sum,
+    /// The capital that is spent.
+    pub capital: Sum,
 }
 
 /// What a schedule does, as the scenario's keys and the block table have it.
@@ -50,17 +52,38 @@ pub(crate) struct Books<'a> {
     pub life: usize,
     /// What purchases add to a maximum in a period.
     pub raised: BTreeMap<(Key, u16), f64>,
+    /// Whether each block is air; empty if none is.
+    air: &'a [bool],
     entered: Vec<Movements<'a>>,
 }
 
 impl<'a> Books<'a> {
     /// Books in which nothing has moved yet.
-    pub fn new(mine: &'a Mine, terms: &'a Terms<'a>, schedule: &'a Schedule) -> Self {
+    pub fn new(mine: &'a Mine, terms: &'a Terms<'a>, schedule: &'a Schedule, air: &'a [bool]) -> Self {
         let zeros = |count: usize| vec![Sum::default(); count];
         let (fed, recovered) = (zeros(terms.plants.len()), zeros(terms.metals.len()));
-        let totals = PeriodTotals { mined: Sum::default(), fed, recovered, cash: Sum::default() };
+        let totals =
+            PeriodTotals { mined: Sum::default(), fed, recovered, cash: Sum::default(), capital: Sum::default() };
         let periods = vec![totals; mine.scenario.schedule.periods];
-        Self { mine, terms, schedule, periods, life: 0, raised: BTreeMap::new(), entered: Vec::new() }
+        Self { mine, terms, schedule, periods, life: 0, raised: BTreeMap::new(), air, entered: Vec::new() }
+    }
+
+    /// The shares of the schedule. Verification reports those that the mine has no place for, and none of them counts.
+    pub fn shares(&self) -> impl Iterator<Item = &'a Extraction> + Clone + use<'a> {
+        let (scenario, blocks) = (&self.mine.scenario, self.mine.deposit.table.rows);
+        let is_free = scenario.schedule.routing == Routing::Optimiser;
+        let choices = if is_free { scenario.destinations.len() + scenario.stockpiles.len() } else { 1 };
+        self.schedule.extractions().iter().filter(move |share| {
+            share.block.index() < blocks
+                && share.period.index() < scenario.schedule.periods
+                && share.destination.index() < choices
+        })
+    }
+
+    /// Those of them that are no air.
+    pub fn rock_mined(&self) -> impl Iterator<Item = &'a Extraction> + use<'a> {
+        let air = self.air;
+        self.shares().filter(move |share| air.get(share.block.index()) != Some(&true))
     }
 
     /// Adds up some `movements`, and keeps them for whoever counts something else of them.
@@ -123,7 +146,7 @@ impl<'a> Books<'a> {
             Step::Mined { place } => {
                 totals.mined.add(fraction * terms.tonnes(ore));
                 if let Some(dump) = terms.dump {
-                    totals.fed[dump].add(fraction * (terms.tonnes(ore) - terms.sent(ore, place)));
+                    totals.fed[dump].add(fraction * terms.spoil(ore, place));
                 }
                 // What goes straight to a destination pays for its mining there.
                 if place >= terms.plants.len() {
@@ -138,7 +161,8 @@ impl<'a> Books<'a> {
                 totals.cash.add_times(fraction, terms.cash(ore, destination, pile, period));
             }
         }
-        if fraction > 0.0 {
+        let is_air = matches!(ore, Ore::Row(_, block) if self.air.get(block) == Some(&true));
+        if fraction > 0.0 && !is_air {
             self.life = self.life.max(period + 1);
         }
     }

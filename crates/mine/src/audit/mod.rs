@@ -4,20 +4,24 @@
 //! tonnes, metal and cash are worked out again from the block table and the scenario, and the problem must give the same
 //! figures. Each component then states its limits from those [`Books`]. A key that affects money needs its part in `terms`.
 
+mod areas;
 mod books;
 mod routes;
 mod stated;
 mod sum;
+mod tax;
 mod terms;
 
 use std::collections::BTreeMap;
 
 use orebound_model::outlays::as_bought;
-use orebound_model::{Extraction, Problem, Schedule, Table, flows};
+use orebound_model::{Problem, Schedule, Table, flows};
 
 use crate::Mine;
+pub(crate) use areas::is_in_area;
 pub(crate) use books::{Books, Movement, Step, rows_of};
 use routes::Routes;
+pub(crate) use routes::takes;
 pub(crate) use stated::{Stated, accumulate};
 pub(crate) use sum::Sum;
 pub(crate) use terms::{Ore, Terms, in_period, is_same_name};
@@ -25,32 +29,27 @@ pub(crate) use terms::{Ore, Terms, in_period, is_same_name};
 /// A figure on which a problem and its mine disagree. It is a fault of the engine, whatever the schedule.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("the model disagrees with the block table and the scenario: {0}")]
-pub struct Discrepancy(String);
+pub struct Discrepancy(pub(crate) String);
 
 /// Books that hold what `schedule` mines.
 pub(crate) fn open_books<'a>(
     mine: &'a Mine,
     terms: &'a Terms<'a>,
     schedule: &'a Schedule,
+    air: &'a [bool],
 ) -> Result<Books<'a>, Discrepancy> {
     let routes = Routes::new(mine);
-    let choices = if let Routes::Free = routes { terms.plants.len() + mine.scenario.stockpiles.len() } else { 1 };
-    // Verification reports what the mine has no place for, and counts none of it.
-    let exists = move |share: &&Extraction| {
-        share.block.index() < mine.deposit.table.rows
-            && share.period.index() < mine.scenario.schedule.periods
-            && share.destination.index() < choices
-    };
+    let mut books = Books::new(mine, terms, schedule, air);
     // Rounding may settle a tie either way, so the builder's route is checked and not worked out again.
-    for share in schedule.extractions().iter().filter(exists) {
+    for share in books.shares() {
         let block = share.block.index();
         if !routes.allow(mine, terms, block, mine.route_of(share)) {
             return Err(Discrepancy(format!("block {} is routed to the wrong destination", mine.deposit.id(block))));
         }
     }
-    let mut books = Books::new(mine, terms, schedule);
+    let shares = books.shares();
     books.enter(move |visit| {
-        for share in schedule.extractions().iter().filter(exists) {
+        for share in shares.clone() {
             let (place, period, fraction) = (mine.route_of(share), share.period.index(), share.fraction);
             for ore in rows_of(mine, share.block.index()) {
                 visit(Movement { ore, step: Step::Mined { place }, period, fraction });
@@ -97,8 +96,13 @@ fn compare_money(books: &Books, problem: &Problem, flows: &Table) -> Result<(), 
         for (period, (totals, discount)) in books.periods.iter().zip(books.discounts()).enumerate() {
             let mut present_value = Sum::default();
             present_value.add_times(discount, totals.cash);
+            present_value.add_times(-discount, totals.capital);
             agree(present_value, in_model[period], || format!("the {name} of period {period}"))?;
         }
+    }
+    let in_model = orebound_model::tax::paid(problem, &problem.npv, books.schedule, flows);
+    for (period, (due, in_model)) in tax::by_period(books).into_iter().zip(in_model).enumerate() {
+        agree(due, in_model, || format!("the tax of period {period}"))?;
     }
     Ok(())
 }

@@ -42,10 +42,18 @@ impl<'a> Routes<'a> {
                     cash
                 };
                 let chosen = cash(destination);
-                let mut others = (0..terms.plants.len()).map(cash);
+                let mut others = (0..terms.plants.len()).filter(|&other| takes(mine, other, block)).map(cash);
                 others.all(|other| other.total - other.slack() <= chosen.total + chosen.slack())
             }
             Self::Labelled(labels, destinations) => destinations[usize::from(labels[block])] == Some(destination),
         }
     }
+}
+
+/// Whether a `destination` takes a block, by its key `only`.
+pub(crate) fn takes(mine: &Mine, destination: usize, block: usize) -> bool {
+    mine.scenario.destinations[destination].only.iter().all(|(column, wanted)| {
+        let labels = &mine.deposit.table.labels[column];
+        wanted.0.iter().any(|code| is_same_name(&code.0, &labels.names[usize::from(labels.codes[block])]))
+    })
 }

@@ -4,8 +4,8 @@
 //! the scenario's types, or one fault could pass both.
 
 use crate::{
-    BlockTable, ByPeriod, ByRock, Direction, GradeUnit, Labels, Mass, Metal, Opening, Plant, ProcessKind, Scenario,
-    Source,
+    BlockTable, ByPeriod, ByRock, Direction, GradeUnit, Labels, Mass, Metal, Opening, Plant, ProcessKind, SHARE_BELOW,
+    Scenario, Source,
 };
 
 use super::sum::Sum;
@@ -33,6 +33,7 @@ pub(crate) struct Terms<'a> {
     rocks: Option<&'a Labels>,
     mining_costs: Figures<'a>,
     ore_shares: Option<&'a [f64]>,
+    shares_below: Option<&'a [f64]>,
     /// The first destination that is waste, and whether each is.
     pub dump: Option<usize>,
     is_waste: Vec<bool>,
@@ -50,7 +51,10 @@ pub(crate) struct MetalTerms<'a> {
     prices: Vec<f64>,
     /// The price that its process tends to, or 0.
     long_run_price: f64,
-    selling_cost: f64,
+    /// By period.
+    selling_costs: Vec<f64>,
+    /// The share that is paid for, less the royalty on that.
+    kept: f64,
 }
 
 pub(crate) struct PlantTerms<'a> {
@@ -89,7 +93,7 @@ impl<'a> Terms<'a> {
         is_air: impl Fn(usize) -> bool,
     ) -> Self {
         let rocks = scenario.blocks.rock.as_ref().map(|name| &table.labels[name]);
-        // With a share of ore no destination has a value column, so its name plays no part.
+        // With a share of ore or dilution no destination has a value column, so its name plays no part.
         let is_waste: Vec<bool> =
             scenario.destinations.values().map(|plant| plant.waste.unwrap_or(plant.recovery.is_empty())).collect();
         Self {
@@ -105,6 +109,7 @@ impl<'a> Terms<'a> {
             rocks,
             mining_costs: figures(scenario.mining.cost.as_ref(), table, rocks),
             ore_shares: scenario.blocks.ore_share.as_ref().map(|name| &table.numbers[name][..]),
+            shares_below: scenario.blocks.topography.as_ref().map(|_| &table.numbers[SHARE_BELOW][..]),
             dump: is_waste.iter().position(|&is_waste| is_waste),
             is_waste,
             benches: Benches::new(scenario, blocks, is_air),
@@ -115,10 +120,17 @@ impl<'a> Terms<'a> {
     pub fn tonnes(&self, ore: Ore) -> f64 {
         match ore {
             Ore::Row(row, _) => {
-                (self.weights.factor * self.weights.columns.iter().map(|column| column[row]).product::<f64>()).max(0.0)
+                let whole =
+                    self.weights.factor * self.weights.columns.iter().map(|column| column[row]).product::<f64>();
+                whole.max(0.0) * self.share_below(row)
             }
             Ore::Stock(stock) => stock.tonnes,
         }
+    }
+
+    /// The share of a row that the topography leaves.
+    fn share_below(&self, row: usize) -> f64 {
+        self.shares_below.map_or(1.0, |shares| shares[row])
     }
 
     /// The tonnes of it that have its grades.
@@ -129,16 +141,37 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// The tonnes of it that reach the destination or pile at `place`. Any others go to the dump.
+    /// The tonnes of it that reach the destination or pile at `place`.
     pub fn sent(&self, ore: Ore, place: usize) -> f64 {
-        if self.is_waste.get(place) == Some(&true) { self.tonnes(ore) } else { self.graded(ore) }
+        if self.is_waste.get(place) == Some(&true) { self.tonnes(ore) } else { self.delivered(ore) }
+    }
+
+    /// The tonnes of it that go to the dump, if its ore goes to the destination or pile at `place`.
+    pub fn spoil(&self, ore: Ore, place: usize) -> f64 {
+        if self.is_waste.get(place) == Some(&true) { 0.0 } else { self.tonnes(ore) - self.graded(ore) }
+    }
+
+    /// The tonnes of it that reach a plant or a pile: the ore that is not lost, and the barren rock that comes with that.
+    pub fn delivered(&self, ore: Ore) -> f64 {
+        let barren = if let Ore::Row(..) = ore { self.scenario.mining.dilution * self.unlost(ore) } else { 0.0 };
+        self.unlost(ore) + barren
+    }
+
+    /// The tonnes with its grades that reach a `destination`.
+    pub fn graded_at(&self, ore: Ore, destination: usize) -> f64 {
+        if self.is_waste[destination] { self.graded(ore) } else { self.unlost(ore) }
+    }
+
+    fn unlost(&self, ore: Ore) -> f64 {
+        let lost = if let Ore::Row(..) = ore { self.scenario.mining.ore_loss * self.graded(ore) } else { 0.0 };
+        self.graded(ore) - lost
     }
 
     pub fn grade(&self, ore: Ore, metal: usize) -> f64 {
         let MetalTerms { grades, contained, .. } = &self.metals[metal];
         match (ore, contained) {
             (Ore::Row(row, _), None) => grades[row],
-            (Ore::Row(row, _), Some(unit)) => (grades[row] / unit / self.graded(ore)).max(0.0),
+            (Ore::Row(row, _), Some(unit)) => (grades[row] * self.share_below(row) / unit / self.graded(ore)).max(0.0),
             (Ore::Stock(stock), _) => self.scenario.metals.get_index(metal).map_or(0.0, |(name, _)| stock.grade[name]),
         }
     }
@@ -148,7 +181,7 @@ impl<'a> Terms<'a> {
         let losses =
             pile.and_then(|pile| self.scenario.stockpiles[pile].recovery_loss.as_ref()).map(|losses| &losses.figures);
         self.plants[destination].recoveries.iter().map(move |(at, recoveries)| {
-            let contained = self.graded(ore) * self.grade(ore, *at) * self.metals[*at].content;
+            let contained = self.graded_at(ore, destination) * self.grade(ore, *at) * self.metals[*at].content;
             let name = self.scenario.metals.get_index(*at).map_or("", |(name, _)| name);
             let loss = losses.and_then(|all| all.get(name).or(all.get("default"))).map_or(0.0, |loss| loss.0[0]);
             (*at, contained * self.figure(recoveries, ore, 0) * (1.0 - loss))
@@ -164,7 +197,7 @@ impl<'a> Terms<'a> {
         if let Some(dump) = self.dump {
             cost.add_times(
                 1.0,
-                paid(tonnes - self.sent(ore, place), |t| self.figure(&self.plants[dump].costs, ore, t), period),
+                paid(self.spoil(ore, place), |t| self.figure(&self.plants[dump].costs, ore, t), period),
             );
         }
         cost
@@ -186,12 +219,15 @@ impl<'a> Terms<'a> {
         }
         for (metal, amount) in self.recovered(ore, destination, pile) {
             let metal = &self.metals[metal];
+            let amount = amount * metal.kept;
             cash.add(amount * metal.prices[period]);
-            // A ready-made value already holds the sale at the first price, after its cost.
-            let deduction = if plant.ready_values.is_some() { metal.prices[0] } else { metal.selling_cost };
-            cash.add(-amount * deduction);
+            cash.add(-amount * metal.selling_costs[period]);
+            // A ready-made value already holds the sale on the first period's terms.
+            if plant.ready_values.is_some() {
+                cash.add(-amount * (metal.prices[0] - metal.selling_costs[0]));
+            }
             // A later price may be worked out as a change from either of these, and then carries their rounding.
-            cash.size += amount * (metal.prices[0] + metal.long_run_price);
+            cash.size += amount * (metal.prices[0] + metal.selling_costs[0] + metal.long_run_price);
         }
         cash
     }
@@ -242,7 +278,10 @@ impl<'a> MetalTerms<'a> {
             content: grams_per_tonne / grams(metal.price_per.unwrap_or(usual_mass)),
             prices: expected_prices(metal, scenario),
             long_run_price: metal.process.as_ref().and_then(|process| process.mean).unwrap_or(0.0),
-            selling_cost: metal.selling_cost,
+            selling_costs: (0..scenario.schedule.periods)
+                .map(|period| metal.selling_cost.as_ref().map_or(0.0, |cost| in_period(cost, period)))
+                .collect(),
+            kept: metal.payable.unwrap_or(1.0) - metal.payable.unwrap_or(1.0) * metal.royalty,
         }
     }
 }

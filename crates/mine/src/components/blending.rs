@@ -57,7 +57,8 @@ impl Component for Blending {
         for (destination, metal, name) in limited(scenario) {
             let place = mine.destination_name(destination);
             let (grades, unit) = (mine.grades(&scenario.metals[metal]), scenario.metals[metal].unit.symbol());
-            let amounts = column(grades.len(), |block| mine.deposit.ore[block] * grades[block]).into();
+            let reaching = mine.metal_reaching(destination);
+            let amounts = column(grades.len(), |block| mine.deposit.ore[block] * reaching * grades[block]).into();
             let held = builder.problem.add_quantity(mine.only_at(
                 destination,
                 format!("{place} {name} grade x tonnes"),
@@ -92,7 +93,8 @@ impl Component for Blending {
             let mut held = books.zeros();
             books.for_each_movement(|moved| {
                 if matches!(moved.step, Step::Fed { destination: reached, .. } if reached == destination) {
-                    held[moved.period].add(moved.fraction * terms.graded(moved.ore) * terms.grade(moved.ore, metal));
+                    held[moved.period]
+                        .add(moved.fraction * terms.graded_at(moved.ore, destination) * terms.grade(moved.ore, metal));
                 }
             });
             for (sense, levels) in ends(scenario, destination, name) {

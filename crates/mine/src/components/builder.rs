@@ -45,6 +45,19 @@ impl Builder {
         position
     }
 
+    /// The quantity of what is paid besides the blocks' costs. It is added when it is first asked for.
+    pub fn outlay(&mut self) -> usize {
+        let problem = &mut self.problem;
+        if let Some(outlay) = problem.choices.outlay {
+            return outlay;
+        }
+        let outlay =
+            problem.add_quantity(Quantity::steady("capital and fixed costs", vec![None; problem.destinations.len()]));
+        let paid = problem.present_value(outlay, |_| 1.0);
+        problem.npv.add(-1.0, &paid);
+        *problem.choices.outlay.insert(outlay)
+    }
+
     /// Adds the `rows` of one limit, where users expect them among the shadow prices.
     pub fn add_rows(&mut self, rows: Vec<Row>) {
         let Some(rank) = rows.first().map(|row| listing_rank(row.role())) else { return };
@@ -79,6 +92,7 @@ fn listing_rank(role: RowRole) -> usize {
         | RowRole::Resource { .. }
         | RowRole::General
         | RowRole::Closing
+        | RowRole::Tax
         | RowRole::Risk => usize::MAX,
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use orebound_model::outlays::purchase_periods;
-use orebound_model::{Expansion, Key, Problem, Quantity, Sense, Shift, Stream};
+use orebound_model::{Expansion, Key, Problem, Sense, Shift, Stream};
 
 use super::{Builder, Component, Plan, capacity, limits};
 use crate::audit::{Books, Stated, in_period};
@@ -37,25 +37,22 @@ impl Component for Expansions {
     }
 
     fn build(&self, mine: &Mine, builder: &mut Builder) -> Result<(), MineError> {
-        let (scenario, problem) = (&mine.scenario, &mut builder.problem);
+        let scenario = &mine.scenario;
         let fixed = |t: u16| {
             scenario.schedule.fixed_cost.as_ref().map_or(0.0, |cost| cost.at(t) * scenario.schedule.years_in(t))
         };
-        let fixed_costs: Vec<f64> = (0..problem.periods()).map(fixed).collect();
+        let fixed_costs: Vec<f64> = (0..builder.problem.periods()).map(fixed).collect();
         if scenario.expansions.is_empty() && fixed_costs.iter().all(|&cost| cost == 0.0) {
             return Ok(());
         }
-        let outlay =
-            problem.add_quantity(Quantity::steady("capital and fixed costs", vec![None; problem.destinations.len()]));
-        let paid = problem.present_value(outlay, |_| 1.0);
-        problem.npv.add(-1.0, &paid);
+        builder.outlay();
+        let problem = &mut builder.problem;
         for (name, keys) in &scenario.expansions {
             let requires = keys.requires.as_ref().and_then(|other| scenario.expansions.get_index_of(other));
             let raises = raises(scenario, keys, problem);
             problem.choices.expansions.push(Expansion { name: name.clone(), cost: keys.cost, requires, raises });
         }
-        problem.choices.fixed_costs = fixed_costs;
-        problem.choices.outlay = Some(outlay);
+        problem.choices.upkeep.fixed_costs = fixed_costs;
         Ok(())
     }
 
@@ -66,7 +63,7 @@ impl Component for Expansions {
             let Some(bought) = own.map(|purchase| purchase.period.index()).filter(|&t| t < periods).min() else {
                 continue;
             };
-            books.periods[bought].cash.add(-keys.cost);
+            books.periods[bought].capital.add(keys.cost);
             for period in bought.saturating_add(keys.delay)..periods {
                 for (name, amount) in &keys.adds {
                     let is_total = scenario.limits.get(name).is_some_and(|limit| limit.cumulative);

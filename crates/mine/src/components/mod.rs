@@ -5,7 +5,10 @@
 mod blending;
 mod builder;
 mod capacity;
+mod classes;
+mod exclusions;
 mod expansions;
+mod finance;
 mod limits;
 pub mod phases;
 mod plan;
@@ -22,21 +25,24 @@ use crate::deposit::records::derived_grades;
 use crate::figures::Figures;
 use crate::production::{Output, Production};
 use crate::scenario::checks::Checked;
-use crate::{BlockTable, Deposit, Layout, Mine, MineError, Model, Regular, Scenario};
+use crate::{BlockTable, Deposit, Dilution, Layout, Mine, MineError, Model, Regular, Scenario};
 use builder::{Builder, End};
 pub use expansions::PURCHASE_COLUMNS;
 use plan::Plan;
 pub use stockpiles::{RECLAIM_COLUMNS, take_opening_amounts};
 
-/// Each step below goes through them in this order. Expansions follow the limits that they raise and the piles that keep
-/// the mine open, and phases come last, for they keep a copy of the problem without them.
+/// Each step below goes through them in this order. Classes follow the piles that they close to blocks, expansions follow the limits
+/// that they raise, and phases come last, for they keep a copy of the problem without them.
 const COMPONENTS: &[&dyn Component] = &[
     &capacity::Capacity,
     &blending::Blending,
     &rate_change::RateChange,
     &limits::OwnLimits,
+    &exclusions::Exclusions,
     &stockpiles::Stockpiles,
+    &classes::Classes,
     &expansions::Expansions,
+    &finance::Finance,
     &phases::Phasing,
 ];
 
@@ -78,22 +84,38 @@ impl Mine {
     /// Builds the problem. `graph` replaces the slopes. If that `is_listed`, it has a node for every row.
     pub fn build(
         mut scenario: Scenario,
-        source: Arc<BlockTable>,
+        read: Arc<BlockTable>,
         graph: Option<Arc<Precedence>>,
         is_listed: bool,
     ) -> Result<(Self, Problem), MineError> {
         scenario.validate()?;
-        scenario.check_memory(source.rows, None)?;
-        source.validate(&scenario)?;
+        scenario.check_memory(read.rows, None)?;
+        read.validate_ground(&scenario)?;
+        let source = Arc::new(read.completed(&scenario)?);
         let regular = Regular::new(&scenario.deposit(), &source, graph.is_some() && is_listed)?;
         if let (None, Some(geometry)) = (&graph, &regular.geometry) {
             scenario.check_memory(regular.table.rows, Some(geometry.shape))?;
         }
-        let deposit = Deposit::new(source, regular, &scenario.slopes, graph)?;
+        let deposit = Deposit::new([read, source], regular, &scenario.slopes, graph)?;
         for (name, metal) in scenario.metals.iter_mut().filter(|(_, metal)| metal.contained.is_some()) {
             metal.grade = derived_grades(name);
         }
-        let mut mine = Self { scenario, deposit, phases: None, routes: None, layout: Layout::default(), stocks: None };
+        let dilution = Dilution::of(&scenario.mining);
+        let mut delivered = deposit.ore.clone();
+        if dilution.tonnes != 1.0 {
+            delivered = Arc::new(deposit.ore.iter().map(|ore| ore * dilution.tonnes).collect());
+        }
+        let mut mine = Self {
+            scenario,
+            deposit,
+            dilution,
+            delivered,
+            barred: Vec::new(),
+            phases: None,
+            routes: None,
+            layout: Layout::default(),
+            stocks: None,
+        };
         let mut problem = mine.assemble()?;
         for component in COMPONENTS {
             component.complete(&mut mine, &mut problem)?;
@@ -103,6 +125,7 @@ impl Mine {
 
     /// Values the blocks, and has each component build its part.
     fn assemble(&mut self) -> Result<Problem, MineError> {
+        self.barred = classes::barred(self)?;
         let problem = self.value_blocks()?;
         let mut builder = Builder::new(self, problem);
         for component in COMPONENTS {
@@ -124,11 +147,12 @@ pub fn audit(mine: &Mine, problem: &Problem, schedule: &Schedule) -> Result<(), 
         return Ok(());
     }
     let terms = Terms::new(&mine.scenario, &mine.deposit.source, &mine.deposit.table, |block| problem.is_air(block));
-    let mut books = audit::open_books(mine, &terms, schedule)?;
+    let mut books = audit::open_books(mine, &terms, schedule, &problem.air)?;
     for component in COMPONENTS {
         component.enter(&mut books);
     }
     let stated = COMPONENTS.iter().flat_map(|component| component.audit(&books)).collect();
+    classes::audit_routes(&books, problem)?;
     audit::compare(&books, stated, problem)
 }
 

@@ -13,7 +13,7 @@ pub(super) struct Plan<'a> {
     pub mine: &'a Mine,
     pub schedule: &'a Schedule,
     pub tonnes: &'a Tonnes,
-    flows: &'a Table,
+    pub flows: &'a Table,
     /// The shadow price of each row, or none at all.
     prices: &'a [f64],
     /// The limit of each row, as the plan's purchases leave it.

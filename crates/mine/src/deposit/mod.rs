@@ -1,12 +1,15 @@
 //! The rock in the ground: a block table on its grid, and the slopes. It knows nothing of plants, prices or periods.
 
+mod footprints;
 pub(crate) mod geometry;
 pub mod invented;
 pub(crate) mod merge;
 pub(crate) mod parents;
+pub(crate) mod polygon;
 pub(crate) mod records;
 pub(crate) mod rotation;
 pub(crate) mod slopes;
+pub(crate) mod surface;
 pub(crate) mod table;
 
 use std::sync::Arc;
@@ -26,7 +29,9 @@ use table::BlockTable;
 pub struct Deposit {
     /// The keys of its table, with `id` and `rotation` as they hold for its blocks.
     pub keys: Blocks,
-    /// The columns that the scenario uses, as they were read.
+    /// The columns as they were read, which is what a binary model stores.
+    pub read: Arc<BlockTable>,
+    /// Those, with the columns that formulas define.
     pub source: Arc<BlockTable>,
     /// Those rows, weighed, and the blocks that they make up.
     pub records: TableRecords,
@@ -45,9 +50,9 @@ pub struct Deposit {
 }
 
 impl Deposit {
-    /// The `regular` blocks of `source`, under the `listed` precedences or else under the angles of `slopes`.
+    /// The `regular` blocks of a table as it was `read` and as formulas complete it, under the `listed` precedences or else under the angles of `slopes`.
     pub(crate) fn new(
-        source: Arc<BlockTable>,
+        [read, source]: [Arc<BlockTable>; 2],
         regular: Regular,
         slopes: &Slopes,
         listed: Option<Arc<Precedence>>,
@@ -62,6 +67,7 @@ impl Deposit {
         let ore = if keys.ore_share.is_some() { records.total(&records.ore) } else { tonnes.clone() };
         Ok(Self {
             keys,
+            read,
             source,
             records,
             table,

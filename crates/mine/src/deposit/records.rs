@@ -8,7 +8,7 @@ use std::sync::Arc;
 use orebound_model::Column;
 use rayon::prelude::*;
 
-use crate::{BlockTable, DepositKeys, MineError, Source};
+use crate::{BlockTable, DepositKeys, MineError, SHARE_BELOW, Source};
 
 /// The block of a row that is in none.
 pub const NO_BLOCK: u32 = u32::MAX;
@@ -118,6 +118,11 @@ impl TableRecords {
             }
             graded.numbers.insert(derived_grades(name), grades);
         }
+        // The grades are those of whole rows, so the topography comes last.
+        let (tonnes, ore) = match blocks.topography.as_ref().and(table.numbers.get(SHARE_BELOW)) {
+            Some(below) => (each(&|row| tonnes[row] * below[row]), each(&|row| ore[row] * below[row])),
+            None => (tonnes, ore),
+        };
         Ok(Self { table: graded.into(), tonnes, ore, members: None })
     }
 
@@ -149,11 +154,12 @@ impl TableRecords {
         if self.members.is_some() { self.summed(|row, _| column[row]).into() } else { column.clone() }
     }
 
-    /// Whether each row is air: a column gives it no weight, and none gives it a value.
+    /// Whether each row is air: a column or the topography leaves it no weight, and none gives it a value.
     pub(crate) fn air(&self, keys: &DepositKeys) -> Vec<bool> {
         let values: Vec<&Column> = keys.value_columns.iter().map(|name| self.table.numbers(name)).collect();
         let is_air = |row: usize| self.tonnes[row] == 0.0 && values.iter().all(|values| values[row] == 0.0);
-        if keys.blocks.weight_column().is_none() || !(0..self.table.rows).any(is_air) {
+        let may_vary = keys.blocks.weight_column().is_some() || keys.blocks.topography.is_some();
+        if !may_vary || !(0..self.table.rows).any(is_air) {
             return Vec::new();
         }
         (0..self.table.rows).map(is_air).collect()

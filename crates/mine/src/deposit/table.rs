@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::{MineError, Role, Scenario, Source};
+use crate::formulas::Formulas;
+use crate::scenario::values::same_label;
+use crate::{Area, MineError, Role, Scenario, Selection, Source, suggestion};
 use orebound_model::{Column, limits};
 
 /// A column of few different names.
@@ -31,20 +33,71 @@ impl BlockTable {
         &self.numbers[name]
     }
 
-    /// Checks that every column is there, and that its numbers make sense.
-    pub fn validate(&self, scenario: &Scenario) -> Result<(), MineError> {
-        for (name, role) in scenario.columns() {
-            let is_whole = match role {
-                Role::Label => self.labels.get(name).is_some_and(|Labels { names, codes }| {
-                    codes.len() == self.rows && codes.iter().all(|&code| usize::from(code) < names.len())
-                }),
-                _ => self.numbers.get(name).is_some_and(|column| column.len() == self.rows),
-            };
-            if !is_whole {
-                return Err(MineError::key(&["blocks"], format!("the table has no column '{name}'")));
+    /// Whether each row has one of the wanted values in every column of the `selection`, which is at `key`.
+    pub(crate) fn select(&self, key: &[&str], selection: &Selection) -> Result<Vec<bool>, MineError> {
+        let mut is_inside = vec![true; self.rows];
+        for (title, wanted) in selection {
+            let Labels { names, codes } = &self.labels[title];
+            if let Some(unknown) = wanted.0.iter().find(|code| !names.iter().any(|name| same_label(name, &code.0))) {
+                let hint = suggestion(&unknown.0, names.iter().map(String::as_str));
+                let cause = format!("no block has '{}' in {title}; {hint}", unknown.0);
+                return Err(MineError::key(&[key, &[title]].concat(), cause));
             }
+            let is_wanted: Vec<bool> =
+                names.iter().map(|name| wanted.0.iter().any(|code| same_label(name, &code.0))).collect();
+            for (is_inside, &code) in is_inside.iter_mut().zip(codes) {
+                *is_inside &= is_wanted[usize::from(code)];
+            }
+        }
+        Ok(is_inside)
+    }
+
+    /// Whether each row lies in an `area`.
+    pub(crate) fn inside(&self, area: Area) -> Result<Vec<bool>, MineError> {
+        let mut is_inside = self.select(&[area.table[0], area.table[1], "where"], area.selection)?;
+        if area.polygon.is_some() {
+            for (is_inside, &in_polygon) in is_inside.iter_mut().zip(self.numbers(&area.column()).iter()) {
+                *is_inside &= (in_polygon == 1.0) != area.outside;
+            }
+        }
+        Ok(is_inside)
+    }
+
+    /// The same with the columns that the formulas of `scenario` define, all of them checked.
+    pub fn completed(&self, scenario: &Scenario) -> Result<Self, MineError> {
+        for (name, role) in scenario.columns_to_read() {
+            self.require(&name, role)?;
+        }
+        let table = Formulas::of(scenario)?.applied_to(self)?;
+        table.validate(scenario)?;
+        Ok(table)
+    }
+
+    /// Checks that it has the columns of the polygons and surfaces of `scenario`.
+    pub(crate) fn validate_ground(&self, scenario: &Scenario) -> Result<(), MineError> {
+        for name in scenario.columns_of_ground() {
+            self.require(&name, Role::Number)?;
+            self.check(&name, |share| (0.0..=1.0).contains(&share), "it must be a share from 0 to 1")?;
+        }
+        Ok(())
+    }
+
+    fn require(&self, name: &str, role: Role) -> Result<(), MineError> {
+        let is_whole = match role {
+            Role::Label => self.labels.get(name).is_some_and(|Labels { names, codes }| {
+                codes.len() == self.rows && codes.iter().all(|&code| usize::from(code) < names.len())
+            }),
+            _ => self.numbers.get(name).is_some_and(|column| column.len() == self.rows),
+        };
+        if is_whole { Ok(()) } else { Err(MineError::key(&["blocks"], format!("the table has no column '{name}'"))) }
+    }
+
+    /// Checks that the numbers of every column make sense.
+    fn validate(&self, scenario: &Scenario) -> Result<(), MineError> {
+        for (name, role) in scenario.columns() {
+            self.require(name, role)?;
             match role {
-                Role::Label => {}
+                Role::Label | Role::Input => {}
                 Role::Number => {
                     self.check(name, |number| number.abs() <= limits::MAGNITUDE, "it must lie within ±1e30")?
                 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use orebound_model::outlays::{capital, life, purchase_periods};
-use orebound_model::{Block, Destination, Extraction, Mixing, Period, Problem, Schedule, Table, leaving};
+use orebound_model::{Block, Destination, Extraction, Mixing, Period, Problem, Schedule, Table, leaving, tax};
 
 use super::places::Place;
 use crate::{Mine, Model};
@@ -15,6 +15,10 @@ pub enum Account {
     Revenue(usize),
     /// What it costs to sell a metal.
     Selling(usize),
+    /// The royalty on a metal.
+    Royalty(usize),
+    /// Columns of ready-made values, which hide the accounts of revenue and operating costs.
+    Values,
     /// Taking rock out of the pit.
     Mining,
     /// Treating rock at a destination, or tipping it there.
@@ -23,27 +27,71 @@ pub enum Account {
     Reclaiming(usize),
     /// Keeping the mine open.
     Fixed,
+    /// Closing it.
+    Closure,
+    /// The capital that is spent whatever the schedule.
+    InitialCapital,
+    /// The capital that is spent while the mine is open.
+    Sustaining,
     /// Expansions.
     Capital,
+    /// The tax on profit.
+    Tax,
 }
 
-/// The lines of a short statement of cash flow: revenue, less costs, less capital.
+/// The lines of a short statement of cash flow: revenue, less costs, less capital, less tax.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[allow(missing_docs)]
 pub enum Heading {
     Revenue,
     Costs,
     Capital,
+    Tax,
 }
 
 impl Account {
     /// The line of a short statement that it is a part of.
     pub fn heading(self) -> Heading {
         match self {
-            Self::Revenue(_) => Heading::Revenue,
-            Self::Selling(_) | Self::Mining | Self::Processing(_) | Self::Reclaiming(_) | Self::Fixed => Heading::Costs,
-            Self::Capital => Heading::Capital,
+            Self::Revenue(_) | Self::Values => Heading::Revenue,
+            Self::Selling(_)
+            | Self::Royalty(_)
+            | Self::Mining
+            | Self::Processing(_)
+            | Self::Reclaiming(_)
+            | Self::Fixed
+            | Self::Closure => Heading::Costs,
+            Self::InitialCapital | Self::Sustaining | Self::Capital => Heading::Capital,
+            Self::Tax => Heading::Tax,
         }
+    }
+
+    /// What a statement of `mine` calls it.
+    pub fn name(self, mine: &Mine) -> String {
+        match self {
+            Self::Revenue(metal) => format!("revenue from {}", mine.metal_name(metal)),
+            Self::Selling(metal) => format!("selling {}", mine.metal_name(metal)),
+            Self::Royalty(metal) => format!("royalty on {}", mine.metal_name(metal)),
+            Self::Values => "values of the blocks".into(),
+            Self::Mining => "mining".into(),
+            Self::Processing(destination) => format!("costs at {}", mine.destination_name(destination)),
+            Self::Reclaiming(pile) => {
+                format!("reclaiming {}", mine.destination_name(mine.scenario.destinations.len() + pile))
+            }
+            Self::Fixed => "fixed costs".into(),
+            Self::Closure => "closure".into(),
+            Self::InitialCapital => "initial capital".into(),
+            Self::Sustaining => "sustaining capital".into(),
+            Self::Capital => "expansions".into(),
+            Self::Tax => "tax".into(),
+        }
+    }
+}
+
+impl Heading {
+    /// 1 for what is received, and -1 for what is paid.
+    pub fn sign(self) -> f64 {
+        if self == Self::Revenue { 1.0 } else { -1.0 }
     }
 }
 
@@ -55,23 +103,58 @@ pub struct Accounts {
 }
 
 impl Accounts {
-    /// The accounts of a `schedule` that has these `flows`, unless ready-made values hide them.
+    /// The accounts of a `schedule` that has these `flows`, if its model has a scenario.
     pub fn of(model: &Model, schedule: &Schedule, flows: &Table) -> Option<Self> {
-        let mine =
-            model.mine().filter(|mine| mine.scenario.destinations.values().all(|plant| plant.value.is_none()))?;
-        let problem = &model.problem;
+        let (mine, problem) = (model.mine()?, &model.problem);
         let mixing = Mixing::of(problem, schedule);
         let mut accounts = Self { periods: problem.periods().into(), amounts: BTreeMap::new() };
-        accounts.book_flows(mine, flows);
-        let mined = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
-        accounts.book_rock(mine, mined.chain(&mixing.shares).copied())?;
-        if let Some((stocks, _)) = mine.stocks.as_deref() {
-            accounts.book_rock(stocks, opening_stock_reclaimed(problem, &mixing).into_iter())?;
+        if mine.scenario.destinations.values().any(|plant| plant.value.is_some()) {
+            accounts.book_values(problem, flows);
+        } else {
+            accounts.book_flows(mine, flows);
+            let mined = schedule.extractions().iter().filter(|share| problem.has_place_for(share));
+            accounts.book_rock(mine, mined.chain(&mixing.shares).copied())?;
+            if let Some((stocks, _)) = mine.stocks.as_deref() {
+                accounts.book_rock(stocks, opening_stock_reclaimed(problem, &mixing).into_iter())?;
+            }
         }
+        let (upkeep, life) = (&problem.choices.upkeep, life(problem, schedule, &mixing));
+        accounts.book(Account::Fixed, upkeep.fixed_costs.iter().copied().take(life));
+        accounts.book(Account::Closure, (1..=life).map(|nth| if nth == life { upkeep.closure } else { 0.0 }));
+        if let Some(finance) = &mine.scenario.finance {
+            accounts.book(Account::InitialCapital, (0..problem.periods()).map(|t| finance.capital_in(t)));
+        }
+        accounts.book(Account::Sustaining, upkeep.sustaining.iter().copied().take(life));
         accounts.book(Account::Capital, capital(problem, &purchase_periods(problem, schedule)));
-        accounts
-            .book(Account::Fixed, problem.choices.fixed_costs.iter().copied().take(life(problem, schedule, &mixing)));
+        accounts.book(Account::Tax, tax::paid(problem, &problem.npv, schedule, flows));
         Some(accounts)
+    }
+
+    /// Whether revenue and operating costs are known apart, which ready-made values do not allow.
+    pub fn is_itemised(&self) -> bool {
+        !self.amounts.contains_key(&Account::Values)
+    }
+
+    /// Each account that receives or pays anything, with its amounts by period.
+    pub fn in_use(&self) -> impl Iterator<Item = (Account, &[f64])> {
+        let used = self.amounts.iter().filter(|(_, amounts)| amounts.iter().any(|&amount| amount != 0.0));
+        used.map(|(&account, amounts)| (account, &amounts[..]))
+    }
+
+    /// By period, what is left of the revenue after all accounts.
+    pub fn cash_flow(&self) -> Vec<f64> {
+        let net = |t: usize| self.amounts.iter().map(|(account, amounts)| account.heading().sign() * amounts[t]).sum();
+        (0..self.periods).map(net).collect()
+    }
+
+    /// Books all that the blocks earn as one account.
+    fn book_values(&mut self, problem: &Problem, flows: &Table) {
+        let mut values = vec![0.0; self.periods];
+        for term in problem.npv.0.iter().filter(|term| Some(term.quantity) != problem.choices.outlay) {
+            let present_value = term.weight * flows.period(term.period)[term.quantity];
+            values[usize::from(term.period)] += present_value / problem.discount(term.period);
+        }
+        self.book(Account::Values, values);
     }
 
     /// The amounts of one account, by period.
@@ -97,11 +180,14 @@ impl Accounts {
     fn book_flows(&mut self, mine: &Mine, flows: &Table) {
         let periods = 0..self.periods as u16;
         for (at, (metal, &quantity)) in mine.scenario.metals.values().zip(&mine.layout.recovered).enumerate() {
-            let sold = |t: u16| flows.period(t)[quantity];
-            self.book(Account::Revenue(at), periods.clone().map(|t| metal.price(t, &mine.scenario.schedule) * sold(t)));
-            self.book(Account::Selling(at), periods.clone().map(|t| metal.selling_cost * sold(t)));
+            let sold = |t: u16| metal.payable() * flows.period(t)[quantity];
+            let revenue = |t: u16| metal.price(t, &mine.scenario.schedule) * sold(t);
+            let selling = |t: u16| metal.selling_cost(t) * sold(t);
+            self.book(Account::Revenue(at), periods.clone().map(revenue));
+            self.book(Account::Selling(at), periods.clone().map(selling));
+            self.book(Account::Royalty(at), periods.clone().map(|t| metal.royalty * (revenue(t) - selling(t))));
         }
-        for change in &mine.layout.cost_changes {
+        for change in mine.layout.cost_changes.iter().filter(|change| !matches!(change.account, Account::Selling(_))) {
             let paid = (0..).zip(&change.rises).map(|(t, rise)| rise * flows.period(t)[change.quantity]);
             self.book(change.account, paid);
         }
@@ -118,7 +204,7 @@ impl Accounts {
             let [moving, treating, tipping] = &mut paid[place];
             for row in mine.deposit.records.rows_of(block) {
                 let costs = costs[place](row, block);
-                moving[period] += share.fraction * costs.moving * (costs.sent + costs.spoil);
+                moving[period] += share.fraction * costs.moving * costs.moved;
                 treating[period] += share.fraction * costs.treating * costs.sent;
                 tipping[period] += share.fraction * costs.tipping * costs.spoil;
             }

@@ -13,6 +13,8 @@ use crate::{ByRock, CostChange, Mine, MineError, suggestion};
 pub(super) struct RowCosts {
     /// For each tonne: mining it, or taking it from a pile.
     pub moving: f64,
+    /// The tonnes that pay that.
+    pub moved: f64,
     /// For each tonne that the destination is sent.
     pub treating: f64,
     /// For each of the other tonnes, at the dump.
@@ -26,7 +28,9 @@ pub(super) struct RowCosts {
 impl RowCosts {
     #[inline]
     pub fn total(self) -> f64 {
-        (self.moving + self.treating) * self.sent + (self.moving + self.tipping) * self.spoil
+        // The last term is what ore loss and dilution leave behind, or add.
+        let unplaced = self.moved - (self.sent + self.spoil);
+        (self.moving + self.treating) * self.sent + (self.moving + self.tipping) * self.spoil + self.moving * unplaced
     }
 }
 
@@ -53,14 +57,20 @@ impl Mine {
         let benches = self.paid_benches();
         Ok(move |row: usize, block: usize| {
             let moving = handling.unwrap_or_else(|| dig(row) + scenario.mining.cost_per_bench * benches(block));
-            let sent = if is_whole { records.tonnes[row] } else { records.ore[row] };
-            let spoil = if dump.is_some() { records.tonnes[row] - sent } else { 0.0 };
-            RowCosts { moving, treating: treat(row), tipping: tip(row), sent, spoil }
+            let (tonnes, ore) = (records.tonnes[row], records.ore[row]);
+            let sent = if is_whole { tonnes } else { ore * self.dilution.tonnes };
+            let spoil = if dump.is_some() { tonnes - ore } else { 0.0 };
+            let moved = if place.is_from_pit() { tonnes } else { sent };
+            RowCosts { moving, moved, treating: treat(row), tipping: tip(row), sent, spoil }
         })
     }
 
-    /// Adds the costs' changes by period to the problem's NPV.
-    pub(super) fn change_costs(&self, problem: &mut Problem) -> Result<Vec<CostChange>, MineError> {
+    /// Adds the costs' changes by period to the problem's NPV. `recovered` has the quantity of each metal.
+    pub(super) fn change_costs(
+        &self,
+        problem: &mut Problem,
+        recovered: &[usize],
+    ) -> Result<Vec<CostChange>, MineError> {
         let scenario = &self.scenario;
         let mut changes = Vec::new();
         let mut add = |cost: &ByRock, name: &str, account: Account, pays: &dyn Fn(Place) -> Option<Portion>| {
@@ -90,6 +100,15 @@ impl Mine {
         for (at, (name, pile)) in scenario.stockpiles.iter().enumerate() {
             if let Some(cost) = pile.cost.clone().map(ByRock::from) {
                 add(&cost, name, Account::Reclaiming(at), &|place| (place == Place::Exit(at)).then_some(Portion::Ore))?;
+            }
+        }
+        for (at, (metal, &quantity)) in scenario.metals.values().zip(recovered).enumerate() {
+            if metal.selling_cost.as_ref().is_some_and(|cost| !cost.is_steady()) {
+                let rise = |t: u16| (metal.selling_cost(t) - metal.selling_cost(0)) * metal.share_kept();
+                let paid = problem.present_value(quantity, rise);
+                problem.npv.add(-1.0, &paid);
+                let rises = (0..problem.periods()).map(rise).collect();
+                changes.push(CostChange { account: Account::Selling(at), quantity, rises });
             }
         }
         Ok(changes)

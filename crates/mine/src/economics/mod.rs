@@ -3,8 +3,10 @@
 pub(crate) mod accounts;
 mod costs;
 mod depth;
+mod irr;
 pub(crate) mod places;
 pub(crate) mod quantities;
+pub(crate) mod returns;
 pub(crate) mod routes;
 
 use std::sync::Arc;
@@ -49,6 +51,15 @@ impl Mine {
         Ok(problem)
     }
 
+    /// Whether each block would be worth more at some plant than at any dump, if every destination took it.
+    pub(crate) fn pays_at_a_plant(&self) -> Result<Vec<bool>, MineError> {
+        let (recovered, is_waste) = (self.recovered_metals()?, self.scenario.waste());
+        let values = (0..self.scenario.destinations.len()).map(|at| self.values(at, Place::Plant(at), &recovered));
+        let values: Vec<Vec<f64>> = values.collect::<Result<_, _>>()?;
+        let best = |block: usize| routes::best_destination(values.len(), |at| (values[at][block], is_waste[at])).0;
+        Ok((0..self.deposit.table.rows).map(|block| !is_waste[best(block)]).collect())
+    }
+
     /// Adds the tonnes and the metal that every mine counts, and prices what changes by period.
     fn add_flows(&self, problem: &mut Problem, recovered: Recovered) -> Result<Layout, MineError> {
         let rock = problem.add_quantity(self.when_mined("mined tonnes".into(), self.deposit.tonnes.clone()));
@@ -61,12 +72,12 @@ impl Mine {
         for ((name, metal), columns) in self.scenario.metals.iter().zip(recovered) {
             let name = format!("{name} recovered ({})", metal.mass().symbol());
             let quantity = problem.add_quantity(self.routed(name, columns));
-            let changes =
-                problem.present_value(quantity, |t| metal.price(t, &self.scenario.schedule) - metal.first_price());
+            let rise = |t: u16| (metal.price(t, &self.scenario.schedule) - metal.first_price()) * metal.share_kept();
+            let changes = problem.present_value(quantity, rise);
             problem.npv.add(1.0, &changes);
             layout.recovered.push(quantity);
         }
-        layout.cost_changes = self.change_costs(problem)?;
+        layout.cost_changes = self.change_costs(problem, &layout.recovered)?;
         Ok(layout)
     }
 
@@ -88,7 +99,7 @@ impl Mine {
         let mut sales: Vec<(f64, &Column)> = Vec::new();
         for (metal, columns) in self.scenario.metals.values().zip(recovered) {
             if let Some(amounts) = &columns[at] {
-                sales.push((metal.net(metal.first_price()), amounts));
+                sales.push((metal.net(metal.first_price(), 0), amounts));
             }
         }
         let costs_of = self.costs_at(place)?;

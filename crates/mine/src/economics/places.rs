@@ -1,6 +1,6 @@
 //! Where a block can be, and what each destination is sent of it there.
 
-use crate::Mine;
+use crate::{Mine, Mining};
 
 /// What one of a problem's destinations is, by its position among the scenario's destinations or stockpiles.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,19 +30,54 @@ impl Place {
 pub enum Portion {
     /// All of them.
     Whole,
-    /// Those that have its grades.
+    /// Those that have its grades, after ore loss and dilution.
     Ore,
-    /// The others.
+    /// Those that do not have its grades.
     Spoil,
+    /// Both of the last two.
+    OreAndSpoil,
 }
 
-impl Portion {
-    /// Its part of `tonnes`, of which so many are `ore`.
-    pub fn of(self, tonnes: f64, ore: f64) -> f64 {
-        match self {
-            Self::Whole => tonnes,
-            Self::Ore => ore,
-            Self::Spoil => tonnes - ore,
+/// What ore loss and dilution make of the ore that is sent to a plant or a pile.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Dilution {
+    /// The share of its metal that arrives.
+    pub metal: f64,
+    /// The tonnes that arrive for each tonne in the ground.
+    pub tonnes: f64,
+}
+
+impl Dilution {
+    /// That of ore that arrives as it lay.
+    pub const NONE: Self = Self { metal: 1.0, tonnes: 1.0 };
+
+    pub(crate) fn of(mining: &Mining) -> Self {
+        Self { metal: 1.0 - mining.ore_loss, tonnes: (1.0 - mining.ore_loss) * (1.0 + mining.dilution) }
+    }
+
+    /// The grade that arrives, for each unit of grade in the ground.
+    pub fn grade(self) -> f64 {
+        self.metal / self.tonnes
+    }
+
+    /// A `portion` of a block of these `tonnes`, of which so many are `ore` in the ground.
+    #[inline]
+    pub fn portion(self, portion: Portion, tonnes: f64, ore: f64) -> f64 {
+        match portion {
+            Portion::Whole => tonnes,
+            Portion::Ore => ore * self.tonnes,
+            Portion::Spoil => tonnes - ore,
+            Portion::OreAndSpoil => tonnes + ore * (self.tonnes - 1.0),
+        }
+    }
+
+    /// The tonnes in that portion that have the block's own grades.
+    #[inline]
+    pub fn graded(self, portion: Portion, ore: f64) -> f64 {
+        match portion {
+            Portion::Whole => ore,
+            Portion::Ore | Portion::OreAndSpoil => ore * self.metal,
+            Portion::Spoil => 0.0,
         }
     }
 }

@@ -4,7 +4,7 @@ use orebound_model::{Column, Quantity};
 use rayon::prelude::*;
 
 use super::places::{Place, Portion};
-use crate::{Metal, Mine, MineError, TableRecords};
+use crate::{Deposit, Metal, Mine, MineError, TableRecords};
 
 /// A `number` for each of this many `blocks`.
 pub(crate) fn column(blocks: usize, number: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
@@ -31,9 +31,10 @@ impl Mine {
     pub(super) fn tonnes_to(&self, destination: usize, name: String) -> Quantity {
         let tonnes = |portion: Portion| match portion {
             Portion::Whole => self.deposit.tonnes.clone(),
-            Portion::Ore => self.deposit.ore.clone(),
-            Portion::Spoil => {
-                column(self.deposit.table.rows, |block| self.deposit.tonnes[block] - self.deposit.ore[block]).into()
+            Portion::Ore => self.delivered.clone(),
+            Portion::Spoil | Portion::OreAndSpoil => {
+                let Deposit { tonnes, ore, .. } = &self.deposit;
+                column(tonnes.len(), |block| self.dilution.portion(portion, tonnes[block], ore[block])).into()
             }
         };
         self.routed(
@@ -55,8 +56,11 @@ impl Mine {
                 return amounts.clone();
             }
             let TableRecords { tonnes, ore, .. } = &self.deposit.records;
-            let amounts: Column =
-                self.deposit.records.summed(|row, _| figure(row) * portion.of(tonnes[row], ore[row])).into();
+            let amounts: Column = self
+                .deposit
+                .records
+                .summed(|row, _| figure(row) * self.dilution.portion(portion, tonnes[row], ore[row]))
+                .into();
             known.push((portion, amounts.clone()));
             amounts
         };
@@ -85,10 +89,10 @@ impl Mine {
         grade: impl Fn(usize, usize) -> f64 + Sync,
     ) -> Result<Vec<Option<Column>>, MineError> {
         let mut columns: Vec<Option<Column>> = Vec::new();
-        for (title, plant) in &self.scenario.destinations {
+        for (at, (title, plant)) in self.scenario.destinations.iter().enumerate() {
             let recovery =
                 plant.recovery.get(name).map(|all| self.by_row(Some(all), &["destinations", title, "recovery", name]));
-            let content = metal.content();
+            let content = metal.content() * self.metal_reaching(at);
             columns.push(recovery.transpose()?.map(|recovery| {
                 self.deposit
                     .records

@@ -23,7 +23,9 @@ impl Mine {
         let destinations = &self.scenario.destinations;
         if schedule.routing == Routing::BestValue {
             let is_waste = self.scenario.waste();
-            let best = |block: usize| best_destination(values.len(), |d| (values[d][block], is_waste[d])).0 as u16;
+            let value =
+                |block: usize, d: usize| if self.admits(block, d) { values[d][block] } else { f64::NEG_INFINITY };
+            let best = |block: usize| best_destination(values.len(), |d| (value(block, d), is_waste[d])).0 as u16;
             return Ok(Some((0..self.deposit.table.rows).into_par_iter().map(best).collect()));
         }
         let Some(name) = &schedule.routing_column else { return Ok(None) };

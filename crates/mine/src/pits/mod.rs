@@ -70,7 +70,7 @@ impl NestedPits {
         let is_ore = |block: usize| plants.as_ref().map_or(values[block] > 0.0, |plants| plants[block].is_some());
         let weight = |block: usize| model.mine().map_or(1.0, |mine| mine.deposit.tonnes[block]);
         let ore =
-            |block: usize| if is_ore(block) { model.mine().map_or(1.0, |mine| mine.deposit.ore[block]) } else { 0.0 };
+            |block: usize| if is_ore(block) { model.mine().map_or(1.0, |mine| mine.delivered[block]) } else { 0.0 };
         let mut members: Vec<(Block, u16)> = Vec::new();
         let mut shells: Vec<Shell> = Vec::new();
         for (at, ring) in rings.iter().enumerate() {
@@ -93,6 +93,29 @@ impl NestedPits {
         let (blocks, first_shells): (Vec<Block>, Vec<u16>) = members.into_iter().unzip();
         let value = blocks.iter().fold(0.0, |sum, block| sum + values[block.index()]);
         Some(Self { value, blocks, first_shells, shells, yields: yields.unwrap_or_default() })
+    }
+}
+
+impl Model {
+    /// Whether each block lies in the pit at the revenue factor of `phases.final_pit`, if the scenario has that key.
+    pub fn final_pit(&self) -> Option<Vec<bool>> {
+        let factor = self.mine()?.scenario.phases.as_ref()?.final_pit?;
+        let mut is_inside: Vec<bool> = (0..self.problem.blocks).map(|block| self.problem.is_air(block)).collect();
+        for block in NestedPits::at(self, &[factor], 1.0, &|| false)?.blocks {
+            is_inside[block.index()] = true;
+        }
+        Some(is_inside)
+    }
+
+    /// The same mine, in which no block beyond any [final pit](Self::final_pit) may be mined.
+    #[must_use]
+    pub fn within_final_pit(&self) -> Self {
+        let mut model = self.clone();
+        if let Some(is_inside) = self.final_pit() {
+            let never = self.problem.periods();
+            model.problem.hold_back(|block| if is_inside[block] { 0 } else { never });
+        }
+        model
     }
 }
 
@@ -130,7 +153,9 @@ fn best_plants(problem: &Problem, mine: &Mine, prices: &Table) -> Vec<Option<u16
     let waste = mine.scenario.waste();
     let plant = |block: usize| {
         let is_waste = |destination: usize| waste[mine.route(block, destination)];
-        let (best, _) = best_destination(values.len(), |d| (values[d][block], is_waste(d)));
+        let value =
+            |d: usize| if mine.admits(block, mine.route(block, d)) { values[d][block] } else { f64::NEG_INFINITY };
+        let (best, _) = best_destination(values.len(), |d| (value(d), is_waste(d)));
         (!is_waste(best)).then(|| mine.route(block, best) as u16)
     };
     (0..problem.blocks).map(plant).collect()

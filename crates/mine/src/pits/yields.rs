@@ -11,7 +11,7 @@ use crate::scenario::values::ByPeriod;
 pub struct Yield {
     /// For each metal, the tonnes of the ore times its grade.
     pub held: Vec<f64>,
-    /// The present value if each shell is mined out, bench by bench, before the next is begun.
+    /// The NPV before tax if each shell is mined out, bench by bench, before the next is begun.
     pub best_case: f64,
     /// The same if each bench is mined out, across all shells, before the next is begun.
     pub worst_case: f64,
@@ -61,14 +61,14 @@ impl Yield {
             while let Some((block, _)) = members.next_if(|(_, own)| usize::from(*own) == shell) {
                 let block = block.index();
                 let bench = mine.deposit.geometry.as_ref().map_or(0, |geometry| geometry.depth(block) as usize);
-                let ore = if plants[block].is_some() { mine.deposit.ore[block] } else { 0.0 };
+                let ore = if plants[block].is_some() { mine.delivered[block] } else { 0.0 };
                 for parcel in [&mut ring[bench], &mut whole[bench]] {
                     parcel.value += values[block];
                     parcel.tonnes[rock] += mine.deposit.tonnes[block];
                     parcel.tonnes[plants[block].map_or(rock, usize::from)] += ore;
                 }
                 for (held, grades) in held.iter_mut().zip(&grades) {
-                    *held += ore * grades[block];
+                    *held += ore * mine.dilution.grade() * grades[block];
                 }
             }
             let mut worst = start.clone();
@@ -78,13 +78,29 @@ impl Yield {
             for parcel in &ring {
                 best.take(parcel);
             }
-            Self { held: held.clone(), best_case: best.present_value, worst_case: worst.present_value }
+            Self { held: held.clone(), best_case: best.net_value(), worst_case: worst.net_value() }
         };
         (1..=shells).map(next).collect()
     }
 }
 
 impl Pace<'_> {
+    /// The present value of what has been taken, less the capital, the upkeep and the closure. It is before tax.
+    fn net_value(&self) -> f64 {
+        let Self { mine, timeline, .. } = self;
+        let finance = mine.scenario.finance.clone().unwrap_or_default();
+        let has_begun = self.used.iter().any(|&tonnes| tonnes > 0.0);
+        let life = (self.period + u16::from(has_begun)).min(timeline.periods());
+        let yearly = [&mine.scenario.schedule.fixed_cost, &finance.sustaining];
+        let paid = |period: u16| {
+            let rate: f64 = yearly.into_iter().flatten().map(|rates| rates.at(period)).sum();
+            let upkeep = if period < life { rate * timeline.length(period) } else { 0.0 };
+            let closure = if period + 1 == life { finance.closure } else { 0.0 };
+            timeline.discount(period) * (finance.capital_in(period) + upkeep + closure)
+        };
+        self.present_value - (0..timeline.periods()).map(paid).sum::<f64>()
+    }
+
     fn take(&mut self, parcel: &Parcel) {
         let scenario = &self.mine.scenario;
         let maximums =

@@ -1,4 +1,4 @@
-//! Cut-offs: the lowest grade that a plant is sent in each period.
+//! Cut-offs: the lowest grade that a plant is sent in each period, as it was in the ground.
 
 use orebound_model::Extraction;
 use serde::{Deserialize, Serialize};
@@ -70,7 +70,7 @@ impl Cutoffs {
             let block = share.block.index();
             if share.fraction > TRACE && mine.route_of(share) == destination && mine.deposit.ore[block] > 0.0 {
                 let period = share.period.index();
-                let earning = |sale: &Sale<_>| sale.earning(mine, block, &prices[period]);
+                let earning = |sale: &Sale<_>| sale.earning(mine, block, prices, period);
                 let others = sold.iter().skip(1).map(|sale| sale.grades[block] * earning(sale) / earning(&sold[0]));
                 lowest[period] = lowest[period].min(first_grades[block] + others.sum::<f64>());
             }
@@ -81,11 +81,11 @@ impl Cutoffs {
                     continue;
                 }
                 let earning = |sale: &Sale<_>| {
-                    sale.net_price(mine, &prices[period]) * sale.recovery_from_pile(mine, pile, stock, period)
+                    sale.net_price(mine, prices, period) * sale.recovery_from_pile(mine, pile, stock, period)
                 };
                 let grade_of = |sale: &Sale<_>| stock.reclaimed.grades(sale.metal)[period];
                 let others = sold.iter().skip(1).map(|sale| grade_of(sale) * earning(sale) / earning(&sold[0]));
-                lowest[period] = lowest[period].min(grade + others.sum::<f64>());
+                lowest[period] = lowest[period].min((grade + others.sum::<f64>()) / mine.dilution.grade());
             }
         }
         let grades = lowest.into_iter().map(|grade| grade.is_finite().then_some(grade)).collect();
@@ -104,15 +104,15 @@ struct Sale<'a, Recovery> {
 }
 
 impl<Recovery: Fn(usize) -> f64> Sale<'_, Recovery> {
-    /// What a unit of grade earns in a tonne of `block`, given a price for each metal.
-    fn earning(&self, mine: &Mine, block: usize, prices: &[f64]) -> f64 {
-        self.net_price(mine, prices) * (self.recovery)(block)
+    /// What a unit of grade earns in a tonne of `block` in `period`.
+    fn earning(&self, mine: &Mine, block: usize, prices: &Prices, period: usize) -> f64 {
+        self.net_price(mine, prices, period) * (self.recovery)(block)
     }
 
     /// What a unit of grade would earn in a tonne if all of it were recovered.
-    fn net_price(&self, mine: &Mine, prices: &[f64]) -> f64 {
+    fn net_price(&self, mine: &Mine, prices: &Prices, period: usize) -> f64 {
         let metal = &mine.scenario.metals[self.metal];
-        metal.net(prices[self.metal]) * metal.content()
+        metal.net(prices[period][self.metal], period as u16) * metal.content()
     }
 
     /// The plant's recovery from the ore that a `pile` gives in `period`, before any loss on the pile.

@@ -4,7 +4,7 @@ pub(crate) mod cutoff;
 pub(crate) mod placed;
 pub mod stock;
 
-use orebound_model::{Extraction, Problem, Schedule, Table, flows};
+use orebound_model::{Extraction, Problem, Schedule, Table, flows, tax};
 
 use crate::mine::Mine;
 use crate::model::Model;
@@ -16,7 +16,7 @@ use crate::production::stock::Stock;
 pub struct Production {
     /// What is mined.
     pub output: Output,
-    /// What is earned, before discounting.
+    /// What is earned after any tax, before discounting.
     pub cash_flow: Vec<f64>,
     /// What that is worth in the first period.
     pub present_value: Vec<f64>,
@@ -97,7 +97,11 @@ impl Production {
             },
         };
         let prices = problem.prices(&problem.npv);
-        let earned = |t: u16| flows.period(t).iter().zip(prices.period(t)).map(|(flow, price)| flow * price).sum();
+        let taxes = tax::paid(problem, &problem.npv, schedule, &flows);
+        let earned = |t: u16| {
+            let before_tax: f64 = flows.period(t).iter().zip(prices.period(t)).map(|(flow, price)| flow * price).sum();
+            before_tax - problem.discount(t) * taxes[usize::from(t)]
+        };
         let present_value: Vec<f64> = (0..problem.periods()).map(earned).collect();
         let cash_flow: Vec<f64> = (0..).zip(&present_value).map(|(t, value)| value / problem.discount(t)).collect();
         Self { output, cash_flow, present_value, flows }
@@ -148,7 +152,7 @@ impl Feed {
         let mut head_grades = Vec::new();
         for (at, metal) in mine.scenario.metals.values().enumerate() {
             let grades = mine.grades(metal);
-            let mut held = by_period(tonnes.len(), &sent, |share| mine.ore_of(share) * grades[share.block.index()]);
+            let mut held = by_period(tonnes.len(), &sent, |share| mine.held_by(share, grades));
             for (_, stock) in stocks.iter().enumerate().filter(|(pile, _)| mine.scenario.fed_by(*pile) == destination) {
                 for (held, reclaimed) in held.iter_mut().zip(&stock.reclaimed.held[at]) {
                     *held += reclaimed;

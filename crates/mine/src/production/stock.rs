@@ -80,7 +80,9 @@ impl Stock {
             let mut ores = follow(&|_| 1.0, 1.0).map(|tonnes| Ore { tonnes, held: Vec::new(), trace });
             for (name, metal) in &mine.scenario.metals {
                 let opening = keys.opening.as_ref().map_or(0.0, |opening| opening.grade[name]);
-                for (ore, held) in ores.iter_mut().zip(follow(&|block| mine.grades(metal)[block], opening)) {
+                for (ore, held) in
+                    ores.iter_mut().zip(follow(&|block| mine.grades(metal)[block] * mine.dilution.grade(), opening))
+                {
                     ore.held.push(held);
                 }
             }

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
+use crate::scenario::ground::Surfaces;
 use crate::scenario::values::{Code, Source};
 
 /// What the coordinates of a grid are called, if its table has none.
@@ -43,6 +44,8 @@ pub struct Blocks {
     pub density: Option<Source>,
     pub ore_share: Option<String>,
     pub rock: Option<String>,
+    pub class: Option<String>,
+    pub topography: Option<Surfaces>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -93,6 +96,11 @@ impl Blocks {
             _ => [1.0; 3],
         };
         [0, 1, 2].map(|axis| size[axis] / unit[axis])
+    }
+
+    /// What turns each coordinate of a row into a length. Indices count blocks.
+    pub fn scale(&self) -> [f64; 3] {
+        self.in_steps([1.0; 3]).map(|steps| 1.0 / steps)
     }
 
     /// The degrees by which the coordinates are turned against the grid. Indices run along it.

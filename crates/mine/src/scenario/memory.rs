@@ -12,7 +12,8 @@ impl Scenario {
     /// The bytes that each block surely takes: in the table, in the graph, and for its values and recovered metals.
     pub fn least_bytes_per_block(&self) -> u64 {
         let width = |(name, role)| (name, if role == Role::Label { LABEL } else { NUMBER });
-        let table: BTreeMap<&str, u64> = self.columns().into_iter().map(width).collect();
+        let named = self.columns().into_iter().map(|(name, role)| (name.to_owned(), role));
+        let table: BTreeMap<String, u64> = named.chain(self.columns_to_read()).map(width).collect();
         let place = if self.blocks.coordinates().is_empty() { 0 } else { PLACE };
         let amounts: usize = self.destinations.values().map(|plant| 1 + plant.recovery.len()).sum();
         table.values().sum::<u64>() + place + NODE + amounts as u64 * NUMBER

@@ -17,8 +17,10 @@ pub struct Metal {
     pub unit: GradeUnit,
     pub price: Option<ByPeriod>,
     pub price_per: Option<Mass>,
+    pub selling_cost: Option<ByPeriod>,
+    pub payable: Option<f64>,
     #[serde(default)]
-    pub selling_cost: f64,
+    pub royalty: f64,
     pub process: Option<PriceProcess>,
     pub variance: Option<String>,
     #[serde(alias = "realizations")]
@@ -110,10 +112,26 @@ impl Metal {
         self.price(0, &Horizon::default())
     }
 
-    /// What the mine keeps of a unit that sells at `price`: the revenue less the selling cost.
+    /// What the mine keeps of a recovered unit at `price` in `period`: the revenue, less the selling cost and the royalty.
     #[inline]
-    pub fn net(&self, price: f64) -> f64 {
-        price - self.selling_cost
+    pub fn net(&self, price: f64, period: u16) -> f64 {
+        (price - self.selling_cost(period)) * self.share_kept()
+    }
+
+    /// The share of a change in its price that reaches the mine.
+    #[inline]
+    pub fn share_kept(&self) -> f64 {
+        self.payable() * (1.0 - self.royalty)
+    }
+
+    /// The share of what is recovered that is paid for.
+    pub fn payable(&self) -> f64 {
+        self.payable.unwrap_or(1.0)
+    }
+
+    /// The cost of selling a unit that is paid for.
+    pub fn selling_cost(&self, period: u16) -> f64 {
+        self.selling_cost.as_ref().map_or(0.0, |cost| cost.at(period))
     }
 
     /// The unit that its price and its recovered amounts are in.

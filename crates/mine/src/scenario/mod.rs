@@ -4,6 +4,8 @@
 pub(crate) mod blocks;
 mod calendar;
 pub(crate) mod checks;
+mod columns;
+pub(crate) mod ground;
 mod memory;
 mod metals;
 pub(crate) mod phases;
@@ -21,9 +23,11 @@ use serde::Deserialize;
 
 pub use blocks::{ANY_NEGATIVE, Blocks, Decimal, Direction, by_axis};
 pub use calendar::{Discounting, Horizon, Routing};
+pub use columns::{Definition, Role};
+pub use ground::{Area, Drawing, Exclusion, Polygon, SHARE_BELOW, Selection, Surfaces};
 pub use metals::{GradeUnit, Mass, Metal, PriceProcess, ProcessKind};
 use phases::PhaseKeys;
-pub use plans::{ExpansionKeys, Opening, OwnLimit, Stockpile};
+pub use plans::{ExpansionKeys, FinanceKeys, Opening, OwnLimit, Stockpile};
 pub use uncertainty::*;
 pub use values::{ByMetal, ByPeriod, ByRock, Code, Codes, Source};
 
@@ -33,6 +37,8 @@ pub struct Scenario {
     pub name: Option<String>,
     pub currency: Option<String>,
     pub blocks: Blocks,
+    #[serde(default)]
+    pub columns: IndexMap<String, Definition>,
     pub slopes: Slopes,
     #[serde(default)]
     pub metals: IndexMap<String, Metal>,
@@ -48,6 +54,9 @@ pub struct Scenario {
     pub limits: IndexMap<String, OwnLimit>,
     #[serde(default)]
     pub expansions: IndexMap<String, ExpansionKeys>,
+    #[serde(default)]
+    pub exclusions: IndexMap<String, Exclusion>,
+    pub finance: Option<FinanceKeys>,
     pub r#box: Option<BoxKeys>,
     #[serde(default)]
     pub info_gap: InfoGapKeys,
@@ -85,6 +94,10 @@ pub struct Mining {
     #[serde(default)]
     pub cost_per_bench: f64,
     pub reference_elevation: Option<f64>,
+    #[serde(default)]
+    pub ore_loss: f64,
+    #[serde(default)]
+    pub dilution: f64,
     pub min_tonnes: Option<ByPeriod>,
     pub max_tonnes: Option<ByPeriod>,
     pub max_rise: Option<ByPeriod>,
@@ -101,6 +114,8 @@ pub struct Plant {
     pub value: Option<String>,
     pub waste: Option<bool>,
     pub code: Option<Code>,
+    #[serde(default)]
+    pub only: Selection,
     pub min_tonnes: Option<ByPeriod>,
     pub max_tonnes: Option<ByPeriod>,
     pub max_rise: Option<ByPeriod>,
@@ -166,50 +181,19 @@ impl Scenario {
         self.expansions.values().filter_map(|keys| keys.adds.get(name)).sum()
     }
 
-    /// The first of its parts that makes a plan decide more than its blocks, as a noun.
+    /// The first of its parts that makes a plan more than its blocks and their values, as a noun.
     pub fn first_choice(&self) -> Option<&'static str> {
-        let has_fixed_cost =
-            self.schedule.fixed_cost.as_ref().is_some_and(|costs| costs.0.iter().any(|&cost| cost > 0.0));
+        let is_paid = |costs: Option<&ByPeriod>| costs.is_some_and(|costs| costs.0.iter().any(|&cost| cost > 0.0));
+        let finance = self.finance.clone().unwrap_or_default();
         let parts = [
             (!self.stockpiles.is_empty(), "stockpiles"),
             (!self.expansions.is_empty(), "expansions"),
-            (has_fixed_cost, "a fixed cost"),
+            (is_paid(self.schedule.fixed_cost.as_ref()), "a fixed cost"),
+            (finance.tax_rate > 0.0, "tax"),
+            (is_paid(finance.capital.as_ref()) || is_paid(finance.sustaining.as_ref()), "capital"),
+            (finance.closure > 0.0, "a cost of closure"),
         ];
         parts.into_iter().find(|(is_there, _)| *is_there).map(|(_, noun)| noun)
-    }
-
-    /// The columns of the table that it uses.
-    pub fn columns(&self) -> Vec<(&str, Role)> {
-        let blocks = &self.blocks;
-        let labels = [&blocks.rock, &self.slopes.zone, &self.schedule.routing_column].into_iter().flatten();
-        let labels = labels.chain(self.phases.iter().flat_map(|phases| &phases.column));
-        let labels = labels.chain(self.limits.values().flat_map(|limit| limit.r#where.keys()));
-        let numbers = (blocks.id.iter().chain(blocks.coordinates()).chain(blocks.size_columns.iter().flatten()))
-            .chain(self.destinations.values().filter_map(|plant| plant.value.as_ref()))
-            .chain(self.limits.values().filter_map(OwnLimit::column))
-            .chain(self.slopes.angle.iter().filter_map(Source::column))
-            .chain(self.cost_columns());
-        let grades = (self.metals.values().flat_map(Metal::grade_columns))
-            .chain(self.metals.values().flat_map(|metal| &metal.variance))
-            .chain(self.share_columns());
-        let mut columns: Vec<(&str, Role)> = Vec::new();
-        columns.extend(numbers.map(|name| (&name[..], Role::Number)));
-        columns.extend(blocks.weight_column().map(|name| (&name[..], Role::Weight)));
-        columns.extend(grades.map(|name| (&name[..], Role::Grade)));
-        columns.extend(labels.map(|name| (&name[..], Role::Label)));
-        columns
-    }
-
-    /// The columns that hold a cost for each block.
-    pub(crate) fn cost_columns(&self) -> impl Iterator<Item = &String> {
-        let costs = self.mining.cost.iter().chain(self.destinations.values().flat_map(|plant| &plant.cost));
-        costs.filter_map(|cost| cost.column.as_ref())
-    }
-
-    /// The columns that hold a fraction for each block: recoveries, and the share of ore.
-    pub(crate) fn share_columns(&self) -> impl Iterator<Item = &String> {
-        let recoveries = self.destinations.values().flat_map(|plant| plant.recovery.values());
-        recoveries.filter_map(|recovery| recovery.column.as_ref()).chain(&self.blocks.ore_share)
     }
 
     /// The destination of what is not ore in a block whose ore goes to a plant or a pile: the first that is waste.
@@ -232,17 +216,4 @@ impl Plant {
         let says_so = ["waste", "dump"].iter().any(|word| name.to_lowercase().contains(word));
         self.waste.unwrap_or(self.recovery.is_empty() && (self.value.is_none() || says_so))
     }
-}
-
-/// What a column is read as.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    /// Any number.
-    Number,
-    /// Tonnes or density, which are not negative.
-    Weight,
-    /// A grade, its variance or a fraction, which is not negative and may be marked as missing.
-    Grade,
-    /// One of a few names.
-    Label,
 }

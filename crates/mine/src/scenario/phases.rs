@@ -14,6 +14,7 @@ pub struct PhaseKeys {
     pub column: Option<String>,
     pub file: Option<PathBuf>,
     pub count: Option<usize>,
+    pub final_pit: Option<f64>,
     pub width: Option<f64>,
     pub max_benches: Option<ByPeriod>,
     #[serde(default)]

@@ -1,10 +1,11 @@
-//! The keys of stockpiles, own limits and expansions. Each has a page in `docs`.
+//! The keys of stockpiles, own limits, expansions and finance. Each has a page in `docs`.
 #![allow(missing_docs)]
 
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use crate::scenario::values::{ByMetal, ByPeriod, Code, Codes, Source};
+use crate::scenario::ground::Selection;
+use crate::scenario::values::{ByMetal, ByPeriod, Code, Source};
 
 /// `[stockpiles.NAME]`
 #[derive(Debug, Clone, Deserialize)]
@@ -42,7 +43,7 @@ pub struct OwnLimit {
     pub metal: Option<String>,
     pub destinations: Option<Vec<String>>,
     #[serde(default)]
-    pub r#where: IndexMap<String, Codes>,
+    pub r#where: Selection,
     pub min: Option<ByPeriod>,
     pub max: Option<ByPeriod>,
     #[serde(default)]
@@ -60,6 +61,25 @@ pub struct ExpansionKeys {
     #[serde(default)]
     pub delay: usize,
     pub requires: Option<String>,
+}
+
+/// `[finance]`
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct FinanceKeys {
+    /// Unlike other lists by period, it has nothing after its end.
+    pub capital: Option<ByPeriod>,
+    pub sustaining: Option<ByPeriod>,
+    pub closure: f64,
+    pub depreciation_years: f64,
+    pub tax_rate: f64,
+}
+
+impl FinanceKeys {
+    /// The initial capital that is spent in `period`.
+    pub fn capital_in(&self, period: u16) -> f64 {
+        self.capital.as_ref().and_then(|capital| capital.0.get(usize::from(period))).copied().unwrap_or(0.0)
+    }
 }
 
 impl OwnLimit {

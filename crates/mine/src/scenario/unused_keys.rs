@@ -1,6 +1,7 @@
 //! Keys that a scenario may state, but that its other keys leave without effect.
 
-use crate::{Discounting, Metal, Plant, Routing, Scenario};
+use crate::formulas::Formulas;
+use crate::{ByPeriod, Discounting, Metal, Plant, Routing, Scenario};
 
 impl Scenario {
     /// Why the key, given with the tables that lead to it, has no effect, and the way out. `None` if it may have one.
@@ -30,7 +31,10 @@ impl Scenario {
                 "the blocks have no indices, centroids or density; name them, or drop the key"
             }
             ["blocks", "missing"]
-                if self.metals.is_empty() && self.phases.is_none() && self.blocks.weight_column().is_none() =>
+                if self.metals.is_empty()
+                    && self.columns.is_empty()
+                    && self.phases.is_none()
+                    && self.blocks.weight_column().is_none() =>
             {
                 "only grades may be missing, and there is no metal; add one, or drop the key"
             }
@@ -38,6 +42,15 @@ impl Scenario {
                 if self.limits.get(name).is_some_and(|keys| keys.min.is_none() && keys.max.is_none()) =>
             {
                 "the limit has no min or max to miss; add one, or drop the key"
+            }
+            ["finance", "depreciation_years"] if self.finance.as_ref().is_some_and(|keys| keys.tax_rate == 0.0) => {
+                "only a tax counts depreciation; add finance.tax_rate, or drop the key"
+            }
+            ["columns", name] if Formulas::of(self).is_ok_and(|formulas| !formulas.is_used(name)) => {
+                "no key names it, and no formula in use reads it; use it, or drop the key"
+            }
+            ["exclusions", name] if self.exclusions.get(name).is_some_and(|keys| keys.until == Some(0)) => {
+                "its blocks may be mined from period 0; raise until, or drop that key to exclude them for good"
             }
             ["phases", "repair"] if self.phases.as_ref().is_some_and(|phases| phases.count.is_some()) => {
                 "designed phases keep the slopes; drop the key"
@@ -89,7 +102,7 @@ impl Scenario {
             )
         };
         match word {
-            "price" | "selling_cost" | "process" if !is_recovered => Some(unrecovered()),
+            "price" | "selling_cost" | "payable" | "royalty" | "process" if !is_recovered => Some(unrecovered()),
             "price_per" if !is_recovered && !is_penalised => Some(unrecovered()),
             "variance" | "realisations" | "realizations" if !is_recovered && !is_limited => Some(unrecovered()),
             "variance" if metal.realisations.is_some() => {
@@ -98,7 +111,14 @@ impl Scenario {
             "price" if !self.is_sold(name) && metal.has_flat_price() && metal.process.is_none() => {
                 Some(revenue_is_ready_made(name))
             }
-            "selling_cost" if !self.is_sold(name) && !has_grade_risk => Some(revenue_is_ready_made(name)),
+            "selling_cost"
+                if !self.is_sold(name) && !has_grade_risk && metal.selling_cost.iter().all(ByPeriod::is_steady) =>
+            {
+                Some(revenue_is_ready_made(name))
+            }
+            "payable" | "royalty" if !self.is_sold(name) && metal.has_flat_price() && metal.process.is_none() => {
+                Some(revenue_is_ready_made(name))
+            }
             _ => None,
         }
     }

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::checks::{AMOUNT, Checked, by_period, require, within};
+use crate::formulas::Formulas;
 use crate::{
     Blocks, BoxKeys, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations, Scenario,
     Slopes, Source, Wall, suggestion,
@@ -20,10 +21,14 @@ impl Scenario {
             format!("give a name of up to {} letters, such as USD", limits::CURRENCY_LENGTH),
         )?;
         self.blocks.validate()?;
+        self.validate_topography()?;
+        Formulas::of(self)?;
         self.slopes.validate(&self.blocks)?;
         for (name, metal) in &self.metals {
             by_period(&["metals", name, "price"], metal.price.as_ref(), AMOUNT)?;
-            within(&["metals", name, "selling_cost"], [&metal.selling_cost], AMOUNT)?;
+            by_period(&["metals", name, "selling_cost"], metal.selling_cost.as_ref(), AMOUNT)?;
+            within(&["metals", name, "payable"], &metal.payable, 0.0..=1.0)?;
+            within(&["metals", name, "royalty"], [&metal.royalty], 0.0..=1.0)?;
             require(
                 metal.grade.is_empty() == metal.contained.is_some(),
                 &["metals", name],
@@ -50,6 +55,12 @@ impl Scenario {
             self.validate_plant(name, plant)?;
         }
 
+        for (word, share) in [("ore_loss", mining.ore_loss), ("dilution", mining.dilution)] {
+            within(&["mining", word], [&share], 0.0..=1.0)?;
+            let is_costed = share == 0.0 || self.destinations.values().all(|plant| plant.value.is_none());
+            require(is_costed, &["mining", word], "it cannot be combined with value columns, which count all costs")?;
+        }
+        require(mining.ore_loss < 1.0, &["mining", "ore_loss"], "a loss of 1 leaves no ore; 0.05 is 5 %")?;
         if self.blocks.ore_share.is_some() {
             let is_costed = self.dump().is_some() && self.destinations.values().all(|plant| plant.value.is_none());
             require(

@@ -9,7 +9,7 @@ use orebound_formats::Column;
 use orebound_formats::edit::Setting;
 use orebound_formats::minelib::{self, Kind};
 use orebound_formats::{Outputs, Overrides, binary, edit, model_from_columns, planned, read_model, schedule};
-use orebound_mine::Model;
+use orebound_mine::{Discounting, Model};
 use orebound_model::{Extraction, Schedule, Violation};
 use orebound_planner::Case;
 use orebound_report::{Blocks, Subject, shell_word, verification};
@@ -139,7 +139,10 @@ impl Problem {
     pub(crate) fn beyond_minelib(&self) -> Option<&'static str> {
         let scenario = &self.model().mine()?.scenario;
         let soft = scenario.limits.values().find(|limit| limit.penalty.is_some()).map(|_| "a limit with a penalty");
-        scenario.phases.as_ref().map(|_| "phases").or(scenario.first_choice()).or(soft)
+        let horizon = &scenario.schedule;
+        let is_plain = horizon.is_yearly() && horizon.discounting == Discounting::Start;
+        let calendar = (!is_plain).then_some("periods other than years that are discounted from their start");
+        scenario.phases.as_ref().map(|_| "phases").or(scenario.first_choice()).or(soft).or(calendar)
     }
 
     /// Reads a schedule for this problem: a `schedule.csv`, a folder that holds one, or one in MineLib's format.

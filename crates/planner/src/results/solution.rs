@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use orebound_model::{Schedule, npv};
+use orebound_mine::Returns;
+use orebound_model::{Schedule, flows, npv};
 use orebound_robust::{self as robust, Tradeoff};
 use orebound_tree::{self as tree, Certificate, Incumbent, Status};
 use serde::{Deserialize, Serialize};
@@ -17,12 +18,15 @@ use crate::run::Planned;
 pub struct Best {
     /// The schedule.
     pub schedule: Schedule,
-    /// Its net present value at nominal figures.
+    /// Its net present value at nominal figures, after any tax.
     pub npv: f64,
     /// Its value in the objective that was maximised.
     pub objective: f64,
     /// (bound - objective) / |bound| for the solution's own bound, or 0 where the schedule reaches the bound.
     pub gap: f64,
+    /// Its IRR, payback and unit costs, if the model has a scenario.
+    #[serde(default)]
+    pub returns: Option<Returns>,
 }
 
 /// The result of `Problem::solve`.
@@ -67,6 +71,7 @@ pub fn result(planned: Planned<tree::Solution>, flags: String, bound_flags: Stri
     };
     let best = |Incumbent { schedule, objective, gap }| Best {
         npv: npv(&posed.nominal().problem, &schedule),
+        returns: Returns::of(posed.nominal(), &schedule, &flows(&posed.nominal().problem, &schedule)),
         schedule,
         objective,
         gap,

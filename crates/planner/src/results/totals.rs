@@ -1,7 +1,7 @@
 //! What a plan comes to over the life of the mine.
 
-use orebound_mine::Model;
 use orebound_mine::production::{Output, Production};
+use orebound_mine::{Model, Returns};
 use orebound_model::Schedule;
 use orebound_robust::PathOutcome;
 
@@ -26,7 +26,8 @@ pub(crate) fn of(model: &Model, plan: &Schedule) -> NamedFigures {
     let outcome = PathOutcome::expected(model, plan);
     let mut totals = vec![("mine life".to_owned(), Some(life(&outcome) as f64))];
     totals.extend(of_outcome(model, &outcome));
-    let flows = match Production::of(model, plan).output {
+    let production = Production::of(model, plan);
+    let flows = match production.output {
         Output::Tonnes(tonnes) => tonnes.recovered,
         Output::Resources { used, .. } => used,
     };
@@ -35,6 +36,13 @@ pub(crate) fn of(model: &Model, plan: &Schedule) -> NamedFigures {
             .iter()
             .map(|flow| (model.problem.quantities[flow.quantity].name.clone(), Some(flow.amounts.iter().sum()))),
     );
+    if model.mine().is_some_and(|mine| mine.scenario.finance.is_some())
+        && let Some(returns) = Returns::of(model, plan, &production.flows)
+    {
+        totals.push(("npv before tax".into(), Some(returns.npv_before_tax)));
+        totals.push(("irr".into(), returns.irr));
+        totals.push(("payback years".into(), returns.payback_years));
+    }
     totals
 }
 

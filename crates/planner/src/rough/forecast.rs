@@ -47,7 +47,7 @@ pub(crate) struct Terms {
     years: Vec<f64>,
     /// For each period, what its plants' capacity is worth at each charge.
     credits: Vec<[f64; CHARGES]>,
-    /// The discounted fixed costs of each period. It is empty if there are none, or if a pile keeps the mine open anyway.
+    /// What staying open for each period adds to the discounted upkeep. It is empty if there are none, or if a pile keeps the mine open anyway.
     fixed_costs: Vec<f64>,
     /// For each period, the least and the most tonnes to mine.
     tonnes: Vec<[f64; 2]>,
@@ -84,9 +84,14 @@ impl Terms {
         for share in guide.plan.extractions() {
             paces[share.period.index()] += mine.tonnes_of(share) / valuation.tonnes;
         }
-        let scale = guide.value.map(|value| value.abs() / valuation.money).filter(|&scale| scale > 0.0).unwrap_or(1.0);
-        let costs = (0..).zip(&problem.choices.fixed_costs).filter(|_| guide.plan.reclaims().is_empty());
-        let fixed_costs = costs.map(|(t, cost)| cost * problem.discount(t) / valuation.money).collect();
+        // Capital that is spent whatever the plan says nothing of what there is to gain.
+        let sunk = problem.base.at(&problem.prices(&problem.npv));
+        let scale =
+            guide.value.map(|value| (value - sunk).abs() / valuation.money).filter(|&scale| scale > 0.0).unwrap_or(1.0);
+        let upkeep = problem.choices.upkeep.by_life(problem.timeline.discounts());
+        let is_paid = guide.plan.reclaims().is_empty() && !problem.choices.upkeep.is_free();
+        let steps = upkeep.windows(2).filter(|_| is_paid);
+        let fixed_costs = steps.map(|costs| (costs[1] - costs[0]) / valuation.money).collect();
         Self {
             discounts: problem.timeline.discounts().to_vec(),
             years: periods().map(|t| problem.timeline.length(t)).collect(),

@@ -35,7 +35,7 @@ pub(crate) fn treatment(limit: &FamilyRows) -> Treatment<'_> {
             Treatment::Priced(Owner::Rule(&limit.family.key))
         }
         // The depths keep the sinking rate, and the others are of no scenario.
-        RowRole::Sinking | RowRole::Closing | RowRole::Risk => Treatment::Kept,
+        RowRole::Sinking | RowRole::Closing | RowRole::Tax | RowRole::Risk => Treatment::Kept,
         RowRole::PileSize => Treatment::OfPile,
         RowRole::Rule { reach: Reach::WholePeriod | Reach::Area | Reach::SeveralPeriods, .. }
         | RowRole::Resource { .. }

@@ -105,7 +105,7 @@ impl Run<'_> {
     /// The best that a single phase around a `plan` without phases gives, if any meets the limits.
     fn in_one_phase(&mut self, plan: &Schedule) -> Result<Option<Attempt>, Error> {
         let model = self.model();
-        let designs = single_phases(model, self.guide()?, plan)?;
+        let designs = single_phases(&model.within_final_pit(), self.guide()?, plan)?;
         let mut best: Option<Attempt> = None;
         for (done, phases) in designs.iter().enumerate() {
             let clock = self.clock.part(1.0 / (designs.len() - done) as f64);
@@ -158,7 +158,7 @@ impl Run<'_> {
         let (model, seed, clock) = (self.model(), self.options.seed, self.clock);
         let effort_share = effort_share(self.options.tuning);
         let guide = self.guide()?;
-        design(&as_guided(model, guide), guide, count, seed, effort_share, &clock.part(share).halt)
+        design(&as_guided(&model.within_final_pit(), guide), guide, count, seed, effort_share, &clock.part(share).halt)
     }
 
     /// The mine in the phases of the start, if it has any that keep the scenario's rules.
@@ -166,12 +166,10 @@ impl Run<'_> {
         let phases = self.options.start.and_then(Schedule::phases);
         if let Some(phases) = phases.filter(|phases| phases.iter().any(|&phase| phase != NO_PHASE)) {
             let fault = match self.case.in_phases(Some(phases)) {
-                Ok(posed) => {
-                    match broken_phase_rules(mine_and_keys(posed.nominal())?.0, &Schedule::default()).first() {
-                        Some(violation) => violation.to_string(),
-                        None => return Ok(Some(posed)),
-                    }
-                }
+                Ok(posed) => match broken_phase_rules(posed.nominal(), &Schedule::default()).first() {
+                    Some(violation) => violation.to_string(),
+                    None => return Ok(Some(posed)),
+                },
                 Err(error) => error.to_string(),
             };
             tracing::warn!("new phases are designed, for those of the start do not fit: {fault}");

@@ -174,7 +174,8 @@ impl<'a> Run<'a> {
         let guide = match self.guide.take() {
             Some(guide) => guide,
             None => {
-                tree::bound(&self.model().without_phases().problem, quiet(self.options), &self.clock.part(GUIDE_TIME))?
+                let free = self.model().without_phases().within_final_pit();
+                tree::bound(&free.problem, quiet(self.options), &self.clock.part(GUIDE_TIME))?
             }
         };
         Ok(self.guide.insert(guide))
@@ -244,7 +245,8 @@ impl<'a> Run<'a> {
 
     /// The relaxation without phases, if the guide is that already.
     fn known_free_relaxation(&self) -> Option<&Relaxation> {
-        self.guide.as_ref().filter(|_| self.case.uncertainty.is_none())
+        let has_final_pit = mine_and_keys(self.model()).is_ok_and(|(_, keys)| keys.final_pit.is_some());
+        self.guide.as_ref().filter(|_| self.case.uncertainty.is_none() && !has_final_pit)
     }
 
     /// The relaxation without phases, in the objective that a result with these `findings` is stated in.
@@ -292,9 +294,18 @@ fn mines_nothing(relaxation: &Relaxation) -> bool {
     relaxation.status == Status::Solved && relaxation.plan.extractions().is_empty()
 }
 
-/// `model` as rough schedules see it: with the capacity that the `guide` buys.
+/// `model` as rough schedules see it: with the capacity that the `guide` buys, and any tax at the rates that it meets.
 fn as_guided(model: &Model, guide: &Relaxation) -> Model {
-    Model { problem: as_bought(&model.problem, &guide.plan), origin: model.origin.clone() }
+    let mut problem = as_bought(&model.problem, &guide.plan);
+    if let Some(tax) = problem.choices.tax.take() {
+        let rates = tax.marginal_rates_of(&model.problem, &guide.plan);
+        problem.npv = tax.taken_from(&problem, &problem.npv, &rates);
+        let upkeep = &mut problem.choices.upkeep;
+        for cost in upkeep.fixed_costs.iter_mut().chain(&mut upkeep.sustaining).chain([&mut upkeep.closure]) {
+            *cost *= 1.0 - tax.rate;
+        }
+    }
+    Model { problem, origin: model.origin.clone() }
 }
 
 /// Options for another problem than the one that the observer is following.

@@ -37,6 +37,7 @@ impl Contents for Design {
 
     fn page(&self, subject: Subject) -> Page {
         let model = subject.model();
+        let page = subject.without_uncertainty().page("Phases", "phases", &self.flags, self.status);
         Page {
             figures: vec![
                 figure("Phases", self.summary.count as f64),
@@ -51,9 +52,9 @@ impl Contents for Design {
             sections: figures_of_design(model)
                 .topics
                 .iter()
-                .map(|topic| components::section(model, topic, &Prices::default()))
+                .map(|topic| components::section(&page, model, topic, &Prices::default()))
                 .collect(),
-            ..subject.without_uncertainty().page("Phases", "phases", &self.flags, self.status)
+            ..page
         }
     }
 

@@ -30,6 +30,11 @@ impl Contents for Solution {
         summary["npv"] = json!(self.best.as_ref().map(|best| best.npv));
         summary["objective"] = json!(self.best.as_ref().map(|best| best.objective));
         summary["gap"] = json!(self.best.as_ref().map(|best| best.gap));
+        if let Some(Value::Object(returns)) = self.best.as_ref().map(|best| json!(best.returns)) {
+            for (key, figure) in returns {
+                summary[key] = figure;
+            }
+        }
         findings::add_to(&self.findings, &mut summary);
         summary
     }
@@ -81,7 +86,12 @@ impl Contents for Solution {
                     plan::show_tradeoff(&mut page, tradeoff, objective, PlanKind::Whole);
                 }
             } else {
-                page.figures = vec![page.money("NPV", Some(best.npv)), bound, ("Gap".into(), gap.clone())];
+                let is_taxed = subject.model().problem.choices.tax.is_some();
+                page.figures = vec![
+                    page.money(if is_taxed { "NPV after tax" } else { "NPV" }, Some(best.npv)),
+                    bound,
+                    ("Gap".into(), gap.clone()),
+                ];
                 let name =
                     if text::number(best.objective) == text::number(best.npv) { "NPV" } else { "NPV less penalties" };
                 if name != objective {

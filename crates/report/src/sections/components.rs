@@ -1,11 +1,11 @@
 //! The figures of the mine's components as tables, charts and text. Nothing here knows which components there are.
 
 use orebound_mine::Model;
-use orebound_mine::figures::{Axis, Cells, Figures, Listing, Plot, Style, Topic, Unit};
+use orebound_mine::figures::{Axis, Cells, Fact, Figures, Listing, Plot, Style, Topic, Unit};
 
 use crate::contents::{Sheets, places};
 use crate::html::chart::{Chart, MONEY, Mark, plotted};
-use crate::html::page::Section;
+use crate::html::page::{Page, Section};
 use crate::sections::prices::Prices;
 use crate::words::text;
 use orebound_planner::results::Sheet;
@@ -26,11 +26,18 @@ pub(crate) fn facts(figures: &Figures) -> String {
 }
 
 /// The part of the report on one `topic`.
-pub(crate) fn section(model: &Model, topic: &Topic, prices: &Prices) -> Section {
+pub(crate) fn section(page: &Page, model: &Model, topic: &Topic, prices: &Prices) -> Section {
     let caveats = if topic.has_prices { prices.caveats() } else { String::new() };
     let charts = topic.plots.iter().map(|plot| chart(model, plot)).collect();
     let tables = topic.tables.iter().map(|(caption, listing)| (*caption, sheet(model, listing))).collect();
-    Section::new(topic.title, &format!("{}{caveats}", topic.note), charts, tables)
+    let fact = |(name, fact): &(String, Fact)| match fact {
+        Fact::Money(amount) => page.money(name, Some(*amount)),
+        Fact::Words(words) => (name.clone(), words.clone()),
+    };
+    Section {
+        facts: topic.facts.iter().map(fact).collect(),
+        ..Section::new(topic.title, &format!("{}{caveats}", topic.note), charts, tables)
+    }
 }
 
 pub(crate) fn chart(model: &Model, plot: &Plot) -> Chart {

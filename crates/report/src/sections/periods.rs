@@ -68,13 +68,16 @@ impl<'a> ByPeriod<'a> {
                 sheet.push(format!("worth of more {}", problem.quantities[quantity].name), prices);
             }
         }
-        if !problem.choices.is_empty()
+        if (!problem.choices.is_empty() || problem.choices.outlay.is_some())
             && let Some(accounts) = self.accounts()
         {
             for (name, heading) in
                 [("revenue", Heading::Revenue), ("costs", Heading::Costs), ("capital", Heading::Capital)]
             {
                 sheet.push(name, accounts.total(heading));
+            }
+            if problem.choices.tax.is_some() {
+                sheet.push("tax", accounts.total(Heading::Tax));
             }
         }
         self.push_columns(&mut sheet, &[Group::Limits]);
@@ -104,8 +107,10 @@ impl<'a> ByPeriod<'a> {
             let mut parts = chart(problem, "Revenue, costs and capital", MONEY)
                 .with("revenue", Mark::Bars, 2, plotted(&accounts.total(Heading::Revenue)))
                 .with("costs", Mark::Bars, 0, spent(Heading::Costs));
-            if !problem.choices.expansions.is_empty() {
-                parts = parts.with("capital", Mark::Bars, 3, spent(Heading::Capital));
+            for (name, heading, colour) in [("capital", Heading::Capital, 3), ("tax", Heading::Tax, 4)] {
+                if spent(heading).any(|amount| amount != 0.0) {
+                    parts = parts.with(name, Mark::Bars, colour, spent(heading));
+                }
             }
             charts.push(parts);
         }
@@ -117,7 +122,7 @@ impl<'a> ByPeriod<'a> {
     }
 
     fn accounts(&self) -> Option<Accounts> {
-        Accounts::of(self.model, self.schedule, &self.production.flows)
+        Accounts::of(self.model, self.schedule, &self.production.flows).filter(Accounts::is_itemised)
     }
 
     fn table(&self, detail: Detail) -> Sheet {
@@ -180,6 +185,7 @@ fn resources(problem: &Problem) -> impl Iterator<Item = (usize, FamilyRows)> {
         | RowRole::Rule { .. }
         | RowRole::General
         | RowRole::Closing
+        | RowRole::Tax
         | RowRole::Risk => None,
     })
 }

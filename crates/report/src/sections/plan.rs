@@ -78,11 +78,15 @@ pub(crate) fn show(
     });
     let by_period = ByPeriod::new(model, plan, duals);
     let (leading, following): (Vec<_>, Vec<_>) = by_period.figures.topics.iter().partition(|topic| topic.is_leading);
-    page.sections.extend(leading.into_iter().map(|topic| components::section(model, topic, duals)));
+    for topic in leading {
+        page.sections.push(components::section(page, model, topic, duals));
+    }
     let tables = vec![("Figures", by_period.sheet())];
     let maps = vec![binding(posed, plan, &duals.values), price_map(model, duals)];
     page.sections.push(Section { maps, ..Section::new("By period", note, by_period.charts(), tables) });
-    page.sections.extend(following.into_iter().map(|topic| components::section(model, topic, duals)));
+    for topic in following {
+        page.sections.push(components::section(page, model, topic, duals));
+    }
     page.sections.push(risks::section(model, plan, &findings.found));
     if let Some(InfoGap { horizon: Some(horizon), .. }) = findings.info_gap {
         page.figures.push(("Prices may fall by".into(), percent(horizon)));

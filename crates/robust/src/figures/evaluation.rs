@@ -59,7 +59,7 @@ pub struct SampledPath {
 pub struct Evaluation {
     /// The NPV at expected prices.
     pub npv: f64,
-    /// The worst case at each confidence. There is none if a price process is log.
+    /// The worst case at each confidence. There is none if a price process is log, or under a tax.
     pub worst: Vec<WorstCase>,
     /// The NPVs on sampled paths.
     pub distribution: Distribution,
@@ -76,18 +76,19 @@ pub fn evaluate(model: &Model, schedule: &Schedule, sampling: &Sampling) -> Resu
         return Err(Error::Setting(format!("{} paths is not from 2 to {}", sampling.paths, limits::PATHS)));
     }
     let flows = flows(&model.problem, schedule);
+    let npv_along = market.valuer(schedule, &flows);
     let mut worst = Vec::new();
     for &confidence in &sampling.confidences {
         ellipsoid::KIND.check(confidence)?;
-        if market.is_normal() {
+        if market.is_normal() && model.problem.choices.tax.is_none() {
             let radius = radius(confidence, model.problem.periods())?;
-            worst.push(WorstCase { confidence, radius, npv: market.npv(&flows, &market.worst(&flows, radius)) });
+            worst.push(WorstCase { confidence, radius, npv: npv_along(&market.worst(&flows, radius)) });
         }
     }
     let mut npvs = Vec::new();
     let mut paths = Vec::new();
     for (number, sample) in market.samples(sampling.seed).take(sampling.paths).enumerate() {
-        npvs.push(market.npv(&flows, &sample));
+        npvs.push(npv_along(&sample));
         if number < KEPT_PATHS {
             for (metal, path) in market.metals().zip(sample) {
                 paths.push(SampledPath { number, metal: metal.into(), radius: path.radius, prices: path.prices });

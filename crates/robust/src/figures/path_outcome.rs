@@ -45,7 +45,20 @@ impl PathOutcome {
         };
         let is_waste = mine.scenario.waste();
         let dumped = |t: usize| {
-            tonnes.fed.iter().zip(&is_waste).filter(|(_, is_waste)| **is_waste).map(|(fed, _)| fed.amounts[t]).sum()
+            tonnes
+                .fed
+                .iter()
+                .zip(&is_waste)
+                .filter(|(_, is_waste)| **is_waste)
+                .map(|(fed, _)| fed.amounts[t])
+                .sum::<f64>()
+        };
+        // What ore loss leaves behind, less what dilution adds, is waste at no destination.
+        let unplaced = |t: usize| {
+            let direct: f64 =
+                mine.plants().map(|plant| tonnes.fed[plant].amounts[t] - tonnes.reclaimed[plant][t]).sum();
+            let piled: f64 = tonnes.stocks.iter().map(|stock| stock.added.tonnes[t]).sum();
+            (direct + piled) * (1.0 / mine.dilution.tonnes - 1.0)
         };
         let fed: Vec<Vec<f64>> = mine.plants().map(|plant| tonnes.fed[plant].amounts.clone()).collect();
         let contained = |grades: &[f64], fed: &[f64], content: f64| -> Vec<f64> {
@@ -59,7 +72,7 @@ impl PathOutcome {
                 .collect()
         });
         Self {
-            waste: (0..cash.len()).map(dumped).collect(),
+            waste: (0..cash.len()).map(|t| dumped(t) + unplaced(t)).collect(),
             metal: metal.collect(),
             mined: tonnes.mined.amounts,
             fed,
@@ -81,7 +94,7 @@ impl PathOutcome {
         let fed: Vec<Vec<f64>> = mine.plants().map(|plant| total(&|share| ore_at(plant, share))).collect();
         let metals = |plant: usize| {
             let contained = |(grades, content): (&[f64], f64)| {
-                total(&|share| ore_at(plant, share) * grades[share.block.index()] * content)
+                total(&|share| ore_at(plant, share) * mine.dilution.grade() * grades[share.block.index()] * content)
             };
             mine.scenario.metals.values().map(|metal| contained((mine.grades(metal), metal.content()))).collect()
         };

@@ -104,6 +104,7 @@ impl<'a> Corner<'a> {
                 | RowRole::Resource { .. }
                 | RowRole::General
                 | RowRole::Closing
+                | RowRole::Tax
                 | RowRole::Risk => continue,
             };
             self.tighten(&mut problem, stream, &limit)?;

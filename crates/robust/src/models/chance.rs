@@ -14,7 +14,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use crate::error::Error;
 use crate::figures::findings::Findings;
 use crate::kind::Kind;
-use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
+use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for, refuse_tax};
 
 pub(crate) const KIND: Kind = Kind {
     name: "chance",
@@ -53,6 +53,10 @@ impl UncertaintyModel for Chance {
     }
 
     fn findings(&self, schedule: &Schedule) -> Result<Findings, Error> {
+        // The risk is that of the NPV before tax.
+        if self.problem.choices.tax.is_some() {
+            return Ok(Findings::default());
+        }
         let deviation = self.risk.excess(&flows(&self.problem, schedule));
         Ok(Findings { standard_deviation: Some(deviation), ..Findings::default() })
     }
@@ -133,7 +137,7 @@ fn pose(model: Model, probability: f64) -> Result<Arc<dyn UncertaintyModel>, Err
         if errors.columns().iter().all(|column| column.iter().all(|&error| error == 0.0)) {
             continue;
         }
-        let earning = |t: u16| nominal.discount(t) * metal.net(metal.price(t, &mine.scenario.schedule));
+        let earning = |t: u16| nominal.discount(t) * metal.net(metal.price(t, &mine.scenario.schedule), t);
         // A metal that sells at a loss errs against the others, so the linear form takes its size.
         let weight = |t: u16| if let Errors::Together(_) = errors { earning(t).abs() } else { earning(t) };
         let mut forms = Vec::new();
@@ -149,6 +153,7 @@ fn pose(model: Model, probability: f64) -> Result<Arc<dyn UncertaintyModel>, Err
     }
     let aversion = mine.scenario.chance.risk_aversion;
     if aversion > 0.0 {
+        refuse_tax(&model, "chance.risk_aversion")?;
         problem.goal.objective.add(-aversion, &risk.form);
         if !risk.spread.is_empty() {
             problem.goal.rows.push(Row { form: Form::default(), penalty: Some(aversion), ..risk.clone() });
@@ -181,7 +186,9 @@ fn protect_limits(problem: &mut Problem, mine: &Mine, metal: usize, errors: &Err
             continue;
         }
         let add = |column: &Column| {
-            let amounts = Vec::from_iter(column.iter().zip(&*mine.deposit.ore).map(|(error, tonnes)| error * tonnes));
+            let reaching = mine.metal_reaching(destination);
+            let amounts =
+                Vec::from_iter(column.iter().zip(&*mine.deposit.ore).map(|(error, tonnes)| error * tonnes * reaching));
             problem.add_quantity(mine.only_at(
                 destination,
                 format!("error in the metal sent to {place}"),
@@ -209,6 +216,7 @@ fn uncertain_grade(role: RowRole) -> Option<(usize, usize)> {
         | RowRole::Resource { .. }
         | RowRole::General
         | RowRole::Closing
+        | RowRole::Tax
         | RowRole::Risk => None,
     }
 }

@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::figures::findings::{Findings, MetalPrices};
 use crate::kind::Kind;
 use crate::prices::market::{Market, radius};
-use crate::uncertainty_model::UncertaintyModel;
+use crate::uncertainty_model::{UncertaintyModel, refuse_tax};
 
 pub(crate) const KIND: Kind = Kind {
     name: "robust",
@@ -33,6 +33,7 @@ struct Ellipsoid {
 }
 
 fn pose(nominal: Model, confidence: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
+    refuse_tax(&nominal, KIND.name)?;
     let market = Market::new(&nominal)?;
     if !market.is_normal() {
         return Err(Error::Model("robust prices need arithmetic price processes, and one is log".into()));

@@ -15,7 +15,7 @@ use orebound_tree::{self as tree, Clock, Halt, Options, Relaxation, Solution, St
 use crate::error::Error;
 use crate::figures::findings::{Findings, Horizon, MetalPrices, Phases};
 use crate::kind::Kind;
-use crate::uncertainty_model::{UncertaintyModel, Verification, mine_for};
+use crate::uncertainty_model::{UncertaintyModel, Verification, mine_for, refuse_tax};
 
 pub(crate) const KIND: Kind = Kind {
     name: "info-gap",
@@ -54,6 +54,7 @@ struct InfoGap {
 }
 
 fn pose(nominal: Model, loss: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
+    refuse_tax(&nominal, KIND.name)?;
     let revenue = mine_for(&nominal, KIND.name)?.revenue(&nominal.problem);
     if !revenue.0.iter().any(|term| nominal.problem.quantities[term.quantity].has_columns()) {
         return Err(Error::Model("info-gap needs a metal with a price, and a destination that recovers it".into()));

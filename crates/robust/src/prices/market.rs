@@ -1,7 +1,7 @@
 //! A mine's uncertain prices: paths drawn from them, and the worst path within an ellipsoid.
 
 use orebound_mine::{Model, Prices, Random, normal};
-use orebound_model::{Form, ModelError, Problem, Table};
+use orebound_model::{Form, ModelError, Problem, Schedule, Table};
 use rand::SeedableRng;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -43,6 +43,8 @@ struct Commodity {
     metal: usize,
     /// The amount recovered, in the problem's quantities.
     quantity: usize,
+    /// The share of a change in its price that reaches the mine.
+    kept: f64,
     process: Process,
 }
 
@@ -70,7 +72,13 @@ impl<'a> Market<'a> {
             let expected = (0..problem.periods()).map(|t| metal.price(t, horizon)).collect();
             let years = (1..problem.periods()).map(|t| horizon.years_in(t - 1));
             let process = Process::new(keys, expected, years);
-            commodities.push(Commodity { name: name.clone(), metal: at, quantity: mine.layout.recovered[at], process });
+            commodities.push(Commodity {
+                name: name.clone(),
+                metal: at,
+                quantity: mine.layout.recovered[at],
+                kept: metal.share_kept(),
+                process,
+            });
         }
         if !commodities.iter().any(|commodity| problem.quantities[commodity.quantity].has_columns()) {
             return lack(
@@ -99,7 +107,10 @@ impl<'a> Market<'a> {
     fn exposures(&self, commodity: &Commodity, size: f64) -> Vec<Form> {
         let exposure = |shock: usize| {
             let moves = (0..).zip(commodity.process.response(shock));
-            Form::over_periods(commodity.quantity, moves.map(|(t, change)| size * change * self.problem.discount(t)))
+            Form::over_periods(
+                commodity.quantity,
+                moves.map(|(t, change)| size * change * commodity.kept * self.problem.discount(t)),
+            )
         };
         (0..commodity.process.shocks()).map(exposure).collect()
     }
@@ -140,14 +151,25 @@ impl<'a> Market<'a> {
         })
     }
 
-    /// The NPV of `flows` with one path for each metal.
-    pub fn npv(&self, flows: &Table, paths: &[PricePath]) -> f64 {
-        let mut npv = self.problem.npv.at(flows);
-        for (Commodity { quantity, process, .. }, path) in self.commodities.iter().zip(paths) {
-            for (t, (price, expected)) in (0..).zip(path.prices.iter().zip(&process.expected)) {
-                npv += self.problem.discount(t) * (price - expected) * flows.period(t)[*quantity];
+    /// Finds the NPV of a `schedule` that has these `flows`, given one path for each metal.
+    pub fn valuer(&self, schedule: &Schedule, flows: &Table) -> impl Fn(&[PricePath]) -> f64 {
+        let problem = self.problem;
+        let before_tax = problem.npv.at(flows);
+        let taxed = problem.choices.tax.as_ref().map(|tax| (tax, tax.profits(problem, &problem.npv, schedule, flows)));
+        move |paths| {
+            let mut gains = vec![0.0; problem.periods().into()];
+            for (Commodity { quantity, kept, process, .. }, path) in self.commodities.iter().zip(paths) {
+                for (t, (price, expected)) in path.prices.iter().zip(&process.expected).enumerate() {
+                    gains[t] += (price - expected) * kept * flows.period(t as u16)[*quantity];
+                }
             }
+            if let Some((tax, profits)) = &taxed {
+                let profits: Vec<f64> = profits.iter().zip(&gains).map(|(profit, gain)| profit + gain).collect();
+                for (gain, due) in gains.iter_mut().zip(tax.due(&profits)) {
+                    *gain -= due;
+                }
+            }
+            before_tax + gains.iter().zip(problem.timeline.discounts()).map(|(gain, factor)| gain * factor).sum::<f64>()
         }
-        npv
     }
 }

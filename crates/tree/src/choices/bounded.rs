@@ -1,21 +1,17 @@
 //! The problem that the tree bounds. Its piles are unmixed, its opening stocks are side variables, and it has a switch for
 //! each expansion and one for closing.
-//!
-//! A mine that is closed does no work. One row in each period says so, by counting the blocks that are mined or reclaimed.
-//! That row is loose while closing is a fraction, so closing also takes away each capacity.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use orebound_bz::{self as bz, Plan, Submine};
+use orebound_model::outlays::discounts_in;
 use orebound_model::switch::shifted;
-use orebound_model::{
-    Block, Destination, Extraction, Family, Form, Key, Period, Problem, Quantity, Reclaim, Row, RowKey, RowRole,
-    Schedule, Sense, Shift, Switch, Unmixed,
-};
+use orebound_model::{Block, Destination, Extraction, Period, Problem, Reclaim, Schedule, Switch, Unmixed};
 
+use super::closing::add_closing;
 use super::piles;
 use super::strategy::{Rounding, Strategy, may_close};
+use super::tax::add_tax;
 
 /// A share of a stock below this is the master's rounding.
 const TRACE: f64 = 1e-9;
@@ -32,7 +28,7 @@ pub(crate) enum Piles {
 pub(crate) struct Bounded<'a> {
     /// The problem as it was stated.
     pub stated: &'a Problem,
-    /// Its rows are the stated ones, followed by those of closing.
+    /// Its rows are the stated ones, followed by those of closing and then of the tax.
     pub problem: Cow<'a, Problem>,
     /// The piles that may be of use, in groups whose members differ only in their names and stocks.
     pub kinds: Vec<Vec<usize>>,
@@ -56,10 +52,12 @@ impl<'a> Bounded<'a> {
                 problem.goal.side_variables.push((0..stated.periods()).map(|t| pile.opening.only_in(t)).collect());
             }
         }
-        let prices = outlay_prices(stated);
-        add_purchases(&mut problem, &prices);
+        add_purchases(&mut problem);
         if may_close(stated) {
-            add_closing(&mut problem, &prices);
+            add_closing(&mut problem);
+        }
+        if let Some(tax) = &stated.choices.tax {
+            add_tax(&mut problem, tax);
         }
         Self { stated, problem: Cow::Owned(problem), kinds }
     }
@@ -134,7 +132,7 @@ pub(super) fn as_reclaims(problem: &Problem, tonnes: &[Vec<f64>]) -> Vec<Reclaim
     reclaims
 }
 
-/// The extractions of `schedule` without the rows of air that come after all its rock, which would keep the mine open.
+/// The extractions of `schedule` without the rows of air that come after all its rock, which would seem to keep the mine open.
 pub(super) fn without_late_air(problem: &Problem, schedule: Schedule) -> Schedule {
     if problem.air.is_empty() || !may_close(problem) {
         return schedule;
@@ -144,65 +142,15 @@ pub(super) fn without_late_air(problem: &Problem, schedule: Schedule) -> Schedul
     schedule.extractions().iter().filter(|share| Some(share.period) <= last).copied().collect()
 }
 
-/// For each period, what the objective makes of a unit of capital or fixed costs.
-pub(crate) fn outlay_prices(problem: &Problem) -> Vec<f64> {
-    let prices = problem.prices(&problem.goal.objective);
-    (0..problem.periods()).map(|t| problem.choices.outlay.map_or(0.0, |outlay| prices.period(t)[outlay])).collect()
-}
-
-fn add_purchases(problem: &mut Problem, prices: &[f64]) {
+fn add_purchases(problem: &mut Problem) {
+    let discounts = discounts_in(problem, &problem.goal.objective);
     for expansion in &problem.choices.expansions {
         problem.goal.switches.push(Switch {
             name: expansion.name.clone(),
-            worths: prices.iter().map(|price| price * expansion.cost).chain([0.0]).collect(),
+            worths: discounts.iter().map(|discount| -discount * expansion.cost).chain([0.0]).collect(),
             shifts: expansion.raises.clone(),
             requires: expansion.requires,
             open: 0..=problem.timeline.periods(),
         });
     }
-}
-
-fn add_closing(problem: &mut Problem, prices: &[f64]) {
-    let mut shifts = Vec::new();
-    for (at, row) in problem.goal.rows.iter().enumerate().filter(|(_, row)| row.is_capacity() && row.spread.is_empty())
-    {
-        // A row counts nothing once the mine has closed by the first of its periods.
-        shifts.extend(row.periods().min().map(|latest| Shift { row: at, latest, amount: -row.limit }));
-    }
-    let (work, most) = count_work(problem);
-    let family = Arc::new(Family {
-        key: Key::new(&["closing"]),
-        label: "work after closing".into(),
-        unit: "Blocks".into(),
-        role: RowRole::Closing,
-    });
-    for period in 0..problem.periods() {
-        shifts.push(Shift { row: problem.goal.rows.len(), latest: period, amount: -most });
-        let (key, name) = (RowKey { family: family.clone(), period }, format!("work in period {period}"));
-        problem.goal.rows.push(Row::new(key, name, Form::flow(work, period), Sense::AtMost, most));
-    }
-    let mut worths = vec![0.0];
-    for (cost, price) in problem.choices.fixed_costs.iter().zip(prices) {
-        worths.push(worths[worths.len() - 1] + cost * price);
-    }
-    let open = 0..=problem.periods();
-    problem.goal.switches.push(Switch { name: "closing".into(), worths, shifts, requires: None, open });
-}
-
-/// Adds a quantity of which each block and stock yields 1 when it is mined or reclaimed. Returns its position, and the most
-/// that one period can have.
-fn count_work(problem: &mut Problem) -> (usize, f64) {
-    let ones = Arc::new(Vec::from_iter((0..problem.blocks).map(|block| f64::from(!problem.is_air(block)))));
-    let most = ones.iter().sum::<f64>() + problem.goal.side_variables.len() as f64;
-    let mut columns = vec![Some(ones); problem.destinations.len()];
-    for pile in &problem.choices.piles {
-        columns[pile.rest] = None;
-    }
-    let work = problem.add_quantity(Quantity::steady("work", columns));
-    for stock in &mut problem.goal.side_variables {
-        for (period, option) in (0..).zip(stock) {
-            option.add(1.0, &Form::flow(work, period));
-        }
-    }
-    (work, most)
 }

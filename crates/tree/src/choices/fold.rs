@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use orebound_model::memory::{self, Shortage};
 use orebound_model::outlays::{outlays, raised_limits};
-use orebound_model::{Choices, Column, Form, Goal, Problem, Quantity, Row, Table, Term, leaving};
+use orebound_model::{Choices, Column, Form, Goal, Problem, Quantity, Row, Sense, Table, Term, leaving};
 
+use super::closing::{count_work, needs_last_work, row_of_work};
 use super::piles::counted;
 use super::strategy::Strategy;
 
@@ -38,6 +39,12 @@ pub(super) struct Fold<'a> {
     pub strategy: Strategy,
     /// The positions of the piles that are in use. The others take nothing.
     pub piles: Vec<usize>,
+    /// The stated objective, with any tax at set marginal rates.
+    objective: Form,
+    /// What the deductions save at those rates.
+    tax_saved: f64,
+    /// A row that has the last period mine something, if that puts off the closure.
+    last_work: Option<Row>,
     /// The problem, without its goal.
     blocks: Problem,
     /// For each of the stated problem's quantities.
@@ -49,8 +56,13 @@ pub(super) struct Fold<'a> {
 }
 
 impl<'a> Fold<'a> {
-    /// The `strategy` must leave a period open.
-    pub fn new(stated: &'a Problem, strategy: Strategy, piles: Vec<usize>) -> Result<Self, Shortage> {
+    /// The `strategy` must leave a period open. Under a tax, `tax_rates` has the marginal rate of each period.
+    pub fn new(
+        stated: &'a Problem,
+        strategy: Strategy,
+        piles: Vec<usize>,
+        tax_rates: &[f64],
+    ) -> Result<Self, Shortage> {
         let named = stated.named_destinations();
         let mut blocks = Problem {
             timeline: stated.timeline.part(0..strategy.end),
@@ -72,6 +84,10 @@ impl<'a> Fold<'a> {
         }
         let mut varying: BTreeSet<usize> =
             (0..stated.quantities.len()).filter(|&at| blocks.quantities[at].amounts().next().is_some()).collect();
+        let last_work = needs_last_work(stated).then(|| {
+            let (work, _) = count_work(&mut blocks);
+            row_of_work(work, strategy.end - 1, Sense::AtLeast, 1.0)
+        });
         let one = blocks.add_quantity(Quantity::steady("one", vec![None; named]));
         blocks.base = Form::flow(one, 0);
 
@@ -83,7 +99,13 @@ impl<'a> Fold<'a> {
             }
             varying.extend(stated.choices.piles[pile].opening.0.iter().map(|term| term.quantity));
         }
-        Ok(Self { stated, strategy, piles, blocks, carriers, varying, one })
+        let (mut objective, mut tax_saved) = (stated.goal.objective.clone(), 0.0);
+        if let Some(tax) = &stated.choices.tax {
+            objective = tax.taken_from(stated, &objective, tax_rates).compacted();
+            let deductions = tax.deductions(stated, &strategy.purchases, strategy.end.into());
+            tax_saved = deductions.iter().zip(tax_rates).map(|(deducted, rate)| deducted * rate).sum();
+        }
+        Ok(Self { stated, strategy, piles, objective, tax_saved, last_work, blocks, carriers, varying, one })
     }
 
     /// The number of open periods.
@@ -99,7 +121,10 @@ impl<'a> Fold<'a> {
             folded.add(form.at(&constant), &Form::flow(self.one, 0));
             folded
         };
-        let mut objective = with_constant(&self.stated.goal.objective);
+        let mut objective = with_constant(&self.objective);
+        if self.tax_saved != 0.0 {
+            objective.add(self.tax_saved, &Form::flow(self.one, 0));
+        }
         // A submine holds only what the goal names, and it must serve for other fractions too.
         let carriers = self.one + 1..self.blocks.quantities.len();
         objective.0.extend(carriers.map(|quantity| Term { quantity, period: 0, weight: 0.0 }));
@@ -115,6 +140,7 @@ impl<'a> Fold<'a> {
                 rows.push(Row { key: row.key.clone(), name: row.name.clone(), form, limit, spread, ..*row });
             }
         }
+        rows.extend(self.last_work.clone());
         Problem { npv: objective.clone(), goal: Goal::new(objective, rows), ..self.blocks.clone() }
     }
 

@@ -7,7 +7,10 @@ use orebound_model::{Dated, Form, Pile, Problem, Quantity, Row};
 /// The piles that may be of use, in groups whose members the goal cannot tell apart.
 pub(super) fn kinds(problem: &Problem) -> Vec<Vec<usize>> {
     let piles = &problem.choices.piles;
-    alike(problem, (0..piles.len()).filter(|&at| piles[at].opening_tonnes > 0.0 || !is_useless(problem, &piles[at])))
+    // Under a tax even a loss may be of use, if it falls in the right period.
+    let may_serve =
+        |pile: &Pile| pile.opening_tonnes > 0.0 || problem.choices.tax.is_some() || !is_useless(problem, pile);
+    alike(problem, (0..piles.len()).filter(|&at| may_serve(&piles[at])))
 }
 
 /// The piles at these `positions`, in such groups.

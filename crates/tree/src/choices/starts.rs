@@ -6,6 +6,7 @@ use std::sync::Arc;
 use orebound_bz::{self as bz, Plan, Share, Submine, widen};
 use orebound_closure::{Arcs, Ranges};
 use orebound_model::memory::Shortage;
+use orebound_model::outlays::discounts_in;
 use orebound_model::{Problem, Schedule, made_whole};
 use orebound_rounding::{self as rounding, Pool, Search, Ticks, effort};
 
@@ -13,6 +14,7 @@ use super::bounded::Bounded;
 use super::fold::Fold;
 use super::reclaiming::{Reclaiming, Relaxer, Stride};
 use super::strategy::{Rounding, Strategy};
+use super::tax::marginal_rates;
 use crate::branching::tree::Guide;
 use crate::control::clock::Clock;
 
@@ -49,7 +51,10 @@ pub(crate) struct Folded<'a>(Reclaiming<'a>);
 impl<'a> Folded<'a> {
     /// The fold that buys nothing, never closes and uses no pile.
     pub fn plain(stated: &'a Problem) -> Result<Self, Shortage> {
-        Ok(Self(Reclaiming::new(Fold::new(stated, Strategy::plain(stated), Vec::new())?)))
+        // Its profit is taken to be taxed as it is made.
+        let rate = stated.choices.tax.as_ref().map_or(0.0, |tax| tax.rate);
+        let tax_rates = Vec::from_iter(discounts_in(stated, &stated.goal.objective).iter().map(|factor| rate * factor));
+        Ok(Self(Reclaiming::new(Fold::new(stated, Strategy::plain(stated), Vec::new(), &tax_rates)?)))
     }
 
     /// Its problem of blocks alone.
@@ -90,7 +95,7 @@ impl<'a> Starts<'a> {
         let found = &guide.relaxation;
         let unmixed = self.bounded.plan(&self.pool.mine, found);
         let strategy = Strategy::of_levels(self.bounded.stated, &found.switches, Rounding::Nearest);
-        let mut piles = self.fold(strategy, &unmixed)?;
+        let mut piles = self.fold(strategy, &unmixed, &found.duals)?;
         piles.imitate(&unmixed, &self.bounded.kinds);
         let pool = self.pool.in_problem(&piles.problem());
 
@@ -149,7 +154,9 @@ impl<'a> Starts<'a> {
     }
 
     /// The fold of `strategy`, with the kinds of pile that `plan` uses or that have a stock.
-    fn fold(&self, mut strategy: Strategy, plan: &Schedule) -> Result<Reclaiming<'a>, Shortage> {
+    ///
+    /// Any tax is at the rates of the `duals` of the bounded problem, or if there are none, at those that the plan meets.
+    fn fold(&self, mut strategy: Strategy, plan: &Schedule, duals: &[f64]) -> Result<Reclaiming<'a>, Shortage> {
         let stated = self.bounded.stated;
         let mut is_used = vec![false; stated.destinations.len()];
         for share in plan.extractions().iter().filter(|share| share.fraction > TRACE) {
@@ -161,12 +168,16 @@ impl<'a> Starts<'a> {
         };
         let piles = self.bounded.kinds.iter().filter(|kind| kind.iter().any(is_needed)).flatten().copied().collect();
         strategy.end = strategy.end.max(1);
-        Ok(Reclaiming::new(Fold::new(stated, strategy, piles)?))
+        let tax_rates = match &stated.choices.tax {
+            Some(tax) => marginal_rates(stated, tax, duals).unwrap_or_else(|| tax.marginal_rates_of(stated, plan)),
+            None => Vec::new(),
+        };
+        Ok(Reclaiming::new(Fold::new(stated, strategy, piles, &tax_rates)?))
     }
 
     /// The fold that holds `schedule`, and its blocks.
     fn fold_of(&self, schedule: &Schedule) -> Result<(Reclaiming<'a>, Pool), Shortage> {
-        let mut piles = self.fold(Strategy::of_schedule(self.bounded.stated, schedule), schedule)?;
+        let mut piles = self.fold(Strategy::of_schedule(self.bounded.stated, schedule), schedule, &[])?;
         piles.copy(schedule);
         let pool = self.pool.in_problem(&piles.problem());
         Ok((piles, pool))

@@ -25,7 +25,7 @@ impl Strategy {
         Self { end: problem.periods(), purchases: vec![None; problem.choices.expansions.len()] }
     }
 
-    /// That of `schedule`. Without fixed costs there is no reason to close.
+    /// That of `schedule`. Without any upkeep there is no reason to close.
     pub fn of_schedule(problem: &Problem, schedule: &Schedule) -> Self {
         let life = life(problem, schedule, &Mixing::of(problem, schedule)) as u16;
         Self {
@@ -73,7 +73,7 @@ impl Strategy {
     }
 }
 
-/// Whether closing can save anything.
+/// Whether the time of closing makes any difference.
 pub(super) fn may_close(problem: &Problem) -> bool {
-    problem.choices.fixed_costs.iter().any(|&cost| cost != 0.0)
+    !problem.choices.upkeep.is_free()
 }

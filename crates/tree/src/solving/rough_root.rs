@@ -69,7 +69,7 @@ mod tests {
         let (options, timed) =
             (Options { may_loosen: true, ..Options::default() }, untimed().until(Some(Instant::now())));
         let with_fixed_cost = |mut problem: Problem| {
-            (problem.choices.fixed_costs, problem.choices.outlay) = (vec![1.0], Some(0));
+            (problem.choices.upkeep.fixed_costs, problem.choices.outlay) = (vec![1.0], Some(0));
             problem
         };
         let (small, plain) = (with_fixed_cost(section(1, 5, 3)), section(1, 500, 12));

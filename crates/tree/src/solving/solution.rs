@@ -12,6 +12,7 @@ use crate::branching::certificate::Certificate;
 use crate::branching::node::Solver;
 use crate::branching::tree::Tree;
 use crate::choices::bounded::{Bounded, Piles};
+use crate::choices::closing::rewards_lingering;
 use crate::choices::starts::{Start, Starts};
 use crate::control::clock::Clock;
 use crate::control::options::Options;
@@ -182,7 +183,8 @@ impl<'a> Run<'a> {
         incumbents: Incumbents<'a>,
         options: Options,
     ) -> Self {
-        let settings = LoopSettings { gap: options.gap, known: incumbents.objective(), searched };
+        let is_estimated = problem.choices.tax.is_some() || rewards_lingering(problem);
+        let settings = LoopSettings { gap: options.gap, known: incumbents.objective(), searched, is_estimated };
         Self { problem, search_loop: SearchLoop::new(search, tree, settings), folding, incumbents, seen: None }
     }
 
@@ -232,6 +234,9 @@ impl<'a> Run<'a> {
                 Some(folding) => folding.folded.best_of(search),
                 None => search.best().to_schedule(&search.pool().mine, self.problem),
             })?;
+            if self.folding.is_some() {
+                self.search_loop.know(self.incumbents.objective());
+            }
         }
         self.incumbents.report(self.search_loop.tree.bound())
     }

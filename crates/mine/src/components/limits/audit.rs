@@ -74,10 +74,10 @@ impl<'a> Tally<'a> {
                 continue;
             };
             if place >= terms.plants.len() && names.contains(self.names[place]) {
-                totals[at].add(fraction * self.amount(at, limit, ore, terms.graded(ore)));
+                totals[at].add(fraction * self.amount(at, limit, ore, terms.sent(ore, place)));
             }
             if limit.per_block.is_none() && terms.dump.is_some_and(|dump| names.contains(self.names[dump])) {
-                totals[at].add(fraction * self.amount(at, limit, ore, terms.tonnes(ore) - terms.sent(ore, place)));
+                totals[at].add(fraction * self.amount(at, limit, ore, terms.spoil(ore, place)));
             }
         }
     }

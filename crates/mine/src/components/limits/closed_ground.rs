@@ -65,7 +65,5 @@ pub(super) fn close(mine: &mut Mine, problem: &mut Problem) {
         (0..problem.blocks).into_par_iter().map(|block| first_open(block).unwrap_or(problem.periods())).collect();
     mine.layout.in_earliest_periods =
         bans.into_iter().filter(|ban| ban.is_implied(&earliest)).map(|ban| ban.key).collect();
-    if earliest.iter().any(|&period| period > 0) {
-        problem.earliest = Arc::new(earliest);
-    }
+    problem.hold_back(|block| earliest[block]);
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use orebound_model::{Schedule, Sense, Violation};
 
 use super::key;
-use crate::Mine;
 use crate::audit::{Books, Stated, Sum};
 use crate::phases::{NO_PHASE, PhaseKeys};
+use crate::{Mine, Model};
 
 /// Blocks lie level along the direction of advance if they differ by less than this, in the unit of their size.
 const LEVEL: f64 = 1e-6;
@@ -17,7 +17,8 @@ const NEVER: u16 = u16::MAX;
 type Benches = BTreeMap<u16, BTreeMap<u32, Vec<usize>>>;
 
 /// The rules of phases that `schedule` or its designed phases break, other than the slopes and the sinking rate.
-pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
+pub fn broken_phase_rules(model: &Model, schedule: &Schedule) -> Vec<Violation> {
+    let Some(mine) = model.mine() else { return Vec::new() };
     let (Some(phases), Some(keys), Some(geometry)) = (&mine.phases, &mine.scenario.phases, &mine.deposit.geometry)
     else {
         return Vec::new();
@@ -46,6 +47,14 @@ pub fn broken_phase_rules(mine: &Mine, schedule: &Schedule) -> Vec<Violation> {
     if let Some(count) = keys.count {
         if benches.len() > count {
             check.broken.push(format!("there are {} phases, and phases.count is {count}", benches.len()));
+        }
+        if let Some(is_inside) = model.final_pit()
+            && let Some(block) =
+                (0..is_inside.len()).find(|&block| phases.of_block[block] != NO_PHASE && !is_inside[block])
+        {
+            check
+                .broken
+                .push(format!("{} has a phase, but lies beyond phases.final_pit", mine.deposit.describe(block)));
         }
         for part in &phases.flaws.0 {
             let narrow = |&block: &usize| {

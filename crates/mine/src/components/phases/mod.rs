@@ -71,6 +71,9 @@ impl PhaseKeys {
         within(&["phases", "count"], &self.count.map(|count| count as f64), 1.0..=limits::DESIGNED_PHASES as f64)?;
         let has_angles = self.count.is_none() || scenario.slopes.file.is_none();
         require(has_angles, &["phases", "count"], "a design needs slope angles, and not a file of precedences")?;
+        let key = ["phases", "final_pit"];
+        within(&key, &self.final_pit, 0.001..=limits::REVENUE_FACTOR)?;
+        require(self.final_pit.is_none() || self.count.is_some(), &key, "it is for phases that are designed")?;
         within(&["phases", "width"], &self.width, AMOUNT)?;
         by_period(&["phases", "max_benches"], self.max_benches.as_ref(), 0.0..=f64::INFINITY)?;
         within(&["phases", "advance"], [&self.advance], 0.0..=360.0)?;
@@ -168,8 +171,7 @@ impl Mine {
 /// Forbids every destination to the blocks without a phase.
 fn keep_to_phases(problem: &mut Problem, of_block: &[u16]) {
     for destination in 0..problem.destinations.len() {
-        let is_forbidden = |block: usize| of_block[block] == NO_PHASE || !problem.allows(block, destination);
-        problem.forbidden[destination] = Arc::new((0..of_block.len()).map(is_forbidden).collect());
+        problem.forbid(destination, |block| of_block[block] == NO_PHASE);
     }
 }
 

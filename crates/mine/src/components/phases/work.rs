@@ -34,7 +34,7 @@ impl Rock {
     }
 
     fn add(&mut self, mine: &Mine, block: usize, fraction: f64, is_ore: bool) {
-        let tonnes = if is_ore { fraction * mine.deposit.ore[block] } else { 0.0 };
+        let tonnes = if is_ore { fraction * mine.delivered[block] } else { 0.0 };
         self.waste += fraction * mine.deposit.tonnes[block] - tonnes;
         if !is_ore {
             return;
@@ -42,7 +42,7 @@ impl Rock {
         self.ore += tonnes;
         self.held.resize(mine.scenario.metals.len(), 0.0);
         for (held, metal) in self.held.iter_mut().zip(mine.scenario.metals.values()) {
-            *held += tonnes * mine.grades(metal)[block];
+            *held += tonnes * mine.dilution.grade() * mine.grades(metal)[block];
         }
     }
 }

@@ -21,7 +21,7 @@ pub(super) fn enter_reclaims(books: &mut Books) {
                 let reclaims =
                     reclaims.filter(|taken| (taken.stockpile.index(), taken.period.index()) == (place, period));
                 let asked: f64 = reclaims.map(|taken| taken.tonnes).sum();
-                let tonnes: f64 = held.iter().map(|&(ore, fraction)| fraction * terms.graded(ore)).sum();
+                let tonnes: f64 = held.iter().map(|&(ore, fraction)| fraction * terms.delivered(ore)).sum();
                 if asked > 0.0 && tonnes > 0.0 {
                     let part = (asked / tonnes).min(1.0);
                     for (ore, fraction) in &mut held {
@@ -48,7 +48,9 @@ pub(super) fn sizes(books: &Books) -> Vec<Stated> {
         let mut held = books.zeros();
         held[0].add(keys.opening.as_ref().map_or(0.0, |opening| opening.tonnes));
         books.for_each_movement(|Movement { ore, step, period, fraction }| match step {
-            Step::Mined { place } if place == terms.plants.len() + at => held[period].add(fraction * terms.graded(ore)),
+            Step::Mined { place } if place == terms.plants.len() + at => {
+                held[period].add(fraction * terms.delivered(ore))
+            }
             Step::Fed { destination, pile } if pile == Some(at) => {
                 held[period].add(-fraction * terms.sent(ore, destination))
             }

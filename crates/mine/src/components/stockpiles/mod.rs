@@ -72,7 +72,7 @@ fn add_piles(mine: &Mine, problem: &mut Problem) {
         problem.forbidden[exit] = everything.clone();
         problem.forbidden[rest] = everything.clone();
         Arc::make_mut(&mut problem.quantities[Problem::VALUE]).columns[rest] = None;
-        let (tonnes, opening_tonnes) = (mine.deposit.ore.clone(), opening_tonnes(keys));
+        let (tonnes, opening_tonnes) = (mine.delivered.clone(), opening_tonnes(keys));
         problem.choices.piles.push(Pile { entry, exit, rest, tonnes, opening_tonnes, opening: Form::default() });
     }
 }
@@ -96,7 +96,7 @@ fn kept_off(mine: &Mine, pile: &Stockpile) -> Vec<bool> {
 /// Counts the tonnes onto the pile at this position and off it, and limits the difference.
 fn limit_size(mine: &Mine, builder: &mut Builder, at: usize, name: &str, pile: &Stockpile) {
     let mut count = |title: String, way: Place| {
-        builder.problem.add_quantity(mine.only_where(title, mine.deposit.ore.clone(), |place| place == way))
+        builder.problem.add_quantity(mine.only_where(title, mine.delivered.clone(), |place| place == way))
     };
     let added = count(format!("{name} tonnes"), Place::Entry(at));
     let reclaimed = count(format!("{name} reclaimed tonnes"), Place::Exit(at));

@@ -6,7 +6,9 @@ use orebound_closure::Precedence;
 use orebound_model::{Column, Form, Problem, Term};
 
 use crate::scenario::values::same_label;
-use crate::{BlockTable, Deposit, Labels, Mine, MineError, Opening, Role, Stockpile, TableRecords, suggestion};
+use crate::{
+    BlockTable, Deposit, Dilution, Labels, Mine, MineError, Opening, Role, Stockpile, TableRecords, suggestion,
+};
 
 /// Values the opening stocks. They are the blocks of a small mine of their own, so that they meet the same rules.
 pub(super) fn open_stocks(mine: &mut Mine, problem: &mut Problem) -> Result<(), MineError> {
@@ -22,7 +24,9 @@ pub(super) fn open_stocks(mine: &mut Mine, problem: &mut Problem) -> Result<(), 
     let slopes = Arc::new(graph);
     let deposit =
         Deposit { records, table, geometry: None, slopes, ore: tonnes.clone(), tonnes, ..mine.deposit.clone() };
-    let mut stocks = Mine { deposit, ..mine.clone() };
+    // What lies on a pile has been diluted already.
+    let (dilution, delivered) = (Dilution::NONE, deposit.ore.clone());
+    let mut stocks = Mine { deposit, dilution, delivered, ..mine.clone() };
     let valued = stocks.assemble()?;
     take_opening_amounts(problem, &valued, [0, 0]);
     mine.stocks = Some(Arc::new((stocks, valued)));
@@ -64,6 +68,9 @@ fn table_of_stocks(mine: &Mine) -> Result<BlockTable, MineError> {
             labels.names.extend(known.is_none().then_some(cell));
         }
         table.labels.insert(title.into(), labels);
+    }
+    for title in scenario.columns_of_ground() {
+        table.numbers.insert(title, Arc::new(vec![0.0; table.rows]));
     }
     Ok(table)
 }

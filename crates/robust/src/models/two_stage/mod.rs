@@ -19,7 +19,7 @@ use crate::figures::findings::{Findings, Gain};
 use crate::figures::path_outcome::{OnPaths, PathOutcome};
 use crate::kind::Kind;
 use crate::prices::market::Market;
-use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for};
+use crate::uncertainty_model::{Limits, UncertaintyModel, mine_for, refuse_tax};
 use recourse::{Recourse, unrouted};
 
 pub(crate) const KIND: Kind = Kind {
@@ -52,6 +52,7 @@ struct TwoStage {
 fn pose(nominal: Model, count: f64) -> Result<Arc<dyn UncertaintyModel>, Error> {
     let count = count as usize;
     let mine = mine_for(&nominal, KIND.name)?;
+    refuse_tax(&nominal, KIND.name)?;
     if let Some(feature) = without_recourse(mine) {
         return Err(Error::Model(format!("scenarios cannot be combined with {feature}; try --robust, which can")));
     }

@@ -95,6 +95,7 @@ impl<'a> Recourse<'a> {
                 | RowRole::Resource { .. }
                 | RowRole::General
                 | RowRole::Closing
+                | RowRole::Tax
                 | RowRole::Risk => {
                     return Err(Error::Model(format!("scenarios cannot be combined with {}", row.key.family.key)));
                 }
@@ -144,7 +145,7 @@ impl<'a> Recourse<'a> {
         let npv = nominal.present_value(MEAN_VALUE, |_| 1.0);
         Ok(Problem {
             destinations: vec!["where it pays best".into()],
-            forbidden: vec![nominal.forbidden[0].clone()],
+            forbidden: vec![nowhere_to_go(nominal)],
             quantities: quantities.into_iter().map(Arc::new).collect(),
             goal: Goal::new(npv.clone(), rows),
             npv,
@@ -266,7 +267,11 @@ impl<'a> Recourse<'a> {
         let value = self.mine.valuer(self.nominal);
         let is_waste = self.mine.scenario.waste();
         move |block, prices| {
-            best_destination(self.nominal.destinations.len(), |d| (value(block, d, prices), is_waste[d]))
+            let is_taken = |d: usize| self.mine.admits(block, self.mine.route(block, d));
+            let rank = |d: usize| (if is_taken(d) { value(block, d, prices) } else { f64::NEG_INFINITY }, is_waste[d]);
+            let (destination, best) = best_destination(self.nominal.destinations.len(), rank);
+            // A block that no destination takes is never mined.
+            (destination, if best.is_finite() { best } else { 0.0 })
         }
     }
 
@@ -319,6 +324,15 @@ impl<'a> Recourse<'a> {
         let penalties: f64 = self.targets.iter().flatten().map(penalty).sum();
         (0..).zip(cash).map(|(t, cash)| self.nominal.discount(t) * cash).sum::<f64>() - penalties
     }
+}
+
+/// The blocks that every destination of `problem` is forbidden to.
+fn nowhere_to_go(problem: &Problem) -> Arc<Vec<bool>> {
+    if problem.forbidden.iter().any(|forbidden| forbidden.is_empty()) {
+        return Arc::default();
+    }
+    let is_stuck = |block: usize| (0..problem.destinations.len()).all(|place| !problem.allows(block, place));
+    Arc::new((0..problem.blocks).map(is_stuck).collect())
 }
 
 /// `schedule` in the terms of [`Recourse::problem`], which has one destination. Shares that `nominal` lacks stay unknown.

@@ -31,8 +31,11 @@ impl SearchLoop<'_> {
         let options = rounding::Options { halt, ..self.search.options() };
         let search = Search::new(cubes.pool.clone(), &goal, &root, None, options);
         let tree = Tree::new(Solver::new(&cubes.pool, &goal, options, None), &root, false);
-        let mut search_loop =
-            SearchLoop::new(search, tree, LoopSettings { gap: None, known: None, searched: Searched::Cubes });
+        let mut search_loop = SearchLoop::new(
+            search,
+            tree,
+            LoopSettings { gap: None, known: None, searched: Searched::Cubes, is_estimated: false },
+        );
         search_loop.on_cubes = Some(effort::of_relaxation(root.work, mine.blocks(), mine.blocks()));
         // Time past the default effort is better spent on the real blocks.
         while !search_loop.is_over() && search_loop.pace().progress < self.tuning.most_stretch {

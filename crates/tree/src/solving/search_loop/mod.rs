@@ -42,6 +42,8 @@ pub(crate) struct LoopSettings {
     /// The value of a schedule that is known already.
     pub known: Option<f64>,
     pub searched: Searched,
+    /// Whether the search only estimates what its plans are worth, as under a tax. Only what is `known` then counts.
+    pub is_estimated: bool,
 }
 
 /// Where a search among folds is to go on from.
@@ -140,8 +142,14 @@ impl<'a> SearchLoop<'a> {
                 bound - self.tree.bound()
             }
             Side::Search => {
+                let estimate = self.search.value();
                 self.search.step(self.pace());
-                self.aim().incumbent.zip(incumbent).map_or(0.0, |(new, old)| new - old)
+                if self.settings.is_estimated {
+                    let old = estimate.into_iter().chain(self.settings.known).reduce(f64::max);
+                    self.search.value().zip(old).map_or(0.0, |(new, old)| (new - old).max(0.0))
+                } else {
+                    self.aim().incumbent.zip(incumbent).map_or(0.0, |(new, old)| new - old)
+                }
             }
         };
         self.sharing.record(side, gain, self.spent() - spent, self.budget());
@@ -171,6 +179,9 @@ impl<'a> SearchLoop<'a> {
 
     /// The value of the best schedule.
     fn value(&self) -> Option<f64> {
+        if self.settings.is_estimated {
+            return self.settings.known;
+        }
         self.search.value().into_iter().chain(self.settings.known).reduce(f64::max)
     }
 
