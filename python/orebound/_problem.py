@@ -23,6 +23,7 @@ from ._results import (
     Pit,
     Plan,
     Relaxation,
+    Sensitivity,
     Solution,
     Study,
     Verification,
@@ -256,10 +257,13 @@ class Problem:
         keep: int = 0,
         schedules: bool = False,
         out: AnyPath | None = None,
+        relative: bool | Iterable[str] = False,
     ) -> Study:
         """Solves at each value of a model's level, such as `box`, or of a scenario's dotted key.
 
         Several keys, each with its own values, make a grid. With `schedules`, each point's result is kept.
+
+        With `relative`, the values are changes in per cent: of every key, or of those that it lists.
 
         With `out`, each point is saved in that folder as it ends, and the results at the end. The same study then
         resumes from there. Any exception that stops a study has the points so far as its `result`.
@@ -269,7 +273,7 @@ class Problem:
         """
         with arguments():
             axes: Any = [(key, values)] if isinstance(key, str) else zip(key, values, strict=True)
-            terms = ([(name, list(axis)) for name, axis in axes], bound_only, schedules)
+            terms = (_marked(axes, relative), bound_only, schedules)
             sweep = _native.Sweep(*terms, out)
             if executor is not None and not hasattr(executor, "submit"):
                 raise ArgumentError("executor is a concurrent.futures.Executor, or something with its submit")
@@ -299,6 +303,31 @@ class Problem:
             raise
         return saved(journal.study(time.perf_counter() - began))
 
+    def sensitivity(
+        self,
+        plan: AnySchedule = None,
+        *,
+        steps: Iterable[float] = (-20, -10, 10, 20),
+        held_only: bool = False,
+        tolerance: float = USUAL_TOLERANCE,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        split: bool = True,
+        gap: float | None = None,
+        progress: Observer | None = None,
+    ) -> Sensitivity:
+        """Changes each price, grade and recovery, the costs, the capital and the discount rate by `steps` per cent.
+
+        At each step it values the `plan` as it is, and unless `held_only`, solves again from that plan. Without a plan
+        it first solves for one. `time_limit` holds for each run.
+        """
+        settings = Settings(tolerance, time_limit, threads, seed, split, gap).native(progress)
+        held = None if plan is None else self._schedule(plan)
+        with arguments():
+            ended = self._native.sensitivity(held, list(steps), held_only, settings)
+        return finish(ended, partial(Sensitivity, self))
+
     def _with(self, native: _native.Problem) -> "Problem":
         """Another problem on the same rows."""
         return Problem(native, self._rows)
@@ -325,6 +354,19 @@ class Problem:
         return read_frames(self._native, schedule, is_start)
 
 
+def _marked(
+    axes: Iterable[tuple[str, Iterable[float]]], relative: bool | Iterable[str]
+) -> list[tuple[str, list[float], bool]]:
+    """Each key and its values, and whether those are `relative`."""
+    if isinstance(relative, bool):
+        return [(key, list(values), relative) for key, values in axes]
+    listed = {relative} if isinstance(relative, str) else set(relative)
+    marked = [(key, list(values), key in listed) for key, values in axes]
+    if unknown := listed - {key for key, _, _ in marked}:
+        raise SettingError(f"relative names {min(unknown)}, which is not swept")
+    return marked
+
+
 def _rows_of(native: _native.Problem, index: "pd.Index[Any] | None" = None) -> Rows:
     order = native.row_order()
     return Rows(index, None if order is None else np.frombuffer(order, dtype=np.uint32))
@@ -340,7 +382,7 @@ def _study_point(
     place: list[tuple[str, float]],
     stop: str,
     stored: tuple[Any, ...],
-    terms: tuple[list[tuple[str, list[float]]], bool, bool],
+    terms: tuple[list[tuple[str, list[float], bool]], bool, bool],
     settings: Settings,
     start: AnySchedule,
 ) -> tuple[str, list[str]]:

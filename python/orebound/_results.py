@@ -208,6 +208,18 @@ class Plan(Phased):
         return self._table("periods")
 
     @property
+    def cashflow(self) -> pd.DataFrame:
+        """A row for each account, and a column for each period. Payments are negative."""
+        return self._table("cashflow").set_index("account")
+
+    @property
+    def classes(self) -> pd.DataFrame:
+        """What is mined of each class in each phase, and what becomes of it."""
+        if "schedule" in self.tables and "classes" not in self.tables:
+            raise ModelError("the result has no classes, for its scenario has no blocks.class")
+        return self._table("classes")
+
+    @property
     def totals(self) -> "pd.Series[float]":
         """The mine's life, and its tonnes, grades and metal over all of that."""
         return self._table("totals").iloc[0].rename("total")
@@ -240,6 +252,10 @@ class Solution(Plan):
     npv = Figure[float | None]()
     objective = Figure[float | None]()
     gap = Figure[float | None]()
+    npv_before_tax = Figure[float | None]()
+    irr = Figure[float | None]()
+    """The internal rate of return after tax, if there is exactly one. `summary["rates_of_return"]` has all."""
+    payback_years = Figure[float | None]()
     root_bound = Figure[float | None]()
     """The bound before any branching, which `bound` is at most."""
     nodes = Figure[int]()
@@ -286,6 +302,15 @@ class Study(Result):
         if "folder" not in self.table:
             raise ModelError("the study has kept no results; ask for them with schedules=True")
         return [result(row) for row in range(len(self.table))]
+
+
+class Sensitivity(Result):
+    """How the NPV answers to each driver. Its report has the tornado and the spider charts."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for the scenario as it stands, and one for each driver and step."""
+        return self._table("sensitivity")
 
 
 class Comparison(Result):

@@ -43,7 +43,7 @@ pub use orebound_model::{Block, Destination, Extraction, Period, Purchase, Recla
 pub use orebound_planner::results::study::{Kept, Point};
 pub use orebound_planner::results::{
     Best, Cell, Comparison, Design, Dual, Evaluation, Findings, InfoGap, Overview, PhaseSummary, Pit, Relaxation,
-    Sheet, Solution, Study,
+    Response, Sensitivity, Sheet, Solution, Study,
 };
 pub use orebound_robust::{Distribution, Gain, Uncertainty, Verification, WorstCase};
 pub use orebound_tree::{Progress, Stage, Status};
@@ -61,4 +61,4 @@ pub use setup::starter::starter_text;
 pub use setup::starter::{starter_for, write_starter};
 #[doc(hidden)]
 pub use study::Journal;
-pub use study::Sweep;
+pub use study::{Steps, Sweep};

@@ -1,6 +1,6 @@
 //! Results of any kind.
 
-use orebound::{Comparison, Design, Evaluation, Overview, Pit, Relaxation, Solution, Study};
+use orebound::{Comparison, Design, Evaluation, Overview, Pit, Relaxation, Sensitivity, Solution, Study};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +18,7 @@ pub enum Any {
     Study(Study),
     Overview(Overview),
     Comparison(Comparison),
+    Sensitivity(Sensitivity),
 }
 
 #[pyclass(frozen, module = "orebound._native")]
@@ -34,6 +35,7 @@ impl Outcome {
             Any::Study(study) => study,
             Any::Overview(overview) => overview,
             Any::Comparison(comparison) => comparison,
+            Any::Sensitivity(sensitivity) => sensitivity,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use orebound::{Error, Kept, ReadOptions, Sampling, Uncertainty, WriteOptions};
+use orebound::{Error, Kept, ReadOptions, Sampling, Steps, Uncertainty, WriteOptions};
 use pyo3::prelude::*;
 
 use crate::calls::call;
@@ -150,6 +150,19 @@ impl Problem {
 
     fn study(&self, py: Python, sweep: &Sweep, settings: &Settings) -> Ended<Outcome> {
         settings.run(py, |settings| Ok(Outcome(Any::Study(self.0.study(&sweep.0, settings)?))))
+    }
+
+    fn sensitivity(
+        &self,
+        py: Python,
+        plan: Option<&Schedule>,
+        percents: Vec<f64>,
+        held_only: bool,
+        settings: &Settings,
+    ) -> Ended<Outcome> {
+        let steps = Steps::default().percents(percents).held_only(held_only);
+        let plan = plan.map(|plan| &plan.0);
+        settings.run(py, |settings| Ok(Outcome(Any::Sensitivity(self.0.sensitivity(plan, &steps, settings)?))))
     }
 
     fn begin_study(&self, py: Python, sweep: &Sweep, settings: &Settings) -> PyResult<Journal> {

@@ -17,16 +17,20 @@ impl Sweep {
     #[new]
     fn new(
         py: Python,
-        axes: Vec<(String, Vec<f64>)>,
+        axes: Vec<(String, Vec<f64>, bool)>,
         bound_only: bool,
         schedules: bool,
         folder: Option<PathBuf>,
     ) -> PyResult<Self> {
         call(py, || {
             let mut axes = axes.into_iter();
-            let (key, values) = axes.next().ok_or(orebound::Error::Setting("a study needs a key to sweep".into()))?;
-            let sweep =
-                axes.try_fold(orebound::Sweep::new(key, values)?, |sweep, (key, values)| sweep.and(key, values))?;
+            let (key, values, is_relative) =
+                axes.next().ok_or(orebound::Error::Setting("a study needs a key to sweep".into()))?;
+            let mut sweep =
+                if is_relative { orebound::Sweep::relative(&key, values)? } else { orebound::Sweep::new(key, values)? };
+            for (key, values, is_relative) in axes {
+                sweep = if is_relative { sweep.and_relative(&key, values)? } else { sweep.and(key, values)? };
+            }
             Ok(Self(
                 folder.into_iter().fold(sweep, orebound::Sweep::folder).bound_only(bound_only).schedules(schedules),
             ))

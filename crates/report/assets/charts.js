@@ -1,7 +1,7 @@
 // Draws each chart of `src/html/chart.rs` with Chart.js.
 
 /** @typedef {{name: string, mark: string, colour: number, values: (number | null)[]}} Series */
-/** @typedef {{x_label: string, y_label: string, x: number[], x_names: string[] | null, is_scale: boolean, series: Series[]}} ChartData */
+/** @typedef {{x_label: string, y_label: string, x: number[], x_names: string[] | null, is_scale: boolean, is_sideways: boolean, series: Series[]}} ChartData */
 
 /** @type {(chart: ChartData, series: Series, at: number) => object} */
 function dataset(chart, { name, mark, colour, values }, at) {
@@ -11,7 +11,7 @@ function dataset(chart, { name, mark, colour, values }, at) {
   const limit = { ...line, stepped: "middle", borderColor: INK, backgroundColor: "#fff", borderWidth: 1.5, pointStyle: "line", pointRadius: values.length > 1 ? 0 : 30 };
   const band = { ...line, borderWidth: 0, backgroundColor: `${ink}44`, order: 2 };
   const styles = {
-    bars: { type: "bar", stack: "bars", backgroundColor: ink, order: 1, categoryPercentage: 0.92 },
+    bars: { type: "bar", stack: chart.is_sideways ? `bars ${at}` : "bars", backgroundColor: ink, order: 1, categoryPercentage: 0.92 },
     line: { ...line, pointRadius: values.length > 30 ? 0 : 3, pointStyle: ["circle", "rect", "triangle"][at % 3] },
     steps: { ...line, stepped: true, pointRadius: values.length > 1 ? 0 : 3 },
     maximum: { ...limit, borderDash: [7, 4] },
@@ -25,9 +25,11 @@ function dataset(chart, { name, mark, colour, values }, at) {
 for (const data of document.querySelectorAll(".chart-data")) {
   /** @type {ChartData} */
   const chart = JSON.parse(data.textContent);
-  const title = (text) => ({ display: true, text });
+  const title = (text) => ({ display: text !== "", text });
   const ticks = { callback: brief, maxTicksLimit: 7 };
   const slots = { type: "category", offset: true, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 10 } };
+  const along = { title: title(chart.x_label), ...(chart.is_scale ? { type: "linear", ticks } : slots) };
+  const values = { type: "linear", title: title(chart.y_label), ticks, beginAtZero: chart.series.some(({ mark }) => mark === "bars") };
   Chart.defaults.color = "#434b55";
   new Chart(data.parentElement.querySelector("canvas"), {
     type: "line",
@@ -35,11 +37,9 @@ for (const data of document.querySelectorAll(".chart-data")) {
     options: {
       animation: false,
       maintainAspectRatio: false,
-      interaction: { mode: "index", intersect: false },
-      scales: {
-        x: { title: title(chart.x_label), ...(chart.is_scale ? { type: "linear", ticks } : slots) },
-        y: { title: title(chart.y_label), ticks, beginAtZero: chart.series.some(({ mark }) => mark === "bars") },
-      },
+      indexAxis: chart.is_sideways ? "y" : "x",
+      interaction: { mode: "index", intersect: false, axis: chart.is_sideways ? "y" : "x" },
+      scales: chart.is_sideways ? { x: values, y: { ...along, ticks: { autoSkip: false } } } : { x: along, y: values },
       plugins: {
         legend: { labels: { boxWidth: 18, boxHeight: 8, filter: (item, all) => !all.datasets[item.datasetIndex].isUnlisted } },
       },

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::path::Path;
 
-use orebound_mine::{Area, MineError, Model, Origin, Role, Scenario, suggestion};
+use orebound_mine::{Area, Driver, MineError, Model, Origin, Role, Scenario, suggestion};
 use orebound_model::ModelError;
 use orebound_model::memory::Refusal;
 use toml_edit::{DocumentMut, InlineTable, Item, Key, TableLike, TomlError, Value};
 
 use crate::scenario::ScenarioFile;
+use crate::scenario::scale::Scaling;
 
 /// A key has a table before it, and lies no deeper than this. No key of a scenario comes near.
 const MOST_WORDS: usize = 8;
@@ -20,6 +21,8 @@ const LARGEST_WHOLE: f64 = 9e15;
 pub enum Setting<'a> {
     /// A number.
     Number(f64),
+    /// What it holds, changed by this many per cent.
+    Change(f64),
     /// Any value, as TOML writes it after `=`.
     Toml(&'a str),
     /// Nothing: the key is dropped.
@@ -30,6 +33,7 @@ impl fmt::Display for Setting<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(number) => number.fmt(formatter),
+            Self::Change(percent) => write!(formatter, "{percent:+}%"),
             Self::Toml(text) => text.fmt(formatter),
             Self::Default => "its default".fmt(formatter),
         }
@@ -86,7 +90,9 @@ pub fn warn_if_flattened(model: &Model, key: &str) -> Result<(), ModelError> {
         Some(toml::Value::Array(list)) if list.iter().any(|item| number(item) != number(&list[0])) => {
             let items: Vec<String> = list.iter().filter_map(number).map(|item| item.to_string()).collect();
             let list = items.join(", ");
-            tracing::warn!("the sweep of {key} replaces the list [{list}] by one number, which holds in every period");
+            tracing::warn!(
+                "the sweep of {key} replaces the list [{list}] by one number, which holds in every period; values such as +10% scale it"
+            );
         }
         Some(toml::Value::Table(table)) => {
             let names = table.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
@@ -96,7 +102,7 @@ pub fn warn_if_flattened(model: &Model, key: &str) -> Result<(), ModelError> {
         }
         Some(toml::Value::String(column)) => {
             tracing::warn!(
-                "the sweep of {key} replaces the column '{column}' by one number, which holds for every block"
+                "the sweep of {key} replaces the column '{column}' by one number, which holds for every block; values such as +10% scale it"
             );
         }
         _ => {}
@@ -111,7 +117,7 @@ pub fn with_keys(model: &Model, changes: &Changes) -> Result<Model, Refusal> {
     check_table_serves(&scenario, origin).map_err(|cause| fault(changes, cause))?;
     // A column of values can make air a block, so only numbers are sure to leave the walls alone.
     let keeps_walls = |(key, value): &(&str, Setting)| {
-        matches!(value, Setting::Number(_))
+        matches!(value, Setting::Number(_) | Setting::Change(_))
             && words(key, value).is_ok_and(|words| !["slopes", "blocks", "columns"].contains(&&words[0][..]))
     };
     let graph = (origin.is_listed || changes.iter().all(keeps_walls)).then(|| origin.mine.deposit.slopes.clone());
@@ -120,6 +126,13 @@ pub fn with_keys(model: &Model, changes: &Changes) -> Result<Model, Refusal> {
         MineError::Memory(shortage) => Refusal::Memory(shortage),
         error => fault(changes, error).into(),
     })
+}
+
+/// The same blocks with every key of `driver` changed by this many per cent.
+pub fn with_driver(model: &Model, driver: &Driver, percent: f64) -> Result<Model, Refusal> {
+    let dotted = |words: &Vec<String>| Vec::from_iter(words.iter().map(|word| Key::new(word).to_string())).join(".");
+    let keys: Vec<String> = driver.keys.iter().map(dotted).collect();
+    with_keys(model, &Vec::from_iter(keys.iter().map(|key| (&key[..], Setting::Change(percent)))))
 }
 
 fn fault(changes: &Changes, cause: impl fmt::Display) -> ModelError {
@@ -174,10 +187,16 @@ fn edited(model: &Model, changes: &Changes) -> Result<(ScenarioFile<'static>, Sc
     let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
     let mut document: DocumentMut = origin.text.parse().map_err(|error: TomlError| fault(changes, error.message()))?;
     let (mut periods, mut name) = (Some(model.problem.periods().into()), Some(&model.problem.name));
+    let mut scaling = Scaling::new(&origin.mine.scenario);
     for (key, value) in changes {
         let words = words(key, value)?;
-        forget_twin(&mut document, &words);
-        set(&mut document, &words, value).map_err(|cause| fault(changes, cause))?;
+        let done = if let Setting::Change(percent) = *value {
+            scaling.change(&mut document, &words, percent)
+        } else {
+            forget_twin(&mut document, &words);
+            set(&mut document, &words, value)
+        };
+        done.map_err(|cause| fault(changes, cause))?;
         periods = periods.filter(|_| words != ["schedule", "periods"] && words != ["schedule"]);
         name = name.filter(|_| words != ["name"] || matches!(value, Setting::Default));
     }
@@ -197,6 +216,7 @@ fn set(document: &mut DocumentMut, words: &[String], value: &Setting) -> Result<
             (words[0].as_str(), depth),
             ("metals" | "destinations" | "stockpiles" | "limits" | "expansions" | "exclusions", 1) | ("slopes", 2)
         );
+
         if is_name && !table.contains_key(word) {
             let hint = suggestion(word, table.iter().map(|(name, _)| name));
             return Err(format!("the scenario has no '{word}'; {hint}"));
@@ -206,9 +226,8 @@ fn set(document: &mut DocumentMut, words: &[String], value: &Setting) -> Result<
         table = inner.as_table_like_mut().ok_or_else(|| format!("{word} is not a table, so set it as a whole"))?;
     }
     let value = match *value {
-        // Keys that count something refuse a float.
-        Setting::Number(number) if number.fract() == 0.0 && number.abs() < LARGEST_WHOLE => Value::from(number as i64),
-        Setting::Number(number) => Value::from(number),
+        Setting::Number(number) => number_value(number),
+        Setting::Change(_) => return Err("a relative change is no value".into()),
         Setting::Toml(text) => text.trim().parse().map_err(|error: TomlError| error.message().to_owned())?,
         Setting::Default => {
             return table.remove(&words[last]).map(drop).ok_or_else(|| "the scenario has no such key".into());
@@ -217,6 +236,11 @@ fn set(document: &mut DocumentMut, words: &[String], value: &Setting) -> Result<
 
     table.insert(&words[last], Item::Value(value));
     Ok(())
+}
+
+/// `number` as TOML has it. Keys that count something refuse a float, so a whole number is an integer.
+pub(super) fn number_value(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < LARGEST_WHOLE { Value::from(number as i64) } else { Value::from(number) }
 }
 
 /// A metal's first price may be stated twice, as `price` and as `process.start`. Setting either drops the other.
@@ -250,7 +274,7 @@ fn words(key: &str, value: &Setting) -> Result<Vec<String>, ModelError> {
         // A shell takes quotes away, so a name such as `heap leach` may come without those that TOML asks for.
         Err(_) => key.split('.').map(|word| word.replace('"', "")).collect(),
     };
-    let least = if matches!(value, Setting::Number(_)) { 2 } else { 1 };
+    let least = if matches!(value, Setting::Number(_) | Setting::Change(_)) { 2 } else { 1 };
     if !(least..=MOST_WORDS).contains(&words.len()) {
         return Err(ModelError(format!(
             "'{key}' is neither a key with its table, such as metals.cu.price, nor one of the models robust, box, \

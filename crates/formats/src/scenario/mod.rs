@@ -3,6 +3,7 @@
 pub(crate) mod backslash;
 pub mod edit;
 pub(crate) mod idle;
+mod scale;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};

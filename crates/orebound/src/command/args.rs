@@ -102,9 +102,10 @@ pub enum Command {
     Study {
         #[command(flatten)]
         model: Model,
-        /// What to sweep, such as box=0,0.5,1 or metals.cu.price=7000:11000:5 (five even steps). Several make a grid
+        /// What to sweep, such as box=0,0.5,1 or metals.cu.price=7000:11000:5 (five even steps), or changes such as
+        /// mining.cost=-10%,0%,10%. Several make a grid
         #[arg(long, value_name = "KEY=A,B,... | KEY=FROM:TO:COUNT", value_parser = sweep, required = true)]
-        sweep: Vec<(String, Numbers)>,
+        sweep: Vec<Axis>,
         /// Also write each point's schedule and report, into a folder of its own
         #[arg(long, requires = "folder")]
         schedules: bool,
@@ -119,6 +120,32 @@ pub enum Command {
         uncertainty: Uncertainty,
         #[command(flatten)]
         search: Search,
+    },
+    /// Show how the NPV answers to prices, grades, recoveries, costs, capital and the discount rate
+    Sensitivity {
+        #[command(flatten)]
+        model: Model,
+        /// The plan to hold, and to plan again from [default: solve for one]
+        schedule: Option<PathBuf>,
+        /// The changes, in per cent
+        #[arg(long, value_name = "A,B,... | FROM:TO:COUNT", value_parser = percents, default_value = "-20,-10,10,20", allow_hyphen_values = true)]
+        steps: Numbers,
+        /// Only value the plan as it is, which takes no solving
+        #[arg(long)]
+        held_only: bool,
+        #[command(flatten)]
+        out: Out,
+        #[command(flatten)]
+        effort: Effort,
+        /// Run each plan until this relative gap between bound and schedule is proved, or the time is up
+        #[arg(long, value_name = "X", allow_negative_numbers = true)]
+        gap: Option<f64>,
+        /// The seed of the search
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+        /// Send each block to one destination
+        #[arg(long)]
+        no_split: bool,
     },
     /// Check a schedule and give its NPV
     Verify {
@@ -366,9 +393,28 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 #[derive(Clone)]
 pub struct Numbers(pub Vec<f64>);
 
-fn sweep(text: &str) -> Result<(String, Numbers), String> {
+/// One key of a sweep, with its values.
+#[derive(Clone)]
+pub struct Axis {
+    pub key: String,
+    pub values: Vec<f64>,
+    /// Whether those are changes in per cent.
+    pub is_relative: bool,
+}
+
+fn sweep(text: &str) -> Result<Axis, String> {
     let (key, values) = text.rsplit_once('=').ok_or("give KEY=A,B,... or KEY=FROM:TO:COUNT")?;
-    Ok((key.trim().into(), numbers(values)?))
+    let is_relative = values.contains('%');
+    // A count of values has no unit.
+    let mut figures = values.split([',', ':']).take(if values.contains(':') { 2 } else { usize::MAX });
+    if is_relative && !figures.all(|figure| figure.trim().ends_with('%') || figure.trim() == "0") {
+        return Err("give every value as a change such as -10%, or none".into());
+    }
+    Ok(Axis { key: key.trim().into(), values: percents(values)?.0, is_relative })
+}
+
+fn percents(values: &str) -> Result<Numbers, String> {
+    numbers(&values.replace('%', ""))
 }
 
 fn numbers(values: &str) -> Result<Numbers, String> {

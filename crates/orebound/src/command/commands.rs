@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use crate::{
-    Deposit, Error, Fit, FitOptions, Outcome, Problem, ReadOptions, Sampling, Settings, Status, Sweep, WriteOptions,
+    Deposit, Error, Fit, FitOptions, Outcome, Problem, ReadOptions, Sampling, Settings, Status, Steps, Sweep,
+    WriteOptions,
 };
 use clap::CommandFactory;
 use serde_json::json;
 
-use super::args::{Arguments, BlocksOut, Command, Effort, Model, Numbers, Out, Process, Search, Uncertainty};
+use super::args::{Arguments, Axis, BlocksOut, Command, Effort, Model, Out, Process, Search, Uncertainty};
 use super::terminal::Terminal;
 
 /// The file, in the folder of `--out`, that holds the best schedule while `solve` runs.
@@ -98,6 +99,19 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             let out = out.prepared(&problem, WriteOptions::default())?;
             let study = problem.study(&sweep, &settings)?;
             Ok(out.reply(&study, true))
+        }
+        Command::Sensitivity { model, schedule, steps, held_only, out, effort, gap, seed, no_split } => {
+            let problem = read(model)?;
+            let search = Search { gap: *gap, seed: *seed, no_split: *no_split, start: None, keep: None };
+            let settings = effort.apply(search.apply(terminal.settings(), &problem)?);
+            let out = out.prepared(&problem, WriteOptions::default())?;
+            let plan = schedule.as_ref().map(|path| problem.read_schedule(path)).transpose()?;
+            let steps = Steps::default().percents(steps.0.clone()).held_only(*held_only);
+            let mut result = problem.sensitivity(plan.as_ref(), &steps, &settings)?;
+            if let Some(path) = schedule {
+                result.flags.insert_str(0, &format!(" {}", orebound_report::shell_word(&path.to_string_lossy())));
+            }
+            Ok(out.reply(&result, true))
         }
         Command::Verify { model, schedule, uncertainty } => {
             let problem = uncertainty.apply(read(model)?)?;
@@ -196,11 +210,12 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
 }
 
 /// The sweep of these keys, of which there is at least one. It saves its points with the results.
-fn grid(axes: &[(String, Numbers)], out: &Out) -> Result<Sweep, Error> {
-    let (key, values) = &axes[0];
-    let sweep = axes[1..]
-        .iter()
-        .try_fold(Sweep::new(key, values.0.clone())?, |sweep, (key, values)| sweep.and(key, values.0.clone()))?;
+fn grid(axes: &[Axis], out: &Out) -> Result<Sweep, Error> {
+    let Axis { key, values, is_relative } = axes[0].clone();
+    let mut sweep = if is_relative { Sweep::relative(&key, values)? } else { Sweep::new(key, values)? };
+    for Axis { key, values, is_relative } in axes[1..].iter().cloned() {
+        sweep = if is_relative { sweep.and_relative(&key, values)? } else { sweep.and(key, values)? };
+    }
     Ok(out.folder.iter().fold(sweep, Sweep::folder))
 }
 

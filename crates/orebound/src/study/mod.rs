@@ -1,6 +1,7 @@
 //! Many runs that differ in a few numbers, and their table.
 
 mod journal;
+mod sensitivity;
 mod sweep;
 
 use std::sync::{Mutex, PoisonError};
@@ -13,7 +14,9 @@ use orebound_robust::{kind_named, mine_for};
 use crate::runs::threads::{in_own_pool, with_logs};
 use crate::{Error, Problem, Settings, Status, Uncertainty};
 pub use journal::Journal;
+pub use sensitivity::Steps;
 pub use sweep::Sweep;
+use sweep::setting;
 
 impl Problem {
     /// Solves this problem at each point of `sweep`, several at once. A time limit holds for each run.
@@ -75,10 +78,13 @@ impl Problem {
             }
             mine_for(self.model(), "a study of a key")?;
             for &value in values {
-                edit::check_keys(self.model(), &[(key, Setting::Number(value))])?;
+                edit::check_keys(self.model(), &[setting(key, value)])?;
             }
-            edit::warn_if_idle(self.model(), key, &Setting::Number(values[0]))?;
-            edit::warn_if_flattened(self.model(), key)?;
+            let (key, first) = setting(key, values[0]);
+            edit::warn_if_idle(self.model(), key, &first)?;
+            if let Setting::Number(_) = first {
+                edit::warn_if_flattened(self.model(), key)?;
+            }
         }
         Journal::open(self, sweep, settings)
     }
@@ -131,9 +137,5 @@ impl Problem {
 
 /// The parts of a place that are keys of the scenario, and not levels of a model.
 fn keys_of(place: &[(String, f64)]) -> Vec<(&str, Setting<'static>)> {
-    place
-        .iter()
-        .filter(|(key, _)| kind_named(key).is_none())
-        .map(|(key, value)| (&key[..], Setting::Number(*value)))
-        .collect()
+    place.iter().filter(|(key, _)| kind_named(key).is_none()).map(|(key, value)| setting(key, *value)).collect()
 }

@@ -7,9 +7,13 @@ use orebound_report::shell_word;
 use orebound_robust::kind_named;
 
 use crate::{Error, Settings, Uncertainty};
+use orebound_formats::edit::Setting;
 
 /// The most keys of one sweep. A grid of more is too large to run, or too coarse to read.
 const MOST_KEYS: usize = 4;
+
+/// What follows a key whose values are changes in per cent.
+const RELATIVE: &str = " (%)";
 
 /// The numbers to sweep, and their values.
 #[derive(Debug, Clone, PartialEq)]
@@ -41,7 +45,8 @@ impl Sweep {
                 Self::MOST_VALUES
             )));
         }
-        if self.axes.len() == MOST_KEYS || self.axes.iter().any(|(own, _)| *own == key) {
+        if self.axes.len() == MOST_KEYS || self.axes.iter().any(|(own, _)| setting(own, 0.0).0 == setting(&key, 0.0).0)
+        {
             return Err(Error::Setting(format!("a sweep takes up to {MOST_KEYS} keys, each of them once")));
         }
         for &value in &values {
@@ -49,6 +54,18 @@ impl Sweep {
         }
         self.axes.push((key, values));
         Ok(self)
+    }
+
+    /// Sweeps changes of a scenario's key, in per cent of what it holds. They scale a list, a table or a column too.
+    ///
+    /// The study's table calls the key `KEY (%)`.
+    pub fn relative(key: &str, percents: impl IntoIterator<Item = f64>) -> Result<Self, Error> {
+        Self::new(relative_key(key)?, percents)
+    }
+
+    /// Sweeps such changes of one more key at each point so far.
+    pub fn and_relative(self, key: &str, percents: impl IntoIterator<Item = f64>) -> Result<Self, Error> {
+        self.and(relative_key(key)?, percents)
     }
 
     /// Whether to stop each run at its bound, which is far quicker. The figures are then the fractional plan's.
@@ -105,11 +122,26 @@ impl Sweep {
     /// The same with those of the sweep.
     pub(super) fn flags(&self, settings: &Settings) -> String {
         let flag = |(key, values): &(String, Vec<f64>)| {
-            format!(
-                " --sweep {}",
-                shell_word(&format!("{key}={}", values.iter().map(f64::to_string).collect::<Vec<_>>().join(",")))
-            )
+            let values: Vec<String> = values.iter().map(|&value| setting(key, value).1.to_string()).collect();
+            format!(" --sweep {}", shell_word(&format!("{}={}", setting(key, 0.0).0, values.join(","))))
         };
         self.axes.iter().map(flag).collect::<String>() + &self.run_flags(settings)
+    }
+}
+
+fn relative_key(key: &str) -> Result<String, Error> {
+    if kind_named(key).is_some() {
+        return Err(Error::Setting(format!(
+            "{key} has no level to change by a percentage; give the levels themselves"
+        )));
+    }
+    Ok(format!("{key}{RELATIVE}"))
+}
+
+/// The scenario's key of an `axis`, and what one `value` along that sets it to.
+pub(super) fn setting(axis: &str, value: f64) -> (&str, Setting<'static>) {
+    match axis.strip_suffix(RELATIVE) {
+        Some(key) => (key, Setting::Change(value)),
+        None => (axis, Setting::Number(value)),
     }
 }

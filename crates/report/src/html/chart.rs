@@ -51,13 +51,15 @@ pub struct Chart {
     x_label: String,
     y_label: String,
     x: Vec<f64>,
-    /// What those are called, if they are periods that have names.
+    /// What those are called, if they have names.
     x_names: Option<Vec<String>>,
     /// Whether its values are totals of a period.
     #[serde(skip)]
     is_flow: bool,
     /// Whether `x` is a scale, and not a row of slots such as periods.
     is_scale: bool,
+    /// Whether the slots run down the side, and each series has its own bar in each.
+    is_sideways: bool,
     series: Vec<Series>,
 }
 
@@ -74,8 +76,15 @@ impl Chart {
             x_names: None,
             is_flow: false,
             is_scale: false,
+            is_sideways: false,
             series: Vec::new(),
         }
+    }
+
+    /// A chart with a slot for each of `names` down its side, and values in this `unit`.
+    pub fn sideways(title: &str, unit: &str, names: Vec<String>) -> Self {
+        let slots = (0..names.len()).map(|slot| slot as f64);
+        Self { is_sideways: true, x_names: Some(names.clone()), ..Self::new(title, ["", unit], slots) }
     }
 
     /// Spaces the points by their `x`.

@@ -7,6 +7,7 @@ pub mod overview;
 pub(crate) mod phases;
 pub(crate) mod pit;
 pub(crate) mod relaxation;
+pub(crate) mod sensitivity;
 pub(crate) mod solution;
 pub(crate) mod study;
 pub mod verification;
