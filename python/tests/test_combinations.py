@@ -9,10 +9,16 @@ from conftest import ROOT
 SCENARIO = """
 blocks = { file = "blocks.csv", indices = ["x", "z"], size = [10, 10, 10], tonnes = 1 }
 slopes = { angle = 45, benches = 1 }
-metals.au = { grade = "au", unit = "g/t", price = 10, variance = "v", process = { reversion = 0.2, volatility = 1 } }
+metals.au.grade = "au"
+metals.au.unit = "g/t"
+metals.au.price = 10
+metals.au.variance = "v"
+metals.au.process = { reversion = 0.2, volatility = 1 }
 mining.max_tonnes = 3
 destinations.waste = {}
-destinations.mill = { cost = 4, recovery.au = 0.9, max_tonnes = 1.5 }
+destinations.mill.cost = 4
+destinations.mill.recovery.au = 0.9
+destinations.mill.max_tonnes = 1.5
 schedule.periods = 3
 schedule.discount_rate = 0.2
 box.value = 0.1
@@ -29,6 +35,14 @@ KEYS = {
     "Limits on a metal or a feed": 'limits.smelter = { metal = "au", max = 3 }',
     "Soft limits": "limits.dust = { max = 2, penalty = 0.5 }",
     "Costs by period": "mining.cost = [1, 1.5]",
+    "Periods that are not years": 'schedule.months = [12, 6, 18]\nschedule.discounting = "middle"',
+    "Payable metal and royalties": "metals.au.payable = 0.95\nmetals.au.royalty = 0.02",
+    "Capital and closure": "finance.capital = 3\nfinance.sustaining = 0.5\nfinance.closure = 1",
+    "Tax": "finance.tax_rate = 0.3\nfinance.depreciation_years = 2",
+    "Dilution": "mining.dilution = 0.1\nmining.ore_loss = 0.05",
+    "Classes": "destinations.mill.only.x = [0, 1, 2]",
+    "Exclusions": "exclusions.permit = { where.x = 3, until = 1 }",
+    "Formulas": 'columns.au = "min(au, 2.5)"',
 }
 FLAGS = {
     "--robust": ["--robust", "0.5"],
@@ -71,9 +85,10 @@ def test_each_cell_is_true(binary, tmp_path, row):
             assert cell == "yes" or column[2:].replace("-", "_") in run.stderr.replace("-", "_"), run.stderr
 
 
-@pytest.mark.parametrize("left_out", ["Given phases", "Designed phases"])
+@pytest.mark.parametrize("left_out", [["Given phases"], ["Designed phases"], ["Designed phases", "Tax"]], ids=str)
 def test_all_features_work_at_once(binary, tmp_path, left_out):
-    solve = solver(binary, tmp_path, [name for name in KEYS if name != left_out])
-    for column in FLAGS.keys() - {"--scenarios"}:
+    solve = solver(binary, tmp_path, [name for name in KEYS if name not in left_out])
+    refused = {"--scenarios"} if "Tax" in left_out else {"--scenarios", "--robust", "--info-gap"}
+    for column in FLAGS.keys() - refused:
         run = solve(*FLAGS[column])
         assert run.returncode == 0, (column, run.stderr)

@@ -74,9 +74,31 @@ def check_tutorial(page, folder, command):
     nominal, robust = pd.read_csv(folder / "out/both/comparison.csv").to_dict("records")
     assert robust["npv"] < nominal["npv"] and robust["objective"] > nominal["objective"]
     assert robust["ore tonnes"] < nominal["ore tonnes"]
+    study = summary(folder / "out/study")
+    assert 0 < study["npv"] < study["npv_before_tax"] and study["irr"] > 0.1
+
+
+def check_npv(page, folder, command):
+    assert [round(summary(folder / "out")["npv"])] == stated(page, "the NPV is #")
+
+
+def check_money(page, folder, command):
+    check_npv(page, folder, command)
+    lines = pd.read_csv(folder / "out/cashflow.csv", index_col="account")
+    assert [-lines["period 1"]["tax"]] == stated(page, "carried forward | 0 | #")
+    assert list(lines.loc["taxable profit", ["period 0", "period 1"]].abs()) == stated(page, "profit | -# | #")
+
+
+def check_sensitivity(page, folder, command):
+    check_npv(page, folder, command)
+    lower = pd.read_csv(folder / "out/sensitivity/sensitivity.csv").iloc[1]
+    assert [lower["npv held"], lower["npv replanned"]] == stated(page, "as it is earns #. Made again it earns #")
 
 
 CHECKS = {
+    **dict.fromkeys(["calendar.md", "formulas.md", "ground.md", "ore.md"], check_npv),
+    "money.md": check_money,
+    "sensitivity.md": check_sensitivity,
     "expansions.md": check_expansions,
     "own-limits.md": check_own_limits,
     "stockpiles.md": check_stockpiles,

@@ -64,7 +64,7 @@ impl Upkeep {
 
     /// Whether putting off the closure gains more than staying open costs, for some life, at these `discounts`.
     pub fn rewards_lingering(&self, discounts: &[f64]) -> bool {
-        self.closure > 0.0 && self.by_life(discounts)[1..].windows(2).any(|costs| costs[1] < costs[0])
+        self.closure > 0.0 && self.by_life(discounts).windows(2).any(|costs| costs[1] < costs[0])
     }
 }
 

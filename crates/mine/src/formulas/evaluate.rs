@@ -21,6 +21,10 @@ impl Formulas<'_> {
         let mut table = read.clone();
         let mut results = Vec::new();
         for (&name, program) in &self.needed {
+            if let [Step::Names { column, .. }] = &program.steps[..] {
+                table.labels.insert(name.into(), table.labels[column].clone());
+                continue;
+            }
             let numbers = Arc::new(Machine::new(program, &table).map_err(|slip| fault(name, slip))?.run(table.rows));
             if program.kind == Kind::Text {
                 let codes = numbers.iter().map(|&position| position as u16).collect();
@@ -122,6 +126,7 @@ impl<'a> Machine<'a> {
                     let codes = &self.table.labels[column].codes[rows.clone()];
                     stack.extend(codes.iter().map(|&code| f64::from(passes[usize::from(code)])));
                 }
+                Step::Names { .. } => unreachable!("a column that is renamed is copied, and not worked out"),
                 Step::Unary(operator) => {
                     for x in &mut stack[height - count..] {
                         *x = operator.of(*x);

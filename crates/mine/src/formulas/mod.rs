@@ -46,6 +46,7 @@ impl<'a> Formulas<'a> {
                 Definition::Curve(points) => validate_curve(&key, points)?,
             }
         }
+        find_renamings(scenario, &mut programs);
         let mut all = Self { scenario, needed: IndexMap::new() };
         for name in programs.keys() {
             all.need(name, &programs, &mut Vec::new())?;
@@ -118,6 +119,24 @@ impl Scenario {
         let formulas = Formulas::of(self).ok()?;
         let (name, .., place) = formulas.readings().find(|(_, column, ..)| is_lacking(column))?;
         Some(fault(name, Slip { place, cause: cause.to_owned() }))
+    }
+}
+
+/// A formula that is only the name of a column of the table gives that column's names, if it is wanted for names alone.
+fn find_renamings(scenario: &Scenario, programs: &mut IndexMap<&str, Program>) {
+    let named = scenario.columns().into_iter().map(|(name, role)| (name.to_owned(), role == Role::Label));
+    let read = programs.values().flat_map(Program::reads).map(|(name, kind, _)| (name.to_owned(), kind == Kind::Text));
+    let uses: BTreeSet<(String, bool)> = named.chain(read).collect();
+    for (&name, program) in programs.iter_mut() {
+        let is_wanted = |for_names: bool| uses.contains(&(name.to_owned(), for_names));
+        if let [Step::Column { name: column, place }] = &program.steps[..]
+            && !scenario.columns.contains_key(column)
+            && is_wanted(true)
+            && !is_wanted(false)
+        {
+            program.steps = vec![Step::Names { column: column.clone(), place: *place }];
+            program.kind = Kind::Text;
+        }
     }
 }
 

@@ -48,6 +48,11 @@ pub(super) enum Step {
         name: String,
         place: usize,
     },
+    /// A column of names, which is then the whole formula.
+    Names {
+        column: String,
+        place: usize,
+    },
     /// Whether a column of names has this text.
     Is {
         column: String,
@@ -73,7 +78,7 @@ impl Program {
     pub fn reads(&self) -> impl Iterator<Item = (&str, Kind, usize)> {
         self.steps.iter().filter_map(|step| match step {
             Step::Column { name, place } => Some((&name[..], Kind::Number, *place)),
-            Step::Is { column, place, .. } => Some((&column[..], Kind::Text, *place)),
+            Step::Is { column, place, .. } | Step::Names { column, place } => Some((&column[..], Kind::Text, *place)),
             _ => None,
         })
     }

@@ -1,6 +1,6 @@
 //! `max_rise` and `max_fall`, alone and beside the other features.
 
-use crate::support::{Mine, assert_near, edit};
+use crate::support::{Mine, assert_near, edit, figures};
 
 /// Six free blocks of a tonne, which each earn 8 at the mill. Each period counts half of the one before.
 const SCENARIO: &str = "
@@ -29,12 +29,7 @@ fn mine(mining: &str, more: &str) -> Mine {
 }
 
 fn column(mine: &Mine, name: &str) -> Vec<f64> {
-    let text = mine.read("out/periods.csv");
-    let at = text.lines().next().unwrap().split(',').position(|title| title == name).expect(name);
-    text.lines()
-        .skip(1)
-        .map(|line| (line.split(',').nth(at).unwrap().parse::<f64>().unwrap() * 1e3).round() / 1e3)
-        .collect()
+    figures(mine, "out/periods.csv", name)
 }
 
 #[test]

@@ -262,3 +262,46 @@ pub fn plan_files_and(others: &[&'static str]) -> Vec<&'static str> {
     names.sort_unstable();
     names
 }
+
+/// The cells of one column of a CSV file that has no commas within its cells.
+#[track_caller]
+pub fn cells(mine: &Mine, file: &str, name: &str) -> Vec<String> {
+    let text = mine.read(file);
+    let at = text.lines().next().unwrap().split(',').position(|title| title == name).expect(name);
+    text.lines().skip(1).map(|line| line.split(',').nth(at).unwrap().to_owned()).collect()
+}
+
+/// The same as numbers, to three decimals. An empty cell is NaN.
+#[track_caller]
+pub fn figures(mine: &Mine, file: &str, name: &str) -> Vec<f64> {
+    let rounded = |cell: &String| (cell.parse().unwrap_or(f64::NAN) * 1e3_f64).round() / 1e3;
+    cells(mine, file, name).iter().map(rounded).collect()
+}
+
+/// Four free blocks of 100 t in a row along x, 10 m apart, at 1 % to 4 % of copper. The last is inferred.
+///
+/// A block earns 1,000 for each per cent, and costs 100 to mine and 200 to mill. Each year counts half of the one before.
+pub fn four_blocks(more: &str) -> Mine {
+    let scenario = "
+        blocks.file = 'blocks.csv'
+        blocks.centroids = ['x', 'y', 'z']
+        blocks.size = [10, 10, 10]
+        blocks.tonnes = 100
+        slopes = { angle = 45, benches = 1 }
+        metals.cu.grade = 'cu'
+        metals.cu.unit = '%'
+        metals.cu.price = 1000
+        mining.cost = 1
+        destinations.mill.cost = 2
+        destinations.mill.recovery.cu = 1
+        schedule.periods = 2
+        schedule.discount_rate = 1
+    ";
+    let is_replaced =
+        |line: &&str| line.split_once('=').is_some_and(|(key, _)| more.contains(&format!("{}=", key.trim_start())));
+    let kept: Vec<&str> = scenario.trim().lines().filter(|line| !is_replaced(line)).collect();
+    let blocks = "x,y,z,cu,class\n5,5,5,1,measured\n15,5,5,2,measured\n25,5,5,3,indicated\n35,5,5,4,inferred\n";
+    Mine::empty()
+        .with("mine.toml", format!("destinations.waste = {{}}\n{more}\n{}", kept.join("\n")))
+        .with("blocks.csv", blocks)
+}

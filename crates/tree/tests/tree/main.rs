@@ -4,6 +4,7 @@ mod bounds;
 mod branching;
 mod edge_cases;
 mod faults;
+mod finance;
 mod missed_schedules;
 mod outliers;
 mod planned_mine;
