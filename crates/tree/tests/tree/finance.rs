@@ -107,9 +107,8 @@ impl Mine {
             let costs = upkeep + if s + 1 == life { self.closure } else { 0.0 };
             let capital = if s == 0 { self.capital } else { upkeep } + if line == Some(s) { 1.5 } else { 0.0 };
             paid += discount(s) * (costs + capital);
-            for t in s..PERIODS {
-                deducted[t] +=
-                    costs + capital * ((STARTS[t] + YEARS[t] - STARTS[s]) / self.depreciation_years).min(1.0);
+            for (t, deducted) in deducted.iter_mut().enumerate().skip(s) {
+                *deducted += costs + capital * ((STARTS[t] + YEARS[t] - STARTS[s]) / self.depreciation_years).min(1.0);
             }
         }
         (paid, deducted)
