@@ -102,10 +102,13 @@ def generate(
     seed: int = 0,
     variances: bool = False,
     realisations: int = 0,
+    pits: bool = False,
+    haulage: bool = False,
 ) -> Path:
     """Writes an invented deposit into the folder `out`, as `blocks.csv` and `scenario.toml`. Returns the latter.
 
-    `size` is about how many blocks, or how many along x, y and z.
+    `size` is about how many blocks, or how many along x, y and z. `pits` makes a pit of each body of the shape "pods", and
+    `haulage` adds trucks and a dump in lifts.
     """
     check_counts(seed=seed, realisations=realisations)
-    return Path(_native.generate(out, np.atleast_1d(size).tolist(), shape, seed, variances, realisations))
+    return Path(_native.generate(out, np.atleast_1d(size).tolist(), shape, seed, (variances, realisations), (pits, haulage)))

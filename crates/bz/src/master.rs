@@ -13,7 +13,7 @@ use crate::duals::{RowDual, tamed};
 use crate::flows::Flows;
 use crate::partition::{CellTotals, LayerValues, Partition, Signature};
 use crate::side_variables::SideVariables;
-use crate::switches::Levels;
+use crate::switches::{Levels, make_free_levels_whole};
 use crate::units::Units;
 use crate::{Halt, Submine};
 
@@ -100,7 +100,8 @@ pub(crate) fn solve(
     let values: Vec<LayerValues> = stages.iter().map(|stage| stage.settle(&mut primal)).collect();
     let mut flows = partition.flows(mine, &values, &totals);
     let side_variables = side_variables.settle(&primal, &mut flows);
-    let switches = levels.settle(&primal);
+    let mut switches = levels.settle(&primal);
+    make_free_levels_whole(goal, &flows, &mut switches, |row| FEASIBLE * units.rows[row]);
     let (value, overstep) = appraise(goal, &flows, &switches, units, steepness);
     Ok(Solution {
         values,

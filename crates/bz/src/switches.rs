@@ -1,6 +1,7 @@
 //! The master's switches. They are few, so each has a variable for each period that is open to it, and no partition.
 
-use orebound_model::{Goal, Switch, SwitchLevels};
+use orebound_model::switch::shifted;
+use orebound_model::{Goal, Switch, SwitchLevels, Table};
 
 use crate::conic::{Affine, Program};
 
@@ -68,6 +69,49 @@ impl<'a> Levels<'a> {
             settled
         };
         self.levels.iter().map(settle).collect()
+    }
+}
+
+/// Makes the `levels` of switches that cost nothing whole, wherever no row then misses the `flows` by more than its `slack`.
+///
+/// Such a level is often free within a range, of which the solver takes the middle. The tree would branch on that in vain.
+pub(crate) fn make_free_levels_whole(
+    goal: &Goal,
+    flows: &Table,
+    levels: &mut SwitchLevels,
+    slack: impl Fn(usize) -> f64,
+) {
+    for (at, switch) in goal.switches.iter().enumerate() {
+        let is_tied = switch.requires.is_some() || goal.switches.iter().any(|other| other.requires == Some(at));
+        if is_tied || switch.worths.iter().any(|&worth| worth != 0.0) {
+            continue;
+        }
+        let mut added = shifted(&goal.switches, levels, goal.rows.len());
+        let mut try_level = |period: u16, whole: f64| {
+            let level = &mut levels[at][usize::from(period)];
+            let mut moved = added.clone();
+            let shifts = || switch.shifts.iter().filter(|shift| shift.latest == period);
+            for shift in shifts() {
+                moved[shift.row] += shift.amount * (whole - *level);
+            }
+            let holds = |at: usize| {
+                let row = &goal.rows[at];
+                let excess = |shift: f64| row.excess(flows) - row.sense.sign() * shift;
+                excess(moved[at]) <= excess(added[at]).max(if row.penalty.is_none() { slack(at) } else { 0.0 })
+            };
+            let all_hold = shifts().all(|shift| holds(shift.row));
+            if all_hold {
+                (*level, added) = (whole, moved);
+            }
+            all_hold
+        };
+        let (start, end) = switch.open.clone().into_inner();
+        let first_on = (start..end).find(|&period| !try_level(period, 0.0)).unwrap_or(end);
+        for period in (first_on..end).rev() {
+            if !try_level(period, 1.0) {
+                break;
+            }
+        }
     }
 }
 

@@ -24,6 +24,16 @@ pub enum MineError {
 }
 
 impl MineError {
+    /// The same fault in a table that has this many `rows` before its own.
+    #[must_use]
+    pub fn after_rows(self, rows: usize) -> Self {
+        match self {
+            Self::Row { row, cause } => Self::Row { row: rows + row, cause },
+            Self::Repeated(first, second) => Self::Repeated(rows + first, rows + second),
+            Self::Key { .. } | Self::Crossed { .. } | Self::Memory(_) => self,
+        }
+    }
+
     /// A fault in `key`.
     pub fn key(key: &[&str], cause: impl ToString) -> Self {
         Self::Key { key: key.iter().map(ToString::to_string).collect(), cause: cause.to_string() }

@@ -18,8 +18,10 @@ pub struct Layout {
     pub recovered: Vec<usize>,
     /// The costs that change by period.
     pub cost_changes: Vec<CostChange>,
-    /// The limits that say no more than the problem's earliest periods do.
-    pub in_earliest_periods: Vec<Key>,
+    /// The truck hours, if the mine has haulage.
+    pub hours: Option<usize>,
+    /// The limits that a design of phases sees well enough, though it does not follow their rows.
+    pub known_to_design: Vec<Key>,
     /// The quantities that components have added, under keys of their choice.
     pub(crate) quantities: BTreeMap<Key, usize>,
     /// The precedences that they have added.

@@ -8,6 +8,7 @@ use crate::deposit::Deposit;
 use crate::economics::places::{Dilution, Place, Portion};
 use crate::layout::Layout;
 use crate::phase_set::Phases;
+use crate::regions::PitsOfBlocks;
 use crate::scenario::{Metal, Scenario};
 
 /// Prices by period, then by metal.
@@ -25,10 +26,14 @@ pub struct HeadGrade {
 /// What a problem was made from, kept for reports and for models of uncertainty.
 #[derive(Debug, Clone)]
 pub struct Mine {
-    /// The scenario.
+    /// The scenario, [unfolded](Scenario::unfolded). With several block models, its `blocks` are those of the first.
     pub scenario: Scenario,
+    /// The scenario as it is written.
+    pub stated: Arc<Scenario>,
     /// Its blocks.
     pub deposit: Deposit,
+    /// The pit of each.
+    pub pits: Arc<PitsOfBlocks>,
     /// What becomes of its ore on the way to a plant or a pile.
     pub dilution: Dilution,
     /// The tonnes that each block delivers there.

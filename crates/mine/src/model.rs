@@ -60,7 +60,7 @@ impl Model {
 
     /// Whether its phases are to be designed, whether or not that has been done.
     pub fn designs_phases(&self) -> bool {
-        self.mine().and_then(|mine| mine.scenario.phases.as_ref()).is_some_and(|keys| keys.count.is_some())
+        self.mine().is_some_and(|mine| mine.scenario.designs_phases())
     }
 
     /// The same mine in these phases, one for each block, under the scenario's rules for phases.

@@ -40,7 +40,7 @@ pub struct BreakEven {
 impl Mine {
     /// For each coordinate, its name and the least and the most that a block of rock has.
     pub fn extent(&self) -> Vec<(&String, [f64; 2])> {
-        let is_rock = |block: &usize| self.deposit.geometry.as_ref().is_none_or(|geometry| !geometry.is_air(*block));
+        let is_rock = |block: &usize| self.deposit.air.get(*block) != Some(&true);
         let range = |name: &String| {
             let places =
                 (0..self.deposit.table.rows).filter(is_rock).map(|block| self.deposit.table.numbers(name)[block]);

@@ -7,13 +7,22 @@ use orebound_model::Problem;
 /// The phase of a block that is never mined.
 pub const NO_PHASE: u16 = 0;
 
+/// One phase. Each pit numbers its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Phase {
+    /// The position of its pit, which is 0 in a mine that names none.
+    pub pit: usize,
+    /// Its number within that pit.
+    pub number: u16,
+}
+
 /// The phases in force.
 #[derive(Debug)]
 pub struct Phases {
-    /// The phase of each block.
+    /// The number of the phase of each block, within its pit.
     pub of_block: Arc<Vec<u16>>,
-    /// The numbers that occur, in ascending order.
-    pub numbers: Vec<u16>,
+    /// The phases that occur, in ascending order.
+    pub all: Vec<Phase>,
     /// What is narrow or in pieces.
     pub flaws: Flaws,
     /// How many blocks were moved to another phase to keep the slopes.
@@ -25,8 +34,8 @@ pub struct Phases {
 /// One phase on one bench.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Part {
-    /// The phase's number.
-    pub phase: u16,
+    /// The phase.
+    pub phase: Phase,
     /// The bench, counted down from the top one.
     pub depth: u32,
     /// Its pieces. Blocks that touch at a side or a corner are of one piece.

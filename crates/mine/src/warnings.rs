@@ -5,7 +5,7 @@ use orebound_model::Block;
 use crate::ByPeriod;
 use crate::deposit::parents;
 use crate::scenario::values::same_label;
-use crate::{Geometry, GradeUnit, Mass, Metal, Mine, Model, Source, suggestion};
+use crate::{BlockModel, Deposit, Geometry, GradeUnit, Mass, Metal, Mine, Model, Source, suggestion};
 use orebound_model::Upkeep;
 
 /// No rock is denser, in tonnes per cubic metre. Osmium has 22.6.
@@ -24,23 +24,30 @@ const CHEAPEST_TONNE: f64 = 30.0;
 
 /// Those of the table and the scenario.
 pub fn of_table(mine: &Mine) -> Vec<String> {
-    let mut doubts = Vec::from_iter(of_density(mine));
-    doubts.extend(mine.scenario.metals.iter().filter_map(|(name, metal)| of_grades(mine, name, metal)));
-    doubts.extend(mine.deposit.geometry.as_deref().and_then(|geometry| of_gaps(mine, geometry)));
-    if let Some(rotation) = mine.deposit.keys.rotation.filter(|_| mine.deposit.is_rotation_found) {
-        doubts.push(format!(
-            "the grid is turned by {rotation} degrees; set blocks.rotation = {rotation} to confirm that"
-        ));
+    let mut doubts = Vec::new();
+    for model in mine.deposit.models() {
+        let of_owner = |doubt: String| model.owner.map_or(doubt.clone(), |name| format!("pits.{name}: {doubt}"));
+        doubts.extend(of_model(model.deposit).into_iter().map(of_owner));
     }
-    doubts.extend(of_walls(mine));
+    doubts.extend(mine.scenario.metals.iter().filter_map(|(name, metal)| of_grades(mine, name, metal)));
     doubts.extend(of_reference(mine));
     doubts.extend(of_names(mine));
     doubts.extend(of_closure(mine));
     doubts
 }
 
-fn of_walls(mine: &Mine) -> Option<String> {
-    let axes = parents::guessed_walls(&mine.deposit.keys, &mine.deposit.source, mine.deposit.records.members.as_ref()?);
+/// Those of one block model.
+fn of_model(deposit: &Deposit) -> Vec<String> {
+    let turned = |rotation: f64| {
+        format!("the grid is turned by {rotation} degrees; set blocks.rotation = {rotation} to confirm that")
+    };
+    let of_gaps = deposit.geometry.as_deref().and_then(|geometry| of_gaps(deposit, geometry));
+    let of_rotation = deposit.keys.rotation.filter(|_| deposit.is_rotation_found).map(turned);
+    [of_density(deposit), of_gaps, of_rotation, of_walls(deposit)].into_iter().flatten().collect()
+}
+
+fn of_walls(deposit: &Deposit) -> Option<String> {
+    let axes = parents::guessed_walls(&deposit.keys, &deposit.source, deposit.records.members.as_ref()?);
     (!axes.is_empty()).then(|| {
         format!(
             "the sub-blocks do not show where their parents' walls lie along {}, so those are a guess; give the centre of \
@@ -62,10 +69,10 @@ fn of_reference(mine: &Mine) -> Option<String> {
     })
 }
 
-fn of_density(mine: &Mine) -> Option<String> {
-    let (highest, place) = match mine.deposit.keys.density.as_ref()? {
+fn of_density(deposit: &Deposit) -> Option<String> {
+    let (highest, place) = match deposit.keys.density.as_ref()? {
         Source::Constant(density) => (*density, "blocks.density"),
-        Source::Column(name) => (mine.deposit.source.numbers(name).iter().copied().fold(0.0, f64::max), &name[..]),
+        Source::Column(name) => (deposit.source.numbers(name).iter().copied().fold(0.0, f64::max), &name[..]),
     };
     (highest > DENSEST).then(|| {
         format!(
@@ -107,7 +114,7 @@ fn rock_cells(geometry: &Geometry) -> Vec<bool> {
     is_rock
 }
 
-fn of_gaps(mine: &Mine, geometry: &Geometry) -> Option<String> {
+fn of_gaps(deposit: &Deposit, geometry: &Geometry) -> Option<String> {
     let is_rock = rock_cells(geometry);
     let rock = is_rock.iter().filter(|&&is_rock| is_rock).count();
     let is_gappy = |&axis: &usize| {
@@ -119,7 +126,7 @@ fn of_gaps(mine: &Mine, geometry: &Geometry) -> Option<String> {
         geometry.shape[axis] >= FEWEST_CELLS
             && (geometry.cells.iter().filter(has_next).count() as f64) < NEIGHBOURLY * rock as f64
     };
-    let name = crate::by_axis(mine.deposit.keys.coordinates())[(0..3).find(is_gappy)?]?;
+    let name = crate::by_axis(deposit.keys.coordinates())[(0..3).find(is_gappy)?]?;
     Some(format!(
         "the grid is mostly gaps: few blocks have a neighbour along {name}, and {rock} of its {} cells have rock; check \
          blocks.size, and name the sizes of any sub-blocks in blocks.size_columns",
@@ -137,7 +144,10 @@ fn of_names(mine: &Mine) -> Vec<String> {
     for (column, named, kind) in
         [(&scenario.blocks.rock, rocks, "has the rock type"), (&scenario.slopes.zone, zones, "is in the zone")]
     {
-        let Some(known) = column.as_ref().map(|column| &mine.deposit.source.labels[column].names) else { continue };
+        let Some(known) = column.as_ref().and_then(|column| Some(&mine.deposit.source.labels.get(column)?.names))
+        else {
+            continue;
+        };
         for name in named.into_iter().filter(|name| !known.iter().any(|own| same_label(own, name))) {
             let hint = suggestion(name, known.iter().map(String::as_str));
             let doubt = format!("no block {kind} '{name}', so its figures are not used; {hint}");
@@ -154,15 +164,22 @@ pub fn of_pit(model: &Model, blocks: impl Iterator<Item = Block>) -> Option<Stri
     if blocks.peek().is_none() {
         return Some(format!("nothing is worth mining: {}", why_empty(model, mine)));
     }
-    let geometry =
-        mine.deposit.geometry.as_deref().filter(|_| model.origin.as_ref().is_some_and(|origin| !origin.is_listed))?;
+    let blocks: Vec<usize> = blocks.collect();
+    let mut models = mine.deposit.models().filter(|_| model.origin.as_ref().is_some_and(|origin| !origin.is_listed));
+    models.find_map(|model| of_edges(mine, model, &blocks))
+}
+
+/// Whether any of the `blocks` that lie in one block `model` lies at its edge.
+fn of_edges(mine: &Mine, model: BlockModel, blocks: &[usize]) -> Option<String> {
+    let geometry = model.geometry()?;
+    let blocks = blocks.iter().copied().filter(|block| model.blocks().contains(block));
     let is_rock = rock_cells(geometry);
     let rock = || geometry.cells.iter().filter(|&&cell| is_rock[geometry.position(cell)]);
     let ends = [0, 1, 2]
         .map(|axis| rock().fold([u32::MAX, 0], |[least, most], cell| [least.min(cell[axis]), most.max(cell[axis])]));
     let has_floor = ends[2][1] - ends[2][0] + 1 >= FEWEST_CELLS;
     let edge = |block: usize| {
-        let cell @ [x, y, z] = geometry.cells[block];
+        let cell @ [x, y, z] = geometry.cells[block - model.first_block];
         let is_covered = z + 1 < geometry.shape[2] && is_rock[geometry.position([x, y, z + 1])];
         if is_covered && (0..2).any(|axis| ends[axis][0] < ends[axis][1] && ends[axis].contains(&cell[axis])) {
             Some((block, "side, where its wall would be cut through rock that the table lacks"))

@@ -9,7 +9,7 @@ use crate::tax::Tax;
 pub struct Choices {
     /// The stockpiles.
     pub piles: Vec<Pile>,
-    /// What may be bought.
+    /// What may be bought. Those that are opened by their use come last.
     pub expansions: Vec<Expansion>,
     /// What it costs to stay open, and to close.
     pub upkeep: Upkeep,
@@ -94,11 +94,18 @@ pub struct Expansion {
     pub cost: f64,
     /// The position of another that must be bought no later.
     pub requires: Option<usize>,
-    /// The maximums that it raises.
+    /// The limits that it raises.
     pub raises: Vec<Shift>,
+    /// A schedule names no purchase of a pit or of a lift of a dump. That is bought by its first flow of this quantity.
+    pub opened_by: Option<usize>,
 }
 
 impl Choices {
+    /// The expansions whose purchases a schedule names.
+    pub fn named_expansions(&self) -> &[Expansion] {
+        &self.expansions[..self.expansions.partition_point(|expansion| expansion.opened_by.is_none())]
+    }
+
     /// Whether the blocks are all that there is to decide.
     pub fn is_empty(&self) -> bool {
         self.piles.is_empty() && self.expansions.is_empty() && self.upkeep.is_free() && self.tax.is_none()

@@ -88,6 +88,8 @@ pub enum RowRole {
     },
     /// Any other row of such a model.
     General,
+    /// No limit, but what ties the use of a pit or of a lift to its being opened.
+    Opening,
     /// No limit, but what keeps a mine that has closed from working. Only the problem that a tree bounds has any.
     Closing,
     /// No limit, but what has a period's profit either taxed or set against losses. Only the problem that a tree bounds has any.

@@ -195,7 +195,7 @@ impl Row {
             | RowRole::Rule { .. }
             | RowRole::Resource { .. }
             | RowRole::General => true,
-            RowRole::HeadGrade { .. } | RowRole::Closing | RowRole::Tax | RowRole::Risk => false,
+            RowRole::HeadGrade { .. } | RowRole::Opening | RowRole::Closing | RowRole::Tax | RowRole::Risk => false,
         };
         can_be_filled && self.penalty.is_none() && self.sense == Sense::AtMost && self.limit > 0.0
     }

@@ -29,4 +29,4 @@ pub use schedule::{Extraction, Purchase, Reclaim, Schedule, Unmixed, made_whole}
 pub use switch::{Shift, Switch, SwitchLevels};
 pub use tax::Tax;
 pub use timeline::Timeline;
-pub use verify::{Check, Violation, flows, leeway, npv, verify};
+pub use verify::{Check, Violation, flows, flows_of_shares, leeway, npv, verify};

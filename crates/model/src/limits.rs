@@ -62,6 +62,14 @@ pub const OWN_LIMITS: usize = 200;
 pub const CUMULATIVE_TERMS: usize = 4_000_000;
 /// Expansions.
 pub const EXPANSIONS: usize = 16;
+/// Purchases of expansions, with each as often as its count.
+pub const PURCHASES: usize = 32;
+/// Pits.
+pub const PITS: usize = 20;
+/// The exits of one pit.
+pub const EXITS: usize = 20;
+/// The lifts of all dumps. Each is a destination, and each but the first of its dump is a choice to branch on.
+pub const LIFTS: usize = 20;
 /// Exclusions.
 pub const EXCLUSIONS: usize = 100;
 /// Points in the polygons of one area.

@@ -1,7 +1,7 @@
 //! What a schedule pays for its expansions and for staying open, and what is wrong with those choices.
 
 use crate::mixing::Mixing;
-use crate::{Form, Problem, Schedule};
+use crate::{Extraction, Form, Problem, Schedule};
 
 /// The number of periods up to the last one in which any rock is mined or reclaimed.
 pub fn life(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> usize {
@@ -18,7 +18,18 @@ pub fn purchase_periods(problem: &Problem, schedule: &Schedule) -> Vec<Option<u1
         let purchases = schedule.purchases().iter().filter(|purchase| purchase.expansion == expansion);
         purchases.map(|purchase| purchase.period.0).filter(|&period| period < problem.periods()).min()
     };
-    (0..problem.choices.expansions.len()).map(first).collect()
+    let first_use = |quantity: usize| {
+        let uses = schedule.extractions().iter().filter(|share| yields(problem, share, quantity));
+        uses.map(|share| share.period.0).min()
+    };
+    let expansions = problem.choices.expansions.iter().enumerate();
+    expansions.map(|(at, expansion)| expansion.opened_by.map_or_else(|| first(at), first_use)).collect()
+}
+
+/// Whether `share` yields any of a `quantity`.
+pub fn yields(problem: &Problem, share: &Extraction, quantity: usize) -> bool {
+    let amounts = || problem.quantities[quantity].columns[share.destination.index()].as_ref();
+    problem.has_place_for(share) && share.fraction > 0.0 && amounts().is_some_and(|all| all[share.block.index()] > 0.0)
 }
 
 /// By period, what expansions cost that are bought in these periods.
@@ -76,7 +87,7 @@ pub fn as_bought(problem: &Problem, schedule: &Schedule) -> Problem {
 
 /// The rules of expansions that `schedule` breaks, in words.
 pub(crate) fn purchase_faults(problem: &Problem, schedule: &Schedule) -> Vec<String> {
-    let expansions = &problem.choices.expansions;
+    let expansions = problem.choices.named_expansions();
     let periods = purchase_periods(problem, schedule);
     let mut faults = Vec::new();
     let mut is_bought = vec![false; expansions.len()];

@@ -201,6 +201,14 @@ pub fn flows(problem: &Problem, schedule: &Schedule) -> Table {
     Totals::new(problem, schedule, &Mixing::of(problem, schedule)).flows(problem)
 }
 
+/// The flows of some `shares` alone, for which `problem` has a place. They may be at the exits and rests of piles.
+pub fn flows_of_shares(problem: &Problem, mut shares: Vec<Extraction>) -> Table {
+    shares.sort_by_key(|share| share.block);
+    let mut totals = Totals::zeros(problem);
+    totals.add_shares(problem, &shares);
+    totals.flows(problem)
+}
+
 /// The net present value of a schedule that need not be whole or feasible.
 pub fn npv(problem: &Problem, schedule: &Schedule) -> f64 {
     let flows = flows(problem, schedule);
@@ -271,8 +279,12 @@ struct Total {
 struct Totals(Vec<Vec<Total>>);
 
 impl Totals {
+    fn zeros(problem: &Problem) -> Self {
+        Self(vec![vec![Total::default(); problem.periods().into()]; problem.quantities.len()])
+    }
+
     fn new(problem: &Problem, schedule: &Schedule, mixing: &Mixing) -> Self {
-        let mut totals = Self(vec![vec![Total::default(); problem.periods().into()]; problem.quantities.len()]);
+        let mut totals = Self::zeros(problem);
         totals.add_shares(problem, &sort_out(problem, schedule).0);
         totals.add_shares(problem, &mixing.shares);
         for term in &problem.base.0 {

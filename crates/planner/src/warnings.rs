@@ -65,10 +65,11 @@ fn rent_of_sinking(posed: &dyn UncertaintyModel, relaxation: &Relaxation) -> f64
 /// The keys of the limits that a design sees only by their prices, if there are any. It sees closed ground by the blocks'
 /// earliest periods.
 fn charged_limits(model: &Model) -> Option<String> {
-    let as_ground = &model.mine()?.layout.in_earliest_periods;
+    let known = &model.mine()?.layout.known_to_design;
     let mut unseen = Vec::new();
     for limit in model.problem.goal.families() {
-        if treatment(&limit) == Treatment::Charged && !as_ground.contains(&limit.family.key) {
+        let is_known = limit.family.role == RowRole::Opening || known.contains(&limit.family.key);
+        if treatment(&limit) == Treatment::Charged && !is_known {
             unseen.push(limit.family.key.to_string());
         }
     }

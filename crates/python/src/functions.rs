@@ -71,9 +71,10 @@ pub fn generate(
     size: Vec<usize>,
     shape: &str,
     seed: u64,
-    variances: bool,
-    realisations: usize,
+    risks: (bool, usize),
+    site: (bool, bool),
 ) -> PyResult<PathBuf> {
+    let ((variances, realisations), (pits, haulage)) = (risks, site);
     call(py, || {
         let shape = match shape {
             "porphyry" => Shape::Porphyry,
@@ -92,7 +93,7 @@ pub fn generate(
             [x, y, z] => Deposit::with_cells([x, y, z], shape, seed),
             _ => return Err(Error::Setting("size is a number of blocks, or three for x, y and z".into())),
         };
-        deposit.variances(variances).realisations(realisations).write(folder)
+        deposit.variances(variances).realisations(realisations).pits(pits).haulage(haulage).write(folder)
     })
 }
 

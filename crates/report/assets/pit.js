@@ -57,6 +57,7 @@ class Grid {
     const place = [u * cosine + v * sine, v * cosine - u * sine, z].map((value, axis) => `${this.names[axis]} ${full(value)}`);
     const lines = [`Block ${this.ids[block]}`, place.join(", "), `${this.stageName} ${this.nameOf(this.stages[block])}`];
     if (this.phases) lines[2] = `phase ${this.phases[block]}, ${lines[2]}`;
+    if (this.pits) lines[0] += ` of ${this.pits.names[this.pits.of[block]] ?? "no pit"}`;
     if (this.routes) {
       const share = Math.round(100 * this.routes.fractions[block]);
       lines[2] += `, ${share < 100 ? `${share} % ` : ""}to ${this.routes.names[this.routes.destinations[block]]}`;
@@ -82,6 +83,12 @@ class Grid {
       of: (block) => destinations[block],
       keys: names.flatMap((name, at) => [[paletteColour(at)], name]),
     });
+    const byPit = ({ names, of }) => ({
+      name: "pit",
+      colours: [...names.map((_, at) => rgb(paletteColour(at + 1))), rgb(NO_FIGURE)],
+      of: (block) => of[block] ?? names.length,
+      keys: names.flatMap((name, at) => [[paletteColour(at + 1)], name]),
+    });
     const byPhase = (phases) => {
       const numbers = [...new Set(phases)].sort((a, b) => a - b);
       return {
@@ -94,7 +101,7 @@ class Grid {
     const byStage = this.stageName === "phase" ? byPhase(this.stages) : ramp(this.stageName, this.stages, RAMPS.stage, 1);
     // A few rich blocks would otherwise leave all the others in one shade.
     const grades = this.grades.map(({ name, values }) => ramp(name, values, RAMPS.grade, 0.98));
-    return [...(this.phases ? [byPhase(this.phases)] : []), byStage, ...(this.routes ? [byRoute(this.routes)] : []), ...grades];
+    return [...(this.phases ? [byPhase(this.phases)] : []), byStage, ...(this.pits ? [byPit(this.pits)] : []), ...(this.routes ? [byRoute(this.routes)] : []), ...grades];
   }
 }
 
@@ -111,11 +118,11 @@ function showPit(grid) {
   const element = (id) => document.getElementById(id);
   const [stage, colour, body, cut, position, tip] = ["stage", "colour", "body", "cut", "position", "tip"].map(element);
   const [solid, slice, colourings] = [new Solid(element("solid"), grid), new Slice(element("slice"), grid), grid.colourings()];
-  colour.append(...colourings.map(({ name }, at) => new Option(name, at)));
-  cut.append(new Option("Bench plan", 2), ...[1, 0].map((axis) => new Option(`Section across ${grid.axes[axis].name}`, axis)));
+  colour.replaceChildren(...colourings.map(({ name }, at) => new Option(name, at)));
+  cut.replaceChildren(new Option("Bench plan", 2), ...[1, 0].map((axis) => new Option(`Section across ${grid.axes[axis].name}`, axis)));
   cut.value = grid.shape[1] > 1 ? 2 : 1;
   Object.assign(stage, { min: grid.first, max: grid.last, value: grid.last });
-  if (grid.stride > 1) element("pit-note").append(` It is large, so one block in ${grid.stride} is shown along each axis.`);
+  element("pit-stride").textContent = grid.stride > 1 ? ` It is large, so one block in ${grid.stride} is shown along each axis.` : "";
 
   const drawSolid = () => solid.draw(colourings[colour.value]);
   const drawSlice = () => {
@@ -169,4 +176,15 @@ function showPit(grid) {
   carve();
 }
 
-document.querySelectorAll(".pit-data").forEach((data) => showPit(new Grid(JSON.parse(data.textContent))));
+/** Shows the first of the page's views, and lets the reader choose among them if there are several. */
+function showViews() {
+  const grids = Array.from(document.querySelectorAll(".pit-data"), (data) => new Grid(JSON.parse(data.textContent)));
+  const area = document.getElementById("area");
+  if (area) {
+    area.append(...grids.map(({ title }, at) => new Option(title, at)));
+    area.oninput = () => showPit(grids[area.value]);
+  }
+  if (grids.length) showPit(grids[0]);
+}
+
+showViews();

@@ -1,8 +1,8 @@
 //! What every kind of result can be turned into.
 
-use orebound_formats::schedule::coordinate_columns;
+use orebound_formats::schedule::{PIT_COLUMN, coordinate_columns};
 use orebound_mine::phases::NO_PHASE;
-use orebound_mine::{Model, NestedPits, Placed};
+use orebound_mine::{Model, NestedPits, Placed, Region};
 use orebound_model::{Block, Schedule};
 use orebound_planner::results::{Cell, Sheet};
 use orebound_robust::{Uncertainty, UncertaintyModel};
@@ -71,17 +71,16 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    /// The blocks in their places, if the model has coordinates.
-    pub fn placed(self, model: &Model) -> Option<Placed<'_>> {
-        let mine = model.mine()?;
+    /// Those of a `region` in their places, if it has coordinates.
+    pub fn placed(self, region: Region) -> Option<Placed> {
         match self {
-            Self::Scheduled(schedule) => Placed::by_period(mine, schedule),
+            Self::Scheduled(schedule) => Placed::by_period(region, schedule),
             Self::Phases(phases) => {
                 let members = (0..).zip(phases).filter(|(_, phase)| **phase != NO_PHASE);
-                Placed::new(mine, "phase", members.map(|(block, &phase)| (Block(block), phase)))
+                Placed::new(region, "phase", members.map(|(block, &phase)| (Block(block), phase)))
             }
             Self::Pit(pits) => {
-                Placed::new(mine, "shell", pits.blocks.iter().copied().zip(pits.first_shells.iter().copied()))
+                Placed::new(region, "shell", pits.blocks.iter().copied().zip(pits.first_shells.iter().copied()))
             }
         }
     }
@@ -141,7 +140,7 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", Cell::from(count as f64), if count == 1 { "" } else { "s" })
 }
 
-/// Each block's id and coordinates, to start a table that will have these columns of its `own`.
+/// Each block's id, coordinates and any pit, to start a table that will have these columns of its `own`.
 pub(crate) fn places(model: &Model, own: &[&str], blocks: impl Iterator<Item = Block> + Clone) -> Sheet {
     let mut sheet = Sheet::default();
     let Some(mine) = model.mine() else {
@@ -151,6 +150,9 @@ pub(crate) fn places(model: &Model, own: &[&str], blocks: impl Iterator<Item = B
     sheet.push("block", blocks.clone().map(|block| mine.deposit.id(block.index())));
     for (title, column) in coordinate_columns(mine, own) {
         sheet.push(title, blocks.clone().map(|block| column[block.index()]));
+    }
+    if !mine.scenario.pits.is_empty() {
+        sheet.push(PIT_COLUMN, blocks.map(|block| mine.pit_name_of(block.index())));
     }
     sheet
 }

@@ -1,9 +1,10 @@
 //! What a result says of every block of the mine, for the planner's own table and for surfaces.
 
-use orebound_formats::dxf::{NEVER, Stages};
+use orebound_formats::dxf::{NEVER, Series, Stages};
 use orebound_formats::planned::Added;
+use orebound_formats::schedule::PIT_COLUMN;
 use orebound_mine::phases::NO_PHASE;
-use orebound_mine::{Labels, Mine, Model};
+use orebound_mine::{Labels, Mine, Model, Placed, Region};
 use orebound_planner::results::main_shares;
 
 use crate::contents::Blocks;
@@ -50,7 +51,19 @@ pub fn stages(model: &Model, blocks: Blocks) -> Vec<Stages> {
     }
 }
 
-/// The [`stages`] and the destinations as columns. In each, the first name is empty and stands for none.
+/// What a drawing has of these `stages`: periods and shells over each whole block model, and phases pit by pit.
+pub fn series<'a>(model: &'a Model, stages: &'a [Stages]) -> Vec<Series<'a>> {
+    let mut series = Vec::new();
+    for (mine, stages) in model.mine().into_iter().flat_map(|mine| stages.iter().map(move |stages| (mine, stages))) {
+        let is_outlined = stages.name == "phase";
+        let regions: Vec<Region> = if is_outlined { mine.regions().collect() } else { mine.whole_models().collect() };
+        let grids = regions.into_iter().filter_map(|region| Placed::new(region, stages.name, std::iter::empty()));
+        series.extend(grids.map(|placed| Series { placed, stages, is_outlined }));
+    }
+    series
+}
+
+/// The [`stages`], the destinations and any pits as columns. In each, the first name is empty and stands for none.
 pub fn columns(model: &Model, blocks: Blocks) -> Vec<Added> {
     let labels = |names: Vec<String>, of_block: &[u16]| Labels {
         names: [String::new()].into_iter().chain(names).collect(),
@@ -69,6 +82,11 @@ pub fn columns(model: &Model, blocks: Blocks) -> Vec<Added> {
         if columns.last().is_some_and(|(name, _)| *name != "phase") {
             columns.push(("phase", labels(Vec::new(), &vec![NEVER; of_block.len()])));
         }
+    }
+    if let Some(mine) = model.mine().filter(|mine| !mine.scenario.pits.is_empty()) {
+        let of_block =
+            Vec::from_iter((0..model.problem.blocks).map(|block| mine.pit_of(block).map_or(NEVER, |pit| pit as u16)));
+        columns.push((PIT_COLUMN, labels(mine.scenario.pits.keys().cloned().collect(), &of_block)));
     }
     columns
 }

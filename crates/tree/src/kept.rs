@@ -231,7 +231,7 @@ impl<'a> KeptPeriods<'a> {
         let bought = purchase_periods(whole, &self.past);
         self.expansions = (0..bought.len()).filter(|&at| bought[at].is_none()).collect();
         let restated = |&at: &usize| {
-            let Expansion { name, cost, requires, raises } = &whole.choices.expansions[at];
+            let expansion @ Expansion { requires, raises, .. } = &whole.choices.expansions[at];
             let raise = |raise: &Shift| {
                 Some(Shift {
                     row: self.rows.binary_search(&raise.row).ok()?,
@@ -240,7 +240,7 @@ impl<'a> KeptPeriods<'a> {
                 })
             };
             let requires = requires.and_then(|other| self.expansions.binary_search(&other).ok());
-            Expansion { name: name.clone(), cost: *cost, requires, raises: raises.iter().filter_map(raise).collect() }
+            Expansion { requires, raises: raises.iter().filter_map(raise).collect(), ..expansion.clone() }
         };
         self.remaining.choices.expansions = self.expansions.iter().map(restated).collect();
     }

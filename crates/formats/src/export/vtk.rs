@@ -13,13 +13,25 @@ const VOXEL: (u8, [u32; 8]) = (11, [0, 1, 2, 3, 4, 5, 6, 7]);
 /// That for a box which may be turned, whose corners go round its floor and then round its top.
 const HEXAHEDRON: (u8, [u32; 8]) = (12, [0, 1, 3, 2, 4, 5, 7, 6]);
 
+/// Writes a piece for each of the block `models`.
+pub fn write(out: &mut dyn Write, models: &[Placed]) -> io::Result<()> {
+    writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\"><UnstructuredGrid>")?;
+    for (at, placed) in models.iter().enumerate() {
+        // A file needs one piece, and some readers stumble over an empty one among others.
+        if !placed.blocks.is_empty() || at == 0 && models.iter().all(|placed| placed.blocks.is_empty()) {
+            write_piece(out, placed)?;
+        }
+    }
+    writeln!(out, "</UnstructuredGrid></VTKFile>")
+}
+
 /// Writes a cell for each block, with z upward.
-pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
+fn write_piece(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
     let (kind, order) = if placed.turn == 0.0 { VOXEL } else { HEXAHEDRON };
     let mut numbers = HashMap::new();
     let mut corners = Vec::new();
     let mut links = Vec::new();
-    for cell in placed.blocks.iter().map(|&block| placed.geometry.cells[block]) {
+    for cell in placed.blocks.iter().map(|&block| placed.cell(block)) {
         for corner in order.map(|bits| [0, 1, 2].map(|axis| cell[axis] + (bits >> axis & 1))) {
             links.push(*numbers.entry(corner).or_insert_with(|| {
                 corners.push(corner);
@@ -29,7 +41,6 @@ pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
     }
     let lengths = corners.iter().flat_map(|corner| placed.point(corner.map(|at| f64::from(at) - 0.5)));
     let cells = placed.blocks.len();
-    writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\"><UnstructuredGrid>")?;
     writeln!(out, "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<Points>", corners.len())?;
     array(out, "points", "type=\"Float64\" NumberOfComponents=\"3\"", lengths)?;
     writeln!(out, "</Points>\n<Cells>")?;
@@ -43,6 +54,7 @@ pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
         .iter()
         .flat_map(|routes| [("destination", &routes.destinations), ("fraction", &routes.fractions)]);
     let routes = routes.chain(placed.phases.iter().map(|phases| ("phase", phases)));
+    let routes = routes.chain(placed.pits.iter().map(|pits| ("pit", pits)));
     let mut names: Vec<String> = Vec::new();
     for (name, values) in
         own.into_iter().chain(routes).chain(placed.grades.iter().map(|(name, grades)| (&name[..], grades)))
@@ -51,7 +63,7 @@ pub fn write(out: &mut dyn Write, placed: &Placed) -> io::Result<()> {
         array(out, &name, "type=\"Float64\"", values)?;
         names.push(name);
     }
-    writeln!(out, "</CellData>\n</Piece>\n</UnstructuredGrid></VTKFile>")
+    writeln!(out, "</CellData>\n</Piece>")
 }
 
 fn array(out: &mut dyn Write, name: &str, kind: &str, items: impl IntoIterator<Item = impl Display>) -> io::Result<()> {

@@ -6,18 +6,21 @@ mod points;
 
 use std::path::{Path, PathBuf};
 
-use orebound_mine::{BlockTable, Drawing, MineError, Outline, Polygon, SHARE_BELOW, Scenario, Surface, Triangle};
+use orebound_mine::{
+    BlockTable, Drawing, MineError, ModelKeys, Outline, Polygon, SHARE_BELOW, Scenario, Surface, Triangle,
+};
 
 use crate::error::{FileError, in_file};
 use crate::scenario::ScenarioFile;
 
-/// The columns of the polygons and the topography of `scenario`, for a `table` that has its coordinates.
+/// The columns of the polygons and the topography of one `model` of the `whole` scenario, for a `table` that has its coordinates.
 pub(crate) fn columns(
     file: &ScenarioFile,
-    scenario: &Scenario,
+    whole: &Scenario,
+    model: &ModelKeys,
     table: &BlockTable,
 ) -> Result<Vec<(String, Vec<f64>)>, FileError> {
-    let mut columns = Vec::new();
+    let (scenario, mut columns) = (&model.scenario, Vec::new());
     for area in scenario.areas() {
         let key = [area.table[0], area.table[1], "polygon"];
         let at_key = |cause: String| file.fault(MineError::key(&key, cause));
@@ -29,24 +32,30 @@ pub(crate) fn columns(
             }
             None => continue,
         };
-        columns.push((area.column(), outline.marks(&scenario.blocks, table).map_err(at_key)?));
+        let marks = match outline.marks(&scenario.blocks, table) {
+            // It may lie over another model.
+            Err(_) if whole.has_own_models() => vec![0.0; table.rows],
+            marks => marks.map_err(at_key)?,
+        };
+        columns.push((area.column(), marks));
     }
     if let Some(drawings) = &scenario.blocks.topography {
-        columns.push((SHARE_BELOW.into(), shares_below(file, scenario, table, &drawings.0)?));
+        let key = whole.key_as_written(model.owner.as_deref(), &["blocks", "topography"]);
+        columns.push((SHARE_BELOW.into(), shares_below(file, &key, scenario, table, &drawings.0)?));
     }
     Ok(columns)
 }
 
 fn shares_below(
     file: &ScenarioFile,
+    key: &[&str],
     scenario: &Scenario,
     table: &BlockTable,
     drawings: &[Drawing],
 ) -> Result<Vec<f64>, FileError> {
-    let key = ["blocks", "topography"];
     let mut surfaces = Vec::new();
     for drawing in drawings {
-        let path = locate(file, &key, drawing)?;
+        let path = locate(file, key, drawing)?;
         let surface = Surface::new(triangles(&path, drawing)?).map_err(|cause| in_file(&path, cause))?;
         if let Some(cause) = surface.why_it_misses(&scenario.blocks, table) {
             return Err(in_file(&path, cause));
@@ -54,7 +63,7 @@ fn shares_below(
         surfaces.push(surface);
     }
     let (shares, bare) = Surface::shares_below(&surfaces, &scenario.blocks, table);
-    let at_key = |cause: &str| file.fault(MineError::key(&key, cause));
+    let at_key = |cause: &str| file.fault(MineError::key(key, cause));
     if shares.iter().all(|&share| share == 0.0) {
         return Err(at_key("every block lies above it; check that it has the blocks' elevations"));
     }

@@ -26,7 +26,7 @@ pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileErr
         let after = |comment: &str, count: usize| {
             line.strip_prefix(comment.as_bytes()).filter(|_| count > 0).and_then(Words::of)
         };
-        if reclaims.len().max(purchases.len()) > destinations.max(limits::EXPANSIONS) * periods {
+        if reclaims.len().max(purchases.len()) > destinations.max(limits::PURCHASES) * periods {
             return Err("the schedule reclaims or buys more often than there are periods".into());
         }
         if let Some(mut words) = after(RECLAIM_COMMENT, problem.choices.piles.len()) {
@@ -34,8 +34,8 @@ pub fn read_schedule(path: &Path, problem: &Problem) -> Result<Schedule, FileErr
             reclaims.push(Reclaim::new(pile, Period(words.index("period", periods)? as u16), words.number("tonnes")?));
             return words.end("a destination, a period and tonnes");
         }
-        if let Some(mut words) = after(PURCHASE_COMMENT, problem.choices.expansions.len()) {
-            let expansion = words.index("expansion", problem.choices.expansions.len())?;
+        if let Some(mut words) = after(PURCHASE_COMMENT, problem.choices.named_expansions().len()) {
+            let expansion = words.index("expansion", problem.choices.named_expansions().len())?;
             purchases.push(Purchase::new(expansion, Period(words.index("period", periods)? as u16)));
             return words.end("an expansion and a period");
         }

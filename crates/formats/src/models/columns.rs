@@ -10,6 +10,7 @@ use orebound_model::ModelError;
 use crate::error::FileError;
 use crate::models::model::warn_of_doubts;
 use crate::scenario::ScenarioFile;
+use crate::scenario::models::Common;
 use crate::table::{Format, Source, Typed, Value};
 
 /// What messages call the columns and the scenario, in place of files.
@@ -34,7 +35,12 @@ pub fn model_from_columns(text: &str, columns: &[(String, Column)]) -> Result<Mo
     let keys = scenario.blocks.clone();
     let precedence = scenario.slopes.file.clone();
     let phases = scenario.phases.as_ref().and_then(|phases| phases.file.clone());
-    let model = file.build_on(scenario, &source_of(columns, &keys), precedence.as_deref(), phases.as_deref())?;
+    let source = source_of(columns, &keys);
+    let model = if scenario.has_own_models() {
+        file.build_on_several(scenario, Common::Columns(&source))?
+    } else {
+        file.build_on(scenario, &source, precedence.as_deref(), phases.as_deref())?
+    };
     warn_of_doubts(&model, Path::new(SCENARIO));
     Ok(model)
 }

@@ -2,15 +2,19 @@
 
 use std::collections::HashMap;
 
-use orebound_mine::{BlockTable, Blocks, Mine, turned};
+use orebound_mine::{BlockModel, BlockTable, Blocks, Mine, Model, Region, turned};
 
 use crate::error::FileError;
 use crate::files::text::quote;
+use crate::plans::choices::position;
 use crate::plans::names::distinct;
 use crate::table::{Numbers, Record, Records, same_name};
 
 /// A coordinate may miss its block's by this share of a block, for a spreadsheet may have rounded it.
 const SLACK: f64 = 0.1;
+
+/// The column of each block's pit, which follows the coordinates if the mine names any pits.
+pub const PIT_COLUMN: &str = "pit";
 
 /// The title and the numbers of each coordinate of `mine`, for a table with these columns of its `own`.
 pub fn coordinate_columns<'a>(mine: &'a Mine, own: &[&str]) -> Vec<(String, &'a [f64])> {
@@ -50,6 +54,55 @@ pub(crate) fn own_column(records: &Records, name: &str, coordinates: &[String]) 
     }
 }
 
+/// Finds the blocks of a whole model. Where that has several block models, the column `pit` says in which to look.
+pub(crate) struct Locators<'a> {
+    /// For each block model, the number of its first block.
+    models: Vec<(usize, Locator<'a>)>,
+    /// The position of that column, the pits' names, and the model of each.
+    pits: Option<(usize, Vec<&'a str>, Vec<usize>)>,
+}
+
+impl<'a> Locators<'a> {
+    /// Those for `model`, in a table with these columns of its `own`.
+    pub fn new(model: &'a Model, records: &Records, own: &[&str]) -> Result<Self, FileError> {
+        let Some(mine) = model.mine() else {
+            return Ok(Locator::new(model.problem.blocks, None, &[], records, own)?.into());
+        };
+        let titles = mine.deposit.keys.coordinates();
+        let mut models = Vec::new();
+        for BlockModel { deposit, first_block, .. } in mine.deposit.models() {
+            models.push((
+                first_block,
+                Locator::new(deposit.table.rows, Some((&deposit.keys, &deposit.table)), titles, records, own)?,
+            ));
+        }
+        let mut pits = None;
+        if models.len() > 1 {
+            let model_of = |region: Region| models.partition_point(|(first, _)| *first < region.model.first_block);
+            let names = mine.scenario.pits.keys().map(String::as_str).collect();
+            pits = Some((own_column(records, PIT_COLUMN, titles)?, names, mine.regions().map(model_of).collect()));
+        }
+        Ok(Self { models, pits })
+    }
+
+    /// The block of `record`.
+    pub fn find(&self, record: &Record, numbers: &mut Numbers) -> Result<usize, String> {
+        let model = match &self.pits {
+            // Only air is mined in no pit, and that is of the first model.
+            Some((at, names, models)) if !record.field(*at).is_empty() => models[position(record, *at, "pit", names)?],
+            _ => 0,
+        };
+        let (first, locator) = &self.models[model];
+        Ok(first + locator.find(record, numbers)?)
+    }
+}
+
+impl<'a> From<Locator<'a>> for Locators<'a> {
+    fn from(locator: Locator<'a>) -> Self {
+        Self { models: vec![(0, locator)], pits: None }
+    }
+}
+
 /// Finds blocks by their coordinates, which survive a sorted table, or else by their ids.
 pub(crate) struct Locator<'a> {
     /// The position and title of each column that names the block.
@@ -66,9 +119,11 @@ pub(crate) struct Locator<'a> {
 
 impl<'a> Locator<'a> {
     /// One for `count` blocks, which a scenario's keys and table may describe, in a table with these columns of its `own`.
+    /// That table has the coordinates under these `titles`.
     pub fn new(
         count: usize,
         described: Option<(&Blocks, &'a BlockTable)>,
+        titles: &[String],
         records: &Records,
         own: &[&str],
     ) -> Result<Self, FileError> {
@@ -76,7 +131,8 @@ impl<'a> Locator<'a> {
         let mut locator =
             Self { columns: vec![], steps: vec![], places: HashMap::new(), origin: vec![], turn: 0.0, ids, count };
         let names = described.map_or(&[][..], |(keys, _)| keys.coordinates());
-        let found: Option<Vec<usize>> = names.iter().map(|name| coordinate_column(records, name, names, own)).collect();
+        let found: Option<Vec<usize>> =
+            titles.iter().map(|name| coordinate_column(records, name, titles, own)).collect();
         let columns = match (described, found) {
             (Some((keys, table)), Some(columns)) if !columns.is_empty() => {
                 let values: Vec<_> = names.iter().map(|name| table.numbers(name)).collect();

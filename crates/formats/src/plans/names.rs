@@ -28,21 +28,23 @@ pub(crate) fn as_read(name: &str) -> String {
     label(guarded(name).replace("\r\n", " ").replace(['\r', '\n'], " ").as_bytes())
 }
 
-/// Refuses the names that could not be read back from a result.
-pub(crate) fn check(scenario: &Scenario) -> Result<(), MineError> {
+/// Refuses the names that could not be read back from a result, in the `scenario` of one block model of the `whole`.
+pub(crate) fn check(scenario: &Scenario, whole: &Scenario) -> Result<(), MineError> {
     let destinations = scenario.destinations.keys().map(|name| ("destinations", name));
     let places: Vec<_> = destinations.chain(scenario.stockpiles.keys().map(|name| ("stockpiles", name))).collect();
     let expansions: Vec<_> = scenario.expansions.keys().map(|name| ("expansions", name)).collect();
+    let pits: Vec<_> = whole.pits.keys().map(|name| ("pits", name)).collect();
     // These stand in the headers of tables that are read back.
     let metals = scenario.metals.keys().map(|name| ("metals", name));
     let coordinates = scenario.blocks.coordinates().iter().map(|name| ("blocks", name));
-    for (table, name) in places.iter().chain(&expansions).copied().chain(metals).chain(coordinates) {
+    for (table, name) in places.iter().chain(&expansions).chain(&pits).copied().chain(metals).chain(coordinates) {
         if name.contains(['\n', '\r', '\0']) {
             let cause = format!("the name {name:?} has a line break or a NUL, which a result cannot hold; rename it");
             return Err(MineError::key(&[table], cause));
         }
     }
     check_apart(&places)?;
+    check_apart(&pits)?;
     check_apart(&expansions)
 }
 

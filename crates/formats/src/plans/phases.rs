@@ -7,18 +7,23 @@ use orebound_mine::{BlockTable, Blocks, Labels, Model, Regular};
 
 use crate::error::FileError;
 use crate::minelib;
-use crate::plans::locator::{Locator, own_column};
+use crate::plans::locator::{Locator, Locators, own_column};
 use crate::table::{Records, label, with_numbers};
 
-/// The phase of each block of `table`. Those that the file does not list have none.
-fn read(path: &Path, keys: &Blocks, table: &BlockTable) -> Result<Vec<u16>, FileError> {
+/// The phase of each of so many `blocks`, which are found by what `locate` makes. Those that the file does not list have none.
+fn read<'a>(
+    path: &Path,
+    keys: &Blocks,
+    blocks: usize,
+    locate: impl Fn(&Records) -> Result<Locators<'a>, FileError>,
+) -> Result<Vec<u16>, FileError> {
     with_numbers(path, None, |numbers| {
         let records = Records::open(path, &["phase"], &[])?;
         let column = own_column(&records, "phase", keys.coordinates())?;
-        let locator = Locator::new(table.rows, Some((keys, table)), &records, &PHASE_COLUMNS)?;
+        let locator = locate(&records)?;
         let has_semicolons = records.has_semicolons();
-        let mut phases = vec![NO_PHASE; table.rows];
-        let mut lines = vec![None; table.rows];
+        let mut phases = vec![NO_PHASE; blocks];
+        let mut lines = vec![None; blocks];
         records.for_each(|record| {
             let block = locator.find(&record, numbers)?;
             if let Some(line) = lines[block].replace(record.line as u32) {
@@ -34,7 +39,11 @@ fn read(path: &Path, keys: &Blocks, table: &BlockTable) -> Result<Vec<u16>, File
 
 /// Adds what the file of `phases.file` says of the blocks of `regular` to the rows of `table`, which make those.
 pub(crate) fn read_into(table: &mut BlockTable, path: &Path, regular: &Regular) -> Result<(), FileError> {
-    let phases = read(path, &regular.keys, &regular.table)?;
+    let (keys, blocks) = (&regular.keys, &*regular.table);
+    let locate = |records: &Records| {
+        Ok(Locator::new(blocks.rows, Some((keys, blocks)), keys.coordinates(), records, &PHASE_COLUMNS)?.into())
+    };
+    let phases = read(path, keys, blocks.rows, locate)?;
     let codes: Vec<u16> =
         (0..table.rows).map(|row| regular.records.block_of(row).map_or(NO_PHASE, |block| phases[block])).collect();
     let highest = codes.iter().copied().max().unwrap_or(NO_PHASE);
@@ -50,7 +59,8 @@ pub(crate) fn of_schedule(path: &Path, model: &Model) -> Result<Option<Vec<u16>>
         return Ok(Some(phases));
     }
     let beside = path.with_file_name("phases.csv");
-    beside.is_file().then(|| read(&beside, &mine.deposit.keys, &mine.deposit.table)).transpose()
+    let locate = |records: &Records| Locators::new(model, records, &PHASE_COLUMNS);
+    beside.is_file().then(|| read(&beside, &mine.deposit.keys, mine.deposit.table.rows, locate)).transpose()
 }
 
 /// Says what was changed or is amiss in the planner's own phases.

@@ -8,8 +8,8 @@ use orebound_model::{Block, Destination, Extraction, Schedule};
 use crate::error::{FileError, at_line, in_file};
 use crate::files::text::Text;
 use crate::minelib;
-pub use crate::plans::locator::coordinate_columns;
-use crate::plans::locator::{Locator, index, number_in, own_column};
+use crate::plans::locator::{Locators, index, number_in, own_column};
+pub use crate::plans::locator::{PIT_COLUMN, coordinate_columns};
 use crate::plans::names::clash;
 use crate::plans::{choices, phases};
 use crate::table::{Records, label, with_numbers};
@@ -60,11 +60,10 @@ fn read_csv(path: &Path, model: &Model) -> Result<Schedule, FileError> {
     let periods = usize::from(model.problem.periods());
     with_numbers(path, None, |numbers| {
         let records = Records::open_result(path, &COLUMNS)?;
-        let described = model.mine().map(|mine| (&mine.deposit.keys, &*mine.deposit.table));
-        let locator = Locator::new(model.problem.blocks, described, &records, &SCHEDULE_COLUMNS)?;
+        let locator = Locators::new(model, &records, &SCHEDULE_COLUMNS)?;
         let titles = records.names().to_vec();
         let has_semicolons = records.has_semicolons();
-        let axes = described.map_or(&[][..], |(keys, _)| keys.coordinates());
+        let axes = model.mine().map_or(&[][..], |mine| mine.deposit.keys.coordinates());
         let [period, destination, fraction] = COLUMNS.map(|name| own_column(&records, name, axes));
         let period = period?;
         let destination = destination?;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use orebound_mine::{Area, Driver, MineError, Model, Origin, Role, Scenario, suggestion};
+use orebound_mine::{Area, BlockTable, Driver, MineError, Model, Origin, Role, Scenario, suggestion};
 use orebound_model::ModelError;
 use orebound_model::memory::Refusal;
 use toml_edit::{DocumentMut, InlineTable, Item, Key, TableLike, TomlError, Value};
@@ -15,6 +15,8 @@ use crate::scenario::scale::Scaling;
 const MOST_WORDS: usize = 8;
 /// A float holds every whole number up to about this one.
 const LARGEST_WHOLE: f64 = 9e15;
+
+const WAY_OUT: &str = "change the scenario, and build the problem from its table again";
 
 /// What a key is set to.
 #[derive(Debug, Clone, Copy)]
@@ -120,7 +122,8 @@ pub fn with_keys(model: &Model, changes: &Changes) -> Result<Model, Refusal> {
         matches!(value, Setting::Number(_) | Setting::Change(_))
             && words(key, value).is_ok_and(|words| !["slopes", "blocks", "columns"].contains(&&words[0][..]))
     };
-    let graph = (origin.is_listed || changes.iter().all(keeps_walls)).then(|| origin.mine.deposit.slopes.clone());
+    let is_kept = origin.is_listed || changes.iter().all(keeps_walls) && !scenario.has_own_models();
+    let graph = is_kept.then(|| origin.mine.deposit.slopes.clone());
     let built = file.build(scenario, origin.mine.deposit.read.clone(), graph, origin.is_listed, origin.file.clone());
     built.map_err(|error| match error {
         MineError::Memory(shortage) => Refusal::Memory(shortage),
@@ -142,8 +145,16 @@ fn fault(changes: &Changes, cause: impl fmt::Display) -> ModelError {
 
 /// Refuses a `scenario` that would read the table or another file differently than that of `origin` did.
 fn check_table_serves(scenario: &Scenario, origin: &Origin) -> Result<(), String> {
-    const WAY_OUT: &str = "change the scenario, and build the problem from its table again";
-    let table = &origin.mine.deposit.read;
+    let (now, then) = (scenario.models(), origin.mine.stated.models());
+    if !now.iter().map(|model| &model.owner).eq(then.iter().map(|model| &model.owner)) {
+        return Err(format!("that changes the block models, which have been read; {WAY_OUT}"));
+    }
+    let mut models = now.iter().zip(&then).zip(origin.mine.deposit.models());
+    models.try_for_each(|((now, then), read)| check_model_serves(&now.scenario, &then.scenario, &read.deposit.read))
+}
+
+/// The same for one block model, whose `table` was read for the scenario `before`.
+fn check_model_serves(scenario: &Scenario, before: &Scenario, table: &BlockTable) -> Result<(), String> {
     let is_read = |(name, role): &(String, Role)| {
         if *role == Role::Label { table.labels.contains_key(name) } else { table.numbers.contains_key(name) }
     };
@@ -157,11 +168,11 @@ fn check_table_serves(scenario: &Scenario, origin: &Origin) -> Result<(), String
             (blocks.sheet.clone(), blocks.encoding.clone(), blocks.columns.clone(), blocks.skip_rows, blocks.decimal);
         (files, grid, layout, blocks.missing.clone(), blocks.id.clone())
     };
-    let before: Scenario = toml::from_str(&origin.text).map_err(|error| error.to_string())?;
-    let (mut now, then) = (reading(scenario), reading(&before));
+
+    let (mut now, then) = (reading(scenario), reading(before));
     // A file of phases may be dropped.
     now.0[2] = now.0[2].take().or(then.0[2].clone());
-    if now == then && has_the_same_ground(scenario, &before) {
+    if now == then && has_the_same_ground(scenario, before) {
         Ok(())
     } else {
         Err(format!("that says how files are read, and they have been; {WAY_OUT}"))
@@ -187,7 +198,7 @@ fn edited(model: &Model, changes: &Changes) -> Result<(ScenarioFile<'static>, Sc
     let origin = model.origin.as_ref().ok_or_else(no_scenario)?;
     let mut document: DocumentMut = origin.text.parse().map_err(|error: TomlError| fault(changes, error.message()))?;
     let (mut periods, mut name) = (Some(model.problem.periods().into()), Some(&model.problem.name));
-    let mut scaling = Scaling::new(&origin.mine.scenario);
+    let mut scaling = Scaling::new(&origin.mine.stated);
     for (key, value) in changes {
         let words = words(key, value)?;
         let done = if let Setting::Change(percent) = *value {
@@ -214,7 +225,8 @@ fn set(document: &mut DocumentMut, words: &[String], value: &Setting) -> Result<
         // A name that the user chose must exist, or a slip would add a metal, a destination or a zone.
         let is_name = matches!(
             (words[0].as_str(), depth),
-            ("metals" | "destinations" | "stockpiles" | "limits" | "expansions" | "exclusions", 1) | ("slopes", 2)
+            ("metals" | "destinations" | "stockpiles" | "limits" | "expansions" | "exclusions" | "pits", 1)
+                | ("slopes", 2)
         );
 
         if is_name && !table.contains_key(word) {

@@ -12,7 +12,7 @@ pub(crate) fn warn_of_idle_keys(model: &Model, path: &Path) {
     let Some(origin) = &model.origin else { return };
     let Ok(document) = origin.text.parse::<Table>() else { return };
     let file = ScenarioFile { path, text: origin.text.clone() };
-    warn_within(&file, &origin.mine.scenario, &[], &document);
+    warn_within(&file, &origin.mine.stated, &[], &document);
 }
 
 fn warn_within(file: &ScenarioFile, scenario: &Scenario, tables: &[&str], table: &Table) {

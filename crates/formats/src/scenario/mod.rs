@@ -3,6 +3,7 @@
 pub(crate) mod backslash;
 pub mod edit;
 pub(crate) mod idle;
+pub(crate) mod models;
 mod scale;
 
 use std::ops::Range;
@@ -11,7 +12,9 @@ use std::sync::Arc;
 
 use encoding_rs::WINDOWS_1252;
 use orebound_closure::Precedence;
-use orebound_mine::{BlockTable, Mine, MineError, Model, Origin, Regular, Scenario, TableFile, suggestion};
+use orebound_mine::{
+    BlockTable, Blocks, Mine, MineError, Model, ModelKeys, Origin, Regular, Scenario, TableFile, suggestion,
+};
 use orebound_model::Problem;
 use toml::de::{DeTable, DeValue};
 
@@ -20,6 +23,7 @@ use crate::files::text::{Text, decode};
 use crate::plans::{names, phases};
 use crate::table::{Source, code_pages, read_blocks};
 use crate::{Overrides, ground, minelib};
+use models::Common;
 
 /// The longest scenario, in bytes.
 const LENGTH_LIMIT: usize = 1 << 20;
@@ -33,12 +37,15 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
     let file = ScenarioFile { path, text: text.trim_end_matches(['\u{1a}', '\n']).to_owned() + "\n" };
     let scenario = file.parse(overrides.periods)?;
 
-    let blocks = match (&overrides.blocks, &scenario.blocks.file) {
-        (Some(path), _) => path.clone(),
-        (None, Some(name)) => file.locate(&["blocks", "file"], name)?,
-        (None, None) => {
-            return Err(file.fault(MineError::key(&["blocks"], "name the block table in `file`, or with --blocks")));
+    if scenario.has_own_models() {
+        if overrides.precedence.is_some() {
+            return Err(file.fault(MineError::key(&["pits"], "with several block models, --prec does not apply")));
         }
+        return file.build_on_several(scenario, overrides.blocks.as_deref().map_or(Common::Named, Common::File));
+    }
+    let blocks = match &overrides.blocks {
+        Some(path) => path.clone(),
+        None => file.table_of(&scenario, &scenario.models()[0])?,
     };
     let listed =
         |name: &Option<PathBuf>, table: &str| name.as_ref().map(|name| file.locate(&[table, "file"], name)).transpose();
@@ -48,17 +55,15 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
         listed(&scenario.slopes.file, "slopes")?
     };
     let phases = listed(&scenario.phases.as_ref().and_then(|phases| phases.file.clone()), "phases")?;
-    let keys = scenario.blocks.clone();
-    Source::with(&blocks, &keys, &file.text, |source| {
-        if let Some(code_page) = source.guessed_code_page().filter(|&guess| guess != WINDOWS_1252) {
-            tracing::warn!(
-                "{}: it is read as {}; blocks.encoding confirms that, or names another",
-                blocks.display(),
-                code_page.name()
-            );
-        }
+    file.with_source(&blocks, &scenario.blocks, |source| {
         file.build_on(scenario.clone(), source, precedence.as_deref(), phases.as_deref())
     })
+}
+
+/// What to say of a block that has the same place as the one on an earlier `line`, which users know by this `noun`.
+fn repeated(noun: &str, line: u32) -> String {
+    let way_out = "keep one row for each block, and name the sizes of any sub-blocks in blocks.size_columns";
+    format!("the block is repeated: {noun} {line} has the same place; {way_out}")
 }
 
 /// Replaces the no-break spaces that come with text pasted from a document, except in quotes.
@@ -84,13 +89,76 @@ pub(crate) struct ScenarioFile<'a> {
 impl ScenarioFile<'_> {
     pub fn parse(&self, periods: Option<usize>) -> Result<Scenario, FileError> {
         let scenario = self.keys(periods)?;
-        if let Some(name) = scenario.blocks.encoding.as_ref().filter(|name| code_pages::named(name).is_none()) {
-            let cause = format!(
-                "'{name}' is no encoding that is known; try one such as utf-8, windows-1251, iso-8859-2 or gbk"
-            );
-            return Err(self.fault(MineError::key(&["blocks", "encoding"], cause)));
+        scenario.validate().map_err(|error| self.fault(error))?;
+        for ModelKeys { owner, scenario: own } in scenario.models() {
+            let blame = |error: MineError| self.fault(scenario.blame_model(owner.as_deref(), error));
+            if let Some(name) = own.blocks.encoding.as_ref().filter(|name| code_pages::named(name).is_none()) {
+                let cause = format!(
+                    "'{name}' is no encoding that is known; try one such as utf-8, windows-1251, iso-8859-2 or gbk"
+                );
+                return Err(blame(MineError::key(&["blocks", "encoding"], cause)));
+            }
+            names::check(&own.unfolded(), &scenario).map_err(blame)?;
         }
-        scenario.validate().and_then(|()| names::check(&scenario)).map(|()| scenario).map_err(|error| self.fault(error))
+        Ok(scenario)
+    }
+
+    /// The file of one `model` of `scenario`.
+    fn table_of(&self, scenario: &Scenario, model: &ModelKeys) -> Result<PathBuf, FileError> {
+        let key = scenario.key_as_written(model.owner.as_deref(), &["blocks", "file"]);
+        let Some(name) = &model.scenario.blocks.file else {
+            let cause = if model.owner.is_some() {
+                "name the block table in `file`"
+            } else {
+                "name the block table in `file`, or with --blocks"
+            };
+            return Err(self.fault(MineError::key(&key[..key.len() - 1], cause)));
+        };
+        self.locate(&key, name)
+    }
+
+    /// What `read` makes of the table at `path`, which has these `keys`.
+    fn with_source<T>(
+        &self,
+        path: &Path,
+        keys: &Blocks,
+        read: impl Fn(&Source) -> Result<T, FileError>,
+    ) -> Result<T, FileError> {
+        Source::with(path, keys, &self.text, |source| {
+            if let Some(code_page) = source.guessed_code_page().filter(|&guess| guess != WINDOWS_1252) {
+                tracing::warn!(
+                    "{}: it is read as {}; blocks.encoding confirms that, or names another",
+                    path.display(),
+                    code_page.name()
+                );
+            }
+            read(source)
+        })
+    }
+
+    /// The table of one `model` of `scenario`, with the columns of its polygons and surfaces, and the line of each row.
+    fn read_table(
+        &self,
+        scenario: &Scenario,
+        model: &ModelKeys,
+        source: &Source,
+    ) -> Result<(BlockTable, Vec<u32>), FileError> {
+        let (owner, own) = (model.owner.as_deref(), &model.scenario);
+        let blame = |error: MineError| self.fault(scenario.blame_model(owner, error));
+        let (mut table, lines) = read_blocks(source, own).map_err(|error| {
+            // The blame for a column that the table lacks is on the formula that reads it, if one does.
+            let is_lacking = |name: &str| error.cause.starts_with(&format!("there is no column '{name}';"));
+            own.formula_reading(is_lacking, &error.cause).map_or(error, blame)
+        })?;
+        if !own.columns_of_ground().is_empty() {
+            let completed = table.completed(own).map_err(|error| match error {
+                MineError::Row { row, cause } => source.fault(lines[row], cause),
+                error => blame(error),
+            })?;
+            let columns = ground::columns(self, scenario, model, &completed)?;
+            table.numbers.extend(columns.into_iter().map(|(name, numbers)| (name, Arc::new(numbers))));
+        }
+        Ok((table, lines))
     }
 
     /// The keys, before their ranges are checked.
@@ -120,28 +188,19 @@ impl ScenarioFile<'_> {
         phases: Option<&Path>,
     ) -> Result<Model, FileError> {
         let stamp = TableFile::stamp_of(&source.path);
-        let (mut table, lines) =
-            read_blocks(source, &scenario).map_err(|error| self.blame_formula(&scenario, error))?;
+        let (mut table, lines) = self.read_table(&scenario, &scenario.models()[0], source)?;
         let file = Arc::new(TableFile { path: source.path.clone(), lines, stamp });
         let lines = &file.lines;
         let fault = |error: MineError| match error {
             MineError::Row { row, cause } => source.fault(lines[row], cause),
             MineError::Repeated(first, second) => {
                 let (first, second) = (lines[first].min(lines[second]), lines[first].max(lines[second]));
-                let way_out =
-                    "keep one row for each block, and name the sizes of any sub-blocks in blocks.size_columns";
-                source.fault(
-                    second,
-                    format!("the block is repeated: {} {first} has the same place; {way_out}", source.noun()),
-                )
+                source.fault(second, repeated(source.noun(), first))
             }
             MineError::Memory(shortage) => too_large(self.path, &shortage),
             error => self.fault(error),
         };
-        if !scenario.columns_of_ground().is_empty() {
-            let columns = ground::columns(self, &scenario, &table.completed(&scenario).map_err(fault)?)?;
-            table.numbers.extend(columns.into_iter().map(|(name, numbers)| (name, Arc::new(numbers))));
-        }
+
         if let Some(path) = phases {
             let regular =
                 Regular::new(&scenario.deposit(), &table.completed(&scenario).map_err(fault)?, precedence.is_some())
@@ -160,7 +219,10 @@ impl ScenarioFile<'_> {
         is_listed: bool,
         file: Option<Arc<TableFile>>,
     ) -> Result<Model, MineError> {
-        if is_listed && scenario.phases.as_ref().is_some_and(|phases| phases.count.is_some()) {
+        if is_listed && scenario.has_own_models() {
+            return Err(MineError::key(&["pits"], "with several block models, --prec does not apply"));
+        }
+        if is_listed && scenario.designs_phases() {
             return Err(MineError::key(&["phases", "count"], "a design needs slope angles, and not --prec"));
         }
         let (mine, problem) = Mine::build(scenario, table, graph, is_listed)?;
@@ -189,15 +251,6 @@ impl ScenarioFile<'_> {
         let value =
             key[1..].iter().try_fold(document.get_ref().get(key[0])?, |table, word| table.get_ref().get(*word))?;
         Some(value.span())
-    }
-
-    /// Puts the blame for a column that the table lacks on the formula that reads it, if one does.
-    fn blame_formula(&self, scenario: &Scenario, error: FileError) -> FileError {
-        let is_lacking = |name: &str| error.cause.starts_with(&format!("there is no column '{name}';"));
-        match scenario.formula_reading(is_lacking, &error.cause) {
-            Some(fault) => self.fault(fault),
-            None => error,
-        }
     }
 
     /// Places a fault at the line of its key, or of the nearest table around it.

@@ -56,7 +56,8 @@ impl<'a> Scaling<'a> {
             return Err("a relative change needs a key that the scenario states".into());
         }
         for name in columns {
-            if !self.scenario.columns().iter().any(|&(own, role)| own == name && role != Role::Label) {
+            let is_numbers = |&(own, role): &(&str, Role)| own == name && role != Role::Label;
+            if !self.scenario.models().iter().any(|model| model.scenario.columns().iter().any(is_numbers)) {
                 return Err(format!("'{name}' is no column of numbers, so it cannot be scaled"));
             }
             self.scale_column(document, &name, factor)?;
@@ -69,23 +70,30 @@ impl<'a> Scaling<'a> {
         if !self.scaled_columns.insert(name.to_owned()) {
             return Ok(());
         }
-        let columns = document.entry("columns").or_insert(Item::Value(InlineTable::new().into()));
-        let columns = columns.as_table_like_mut().ok_or("columns is not a table")?;
-        match columns.entry(name).or_insert(format!("`{name}`").into()) {
-            Item::Value(Value::String(formula)) => {
-                let scaled = format!("({}) * {}", formula.value(), rounded(factor.times));
-                let scaled = if factor.most.is_finite() { format!("min({scaled}, {})", factor.most) } else { scaled };
-                columns.insert(name, scaled.into());
-            }
-            Item::Value(Value::Array(points)) => {
-                for height in points.iter_mut().filter_map(|point| point.as_array_mut()?.get_mut(1)) {
-                    scale_value(height, factor, &mut Vec::new())?;
-                }
-            }
-            constant => scale_item(constant, factor, &mut Vec::new())?,
+        for pit in self.scenario.pits.iter().filter(|(_, pit)| pit.columns.contains_key(name)).map(|(pit, _)| pit) {
+            scale_entry(stated(document, &["pits", pit, "columns"]).ok_or("the pit has no columns")?, name, factor)?;
         }
-        Ok(())
+        scale_entry(document.entry("columns").or_insert(Item::Value(InlineTable::new().into())), name, factor)
     }
+}
+
+/// Scales the entry of this `name` in a table of `columns`, or adds one that scales the block table's column.
+fn scale_entry(columns: &mut Item, name: &str, factor: Factor) -> Result<(), String> {
+    let columns = columns.as_table_like_mut().ok_or("columns is not a table")?;
+    match columns.entry(name).or_insert(format!("`{name}`").into()) {
+        Item::Value(Value::String(formula)) => {
+            let scaled = format!("({}) * {}", formula.value(), rounded(factor.times));
+            let scaled = if factor.most.is_finite() { format!("min({scaled}, {})", factor.most) } else { scaled };
+            columns.insert(name, scaled.into());
+        }
+        Item::Value(Value::Array(points)) => {
+            for height in points.iter_mut().filter_map(|point| point.as_array_mut()?.get_mut(1)) {
+                scale_value(height, factor, &mut Vec::new())?;
+            }
+        }
+        constant => scale_item(constant, factor, &mut Vec::new())?,
+    }
+    Ok(())
 }
 
 fn stated<'a>(document: &'a mut DocumentMut, key: &[&str]) -> Option<&'a mut Item> {

@@ -11,11 +11,12 @@ mod stated;
 mod sum;
 mod tax;
 mod terms;
+mod trips;
 
 use std::collections::BTreeMap;
 
 use orebound_model::outlays::as_bought;
-use orebound_model::{Problem, Schedule, Table, flows};
+use orebound_model::{Problem, Row, RowRole, Schedule, Sense, Table, flows};
 
 use crate::Mine;
 pub(crate) use areas::is_in_area;
@@ -111,7 +112,9 @@ fn compare_money(books: &Books, problem: &Problem, flows: &Table) -> Result<(), 
 fn compare_limits(books: &Books, stated: Vec<Stated>, problem: &Problem, flows: &Table) -> Result<(), Discrepancy> {
     let mut unmatched: BTreeMap<_, _> =
         stated.into_iter().map(|limit| ((limit.key.clone(), limit.period), limit)).collect();
-    for row in &problem.goal.rows {
+    // What keeps a pit or a lift unused until it is opened binds no schedule, for its first use opens it.
+    let is_stated = |row: &&Row| row.role() != RowRole::Opening || row.sense == Sense::AtLeast;
+    for row in problem.goal.rows.iter().filter(is_stated) {
         let id = (row.key.family.key.clone(), row.key.period);
         let Some(mut limit) = unmatched.remove(&id).filter(|limit| limit.fits(row)) else {
             return Err(Discrepancy(format!("the scenario has no such limit as its row for {}", row.name)));

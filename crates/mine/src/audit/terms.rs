@@ -3,9 +3,10 @@
 //! This repeats the builder's arithmetic on purpose. It must call none of the builder's functions, nor any method of
 //! the scenario's types, or one fault could pass both.
 
+use super::trips::hours_per_tonne;
 use crate::{
-    BlockTable, ByPeriod, ByRock, Direction, GradeUnit, Labels, Mass, Metal, Opening, Plant, ProcessKind, SHARE_BELOW,
-    Scenario, Source,
+    BlockModel, BlockTable, Blocks, ByPeriod, ByRock, Direction, GradeUnit, Labels, Mass, Metal, Mine, Opening, Plant,
+    ProcessKind, SHARE_BELOW, Scenario, Source,
 };
 
 use super::sum::Sum;
@@ -29,14 +30,22 @@ pub(crate) struct Terms<'a> {
     pub metals: Vec<MetalTerms<'a>>,
     pub plants: Vec<PlantTerms<'a>>,
     pub table: &'a BlockTable,
-    weights: Weights<'a>,
+    mine: &'a Mine,
+    models: Vec<ModelTerms<'a>>,
     rocks: Option<&'a Labels>,
     mining_costs: Figures<'a>,
     ore_shares: Option<&'a [f64]>,
-    shares_below: Option<&'a [f64]>,
     /// The first destination that is waste, and whether each is.
     pub dump: Option<usize>,
     is_waste: Vec<bool>,
+}
+
+/// What differs from one block model to the next. It counts the rows and the blocks of that one from 0.
+struct ModelTerms<'a> {
+    first_row: usize,
+    first_block: usize,
+    weights: Weights<'a>,
+    shares_below: Option<&'a [f64]>,
     benches: Option<Benches<'a>>,
 }
 
@@ -85,13 +94,16 @@ struct Benches<'a> {
 }
 
 impl<'a> Terms<'a> {
-    /// Those of the rows of `table`. Benches go by the coordinates of the `blocks`, some of which may be air.
-    pub fn new(
-        scenario: &'a Scenario,
-        table: &'a BlockTable,
-        blocks: &'a BlockTable,
-        is_air: impl Fn(usize) -> bool,
-    ) -> Self {
+    /// Those of the rows of `mine`. Benches go by the coordinates of its blocks, some of which may be air.
+    pub fn new(mine: &'a Mine, is_air: impl Fn(usize) -> bool) -> Self {
+        let (scenario, table) = (&mine.scenario, &*mine.deposit.source);
+        let model = |BlockModel { deposit, first_block, first_row, .. }: BlockModel<'a>| ModelTerms {
+            first_row,
+            first_block,
+            weights: Weights::new(&deposit.keys, &deposit.source),
+            shares_below: deposit.keys.topography.as_ref().map(|_| &deposit.source.numbers[SHARE_BELOW][..]),
+            benches: Benches::new(scenario, &deposit.keys, &deposit.table, |block| is_air(first_block + block)),
+        };
         let rocks = scenario.blocks.rock.as_ref().map(|name| &table.labels[name]);
         // With a share of ore or dilution no destination has a value column, so its name plays no part.
         let is_waste: Vec<bool> =
@@ -105,14 +117,14 @@ impl<'a> Terms<'a> {
                 .map(|plant| PlantTerms::new(plant, scenario, table, rocks))
                 .collect(),
             table,
-            weights: Weights::new(scenario, table),
+            mine,
+            models: mine.deposit.models().map(model).collect(),
             rocks,
             mining_costs: figures(scenario.mining.cost.as_ref(), table, rocks),
             ore_shares: scenario.blocks.ore_share.as_ref().map(|name| &table.numbers[name][..]),
-            shares_below: scenario.blocks.topography.as_ref().map(|_| &table.numbers[SHARE_BELOW][..]),
+
             dump: is_waste.iter().position(|&is_waste| is_waste),
             is_waste,
-            benches: Benches::new(scenario, blocks, is_air),
         }
     }
 
@@ -120,8 +132,9 @@ impl<'a> Terms<'a> {
     pub fn tonnes(&self, ore: Ore) -> f64 {
         match ore {
             Ore::Row(row, _) => {
+                let ModelTerms { weights, first_row, .. } = self.model_of(row);
                 let whole =
-                    self.weights.factor * self.weights.columns.iter().map(|column| column[row]).product::<f64>();
+                    weights.factor * weights.columns.iter().map(|column| column[row - first_row]).product::<f64>();
                 whole.max(0.0) * self.share_below(row)
             }
             Ore::Stock(stock) => stock.tonnes,
@@ -130,7 +143,21 @@ impl<'a> Terms<'a> {
 
     /// The share of a row that the topography leaves.
     fn share_below(&self, row: usize) -> f64 {
-        self.shares_below.map_or(1.0, |shares| shares[row])
+        let model = self.model_of(row);
+        model.shares_below.map_or(1.0, |shares| shares[row - model.first_row])
+    }
+
+    fn model_of(&self, row: usize) -> &ModelTerms<'a> {
+        &self.models[self.models.partition_point(|model| model.first_row <= row) - 1]
+    }
+
+    /// The truck hours of a row that is mined for the destination or pile at `place`.
+    pub fn hours(&self, ore: Ore, place: usize) -> f64 {
+        let (Ore::Row(_, block), Some(_)) = (ore, &self.scenario.haulage) else { return 0.0 };
+        let spoil = self.spoil(ore, place);
+        let to_dump =
+            self.dump.filter(|_| spoil > 0.0).map_or(0.0, |dump| spoil * hours_per_tonne(self.mine, block, dump));
+        (self.tonnes(ore) - spoil) * hours_per_tonne(self.mine, block, place) + to_dump
     }
 
     /// The tonnes of it that have its grades.
@@ -188,12 +215,16 @@ impl<'a> Terms<'a> {
         })
     }
 
-    /// What it costs to mine a row for the destination or pile at `place`, and to dump what does not go there.
+    /// What it costs to mine and haul a row for the destination or pile at `place`, and to dump what does not go there.
     pub fn digging(&self, ore: Ore, place: usize, period: usize) -> Sum {
-        let (Ore::Row(_, block), tonnes) = (ore, self.tonnes(ore)) else { return Sum::default() };
-        let depth = self.benches.as_ref().map_or(0.0, |benches| benches.paid_for(block));
+        let (Ore::Row(row, block), tonnes) = (ore, self.tonnes(ore)) else { return Sum::default() };
+        let model = self.model_of(row);
+        let depth = model.benches.as_ref().map_or(0.0, |benches| benches.paid_for(block - model.first_block));
         let mut cost = paid(tonnes, |t| self.figure(&self.mining_costs, ore, t), period);
         cost.add(tonnes * self.scenario.mining.cost_per_bench * depth);
+        if let Some(per_hour) = self.scenario.haulage.as_ref().and_then(|keys| keys.cost_per_hour.as_ref()) {
+            cost.add_times(1.0, paid(self.hours(ore, place), |t| in_period(per_hour, t), period));
+        }
         if let Some(dump) = self.dump {
             cost.add_times(
                 1.0,
@@ -300,8 +331,7 @@ impl<'a> PlantTerms<'a> {
 }
 
 impl<'a> Weights<'a> {
-    fn new(scenario: &Scenario, table: &'a BlockTable) -> Self {
-        let blocks = &scenario.blocks;
+    fn new(blocks: &Blocks, table: &'a BlockTable) -> Self {
         let column = |name: &String| table.numbers[name].as_slice();
         let mut weights = match (&blocks.tonnes, &blocks.size_columns, blocks.size) {
             (None, Some(sizes), Some([_, y, _])) => {
@@ -320,8 +350,12 @@ impl<'a> Weights<'a> {
 }
 
 impl<'a> Benches<'a> {
-    fn new(scenario: &Scenario, table: &'a BlockTable, is_air: impl Fn(usize) -> bool) -> Option<Self> {
-        let blocks = &scenario.blocks;
+    fn new(
+        scenario: &Scenario,
+        blocks: &Blocks,
+        table: &'a BlockTable,
+        is_air: impl Fn(usize) -> bool,
+    ) -> Option<Self> {
         let name = match blocks.indices.as_ref().or(blocks.centroids.as_ref()) {
             Some(axes) => axes.last()?,
             None => blocks.grid.map(|_| "z")?,

@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use orebound_closure::GraphError;
-use orebound_model::{Family, Form, Key, Problem, Quantity, Row, RowKey, RowRole, Sense, Stream};
+use orebound_model::{
+    Expansion, Family, Form, Key, Problem, Quantity, Row, RowKey, RowRole, Sense, Shift, Stream, limits,
+};
 
-use crate::{Layout, Mine};
+use crate::{ByPeriod, Layout, Mine};
 
 /// The minimum or the maximum of a limit, from which its rows are made.
 pub(super) struct End {
     family: Arc<Family>,
+    subject: String,
     pub sense: Sense,
 }
 
@@ -17,7 +20,17 @@ impl End {
     /// An end that users see as the minimum or the maximum of its `subject`, which is counted in this `unit`.
     pub fn new(key: Key, sense: Sense, subject: &str, unit: &str, role: RowRole) -> Self {
         let label = format!("{} {subject}", sense.noun());
-        Self { family: Arc::new(Family { key, label, unit: unit.into(), role }), sense }
+        Self { family: Arc::new(Family { key, label, unit: unit.into(), role }), subject: subject.into(), sense }
+    }
+
+    /// Its rows on the flow of a `quantity`, in each period for which these yearly `rates` are finite.
+    pub fn rows_of_rate(&self, problem: &Problem, quantity: usize, rates: &ByPeriod) -> Vec<Row> {
+        let row = |period: u16| {
+            let (name, limit) =
+                (format!("{} in period {period}", self.subject), rates.at(period) * problem.timeline.length(period));
+            self.row(period, name, Form::flow(quantity, period), limit)
+        };
+        (0..problem.periods()).filter(|&period| rates.at(period) <= limits::MAGNITUDE).map(row).collect()
     }
 
     /// Its hard row in one period, which messages call by `name`.
@@ -70,6 +83,22 @@ impl Builder {
         all.splice(position..position, rows);
     }
 
+    /// Adds something that its first use opens, at a `cost`: a pit, or a lift of a dump. That use is a flow of the quantity `used`.
+    ///
+    /// Each of its `rows` has a limit of 0 until then, and from then on the limit that it comes with.
+    pub fn add_opening(&mut self, name: String, cost: f64, used: usize, mut rows: Vec<Row>) {
+        self.outlay();
+        let first = self.problem.goal.rows.len();
+        let raise = |(at, row): (usize, &mut Row)| Shift {
+            row: first + at,
+            latest: row.key.period,
+            amount: std::mem::take(&mut row.limit),
+        };
+        let raises = rows.iter_mut().enumerate().map(raise).collect();
+        self.problem.goal.rows.extend(rows);
+        self.problem.choices.expansions.push(Expansion { name, cost, requires: None, raises, opened_by: Some(used) });
+    }
+
     /// The problem of the best NPV, under the slopes of `mine` and any arcs that were added.
     pub fn finish(self, mine: &Mine) -> Result<(Problem, Layout), GraphError> {
         let Self { mut problem, layout } = self;
@@ -91,6 +120,7 @@ fn listing_rank(role: RowRole) -> usize {
         | RowRole::Rule { .. }
         | RowRole::Resource { .. }
         | RowRole::General
+        | RowRole::Opening
         | RowRole::Closing
         | RowRole::Tax
         | RowRole::Risk => usize::MAX,

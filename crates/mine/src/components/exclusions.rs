@@ -60,7 +60,7 @@ impl Component for Exclusions {
             let is_member: Vec<bool> = (0..problem.blocks).map(members(mine, problem, name)).collect();
             let until = closed_periods(&mine.scenario, keys);
             problem.hold_back(|block| if is_member[block] { until } else { 0 });
-            mine.layout.in_earliest_periods.push(key(name));
+            mine.layout.known_to_design.push(key(name));
         }
         Ok(())
     }

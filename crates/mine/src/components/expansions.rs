@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use orebound_model::outlays::purchase_periods;
 use orebound_model::{Expansion, Key, Problem, Sense, Shift, Stream};
 
-use super::{Builder, Component, Plan, capacity, limits};
+use super::{Builder, Component, Plan, capacity, haulage, limits};
 use crate::audit::{Books, Stated, in_period};
 use crate::figures::{Figures, Group, Listing, Topic};
 use crate::scenario::checks::{AMOUNT, Checked, at_most, by_period, require, require_known, within};
@@ -17,10 +17,13 @@ pub const PURCHASE_COLUMNS: [&str; 2] = ["expansion", "period"];
 /// `[expansions.NAME]` and `schedule.fixed_cost`
 pub(super) struct Expansions;
 
-/// The key of the maximum that `adds` calls by this `name`: that of a limit, of a destination or of mining.
+/// The key of the maximum that `adds` calls by this `name`: that of a limit, of a destination, of haulage or of mining.
 fn maximum(scenario: &Scenario, name: &str) -> Key {
     if scenario.limits.contains_key(name) {
         return limits::key(name, Sense::AtMost);
+    }
+    if name == "haulage" && scenario.haulage.is_some() {
+        return haulage::key();
     }
     let stream = scenario.destinations.get_index_of(name).map_or(Stream::Mined, Stream::Feed);
     capacity::key(scenario, stream, Sense::AtMost)
@@ -29,6 +32,8 @@ fn maximum(scenario: &Scenario, name: &str) -> Key {
 impl Component for Expansions {
     fn validate(&self, scenario: &Scenario) -> Checked {
         at_most("expansions", "their number", scenario.expansions.len(), orebound_model::limits::EXPANSIONS)?;
+        let purchases = scenario.expansions.values().map(|keys| keys.count.unwrap_or(1)).fold(0, usize::saturating_add);
+        at_most("expansions", "the sum of their counts", purchases, orebound_model::limits::PURCHASES)?;
         by_period(&["schedule", "fixed_cost"], scenario.schedule.fixed_cost.as_ref(), AMOUNT)?;
         for (name, keys) in &scenario.expansions {
             validate_expansion(scenario, name, keys)?;
@@ -50,7 +55,13 @@ impl Component for Expansions {
         for (name, keys) in &scenario.expansions {
             let requires = keys.requires.as_ref().and_then(|other| scenario.expansions.get_index_of(other));
             let raises = raises(scenario, keys, problem);
-            problem.choices.expansions.push(Expansion { name: name.clone(), cost: keys.cost, requires, raises });
+            problem.choices.expansions.push(Expansion {
+                name: name.clone(),
+                cost: keys.cost,
+                requires,
+                raises,
+                opened_by: None,
+            });
         }
         problem.choices.upkeep.fixed_costs = fixed_costs;
         Ok(())
@@ -91,7 +102,7 @@ impl Component for Expansions {
             return;
         }
         let raised: BTreeSet<usize> =
-            problem.choices.expansions.iter().flat_map(|own| &own.raises).map(|raise| raise.row).collect();
+            problem.choices.named_expansions().iter().flat_map(|own| &own.raises).map(|raise| raise.row).collect();
         for limit in problem.goal.families().iter().filter(|limit| limit.rows.iter().any(|row| raised.contains(row))) {
             figures.add_column(Group::Limits, &limit.family.label, plan.limit(&limit.family.key).unwrap_or_default());
         }
@@ -148,8 +159,10 @@ fn validate_expansion(scenario: &Scenario, name: &str, keys: &ExpansionKeys) -> 
     let table = ["expansions", name];
     let key = |word| ["expansions", name, word];
     within(&key("cost"), [&keys.cost], AMOUNT)?;
+    require(keys.count != Some(0), &key("count"), "it is how often the expansion may be bought, from 1 up")?;
     let maximums = scenario.destinations.iter().map(|(name, plant)| (&name[..], plant.max_tonnes.is_some()));
     let maximums = maximums.chain(scenario.limits.iter().map(|(name, limit)| (&name[..], limit.max.is_some())));
+    let maximums = maximums.chain(scenario.haulage.iter().map(|keys| ("haulage", keys.max_hours.is_some())));
     let maximums: Vec<(&str, bool)> = maximums.chain([("mining", scenario.mining.max_tonnes.is_some())]).collect();
     for (target, amount) in &keys.adds {
         let key = ["expansions", name, "adds", target];
@@ -159,9 +172,11 @@ fn validate_expansion(scenario: &Scenario, name: &str, keys: &ExpansionKeys) -> 
             [(_, false)] => format!("{target} has no maximum to add to"),
             [] => {
                 let hint = suggestion(target, maximums.iter().map(|(name, _)| *name));
-                format!("'{target}' is not mining, a destination or a limit; {hint}")
+                format!("'{target}' is not mining, haulage, a destination or a limit; {hint}")
             }
-            _ => format!("more than one of mining, the destinations and the limits is called {target}; rename one"),
+            _ => format!(
+                "more than one of mining, haulage, the destinations and the limits is called {target}; rename one"
+            ),
         };
         return Err(MineError::key(&key, cause));
     }

@@ -6,11 +6,14 @@ mod blending;
 mod builder;
 mod capacity;
 mod classes;
+mod dumps;
 mod exclusions;
 mod expansions;
 mod finance;
+mod haulage;
 mod limits;
 pub mod phases;
+mod pits;
 mod plan;
 mod rate_change;
 mod stockpiles;
@@ -25,14 +28,15 @@ use crate::deposit::records::derived_grades;
 use crate::figures::Figures;
 use crate::production::{Output, Production};
 use crate::scenario::checks::Checked;
-use crate::{BlockTable, Deposit, Dilution, Layout, Mine, MineError, Model, Regular, Scenario};
+use crate::{BlockTable, Deposit, Dilution, Layout, Mine, MineError, Model, ModelKeys, PitsOfBlocks, Scenario};
 use builder::{Builder, End};
 pub use expansions::PURCHASE_COLUMNS;
+pub use pits::rate_key;
 use plan::Plan;
 pub use stockpiles::{RECLAIM_COLUMNS, take_opening_amounts};
 
 /// Each step below goes through them in this order. Classes follow the piles that they close to blocks, expansions follow the limits
-/// that they raise, and phases come last, for they keep a copy of the problem without them.
+/// that they raise, pits and dumps add their openings after those, and phases come last, for they keep a copy of the problem without them.
 const COMPONENTS: &[&dyn Component] = &[
     &capacity::Capacity,
     &blending::Blending,
@@ -41,7 +45,10 @@ const COMPONENTS: &[&dyn Component] = &[
     &exclusions::Exclusions,
     &stockpiles::Stockpiles,
     &classes::Classes,
+    &haulage::Haulage,
     &expansions::Expansions,
+    &pits::Pits,
+    &dumps::Dumps,
     &finance::Finance,
     &phases::Phasing,
 ];
@@ -72,31 +79,43 @@ trait Component: Sync {
 impl Scenario {
     /// Checks each key's range, and that the keys agree.
     pub fn validate(&self) -> Checked {
+        pits::validate_keys(self)?;
+        if self.has_own_models() {
+            let models = self.models();
+            for ModelKeys { owner, scenario } in &models {
+                scenario.validate().map_err(|error| self.blame_model(owner.as_deref(), error))?;
+            }
+            return self.validate_models(&models);
+        }
         self.validate_economics()?;
         for component in COMPONENTS {
             component.validate(self)?;
         }
+        self.validate_numbered_names()?;
         self.validate_uncertainty()
     }
 }
 
 impl Mine {
-    /// Builds the problem. `graph` replaces the slopes. If that `is_listed`, it has a node for every row.
+    /// Builds the problem. `graph` replaces the slopes of a single block model. If that `is_listed`, it has a node for every row.
     pub fn build(
-        mut scenario: Scenario,
+        stated: Scenario,
         read: Arc<BlockTable>,
         graph: Option<Arc<Precedence>>,
         is_listed: bool,
     ) -> Result<(Self, Problem), MineError> {
-        scenario.validate()?;
-        scenario.check_memory(read.rows, None)?;
-        read.validate_ground(&scenario)?;
-        let source = Arc::new(read.completed(&scenario)?);
-        let regular = Regular::new(&scenario.deposit(), &source, graph.is_some() && is_listed)?;
-        if let (None, Some(geometry)) = (&graph, &regular.geometry) {
-            scenario.check_memory(regular.table.rows, Some(geometry.shape))?;
+        stated.validate()?;
+        stated.check_memory(read.rows, None)?;
+        let deposit = if stated.has_own_models() {
+            Deposit::of_several(&stated, read)?
+        } else {
+            Deposit::new(&stated, read, graph, is_listed)?
+        };
+        let pits = Arc::new(PitsOfBlocks::find(&stated, &deposit)?);
+        let mut scenario = stated.unfolded();
+        if stated.has_own_models() {
+            scenario.blocks = deposit.keys.clone();
         }
-        let deposit = Deposit::new([read, source], regular, &scenario.slopes, graph)?;
         for (name, metal) in scenario.metals.iter_mut().filter(|(_, metal)| metal.contained.is_some()) {
             metal.grade = derived_grades(name);
         }
@@ -107,6 +126,8 @@ impl Mine {
         }
         let mut mine = Self {
             scenario,
+            stated: stated.into(),
+            pits,
             deposit,
             dilution,
             delivered,
@@ -116,7 +137,7 @@ impl Mine {
             layout: Layout::default(),
             stocks: None,
         };
-        let mut problem = mine.assemble()?;
+        let mut problem = mine.assemble().map_err(|error| mine.scenario.blame_dump(error))?;
         for component in COMPONENTS {
             component.complete(&mut mine, &mut problem)?;
         }
@@ -146,13 +167,14 @@ pub fn audit(mine: &Mine, problem: &Problem, schedule: &Schedule) -> Result<(), 
     if schedule.unmixed().is_some() {
         return Ok(());
     }
-    let terms = Terms::new(&mine.scenario, &mine.deposit.source, &mine.deposit.table, |block| problem.is_air(block));
+    let terms = Terms::new(mine, |block| problem.is_air(block));
     let mut books = audit::open_books(mine, &terms, schedule, &problem.air)?;
     for component in COMPONENTS {
         component.enter(&mut books);
     }
     let stated = COMPONENTS.iter().flat_map(|component| component.audit(&books)).collect();
     classes::audit_routes(&books, problem)?;
+    pits::audit_areas(&books, problem)?;
     audit::compare(&books, stated, problem)
 }
 

@@ -21,6 +21,8 @@ pub enum Account {
     Values,
     /// Taking rock out of the pit.
     Mining,
+    /// The hours of its trucks.
+    Haulage,
     /// Treating rock at a destination, or tipping it there.
     Processing(usize),
     /// Taking ore from a stockpile.
@@ -35,6 +37,8 @@ pub enum Account {
     Sustaining,
     /// Expansions.
     Capital,
+    /// Starting pits.
+    PitStarts,
     /// The tax on profit.
     Tax,
 }
@@ -57,11 +61,12 @@ impl Account {
             Self::Selling(_)
             | Self::Royalty(_)
             | Self::Mining
+            | Self::Haulage
             | Self::Processing(_)
             | Self::Reclaiming(_)
             | Self::Fixed
             | Self::Closure => Heading::Costs,
-            Self::InitialCapital | Self::Sustaining | Self::Capital => Heading::Capital,
+            Self::InitialCapital | Self::Sustaining | Self::Capital | Self::PitStarts => Heading::Capital,
             Self::Tax => Heading::Tax,
         }
     }
@@ -74,6 +79,7 @@ impl Account {
             Self::Royalty(metal) => format!("royalty on {}", mine.metal_name(metal)),
             Self::Values => "values of the blocks".into(),
             Self::Mining => "mining".into(),
+            Self::Haulage => "haulage".into(),
             Self::Processing(destination) => format!("costs at {}", mine.destination_name(destination)),
             Self::Reclaiming(pile) => {
                 format!("reclaiming {}", mine.destination_name(mine.scenario.destinations.len() + pile))
@@ -83,6 +89,7 @@ impl Account {
             Self::InitialCapital => "initial capital".into(),
             Self::Sustaining => "sustaining capital".into(),
             Self::Capital => "expansions".into(),
+            Self::PitStarts => "starting pits".into(),
             Self::Tax => "tax".into(),
         }
     }
@@ -125,7 +132,10 @@ impl Accounts {
             accounts.book(Account::InitialCapital, (0..problem.periods()).map(|t| finance.capital_in(t)));
         }
         accounts.book(Account::Sustaining, upkeep.sustaining.iter().copied().take(life));
-        accounts.book(Account::Capital, capital(problem, &purchase_periods(problem, schedule)));
+        let (mut purchases, named) = (purchase_periods(problem, schedule), problem.choices.named_expansions().len());
+        accounts.book(Account::Capital, capital(problem, &purchases[..named]));
+        purchases[..named].fill(None);
+        accounts.book(Account::PitStarts, capital(problem, &purchases));
         accounts.book(Account::Tax, tax::paid(problem, &problem.npv, schedule, flows));
         Some(accounts)
     }
@@ -176,7 +186,7 @@ impl Accounts {
         }
     }
 
-    /// Books what goes by a period's totals: the metal, and the changes in costs since the first period.
+    /// Books what goes by a period's totals: the metal, the trucks, and the changes in costs since the first period.
     fn book_flows(&mut self, mine: &Mine, flows: &Table) {
         let periods = 0..self.periods as u16;
         for (at, (metal, &quantity)) in mine.scenario.metals.values().zip(&mine.layout.recovered).enumerate() {
@@ -186,6 +196,9 @@ impl Accounts {
             self.book(Account::Revenue(at), periods.clone().map(revenue));
             self.book(Account::Selling(at), periods.clone().map(selling));
             self.book(Account::Royalty(at), periods.clone().map(|t| metal.royalty * (revenue(t) - selling(t))));
+        }
+        if let Some((keys, hours)) = mine.scenario.haulage.as_ref().zip(mine.layout.hours) {
+            self.book(Account::Haulage, periods.map(|t| keys.cost_in(0) * flows.period(t)[hours]));
         }
         for change in mine.layout.cost_changes.iter().filter(|change| !matches!(change.account, Account::Selling(_))) {
             let paid = (0..).zip(&change.rises).map(|(t, rise)| rise * flows.period(t)[change.quantity]);

@@ -3,17 +3,16 @@
 pub(crate) mod accounts;
 mod costs;
 mod depth;
+mod hours;
 mod irr;
 pub(crate) mod places;
 pub(crate) mod quantities;
 pub(crate) mod returns;
 pub(crate) mod routes;
 
-use std::sync::Arc;
-
 use orebound_model::{Column, Problem};
 
-use crate::{Layout, Metal, Mine, MineError};
+use crate::{Account, CostChange, Layout, Metal, Mine, MineError};
 use places::Place;
 use quantities::column;
 
@@ -27,10 +26,10 @@ impl Mine {
         let of_table = |error| MineError::key(&["blocks"], error);
         Problem::check_size(self.deposit.table.rows, timeline.periods().into(), self.scenario.destinations.len())
             .map_err(of_table)?;
-        let recovered = self.recovered_metals()?;
+        let (recovered, hours) = (self.recovered_metals()?, self.truck_hours());
         let mut values = Vec::new();
         for (at, place) in self.places().into_iter().enumerate() {
-            values.push(self.values(at, place, &recovered)?);
+            values.push(self.values(at, place, &recovered, hours[at].as_ref())?);
         }
         self.routes = self.fixed_routes(&values)?;
         if let Some(routes) = &self.routes {
@@ -44,17 +43,18 @@ impl Mine {
             Some(_) => vec!["its own destination".into()],
             None => self.places().into_iter().map(|place| self.place_name(place)).collect(),
         };
-        if self.deposit.records.members.is_none() {
-            problem.air = Arc::new(self.deposit.records.air(&self.scenario.deposit()));
-        }
+        problem.air = self.deposit.air.clone();
         self.layout = self.add_flows(&mut problem, recovered)?;
+        self.add_hours(&mut problem, hours);
         Ok(problem)
     }
 
     /// Whether each block would be worth more at some plant than at any dump, if every destination took it.
     pub(crate) fn pays_at_a_plant(&self) -> Result<Vec<bool>, MineError> {
         let (recovered, is_waste) = (self.recovered_metals()?, self.scenario.waste());
-        let values = (0..self.scenario.destinations.len()).map(|at| self.values(at, Place::Plant(at), &recovered));
+        let hours = self.truck_hours();
+        let values = (0..self.scenario.destinations.len())
+            .map(|at| self.values(at, Place::Plant(at), &recovered, hours[at].as_ref()));
         let values: Vec<Vec<f64>> = values.collect::<Result<_, _>>()?;
         let best = |block: usize| routes::best_destination(values.len(), |at| (values[at][block], is_waste[at])).0;
         Ok((0..self.deposit.table.rows).map(|block| !is_waste[best(block)]).collect())
@@ -81,6 +81,19 @@ impl Mine {
         Ok(layout)
     }
 
+    /// Adds any truck `hours`, and prices the changes in their cost.
+    fn add_hours(&mut self, problem: &mut Problem, hours: Vec<Option<Column>>) {
+        let Some(keys) = &self.scenario.haulage else { return };
+        let quantity = problem.add_quantity(self.routed("truck hours".into(), hours));
+        self.layout.hours = Some(quantity);
+        let rises: Vec<f64> = (0..problem.periods()).map(|t| keys.cost_in(t) - keys.cost_in(0)).collect();
+        if rises.iter().any(|&rise| rise != 0.0) {
+            let paid = problem.present_value(quantity, |t| rises[usize::from(t)]);
+            problem.npv.add(-1.0, &paid);
+            self.layout.cost_changes.push(CostChange { account: Account::Haulage, quantity, rises });
+        }
+    }
+
     fn recovered_metals(&self) -> Result<Recovered, MineError> {
         let recover = |(name, metal): (&String, &Metal)| {
             let grades = self.deposit.records.table.numbers(&metal.grade);
@@ -90,7 +103,13 @@ impl Mine {
     }
 
     /// What each block is worth at the `place` at this position, at the first period's prices and costs.
-    fn values(&self, at: usize, place: Place, recovered: &Recovered) -> Result<Vec<f64>, MineError> {
+    fn values(
+        &self,
+        at: usize,
+        place: Place,
+        recovered: &Recovered,
+        hours: Option<&Column>,
+    ) -> Result<Vec<f64>, MineError> {
         let records = &self.deposit.records;
         let plant = self.plant_at(place).map(|plant| &self.scenario.destinations[plant]);
         if let Some(ready) = plant.and_then(|plant| plant.value.as_ref()) {
@@ -104,8 +123,10 @@ impl Mine {
         }
         let costs_of = self.costs_at(place)?;
         let costs = records.summed(|row, block| costs_of(row, block).total());
+        let per_hour = self.scenario.haulage.as_ref().map_or(0.0, |keys| keys.cost_in(0));
         Ok(column(self.deposit.table.rows, |block| {
-            sales.iter().map(|(price, amounts)| price * amounts[block]).sum::<f64>() - costs[block]
+            let hauling = hours.map_or(0.0, |hours| per_hour * hours[block]);
+            sales.iter().map(|(price, amounts)| price * amounts[block]).sum::<f64>() - costs[block] - hauling
         }))
     }
 }

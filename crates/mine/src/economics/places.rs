@@ -114,6 +114,15 @@ impl Mine {
             .then_some(Portion::Spoil)
     }
 
+    /// The position among the scenario's destinations and then piles of what a block is sent to from the pit at `place`.
+    pub(crate) fn named_position(&self, place: Place) -> Option<usize> {
+        match place {
+            Place::Plant(destination) => Some(destination),
+            Place::Entry(pile) => Some(self.scenario.destinations.len() + pile),
+            Place::Exit(_) | Place::Rest(_) => None,
+        }
+    }
+
     /// What the problem calls `place`.
     pub(super) fn place_name(&self, place: Place) -> String {
         let pile_name = |pile: usize| self.destination_name(self.scenario.destinations.len() + pile);

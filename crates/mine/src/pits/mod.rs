@@ -99,10 +99,18 @@ impl NestedPits {
 impl Model {
     /// Whether each block lies in the pit at the revenue factor of `phases.final_pit`, if the scenario has that key.
     pub fn final_pit(&self) -> Option<Vec<bool>> {
-        let factor = self.mine()?.scenario.phases.as_ref()?.final_pit?;
-        let mut is_inside: Vec<bool> = (0..self.problem.blocks).map(|block| self.problem.is_air(block)).collect();
-        for block in NestedPits::at(self, &[factor], 1.0, &|| false)?.blocks {
-            is_inside[block.index()] = true;
+        let mine = self.mine()?;
+        let factors = Vec::from_iter((0..mine.scenario.pit_count()).map(|pit| mine.scenario.phases_of(pit)?.final_pit));
+        factors.iter().find(|factor| factor.is_some())?;
+        let factor_of = |block: usize| factors[mine.pit_of(block)?];
+        let mut is_inside = Vec::from_iter(
+            (0..self.problem.blocks).map(|block| self.problem.is_air(block) || factor_of(block).is_none()),
+        );
+        for (pit, &factor) in factors.iter().enumerate() {
+            let Some(factor) = factor.filter(|_| !factors[..pit].contains(&factor)) else { continue };
+            for block in NestedPits::at(self, &[factor], 1.0, &|| false)?.blocks {
+                is_inside[block.index()] |= factor_of(block.index()) == Some(factor);
+            }
         }
         Some(is_inside)
     }

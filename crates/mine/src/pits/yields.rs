@@ -49,7 +49,8 @@ impl Yield {
     ) -> Vec<Self> {
         let scenario = &mine.scenario;
         let rock = scenario.destinations.len();
-        let benches = mine.deposit.geometry.as_ref().map_or(1, |geometry| geometry.shape[2] as usize);
+        let benches =
+            mine.deposit.models().filter_map(|model| Some(model.geometry()?.shape[2] as usize)).max().unwrap_or(1);
         let empty = vec![Parcel { value: 0.0, tonnes: vec![0.0; rock + 1] }; benches];
         let timeline = &timeline.extended_to(limits::PERIODS as u16);
         let start = Pace { mine, timeline, period: 0, used: vec![0.0; rock + 1], present_value: 0.0 };
@@ -60,7 +61,7 @@ impl Yield {
             let mut ring = empty.clone();
             while let Some((block, _)) = members.next_if(|(_, own)| usize::from(*own) == shell) {
                 let block = block.index();
-                let bench = mine.deposit.geometry.as_ref().map_or(0, |geometry| geometry.depth(block) as usize);
+                let bench = mine.deposit.model_of(block).depth(block) as usize;
                 let ore = if plants[block].is_some() { mine.delivered[block] } else { 0.0 };
                 for parcel in [&mut ring[bench], &mut whole[bench]] {
                     parcel.value += values[block];

@@ -2,7 +2,7 @@
 
 use orebound_model::{Block, Extraction, Schedule};
 
-use crate::{Direction, Geometry, Mine, turned};
+use crate::{Deposit, Direction, Geometry, Region, turned};
 
 /// How cells along one axis map to the mine's own coordinate, or on a turned grid to a length along it.
 #[derive(Debug, Clone)]
@@ -32,6 +32,9 @@ pub struct Routes {
 #[derive(Debug, Clone)]
 #[allow(missing_docs)]
 pub struct Placed<'a> {
+    /// The part of the mine that they lie in.
+    pub region: Region<'a>,
+    /// The grid of its block model.
     pub geometry: &'a Geometry,
     pub axes: [Axis; 3],
     /// Whether the coordinates count blocks, and are not lengths.
@@ -46,28 +49,40 @@ pub struct Placed<'a> {
     pub routes: Option<Routes>,
     /// The phases, if the stages are periods and the mine has any.
     pub phases: Option<Vec<f64>>,
+    /// The position of each one's pit, if the mine names any.
+    pub pits: Option<Vec<f64>>,
     pub tonnes: Vec<f64>,
     /// Each metal's name with its unit, and its grades.
     pub grades: Vec<(String, Vec<f64>)>,
 }
 
 impl<'a> Placed<'a> {
-    /// Each block of a schedule or a fractional plan, under its largest share.
-    pub fn by_period(mine: &'a Mine, schedule: &Schedule) -> Option<Self> {
+    /// Each block of a schedule or a fractional plan in a `region`, under its largest share.
+    pub fn by_period(region: Region<'a>, schedule: &Schedule) -> Option<Self> {
+        let mine = region.mine;
         let largest = |shares: &[Extraction]| shares.iter().copied().max_by(|a, b| a.fraction.total_cmp(&b.fraction));
-        let shares: Vec<Extraction> =
-            schedule.extractions().chunk_by(|a, b| a.block == b.block).filter_map(largest).collect();
+        let shares: Vec<Extraction> = schedule
+            .extractions()
+            .chunk_by(|a, b| a.block == b.block)
+            .filter_map(largest)
+            .filter(|share| region.has(share.block.index()))
+            .collect();
         let routes = Routes {
             names: mine.scenario.place_names().cloned().collect(),
             destinations: shares.iter().map(|share| mine.route_of(share) as f64).collect(),
             fractions: shares.iter().map(|share| share.fraction).collect(),
         };
-        let mut placed = Self::new(mine, "period", shares.iter().map(|share| (share.block, share.period.0)))?;
+        let mut placed = Self::new(region, "period", shares.iter().map(|share| (share.block, share.period.0)))?;
         placed.routes = Some(routes);
         if let Some(phases) = &mine.phases {
             placed.phases = Some(placed.blocks.iter().map(|&block| phases.of_block[block].into()).collect());
         }
         Some(placed)
+    }
+
+    /// The cell of a block of the region's model.
+    pub fn cell(&self, block: usize) -> [u32; 3] {
+        self.geometry.cells[block - self.region.model.first_block]
     }
 
     /// A place that is given in cells, as lengths in the mine's own coordinates with z upward.
@@ -78,9 +93,14 @@ impl<'a> Placed<'a> {
         [x, y, z]
     }
 
-    /// Blocks, each with the number of its stage.
-    pub fn new(mine: &'a Mine, stage_name: &'static str, staged: impl Iterator<Item = (Block, u16)>) -> Option<Self> {
-        let geometry = mine.deposit.geometry.as_deref()?;
+    /// Those of some blocks that lie in a `region`, each with the number of its stage.
+    pub fn new(
+        region: Region<'a>,
+        stage_name: &'static str,
+        staged: impl Iterator<Item = (Block, u16)>,
+    ) -> Option<Self> {
+        let (mine, deposit, geometry) = (region.mine, region.model.deposit, region.model.geometry()?);
+        let staged = staged.filter(|(block, _)| region.has(block.index()));
         let (blocks, stages): (Vec<usize>, Vec<f64>) =
             staged.map(|(block, stage)| (block.index(), f64::from(stage))).unzip();
         let pick = |column: &[f64]| blocks.iter().map(|&block| column[block]).collect();
@@ -89,11 +109,14 @@ impl<'a> Placed<'a> {
             .metals
             .iter()
             .map(|(name, metal)| (format!("{name} ({})", metal.unit.symbol()), pick(mine.grades(metal))));
+        let pit = |&block: &usize| mine.pit_of(block).map_or(f64::NAN, |pit| pit as f64);
         Some(Self {
+            region,
             geometry,
-            axes: [0, 1, 2].map(|axis| Axis::new(mine, geometry, axis)),
-            has_indices: mine.deposit.keys.indices.is_some(),
-            turn: mine.deposit.keys.turn(),
+            pits: (!mine.scenario.pits.is_empty()).then(|| blocks.iter().map(pit).collect()),
+            axes: [0, 1, 2].map(|axis| Axis::new(deposit, geometry, axis)),
+            has_indices: deposit.keys.indices.is_some(),
+            turn: deposit.keys.turn(),
             ids: blocks.iter().map(|&block| mine.deposit.id(block)).collect(),
             tonnes: pick(&mine.deposit.tonnes),
             grades: grades.collect(),
@@ -107,8 +130,8 @@ impl<'a> Placed<'a> {
 }
 
 impl Axis {
-    fn new(mine: &Mine, geometry: &Geometry, axis: usize) -> Self {
-        let keys = &mine.deposit.keys;
+    fn new(deposit: &Deposit, geometry: &Geometry, axis: usize) -> Self {
+        let keys = &deposit.keys;
         let size = geometry.size[axis];
         let name = match (keys.coordinates(), axis) {
             // A section has x and z alone.
@@ -118,7 +141,7 @@ impl Axis {
         };
         let sign = if axis == 2 && keys.z_counts == Direction::Down { -1.0 } else { 1.0 };
         let step = sign * keys.in_steps(geometry.size)[axis];
-        let of_first_block = |name: &String| mine.deposit.table.numbers(name)[0];
+        let of_first_block = |name: &String| deposit.table.numbers(name)[0];
         let place = match keys.coordinates() {
             [x, y, _] if axis < 2 => turned(keys.turn())([of_first_block(x), of_first_block(y)])[axis],
             _ => of_first_block(name),

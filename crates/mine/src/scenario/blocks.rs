@@ -15,7 +15,7 @@ static GRID_COORDINATES: LazyLock<[String; 3]> = LazyLock::new(|| ["x", "y", "z"
 /// The word in `missing` that stands for every negative number.
 pub const ANY_NEGATIVE: &str = "negative";
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Blocks {
     pub file: Option<PathBuf>,

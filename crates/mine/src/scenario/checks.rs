@@ -16,6 +16,9 @@ pub(crate) const AMOUNT: RangeInclusive<f64> = 0.0..=limits::MAGNITUDE;
 /// Any figure, of either sign.
 pub(crate) const FIGURE: RangeInclusive<f64> = -limits::MAGNITUDE..=limits::MAGNITUDE;
 
+/// Any coordinate.
+pub(crate) const PLACE: RangeInclusive<f64> = -1e9..=1e9;
+
 pub(crate) fn require(holds: bool, key: &[&str], cause: impl ToString) -> Checked {
     if holds { Ok(()) } else { Err(MineError::key(key, cause)) }
 }

@@ -47,13 +47,17 @@ impl Scenario {
     pub fn columns(&self) -> Vec<(&str, Role)> {
         let blocks = &self.blocks;
         let labels = [&blocks.rock, &blocks.class, &self.slopes.zone, &self.schedule.routing_column];
-        let labels = labels.into_iter().flatten().chain(self.phases.iter().flat_map(|phases| &phases.column));
+        // A column of `[phases]` is not read where every pit has another.
+        let own_phases = || self.pits.values().map(|pit| pit.phases.as_ref().and_then(|keys| keys.column.as_ref()));
+        let is_replaced = !self.pits.is_empty() && own_phases().all(|column| column.is_some());
+        let usual_phases = self.phases.iter().flat_map(|phases| &phases.column).filter(|_| !is_replaced);
+        let labels = labels.into_iter().flatten().chain(usual_phases).chain(own_phases().flatten());
         let labels = labels.chain(self.limits.values().flat_map(|limit| limit.r#where.keys()));
         let labels = labels.chain(self.destinations.values().flat_map(|plant| plant.only.keys()));
         let labels = labels.chain(self.areas().flat_map(|area| area.selection.keys()));
         let numbers = (blocks.id.iter().chain(blocks.coordinates()).chain(blocks.size_columns.iter().flatten()))
             .chain(self.destinations.values().filter_map(|plant| plant.value.as_ref()))
-            .chain(self.limits.values().filter_map(OwnLimit::column))
+            .chain(self.limits.values().flat_map(OwnLimit::columns))
             .chain(self.slopes.angle.iter().filter_map(Source::column))
             .chain(self.cost_columns());
         let grades = (self.metals.values().flat_map(Metal::grade_columns))

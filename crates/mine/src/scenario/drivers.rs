@@ -50,12 +50,16 @@ impl Scenario {
         for (name, pile) in &self.stockpiles {
             keys.extend(pile.cost.as_ref().map(|_| key(&["stockpiles", name, "cost"])));
         }
+        let hourly = self.haulage.as_ref().and_then(|keys| keys.cost_per_hour.as_ref());
+        keys.extend(hourly.map(|_| key(&["haulage", "cost_per_hour"])));
         keys.extend(self.schedule.fixed_cost.as_ref().map(|_| key(&["schedule", "fixed_cost"])));
         keys
     }
 
     fn keys_of_capital(&self) -> Vec<Vec<String>> {
         let mut keys: Vec<_> = self.expansions.keys().map(|name| key(&["expansions", name, "cost"])).collect();
+        let started = self.pits.iter().filter(|(_, pit)| pit.start_cost > 0.0);
+        keys.extend(started.map(|(name, _)| key(&["pits", name, "start_cost"])));
         if let Some(finance) = &self.finance {
             keys.extend(finance.capital.as_ref().map(|_| key(&["finance", "capital"])));
             keys.extend(finance.sustaining.as_ref().map(|_| key(&["finance", "sustaining"])));

@@ -136,9 +136,10 @@ pub(crate) fn validate_selection(key: &[&str], selection: &Selection) -> Checked
 }
 
 impl Scenario {
-    /// The area of each exclusion.
+    /// The area of each exclusion, and of each pit that is one.
     pub fn areas(&self) -> impl Iterator<Item = Area<'_>> {
-        self.exclusions.iter().map(|(name, keys)| keys.area(name))
+        let pits = self.pits.iter().filter_map(|(name, keys)| keys.area(name));
+        self.exclusions.iter().map(|(name, keys)| keys.area(name)).chain(pits)
     }
 
     pub(super) fn validate_topography(&self) -> Checked {

@@ -7,11 +7,14 @@ pub(crate) mod checks;
 mod columns;
 mod drivers;
 pub(crate) mod ground;
+mod haulage;
 mod memory;
 mod metals;
 pub(crate) mod phases;
+mod pits;
 pub(crate) mod plans;
 mod uncertainty;
+mod unfolding;
 mod unused_keys;
 mod validate;
 pub(crate) mod values;
@@ -27,10 +30,13 @@ pub use calendar::{Discounting, Horizon, Routing};
 pub use columns::{Definition, Role};
 pub use drivers::Driver;
 pub use ground::{Area, Drawing, Exclusion, Polygon, SHARE_BELOW, Selection, Surfaces};
+pub use haulage::{HaulageKeys, Length, Lift, Speeds};
 pub use metals::{GradeUnit, Mass, Metal, PriceProcess, ProcessKind};
 use phases::PhaseKeys;
-pub use plans::{ExpansionKeys, FinanceKeys, Opening, OwnLimit, Stockpile};
+pub use pits::{ModelKeys, PitKeys};
+pub use plans::{ExpansionKeys, FinanceKeys, Opening, OwnLimit, PerTonne, Stockpile};
 pub use uncertainty::*;
+pub use unfolding::LiftOf;
 pub use values::{ByMetal, ByPeriod, ByRock, Code, Codes, Source};
 
 #[derive(Debug, Clone, Deserialize)]
@@ -38,9 +44,12 @@ pub use values::{ByMetal, ByPeriod, ByRock, Code, Codes, Source};
 pub struct Scenario {
     pub name: Option<String>,
     pub currency: Option<String>,
+    /// It and `slopes` may be left out where every pit has its own.
+    #[serde(default)]
     pub blocks: Blocks,
     #[serde(default)]
     pub columns: IndexMap<String, Definition>,
+    #[serde(default)]
     pub slopes: Slopes,
     #[serde(default)]
     pub metals: IndexMap<String, Metal>,
@@ -59,6 +68,9 @@ pub struct Scenario {
     #[serde(default)]
     pub exclusions: IndexMap<String, Exclusion>,
     pub finance: Option<FinanceKeys>,
+    #[serde(default)]
+    pub pits: IndexMap<String, PitKeys>,
+    pub haulage: Option<HaulageKeys>,
     pub r#box: Option<BoxKeys>,
     #[serde(default)]
     pub info_gap: InfoGapKeys,
@@ -68,7 +80,7 @@ pub struct Scenario {
     pub scenarios: TwoStageKeys,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Slopes {
     pub file: Option<PathBuf>,
@@ -82,7 +94,7 @@ pub struct Slopes {
     pub zones: IndexMap<String, Wall>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Wall {
     pub angle: Option<f64>,
@@ -126,6 +138,14 @@ pub struct Plant {
     pub min_grade: IndexMap<String, ByPeriod>,
     #[serde(default)]
     pub max_grade: IndexMap<String, ByPeriod>,
+    pub location: Option<[f64; 3]>,
+    pub capacity: Option<f64>,
+    #[serde(default)]
+    pub opens: u16,
+    pub lifts: Option<Vec<Lift>>,
+    /// In an [unfolded](Scenario::unfolded) scenario, the lift that it is.
+    #[serde(skip)]
+    pub lift: Option<LiftOf>,
 }
 
 /// The keys that describe a deposit. None of them is about a plant.
@@ -180,7 +200,7 @@ impl Scenario {
 
     /// What all expansions together add to the maximum of this `name`.
     pub(crate) fn most_added_to(&self, name: &str) -> f64 {
-        self.expansions.values().filter_map(|keys| keys.adds.get(name)).sum()
+        self.expansions.values().filter_map(|keys| Some(keys.adds.get(name)? * keys.count.unwrap_or(1) as f64)).sum()
     }
 
     /// The first of its parts that makes a plan more than its blocks and their values, as a noun.
@@ -194,8 +214,16 @@ impl Scenario {
             (finance.tax_rate > 0.0, "tax"),
             (is_paid(finance.capital.as_ref()) || is_paid(finance.sustaining.as_ref()), "capital"),
             (finance.closure > 0.0, "a cost of closure"),
+            (self.pits.values().any(|pit| pit.start_cost > 0.0), "a cost to start a pit"),
+            (self.has_lifts(), "a dump in lifts"),
         ];
         parts.into_iter().find(|(is_there, _)| *is_there).map(|(_, noun)| noun)
+    }
+
+    /// Whether any dump has lifts that must fill in order.
+    pub fn has_lifts(&self) -> bool {
+        let is_upper = |lift: &LiftOf| lift.below > 0;
+        self.destinations.values().any(|plant| plant.lifts().len() > 1 || plant.lift.as_ref().is_some_and(is_upper))
     }
 
     /// The destination of what is not ore in a block whose ore goes to a plant or a pile: the first that is waste.
@@ -205,6 +233,11 @@ impl Scenario {
 }
 
 impl Plant {
+    /// Its lifts, from the lowest up.
+    pub fn lifts(&self) -> &[Lift] {
+        self.lifts.as_deref().unwrap_or_default()
+    }
+
     /// Its minimum or its maximum head grades, by metal.
     pub fn grade_limits(&self, sense: Sense) -> &IndexMap<String, ByPeriod> {
         match sense {

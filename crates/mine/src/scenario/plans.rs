@@ -2,7 +2,8 @@
 #![allow(missing_docs)]
 
 use indexmap::IndexMap;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
+use serde_untagged::UntaggedEnumVisitor as Either;
 
 use crate::scenario::ground::Selection;
 use crate::scenario::values::{ByMetal, ByPeriod, Code, Source};
@@ -20,6 +21,7 @@ pub struct Stockpile {
     pub max_grade: IndexMap<String, f64>,
     pub recovery_loss: Option<ByMetal>,
     pub opening: Option<Opening>,
+    pub location: Option<[f64; 3]>,
 }
 
 /// What a pile holds before the first period.
@@ -38,7 +40,7 @@ pub struct Opening {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct OwnLimit {
-    pub per_tonne: Option<Source>,
+    pub per_tonne: Option<PerTonne>,
     pub per_block: Option<Source>,
     pub metal: Option<String>,
     pub destinations: Option<Vec<String>>,
@@ -51,6 +53,24 @@ pub struct OwnLimit {
     pub penalty: Option<f64>,
 }
 
+/// What a limit counts for each tonne.
+#[derive(Debug, Clone)]
+pub enum PerTonne {
+    Everywhere(Source),
+    /// By the destination or the pile that rock is sent to as it is mined. The entry `default` serves those without one.
+    ByDestination(IndexMap<String, Source>),
+}
+
+impl<'de> Deserialize<'de> for PerTonne {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let constant = |number: f64| Ok(Self::Everywhere(Source::Constant(number)));
+        let either = Either::new().expecting("a column's name, a number, or a table of those by destination");
+        let either = either.i64(|number| constant(number as f64)).f64(constant);
+        let either = either.string(|name| Ok(Self::Everywhere(Source::Column(name.to_owned()))));
+        either.map(|table| table.deserialize().map(Self::ByDestination)).deserialize(deserializer)
+    }
+}
+
 /// `[expansions.NAME]`
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -61,6 +81,7 @@ pub struct ExpansionKeys {
     #[serde(default)]
     pub delay: usize,
     pub requires: Option<String>,
+    pub count: Option<usize>,
 }
 
 /// `[finance]`
@@ -83,14 +104,30 @@ impl FinanceKeys {
 }
 
 impl OwnLimit {
-    /// The column of numbers that it counts, if any.
-    pub fn column(&self) -> Option<&String> {
-        self.per_tonne.as_ref().or(self.per_block.as_ref())?.column()
+    /// The figure that it counts for each tonne or block, unless that goes by destination or is 1.
+    pub fn figure(&self) -> Option<&Source> {
+        match &self.per_tonne {
+            Some(PerTonne::Everywhere(source)) => Some(source),
+            _ => self.per_block.as_ref(),
+        }
+    }
+
+    /// Its figures for each tonne by destination, if it has those.
+    pub fn by_destination(&self) -> Option<&IndexMap<String, Source>> {
+        if let Some(PerTonne::ByDestination(figures)) = &self.per_tonne { Some(figures) } else { None }
+    }
+
+    /// The columns of numbers that it counts.
+    pub fn columns(&self) -> impl Iterator<Item = &String> {
+        self.figure()
+            .into_iter()
+            .chain(self.by_destination().into_iter().flat_map(IndexMap::values))
+            .filter_map(Source::column)
     }
 
     /// Whether it counts the rock as it is mined, wherever that goes.
     pub fn counts_all_mined(&self) -> bool {
-        self.destinations.is_none() && self.metal.is_none()
+        self.destinations.is_none() && self.metal.is_none() && self.by_destination().is_none()
     }
 
     /// Whether it counts what the destination of this `name` is sent.

@@ -6,6 +6,10 @@ use crate::{ByPeriod, Discounting, Metal, Plant, Routing, Scenario};
 impl Scenario {
     /// Why the key, given with the tables that lead to it, has no effect, and the way out. `None` if it may have one.
     pub fn why_idle(&self, key: &[&str]) -> Option<String> {
+        if self.has_own_models() {
+            let causes: Option<Vec<String>> = self.models().iter().map(|model| model.scenario.why_idle(key)).collect();
+            return causes?.pop();
+        }
         let any_plant = |holds: fn(&Plant) -> bool| self.destinations.values().any(holds);
         let has_places = !self.blocks.coordinates().is_empty();
         let limits_mining = self.mining.min_tonnes.is_some() || self.mining.max_tonnes.is_some();
@@ -33,7 +37,7 @@ impl Scenario {
             ["blocks", "missing"]
                 if self.metals.is_empty()
                     && self.columns.is_empty()
-                    && self.phases.is_none()
+                    && !self.has_phases()
                     && self.blocks.weight_column().is_none() =>
             {
                 "only grades may be missing, and there is no metal; add one, or drop the key"
@@ -52,7 +56,13 @@ impl Scenario {
             ["exclusions", name] if self.exclusions.get(name).is_some_and(|keys| keys.until == Some(0)) => {
                 "its blocks may be mined from period 0; raise until, or drop that key to exclude them for good"
             }
-            ["phases", "repair"] if self.phases.as_ref().is_some_and(|phases| phases.count.is_some()) => {
+            ["destinations" | "stockpiles", _, "location"] | ["pits", _, "exits"] if self.haulage.is_none() => {
+                "only trucks go by it; add [haulage], or drop the key"
+            }
+            ["haulage", "exits"] if !self.pits.is_empty() && self.pits.values().all(|pit| pit.exits.is_some()) => {
+                "every pit has exits of its own; drop the key"
+            }
+            ["phases", "repair"] | ["pits", _, "phases", "repair"] if self.designs_phases() => {
                 "designed phases keep the slopes; drop the key"
             }
             ["box", "mining_tonnes" | "mining_capacity", ..] if !limits_mining => {

@@ -20,6 +20,16 @@ impl Scenario {
             &["currency"],
             format!("give a name of up to {} letters, such as USD", limits::CURRENCY_LENGTH),
         )?;
+        require(
+            self.blocks != Blocks::default(),
+            &["blocks"],
+            "the scenario lacks this table, which says how to read the block model",
+        )?;
+        require(
+            self.slopes != Slopes::default(),
+            &["slopes"],
+            "the scenario lacks this table; give an angle and benches",
+        )?;
         self.blocks.validate()?;
         self.validate_topography()?;
         Formulas::of(self)?;

@@ -256,6 +256,12 @@ pub enum Command {
         /// Add this many simulated grades of each metal
         #[arg(long, alias = "realizations", value_name = "N", default_value_t = 0)]
         realisations: usize,
+        /// Make a pit of each body, for the shape pods
+        #[arg(long)]
+        pits: bool,
+        /// Add trucks, and a dump in lifts
+        #[arg(long)]
+        haulage: bool,
     },
     /// Print a script that completes these commands in a shell
     Completions {

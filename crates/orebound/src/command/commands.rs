@@ -190,13 +190,13 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             }
             Ok(reply)
         }
-        Command::Generate { out, size, shape, seed, variances, realisations } => {
+        Command::Generate { out, size, shape, seed, variances, realisations, pits, haulage } => {
             let deposit = match size[..] {
                 [blocks] => Deposit::with_blocks(blocks, (*shape).into(), *seed),
                 [x, y, z] => Deposit::with_cells([x, y, z], (*shape).into(), *seed),
                 _ => return Err(Error::Setting("--size takes a number of blocks, or three for x, y and z".into())),
             };
-            let deposit = deposit.variances(*variances).realisations(*realisations);
+            let deposit = deposit.variances(*variances).realisations(*realisations).pits(*pits).haulage(*haulage);
             Ok(wrote(&deposit.write(out)?, &format!(" and its table of {} blocks", deposit.blocks()), start))
         }
         Command::Completions { shell } => {

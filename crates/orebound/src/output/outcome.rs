@@ -27,7 +27,7 @@ impl WriteOptions {
         Self { vtk, ..self }
     }
 
-    /// Whether to add `surfaces.dxf`, the ground after each period and phase, or each shell. Default: no.
+    /// Whether to add `surfaces.dxf`, the ground after each period and phase, or each shell, and the phases' outlines. Default: no.
     pub fn dxf(self, dxf: bool) -> Self {
         Self { dxf, ..self }
     }
@@ -42,7 +42,9 @@ impl WriteOptions {
     /// long run.
     pub fn prepare(&self, problem: &Problem, folder: impl AsRef<Path>) -> Result<(), Error> {
         let mine = problem.model().mine();
-        if (self.vtk || self.dxf) && mine.is_none_or(|mine| mine.deposit.geometry.is_none()) {
+        if (self.vtk || self.dxf)
+            && mine.is_none_or(|mine| mine.deposit.models().any(|model| model.geometry().is_none()))
+        {
             let kind = if self.vtk { "VTK" } else { "DXF" };
             return Err(Error::Setting(format!(
                 "a {kind} file needs the blocks' coordinates, and this model has none"
@@ -50,6 +52,10 @@ impl WriteOptions {
         }
         if self.table && mine.is_none() {
             return Err(Error::Setting("only a scenario has a block table to write, and this model has none".into()));
+        }
+        if self.table && mine.is_some_and(|mine| mine.stated.has_own_models()) {
+            let cause = "table cannot be combined with pits that have blocks of their own; schedule.csv has each block's pit and place";
+            return Err(Error::Setting(cause.into()));
         }
         let own = problem.model().origin.as_ref().and_then(|origin| origin.file.as_ref()?.path.canonicalize().ok());
         if self.table && own.is_some() && own == folder.as_ref().join(TABLE).canonicalize().ok() {
@@ -126,13 +132,12 @@ pub trait Outcome: Contents {
             }
             let posed = problem.in_phases(blocks.designed_phases());
             let model = posed.nominal();
-            if let Some(placed) = (options.vtk || options.dxf).then(|| blocks.placed(model)).flatten() {
-                if options.vtk {
-                    add("blocks.vtu", &|out| vtk::write(out, &placed))?;
-                }
-                if options.dxf {
-                    add("surfaces.dxf", &|out| dxf::write(out, &placed, &marks::stages(model, blocks)))?;
-                }
+            if let Some(mine) = model.mine().filter(|_| options.vtk) {
+                let placed = Vec::from_iter(mine.whole_models().filter_map(|region| blocks.placed(region)));
+                add("blocks.vtu", &|out| vtk::write(out, &placed))?;
+            }
+            if options.dxf {
+                add("surfaces.dxf", &|out| dxf::write(out, &marks::series(model, &marks::stages(model, blocks))))?;
             }
             if let Some(origin) = model.origin.as_ref().filter(|_| options.table) {
                 add(TABLE, &|out| planned::write(out, origin, &marks::columns(model, blocks)))?;

@@ -142,7 +142,7 @@ impl Problem {
         let horizon = &scenario.schedule;
         let is_plain = horizon.is_yearly() && horizon.discounting == Discounting::Start;
         let calendar = (!is_plain).then_some("periods other than years that are discounted from their start");
-        scenario.phases.as_ref().map(|_| "phases").or(scenario.first_choice()).or(soft).or(calendar)
+        scenario.has_phases().then_some("phases").or(scenario.first_choice()).or(soft).or(calendar)
     }
 
     /// Reads a schedule for this problem: a `schedule.csv`, a folder that holds one, or one in MineLib's format.
@@ -184,7 +184,7 @@ impl Problem {
 
     /// The names of the expansions, in the order in which a [`Purchase`](crate::Purchase) counts them.
     pub fn expansions(&self) -> impl Iterator<Item = &str> {
-        self.model().problem.choices.expansions.iter().map(|expansion| &expansion.name[..])
+        self.model().problem.choices.named_expansions().iter().map(|expansion| &expansion.name[..])
     }
 
     /// The name of the destination that a share goes to, also where routes are fixed, if the problem has it.

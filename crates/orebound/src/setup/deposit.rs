@@ -20,7 +20,7 @@ impl Deposit {
 
     /// A grid with this many blocks along x, y and z.
     pub fn with_cells(cells: [usize; 3], shape: Shape, seed: u64) -> Self {
-        Self(Recipe { cells, shape, seed, has_variances: false, realisations: 0 })
+        Self(Recipe { cells, shape, seed, has_variances: false, realisations: 0, has_pits: false, has_haulage: false })
     }
 
     /// Whether to add the variance of each grade. Default: no.
@@ -33,6 +33,18 @@ impl Deposit {
     #[must_use]
     pub fn realisations(self, realisations: usize) -> Self {
         Self(Recipe { realisations, ..self.0 })
+    }
+
+    /// Whether the scenario makes a pit of each body, which is for [`Shape::Pods`]. Default: no.
+    #[must_use]
+    pub fn pits(self, has_pits: bool) -> Self {
+        Self(Recipe { has_pits, ..self.0 })
+    }
+
+    /// Whether the scenario has trucks that can be added to, and a dump in lifts. Default: no.
+    #[must_use]
+    pub fn haulage(self, has_haulage: bool) -> Self {
+        Self(Recipe { has_haulage, ..self.0 })
     }
 
     /// The number of blocks.
@@ -49,6 +61,9 @@ impl Deposit {
         }
         if self.0.realisations == 1 || self.0.realisations > limits::REALISATIONS {
             return Err(Error::Setting(format!("a deposit has from 2 to {} realisations", limits::REALISATIONS)));
+        }
+        if self.0.has_pits && (self.0.shape != Shape::Pods || self.0.cells[..2].contains(&1)) {
+            return Err(Error::Setting("pits are for the shape pods, with two blocks or more along x and y".into()));
         }
         let mut outputs = Outputs::default();
         let mut ore = 0.0;

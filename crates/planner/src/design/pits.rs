@@ -4,8 +4,6 @@
 //! each from the top down, and drops the blocks that hang over the slopes or lie in a narrow cut. Dropping a block never
 //! spoils a bench above or an earlier pit, nor the wide cells of its own bench. So one pass gives a valid design.
 
-use orebound_mine::phases::NO_PHASE;
-
 use super::bits::{PieceCounter, Span, WORD, joined, merge_run, nicks, occupied, ones, shifted};
 use super::narrow::NarrowBlocks;
 use super::site::{Cells, Site};
@@ -100,9 +98,8 @@ impl<'a> Pits<'a> {
         &self.trial[pit][depth]
     }
 
-    /// The phase of each of the mine's `blocks`.
-    pub fn phases(&self, blocks: usize) -> Vec<u16> {
-        let mut phases = vec![NO_PHASE; blocks];
+    /// Gives each of its blocks its phase, in a list of the `phases` of all the mine's.
+    pub fn enter_phases(&self, phases: &mut [u16]) {
         for pit in (1..=self.count()).rev() {
             for (depth, places) in self.site.places.iter().enumerate() {
                 for word in self.site.span.clone() {
@@ -112,7 +109,6 @@ impl<'a> Pits<'a> {
                 }
             }
         }
-        phases
     }
 
     /// Puts on trial that a pit is these `cells`.

@@ -60,6 +60,19 @@ const ROUNDS: [Round; 4] = [
     },
 ];
 
+/// The effort for a pit of this many `blocks`.
+fn default_effort(blocks: usize) -> f64 {
+    let knees = blocks as f64 / KNEE_BLOCKS;
+    (KNEE_EFFORT * knees.powf(GROWTH[0]).min(knees.powf(GROWTH[1]))).max(LEAST_EFFORT)
+}
+
+/// The share of its default effort that a pit of this many `blocks` gets, so that pits of so many in `all` take no more than
+/// one of that size would.
+pub(super) fn share_among(blocks: usize, all: usize) -> f64 {
+    let fair = (default_effort(all) * (blocks as f64 / all as f64)).max(LEAST_EFFORT);
+    (fair / default_effort(blocks)).min(1.0)
+}
+
 /// The best design of `count` phases that can be found. It depends on the `seed`, and not on the threads.
 pub(super) fn best_design<'a>(
     site: &'a Site,
@@ -70,8 +83,7 @@ pub(super) fn best_design<'a>(
     effort_share: f64,
     halt: &Halt,
 ) -> Design<'a> {
-    let knees = site.size as f64 / KNEE_BLOCKS;
-    let default_effort = (KNEE_EFFORT * knees.powf(GROWTH[0]).min(knees.powf(GROWTH[1]))).max(LEAST_EFFORT);
+    let default_effort = default_effort(site.size);
     let effort = effort_share * default_effort;
     // A run with less effort still takes the method of a full one.
     let is_lenient = default_effort >= LENIENT_FROM * (site.size * site.width[0] * site.width[1]) as f64;

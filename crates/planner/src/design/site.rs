@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use orebound_closure::Arcs;
-use orebound_mine::{Geometry, Mine, Walls};
+use orebound_mine::{Geometry, Region, Walls};
 
 use super::bits::{Span, WORD, set};
 use crate::rough::{Valuation, Worth};
@@ -61,24 +61,29 @@ pub(super) struct Site {
 type Corners = [[usize; 3]; 2];
 
 impl Site {
-    /// The site around the blocks that have one of the `times`, unless there are none.
+    /// The site around the blocks of a `region` that have one of the `times`, unless there are none.
+    ///
+    /// The blocks of other pits that have one are taken to be out of the way.
     pub fn new(
-        mine: &Mine,
+        region: Region,
         geometry: &Geometry,
         walls: &Walls,
         width: [usize; 2],
         times: &[Option<f32>],
         valuation: &Valuation,
     ) -> Option<Self> {
-        let pit: Vec<usize> = (0..times.len()).filter(|&block| times[block].is_some()).collect();
+        // The grid counts the blocks of its own model from 0.
+        let (mine, first) = (region.mine, region.model.first_block);
+        let pit = region.model.blocks().filter(|&block| times[block].is_some() && region.has(block));
+        let pit: Vec<usize> = pit.map(|block| block - first).collect();
         let corners = corners(geometry, &pit, width)?;
         let mut site = Self::empty(walls, width, corners);
         site.size = pit.len();
 
         let earliest = valuation.problem.open_periods(&mine.deposit.slopes, |node| node).first;
-        let mut is_minable = minable(mine, geometry, corners);
-        for (is_minable, &earliest) in is_minable.iter_mut().zip(&earliest) {
-            *is_minable &= earliest < valuation.problem.periods();
+        let mut is_minable = minable(region, geometry, corners, times);
+        for (is_minable, block) in is_minable.iter_mut().zip(region.model.blocks()) {
+            *is_minable &= region.has(block) && earliest[block] < valuation.problem.periods();
         }
         let mut zones = vec![vec![None; site.row * site.rows]; site.benches()];
         let mut tops = vec![None; site.row * site.rows];
@@ -94,7 +99,7 @@ impl Site {
                 set(&mut site.rock[depth], cell);
                 set(&mut site.zones[usize::from(zones[depth][column].unwrap_or(0))].rock[depth], cell);
                 site.places[depth][cell] = site.blocks.len() as u32;
-                site.blocks.push(block);
+                site.blocks.push(first + block);
             }
         }
         site.worths = site.blocks.iter().map(|&block| valuation.of(block)).collect();
@@ -226,13 +231,20 @@ fn corners(geometry: &Geometry, pit: &[usize], width: [usize; 2]) -> Option<Corn
     Some(corners)
 }
 
-/// For each node, whether it and all the blocks that it requires lie in the box.
-fn minable(mine: &Mine, geometry: &Geometry, [low, high]: Corners) -> Vec<bool> {
-    let mut is_minable = vec![false; mine.deposit.slopes.nodes()];
+/// For each node of the region's model, whether it and all the blocks that it requires lie in the box, or are another pit's and
+/// have one of the `times`.
+fn minable(region: Region, geometry: &Geometry, [low, high]: Corners, times: &[Option<f32>]) -> Vec<bool> {
+    let slopes = &region.model.deposit.slopes;
+    let mut is_minable = vec![false; slopes.nodes()];
     let is_inside = |cell: &[u32; 3]| (0..3).all(|axis| (low[axis]..=high[axis]).contains(&(cell[axis] as usize)));
-    for &node in mine.deposit.slopes.order() {
-        is_minable[node as usize] = geometry.cells.get(node as usize).is_none_or(is_inside)
-            && mine.deposit.slopes.predecessors().find(node, 0, |above| !is_minable[above as usize]).is_none();
+    for &node in slopes.order() {
+        let (cell, block) = (geometry.cells.get(node as usize), region.model.first_block + node as usize);
+        is_minable[node as usize] = if cell.is_some() && !region.has(block) {
+            times[block].is_some()
+        } else {
+            cell.is_none_or(is_inside)
+                && slopes.predecessors().find(node, 0, |above| !is_minable[above as usize]).is_none()
+        };
     }
     is_minable
 }

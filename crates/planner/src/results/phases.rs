@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PhaseSummary {
-    /// How many there are.
+    /// How many there are, in all pits.
     pub count: usize,
     /// The blocks in cuts that are narrower than the scenario's width. Designed phases have none.
     pub narrow_blocks: usize,
@@ -23,7 +23,7 @@ impl PhaseSummary {
         let phases = model.mine()?.phases.as_ref()?;
         let flaws = &phases.flaws;
         Some(Self {
-            count: phases.numbers.len(),
+            count: phases.all.len(),
             narrow_blocks: flaws.narrow_blocks(),
             split_benches: flaws.split_benches(),
         })
@@ -38,7 +38,7 @@ pub struct Design {
     pub status: Status,
     /// The time taken.
     pub elapsed: Duration,
-    /// The phase of each block, or 0 for none.
+    /// The phase of each block within its pit, or 0 for none.
     pub phases: Vec<u16>,
     /// Their number and their flaws.
     pub summary: PhaseSummary,

@@ -51,10 +51,8 @@ pub(crate) struct Terms {
     fixed_costs: Vec<f64>,
     /// For each period, the least and the most tonnes to mine.
     tonnes: Vec<[f64; 2]>,
-    sinking: Vec<f64>,
-    /// How many benches deeper and how many less deep a phase may be than the one before it.
-    ahead: f64,
-    behind: f64,
+    /// For each pit, in the order of their phases.
+    rules: Vec<Rules>,
     /// The tonnes of each period without phases.
     paces: Vec<f64>,
     /// About the NPV.
@@ -65,9 +63,20 @@ pub(crate) struct Terms {
     pub money: f64,
 }
 
+/// What holds the phases of one pit back.
+struct Rules {
+    /// How many phases they are for, at most.
+    phases: usize,
+    /// By period.
+    sinking: Vec<f64>,
+    /// How many benches deeper and how many less deep a phase may be than the one before it.
+    ahead: f64,
+    behind: f64,
+}
+
 impl Terms {
-    /// For cuts of which this many `slices` make a bench.
-    pub fn new(valuation: &Valuation, keys: &PhaseKeys, guide: &Relaxation, slices: usize) -> Self {
+    /// For cuts of which this many `slices` make a bench. Each of the `pits` comes with the most phases that it has.
+    pub fn new(valuation: &Valuation, pits: &[(&PhaseKeys, usize)], guide: &Relaxation, slices: usize) -> Self {
         let Valuation { problem, mine, .. } = valuation;
         let slices = slices as f64;
         let periods = || 0..problem.periods();
@@ -75,7 +84,11 @@ impl Terms {
         let mut ends = vec![[0.0, f64::INFINITY]; periods().len()];
         for limit in problem.goal.families().iter().filter(|limit| treatment(limit) == Treatment::MiningRate) {
             for row in limit.rows.iter().map(|&at| &problem.goal.rows[at]) {
-                ends[usize::from(row.key.period)][usize::from(row.sense == Sense::AtMost)] = row.limit;
+                let [least, most] = &mut ends[usize::from(row.key.period)];
+                match row.sense {
+                    Sense::AtLeast => *least = row.limit,
+                    Sense::AtMost => *most = row.limit.min(*most),
+                }
             }
         }
         let tonnes = |t: u16| ends[usize::from(t)].map(|end| end / valuation.tonnes);
@@ -92,26 +105,39 @@ impl Terms {
         let is_paid = guide.plan.reclaims().is_empty() && !problem.choices.upkeep.is_free();
         let steps = upkeep.windows(2).filter(|_| is_paid);
         let fixed_costs = steps.map(|costs| (costs[1] - costs[0]) / valuation.money).collect();
+        let rules = |&(keys, phases): &(&PhaseKeys, usize)| {
+            let most = |t: u16| {
+                keys.max_benches.as_ref().map_or(f64::INFINITY, |most| slices * most.at(t) * problem.timeline.length(t))
+            };
+            Rules {
+                phases,
+                sinking: periods().map(most).collect(),
+                ahead: slices * keys.min_lead.map_or(MOST_AHEAD, |lead| -f64::from(lead) - MOST_AHEAD),
+                behind: slices * keys.max_lead.map_or(f64::INFINITY, |lead| f64::from(lead) + MOST_AHEAD),
+            }
+        };
         Self {
             discounts: problem.timeline.discounts().to_vec(),
             years: periods().map(|t| problem.timeline.length(t)).collect(),
             credits: valuation.credits(),
             fixed_costs,
             tonnes: periods().map(tonnes).collect(),
-            sinking: periods()
-                .map(|t| {
-                    keys.max_benches
-                        .as_ref()
-                        .map_or(f64::INFINITY, |most| slices * most.at(t) * problem.timeline.length(t))
-                })
-                .collect(),
-            ahead: slices * keys.min_lead.map_or(MOST_AHEAD, |lead| -f64::from(lead) - MOST_AHEAD),
-            behind: slices * keys.max_lead.map_or(f64::INFINITY, |lead| f64::from(lead) + MOST_AHEAD),
+            rules: pits.iter().map(rules).collect(),
             paces,
             money: valuation.money,
             scale,
             block_worth: scale / valuation.blocks.max(1) as f64,
         }
+    }
+
+    /// Whether the phase at this position is the first of its pit.
+    fn is_first(&self, phase: usize) -> bool {
+        let mut first: usize = 0;
+        self.rules.iter().any(|rules| {
+            let is_first = phase == first;
+            first = first.saturating_add(rules.phases);
+            is_first
+        })
     }
 }
 
@@ -293,16 +319,19 @@ impl<'a> Forecast<'a> {
     /// Holds the depths of period `t` to those of the `earlier` period, if there is one, and to each other.
     #[inline]
     fn keep_rules(&self, earlier: &[f64], now: &mut [f64], t: usize) {
-        let sinking = self.terms.sinking[t];
-        let mut deepest = f64::INFINITY;
-        let mut shallowest = 0.0;
-        for (at, (profile, depth)) in self.profiles.iter().zip(now).enumerate() {
-            let start = earlier.get(at).map_or(profile.top, |&start| start);
-            *depth = depth.min(start + sinking).min(deepest).max(shallowest).max(start).min(profile.floor(t));
-            if *depth < profile.bottom {
-                deepest = deepest.min(*depth + self.terms.ahead);
+        let mut fronts = self.profiles.iter().zip(now).enumerate();
+        for rules in &self.terms.rules {
+            let sinking = rules.sinking[t];
+            let mut deepest = f64::INFINITY;
+            let mut shallowest = 0.0;
+            for (at, (profile, depth)) in fronts.by_ref().take(rules.phases) {
+                let start = earlier.get(at).map_or(profile.top, |&start| start);
+                *depth = depth.min(start + sinking).min(deepest).max(shallowest).max(start).min(profile.floor(t));
+                if *depth < profile.bottom {
+                    deepest = deepest.min(*depth + rules.ahead);
+                }
+                shallowest = if *depth > profile.top { *depth - rules.behind } else { 0.0 };
             }
-            shallowest = if *depth > profile.top { *depth - self.terms.behind } else { 0.0 };
         }
     }
 
@@ -367,7 +396,7 @@ impl<'a> Forecast<'a> {
         let count = self.profiles.len();
         let is_near = |&phase: &usize| {
             let is_finished = t > 0 && depths[(t - 1) * count + phase] >= self.profiles[phase].bottom;
-            let is_next = phase == 0 || depths[t * count + phase - 1] > self.profiles[phase - 1].top;
+            let is_next = self.terms.is_first(phase) || depths[t * count + phase - 1] > self.profiles[phase - 1].top;
             !is_finished && is_next
         };
         let any = random.random_range(0..count);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use orebound_mine::phases::NO_PHASE;
+use orebound_mine::phases::{NO_PHASE, PhaseKeys};
 use orebound_mine::{Model, Random};
 use orebound_model::{Block, Destination, Extraction, Period, Schedule};
 use orebound_tree::{Halt, Relaxation};
@@ -37,15 +37,15 @@ pub(crate) fn rough_schedule(
     halt: &Halt,
 ) -> Option<Schedule> {
     let mine = model.mine()?;
-    let (phases, geometry) = (mine.phases.as_ref()?, mine.deposit.geometry.as_ref()?);
+    let phases = mine.phases.as_ref()?;
     // The graph's order is that of the work within each phase.
     let blocks = model.problem.graph.order().iter().map(|&node| node as usize);
     let blocks: Vec<usize> =
         blocks.filter(|&node| phases.of_block.get(node).is_some_and(|&phase| phase != NO_PHASE)).collect();
     let mut benches: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
     for &block in &blocks {
-        let phase = phases.numbers.partition_point(|&number| number < phases.of_block[block]);
-        benches.entry((phase, geometry.depth(block) as usize)).or_default().push(block);
+        let phase = phases.all.partition_point(|&phase| Some(phase) < mine.phase_of(&phases.of_block, block));
+        benches.entry((phase, mine.deposit.model_of(block).depth(block) as usize)).or_default().push(block);
     }
     let deepest = benches.keys().map(|&(_, depth)| depth).max()?;
     // Each block with its phase and its depth in slices.
@@ -56,7 +56,7 @@ pub(crate) fn rough_schedule(
 
     let valuation = Valuation::new(&model.problem, mine, guide, blocks.iter().copied());
     let earliest = model.problem.open_periods(&model.problem.graph, |node| node).first;
-    let mut cuts = vec![vec![Cut::default(); (deepest + 1) * SLICES]; phases.numbers.len()];
+    let mut cuts = vec![vec![Cut::default(); (deepest + 1) * SLICES]; phases.all.len()];
     for (block, phase, depth) in placed.clone() {
         let cut = &mut cuts[phase][depth as usize];
         cut.opens = cut.opens.max(earliest[block]);
@@ -64,7 +64,10 @@ pub(crate) fn rough_schedule(
             *total += f64::from(part);
         }
     }
-    let terms = Terms::new(&valuation, mine.scenario.phases.as_ref()?, guide, SLICES);
+    let rules: Vec<PhaseKeys> =
+        (0..mine.scenario.pit_count()).map(|pit| mine.scenario.phases_of(pit)).collect::<Option<_>>()?;
+    let pits = phases.all.chunk_by(|a, b| a.pit == b.pit).map(|own| (&rules[own[0].pit], own.len()));
+    let terms = Terms::new(&valuation, &Vec::from_iter(pits), guide, SLICES);
     let moves = (MOVES_PER_BLOCK * blocks.len() as f64).min(MOST_MOVES) as usize;
     let run = |run: u64| {
         let forecast = Forecast::new(&terms, &cuts);

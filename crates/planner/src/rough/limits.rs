@@ -39,6 +39,7 @@ pub(crate) fn treatment(limit: &FamilyRows) -> Treatment<'_> {
         RowRole::PileSize => Treatment::OfPile,
         RowRole::Rule { reach: Reach::WholePeriod | Reach::Area | Reach::SeveralPeriods, .. }
         | RowRole::Resource { .. }
-        | RowRole::General => Treatment::Charged,
+        | RowRole::General
+        | RowRole::Opening => Treatment::Charged,
     }
 }

@@ -81,7 +81,7 @@ impl<'a> Valuation<'a> {
             for &at in families.iter().filter(|limit| is_counted(treatment(limit))).flat_map(|limit| &limit.rows) {
                 let row = &problem.goal.rows[at];
                 // The dual of closed ground may be any height, and the blocks' earliest periods see to that ground.
-                if row.limit != 0.0 || !matches!(row.role(), RowRole::Rule { .. }) {
+                if row.limit != 0.0 || !matches!(row.role(), RowRole::Rule { .. } | RowRole::Opening) {
                     prices.add(-row.sense.sign() * guide.duals.get(at).unwrap_or(&0.0), &row.form);
                 }
             }
@@ -93,7 +93,9 @@ impl<'a> Valuation<'a> {
         let pilings = pilings(problem, guide, &less_rents(&problem.npv, &|_| true), &sizes);
 
         let priced = priced_limits(problem, &families, guide, &weights);
-        let rent = |limits: &&PricedLimits| limits.price * problem.goal.rows[limits.rows[0]].limit.abs();
+        let rent = |PricedLimits { rows, price, .. }: &&PricedLimits| {
+            price * rows.iter().map(|&at| problem.goal.rows[at].limit.abs()).sum::<f64>() / rows.len() as f64
+        };
         let main = priced.iter().max_by(|a, b| rent(a).total_cmp(&rent(b))).map(|limits| limits.owner);
         let mut uses = [(); 2].map(|()| vec![0.0; problem.quantities.len()]);
         let mut rooms = vec![[0.0; 2]; weights.len()];

@@ -9,7 +9,7 @@ use orebound_robust::{Error, Findings, UncertaintyModel};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution, Status};
 
 use super::{Attempt, Run, Task, as_guided, effort_share, quiet};
-use crate::design::{Designed, design, mine_and_keys, single_phases};
+use crate::design::{Designed, design, mine_and_rules, single_phases};
 use crate::warnings;
 
 /// The share of the time left for the design, if anything is to follow it.
@@ -143,8 +143,9 @@ impl Run<'_> {
         self.case.in_phases(Some(&vec![NO_PHASE; self.model().problem.blocks]))
     }
 
+    /// The most that any pit asks for.
     fn phases_asked(&self) -> Result<usize, Error> {
-        Ok(mine_and_keys(self.model())?.1.count.unwrap_or(1))
+        Ok(mine_and_rules(self.model())?.1.iter().filter_map(|keys| keys.count).max().unwrap_or(1))
     }
 
     /// The design of as many phases as the scenario asks for.

@@ -15,7 +15,7 @@ use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution, Status, 
 
 use crate::baseline::{BASELINE_TIME, Baseline, nominal_plan};
 use crate::case::{Case, phases_of};
-use crate::design::mine_and_keys;
+use crate::design::mine_and_rules;
 use crate::rough::{Depths, rough_schedule};
 use crate::warnings;
 
@@ -94,7 +94,7 @@ impl Attempt {
 impl Case {
     /// The mine in its phases, which are designed if the scenario says so. A design that is cancelled has none.
     pub fn phased(&self, options: Options, clock: &Clock) -> Result<Arc<dyn UncertaintyModel>, Error> {
-        mine_and_keys(self.posed.nominal())?;
+        mine_and_rules(self.posed.nominal())?;
         let mut run = Run::new(self, Task::Bound, options, Baseline::Skipped, clock)?;
         if !self.posed.nominal().designs_phases() {
             return Ok(self.posed.clone());
@@ -148,6 +148,10 @@ impl<'a> Run<'a> {
             && options.keep > 0
         {
             return Err(Error::Setting(format!("keep cannot be combined with {}", model.name())));
+        }
+        if !options.split && case.posed.nominal().mine().is_some_and(|mine| mine.scenario.has_lifts()) {
+            let cause = "no-split cannot be combined with a dump in lifts, for whole blocks seldom fill a lift exactly";
+            return Err(Error::Setting(cause.into()));
         }
         Ok(Self { case, task, options, baseline, clock, guide: None })
     }
@@ -245,7 +249,8 @@ impl<'a> Run<'a> {
 
     /// The relaxation without phases, if the guide is that already.
     fn known_free_relaxation(&self) -> Option<&Relaxation> {
-        let has_final_pit = mine_and_keys(self.model()).is_ok_and(|(_, keys)| keys.final_pit.is_some());
+        let has_final_pit =
+            mine_and_rules(self.model()).is_ok_and(|(_, rules)| rules.iter().any(|keys| keys.final_pit.is_some()));
         self.guide.as_ref().filter(|_| self.case.uncertainty.is_none() && !has_final_pit)
     }
 

@@ -30,7 +30,7 @@ const SCRIPT: &str = concat!(
 #[template(path = "page.html")]
 pub(crate) struct PageLayout<'a> {
     page: &'a Page,
-    pit: Option<ScriptData>,
+    pits: Vec<ScriptData>,
     sections: Vec<SectionLayout<'a>>,
 }
 
@@ -39,7 +39,7 @@ impl<'a> PageLayout<'a> {
         let sections = page.sections.iter().map(|section| SectionLayout::new(section, &page.calendar));
         Self {
             page,
-            pit: page.pit.as_ref().map(ScriptData::of),
+            pits: page.pits.iter().map(ScriptData::of).collect(),
             sections: sections.filter(|section| !section.is_empty()).collect(),
         }
     }

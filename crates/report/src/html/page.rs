@@ -27,7 +27,7 @@ pub struct Page {
     /// Its words for time and money.
     pub calendar: Calendar,
     /// The blocks to show.
-    pub pit: Option<PitView>,
+    pub pits: Vec<PitView>,
     /// What follows.
     pub sections: Vec<Section>,
 }

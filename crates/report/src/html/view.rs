@@ -1,6 +1,6 @@
 //! The blocks of a pit and the ground around it, as `assets/pit.js` reads them.
 
-use orebound_mine::Placed;
+use orebound_mine::{Model, Placed, Region};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -15,10 +15,22 @@ const MARGIN: u32 = 2;
 pub struct PitView(Value);
 
 impl PitView {
+    /// A view of each block model of `model` that has several pits, and of each pit, given what `place` finds there.
+    pub fn all<'a>(model: &'a Model, place: impl Fn(Region<'a>) -> Option<Placed<'a>>) -> Vec<Self> {
+        let Some(mine) = model.mine() else { return Vec::new() };
+        let is_shared =
+            |whole: &Region| mine.regions().filter(|pit| pit.model.first_block == whole.model.first_block).count() > 1;
+        mine.whole_models()
+            .filter(is_shared)
+            .chain(mine.regions())
+            .filter_map(|region| Self::new(&place(region)?))
+            .collect()
+    }
+
     /// A view of `placed`, unless it has no blocks.
-    pub fn new(placed: &Placed) -> Option<Self> {
+    fn new(placed: &Placed) -> Option<Self> {
         let geometry = placed.geometry;
-        let cell = |&block: &usize| placed.geometry.cells[block];
+        let cell = |&block: &usize| placed.cell(block);
         let along = |axis: usize| placed.blocks.iter().map(move |block| cell(block)[axis]);
         let low = [along(0).min()?, along(1).min()?, along(2).min()?].map(|least| least.saturating_sub(MARGIN));
         let high = [along(0).max()? + MARGIN, along(1).max()? + MARGIN, u32::MAX];
@@ -50,7 +62,14 @@ impl PitView {
             json!({"name": axis.name, "first": axis.first + axis.step * f64::from(low), "step": axis.step * f64::from(stride)})
         });
         let grades = placed.grades.iter().map(|(name, grades)| json!({"name": name, "values": column(grades)}));
+        let region = placed.region;
+        let pits = placed.pits.as_ref().filter(|_| region.pit.is_none());
+        let pits =
+            pits.map(|pits| json!({"names": Vec::from_iter(region.mine.scenario.pits.keys()), "of": column(pits)}));
+        let together = if region.mine.deposit.parts.is_empty() { "All pits" } else { "The pits of the common model" };
         let view = json!({
+            "title": region.name().unwrap_or(together),
+            "pits": pits,
             "shape": [nx, ny, ground.iter().max()?],
             "size": geometry.size,
             "stride": stride,

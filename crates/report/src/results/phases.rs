@@ -48,7 +48,7 @@ impl Contents for Design {
                 "Each phase is worked down bench by bench. Ore is what is worth more at a plant than as waste, at the \
                    first period's prices."
                     .into(),
-            pit: Blocks::Phases(&self.phases).placed(model).as_ref().and_then(PitView::new),
+            pits: PitView::all(model, |region| Blocks::Phases(&self.phases).placed(region)),
             sections: figures_of_design(model)
                 .topics
                 .iter()

@@ -77,7 +77,7 @@ impl Contents for Pit {
             lead: "The ultimate pit is the most valuable set of blocks that the slopes allow, without capacities or discounting. Each shell is the \
                    best pit at its revenue factor, and is valued at the scenario's own prices."
                 .into(),
-            pit: Blocks::Pit(&self.pits).placed(subject.model()).as_ref().and_then(PitView::new),
+            pits: PitView::all(subject.model(), |region| Blocks::Pit(&self.pits).placed(region)),
             sections: vec![Section::new("Pit by pit", &note, charts(subject.model(), &self.pits).into(), vec![("Shells", self.table.clone())])],
             ..page
         }

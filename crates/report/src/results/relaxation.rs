@@ -8,6 +8,7 @@ use crate::contents::{Blocks, Contents, Sheets, Subject};
 use crate::html::page::Page;
 use crate::results::{findings, phases};
 use crate::sections::convergence::convergence;
+use crate::sections::limits::is_limit;
 use crate::sections::plan;
 use crate::sections::plan::PlanKind;
 use crate::sections::prices::Prices;
@@ -103,8 +104,15 @@ impl Contents for Relaxation {
             return Vec::new();
         }
         let mut duals = Sheet::default();
-        duals.push("limit", self.duals.iter().map(|dual| &dual.limit[..]));
-        duals.push("dual", self.duals.iter().map(|dual| dual.value));
+        let limits = || {
+            self.duals
+                .iter()
+                .zip(&subject.model().problem.goal.rows)
+                .filter(|(_, row)| is_limit(row))
+                .map(|(dual, _)| dual)
+        };
+        duals.push("limit", limits().map(|dual| &dual.limit[..]));
+        duals.push("dual", limits().map(|dual| dual.value));
         Prices::of(self).mark(&mut duals);
         let mut sheets = plan::sheets(subject.model(), &self.plan, Prices::of(self));
         sheets.push(("duals", duals));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use orebound_mine::Model;
 use orebound_model::outlays::as_bought;
-use orebound_model::{Schedule, flows};
+use orebound_model::{Row, RowRole, Schedule, flows};
 use orebound_robust::{Limits, UncertaintyModel};
 
 use crate::html::map::{Map, Patch, shaded};
@@ -16,6 +16,11 @@ const NEAR: f64 = 0.005;
 /// The page shows a smaller dual, which is the solver's rounding, as 0.
 const NOISE: f64 = 1e-6;
 
+/// Whether `row` is one that a planner could loosen.
+pub(crate) fn is_limit(row: &Row) -> bool {
+    row.role() != RowRole::Opening
+}
+
 /// Each limit, with the periods in which `plan` fills or misses it. `duals` are those of the nominal limits.
 pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f64]) -> Map {
     let model = posed.nominal();
@@ -26,7 +31,9 @@ pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f6
     let flows = flows(nominal, plan);
     let mut limits: BTreeMap<String, Vec<Patch>> = BTreeMap::new();
     for (at, (row, restated)) in nominal.goal.rows.iter().zip(posed.goal.positions_of(&nominal.goal)).enumerate() {
-        let Some(posed) = restated.map(|restated| &posed.goal.rows[restated]) else { continue };
+        let Some(posed) = restated.filter(|_| is_limit(row)).map(|restated| &posed.goal.rows[restated]) else {
+            continue;
+        };
         let sizes = row.form.0.iter().map(|term| (term.weight * flows.period(term.period)[term.quantity]).abs());
         let size = sizes.fold(row.limit.abs(), f64::max);
         let excess = posed.excess(&posed_flows);
@@ -46,7 +53,7 @@ pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f6
 
 /// A row for each limit and period, with its shadow price.
 pub(crate) fn price_sheet(model: &Model, prices: &Prices) -> Sheet {
-    let priced = || model.problem.goal.rows.iter().zip(&prices.values);
+    let priced = || model.problem.goal.rows.iter().zip(&prices.values).filter(|(row, _)| is_limit(row));
     let mut sheet = Sheet::default();
     sheet.push("limit", priced().map(|(row, _)| &row.key.family.label[..]));
     sheet.push("period", priced().map(|(row, _)| f64::from(row.key.period)));
@@ -58,7 +65,7 @@ pub(crate) fn price_sheet(model: &Model, prices: &Prices) -> Sheet {
 /// The shadow prices for the page, by limit and period.
 pub(crate) fn price_map(model: &Model, duals: &Prices) -> Map {
     let mut limits: BTreeMap<String, Vec<Option<f64>>> = BTreeMap::new();
-    for (row, &dual) in model.problem.goal.rows.iter().zip(&duals.values) {
+    for (row, &dual) in model.problem.goal.rows.iter().zip(&duals.values).filter(|(row, _)| is_limit(row)) {
         let prices =
             limits.entry(row.key.family.label.clone()).or_insert_with(|| vec![None; model.problem.periods().into()]);
         prices[usize::from(row.key.period)] =

@@ -184,6 +184,7 @@ fn resources(problem: &Problem) -> impl Iterator<Item = (usize, FamilyRows)> {
         | RowRole::Sinking
         | RowRole::Rule { .. }
         | RowRole::General
+        | RowRole::Opening
         | RowRole::Closing
         | RowRole::Tax
         | RowRole::Risk => None,

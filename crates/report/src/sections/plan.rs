@@ -1,7 +1,7 @@
 //! What schedules and fractional plans both show.
 
 use orebound_formats::schedule::SCHEDULE_COLUMNS;
-use orebound_mine::{Model, Placed};
+use orebound_mine::{Model, Placed, Region};
 use orebound_model::Schedule;
 use orebound_planner::results::{Findings, InfoGap, totals};
 use orebound_robust::{Limits, PathOutcome, Tradeoff, UncertaintyModel};
@@ -64,7 +64,7 @@ pub(crate) fn show(
         }
     };
     page.calendar.shown = Some(totals::life(&PathOutcome::expected(model, plan)));
-    page.pit = Blocks::Scheduled(plan).placed(model).and_then(|placed| in_calendar(page, placed));
+    page.pits = in_calendar(page, model, |region| Blocks::Scheduled(plan).placed(region));
     let facts =
         totals::sheet(model, plan).texts().into_iter().map(|texts| (texts[0].clone(), texts[1].clone())).collect();
     page.sections.push(Section {
@@ -93,10 +93,14 @@ pub(crate) fn show(
     }
 }
 
-/// The view of blocks that are staged by period, in the page's own calendar.
-pub(crate) fn in_calendar(page: &Page, mut placed: Placed) -> Option<PitView> {
-    placed.stage_name = page.calendar.noun();
-    Some(PitView::new(&placed)?.with_stage_names(page.calendar.names.as_deref()))
+/// The views of the blocks that `place` stages by period, in the page's own calendar.
+pub(crate) fn in_calendar<'a>(
+    page: &Page,
+    model: &'a Model,
+    place: impl Fn(Region<'a>) -> Option<Placed<'a>>,
+) -> Vec<PitView> {
+    let views = PitView::all(model, |region| Some(Placed { stage_name: page.calendar.noun(), ..place(region)? }));
+    views.into_iter().map(|view| view.with_stage_names(page.calendar.names.as_deref())).collect()
 }
 
 /// Whether a plan mines whole blocks or fractions of them.

@@ -103,6 +103,7 @@ impl<'a> Corner<'a> {
                 | RowRole::Rule { .. }
                 | RowRole::Resource { .. }
                 | RowRole::General
+                | RowRole::Opening
                 | RowRole::Closing
                 | RowRole::Tax
                 | RowRole::Risk => continue,
@@ -118,7 +119,7 @@ impl<'a> Corner<'a> {
 
     /// How far `figure` may move for a block at a destination in a period.
     fn reach(&self, deviation: &Deviation, figure: f64, (block, destination, period): (usize, usize, u16)) -> f64 {
-        let bench = self.mine.deposit.geometry.as_ref().map_or(0, |geometry| geometry.below_top(block));
+        let bench = self.mine.deposit.model_of(block).below_top(block);
         self.level * deviation.at(self.is_ore[self.mine.route(block, destination)], bench, period) * figure.abs()
     }
 

@@ -215,6 +215,7 @@ fn uncertain_grade(role: RowRole) -> Option<(usize, usize)> {
         | RowRole::Rule { .. }
         | RowRole::Resource { .. }
         | RowRole::General
+        | RowRole::Opening
         | RowRole::Closing
         | RowRole::Tax
         | RowRole::Risk => None,

@@ -16,6 +16,8 @@ use crate::branching::cones::{Cones, Spread, WIDTH};
 const WHOLE: f64 = 1e-6;
 /// Fractions that add up to within this of 1 are a whole block, less those that were too small to count.
 const NEARLY_WHOLE: f64 = 1e-3;
+/// What a period of a switch that costs nothing is taken to be worth, so that its fractions still have a middle.
+const LEAST_WORTH: f64 = 1e-100;
 /// The sweeps of candidates in the most promising period. Others get one.
 const SWEEPS: usize = 4;
 
@@ -102,7 +104,7 @@ pub(crate) fn switching(switches: &[Switch], levels: &[Vec<f64>]) -> Option<(Que
     let mut best: Option<(Question, f64)> = None;
     for (at, (switch, levels)) in switches.iter().zip(levels).enumerate() {
         let stake = |(period, &level): (usize, &f64)| {
-            let worth = (switch.worths[period] - switch.worths[period + 1]).abs();
+            let worth = (switch.worths[period] - switch.worths[period + 1]).abs().max(LEAST_WORTH);
             is_fractional(level).then_some((period as u16, level * (1.0 - level) * worth))
         };
         let stakes: Vec<(u16, f64)> = levels.iter().enumerate().filter_map(stake).collect();

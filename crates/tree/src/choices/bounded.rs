@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use orebound_bz::{self as bz, Plan, Submine};
+use orebound_bz::{self as bz, Plan, Share, Submine};
 use orebound_model::outlays::discounts_in;
 use orebound_model::switch::shifted;
 use orebound_model::{Block, Destination, Extraction, Period, Problem, Reclaim, Schedule, Switch, Unmixed};
@@ -83,9 +83,15 @@ impl<'a> Bounded<'a> {
             return found.plan.to_schedule(mine, self.stated);
         }
         let strategy = Strategy::of_levels(self.stated, &found.switches, Rounding::Nearest);
-        // The master meets its rows only to a tolerance, and a trace of work would keep the mine open.
-        let open = Plan(found.plan.0.iter().filter(|share| share.period < strategy.end).copied().collect());
-        let schedule = strategy.applied_to(without_late_air(self.stated, open.to_schedule(mine, self.stated)));
+        // The master meets its rows only to a tolerance, and a trace of work would keep the mine open, or open a pit.
+        let is_open = |share: &&Share| {
+            let (block, place) = (mine.origins[share.block as usize], mine.destination_of(share.destination));
+            let stated = Extraction::new(Block(block), Destination(place), Period(share.period), share.fraction);
+            share.period < strategy.end && !strategy.comes_too_soon(self.stated, &stated)
+        };
+        let open = Plan(found.plan.0.iter().filter(is_open).copied().collect());
+        let schedule =
+            strategy.applied_to(self.stated, without_late_air(self.stated, open.to_schedule(mine, self.stated)));
         if self.kinds.is_empty() {
             return schedule;
         }

@@ -155,7 +155,7 @@ impl<'a> Reclaiming<'a> {
                 held = held * (1.0 - fraction) + added;
             }
         }
-        self.fold.strategy.applied_to(schedule.with_reclaims(as_reclaims(problem, &reclaimed)))
+        self.fold.strategy.applied_to(self.fold.stated, schedule.with_reclaims(as_reclaims(problem, &reclaimed)))
     }
 
     /// Improves the fractions, and returns the relaxation at those that it ends with.

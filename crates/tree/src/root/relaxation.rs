@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use orebound_bz::{self as bz, Control, Ending, Round, ShadowPrices, Submine};
-use orebound_model::{Row, Schedule};
+use orebound_model::{Row, RowRole, Schedule};
 use orebound_rounding::{self as rounding, Pool};
 
 use crate::branching::node::Solver;
@@ -82,7 +82,8 @@ impl Relaxation {
         self.plan = bounded.plan(mine, found);
         self.proof = found.proof[..rows.len()].to_vec();
         self.duals = rows.iter().zip(&found.duals).map(|(row, &dual)| if is_open(row) { dual } else { 0.0 }).collect();
-        let open: Vec<usize> = (0..rows.len()).filter(|&at| is_open(&rows[at])).collect();
+        let open: Vec<usize> =
+            (0..rows.len()).filter(|&at| is_open(&rows[at]) && rows[at].role() != RowRole::Opening).collect();
         self.shadow_prices = shadow::prices(bounded, &open, mine, found, options, clock);
     }
 }

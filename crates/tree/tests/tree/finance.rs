@@ -121,14 +121,14 @@ impl Mine {
         direct.between(direct.sum(|b, d, t| f64::from(self.is_barred(b, d, t))), -INF, 0.0);
         let (paid, deducted) = self.outlays(strategy);
         let mut highest_before = None;
-        for t in 0..PERIODS {
+        for (t, deducted) in deducted.into_iter().enumerate() {
             let [mined, milled] = Self::room(strategy, t);
             direct.between(direct.sum(|_, _, s| f64::from(s == t)), -INF, mined);
             direct.between(direct.sum(|_, d, s| f64::from(s == t && d == MILL)), -INF, milled);
             let highest = direct.length(Vec::new());
             let mut profit = direct.sum(|b, d, s| if s <= t { self.cash(b, d, s) } else { 0.0 });
             profit.push((highest, -1.0));
-            direct.between(profit, -INF, deducted[t]);
+            direct.between(profit, -INF, deducted);
             direct.objective.push((highest, -0.4 * discount(t)));
             if let Some(before) = highest_before.replace(highest) {
                 direct.between(vec![(highest, 1.0), (before, -1.0)], 0.0, INF);

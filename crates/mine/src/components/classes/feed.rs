@@ -34,11 +34,14 @@ impl Fate {
     }
 }
 
-/// For each fate, class and phase: the tonnes, and then for each metal those times its grade.
+/// A fate, a class, a pit and a phase.
+type Line<'a> = (Fate, &'a str, Option<usize>, Option<u16>);
+
+/// For each line: the tonnes, and then for each metal those times its grade.
 struct Tally<'a> {
     mine: &'a Mine,
     classes: &'a Labels,
-    totals: BTreeMap<(Fate, &'a str, Option<u16>), Vec<f64>>,
+    totals: BTreeMap<Line<'a>, Vec<f64>>,
 }
 
 impl Tally<'_> {
@@ -57,7 +60,10 @@ impl Tally<'_> {
             };
             let held = mine.scenario.metals.values().map(|metal| graded * records.table.numbers(&metal.grade)[row]);
             let class = &self.classes.names[usize::from(self.classes.codes[row])][..];
-            let totals = self.totals.entry((fate, class, phase)).or_insert_with(|| vec![0.0; 1 + held.len()]);
+            let totals = self
+                .totals
+                .entry((fate, class, mine.pit_of(block), phase))
+                .or_insert_with(|| vec![0.0; 1 + held.len()]);
             for (total, amount) in totals.iter_mut().zip(std::iter::once(tonnes).chain(held)) {
                 *total += times * share.fraction * amount;
             }
@@ -102,7 +108,13 @@ pub(super) fn show(plan: &Plan, figures: &mut Figures) {
 fn listing(Tally { mine, totals, .. }: &Tally) -> Listing {
     let mut listing = Listing::default();
     listing.add_names("fate", totals.keys().map(|(fate, ..)| fate.name()));
-    listing.add_names("class", totals.keys().map(|&(_, class, _)| class));
+    listing.add_names("class", totals.keys().map(|&(_, class, ..)| class));
+    if !mine.scenario.pits.is_empty() {
+        listing.add_names(
+            "pit",
+            totals.keys().map(|&(_, _, pit, _)| pit.and_then(|pit| mine.scenario.pit_name(pit)).unwrap_or_default()),
+        );
+    }
     if mine.phases.is_some() {
         listing.add_numbers("phase", totals.keys().map(|(.., phase)| phase.map_or(f64::NAN, f64::from)));
     }

@@ -69,6 +69,15 @@ impl<'a> Tally<'a> {
     fn count_mined(&self, totals: &mut [Sum], ore: Ore, place: usize, fraction: f64) {
         let terms = self.terms;
         for (at, limit) in terms.scenario.limits.values().enumerate().filter(|(_, limit)| limit.metal.is_none()) {
+            if let Some(figures) = limit.by_destination() {
+                let spoil = terms.spoil(ore, place);
+                for (place, tonnes) in [(place, terms.tonnes(ore) - spoil), (terms.dump.unwrap_or(place), spoil)] {
+                    let source = figures.get(self.names[place]).or(figures.get("default"));
+                    let source = source.filter(|_| self.is_inside(at, limit, ore));
+                    totals[at].add(fraction * tonnes * source.map_or(0.0, |source| self.figure(source, ore)));
+                }
+                continue;
+            }
             let Some(names) = &limit.destinations else {
                 totals[at].add(fraction * self.amount(at, limit, ore, terms.tonnes(ore)));
                 continue;
@@ -101,16 +110,20 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn amount(&self, at: usize, limit: &OwnLimit, ore: Ore, tonnes: f64) -> f64 {
-        let figure = |source: &Source| match (source, ore) {
+    fn figure(&self, source: &Source, ore: Ore) -> f64 {
+        match (source, ore) {
             (Source::Constant(number), _) => *number,
             (Source::Column(name), Ore::Row(row, _)) => self.terms.table.numbers[name][row],
             (Source::Column(name), Ore::Stock(_)) => self.stated(ore, name).parse().unwrap_or(0.0),
-        };
-        match (&limit.per_block, &limit.per_tonne) {
+        }
+    }
+
+    fn amount(&self, at: usize, limit: &OwnLimit, ore: Ore, tonnes: f64) -> f64 {
+        let figure = |source: &Source| self.figure(source, ore);
+        match (&limit.per_block, limit.figure()) {
             _ if !self.is_inside(at, limit, ore) => 0.0,
             (Some(source), _) => figure(source),
-            (None, source) => tonnes * source.as_ref().map_or(1.0, figure),
+            (None, source) => tonnes * source.map_or(1.0, figure),
         }
     }
 

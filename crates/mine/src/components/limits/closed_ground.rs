@@ -63,7 +63,6 @@ pub(super) fn close(mine: &mut Mine, problem: &mut Problem) {
     let first_open = |block: usize| (0..problem.periods()).find(|&period| is_open(block, period));
     let earliest: Vec<u16> =
         (0..problem.blocks).into_par_iter().map(|block| first_open(block).unwrap_or(problem.periods())).collect();
-    mine.layout.in_earliest_periods =
-        bans.into_iter().filter(|ban| ban.is_implied(&earliest)).map(|ban| ban.key).collect();
+    mine.layout.known_to_design = bans.into_iter().filter(|ban| ban.is_implied(&earliest)).map(|ban| ban.key).collect();
     problem.hold_back(|block| earliest[block]);
 }

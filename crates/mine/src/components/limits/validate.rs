@@ -22,9 +22,27 @@ fn validate_limit(scenario: &Scenario, name: &str, limit: &OwnLimit) -> Checked 
     let kinds = [limit.per_tonne.is_some(), limit.per_block.is_some(), limit.metal.is_some()];
     let cause = "give at most one of per_tonne, per_block and metal";
     require(kinds.iter().filter(|&&is_given| is_given).count() <= 1, &table, cause)?;
-    for (word, source) in [("per_tonne", &limit.per_tonne), ("per_block", &limit.per_block)] {
-        if let Some(Source::Constant(number)) = source {
-            within(&key(word), [number], FIGURE)?;
+    for source in limit.figure().into_iter().chain(limit.by_destination().into_iter().flat_map(|table| table.values()))
+    {
+        if let Source::Constant(number) = source {
+            within(&key(if limit.per_block.is_some() { "per_block" } else { "per_tonne" }), [number], FIGURE)?;
+        }
+    }
+    let places = scenario.names_of_places();
+    if let Some(figures) = limit.by_destination() {
+        require(limit.destinations.is_none(), &key("destinations"), "per_tonne names them already; drop the key")?;
+        for place in figures.keys().filter(|place| *place != "default") {
+            require_known(&["limits", name, "per_tonne", place], place, "destination", &places)?;
+        }
+        let unfolded = scenario.unfolded();
+        let is_listed =
+            |place: &String| unfolded.limits[name].by_destination().is_some_and(|all| all.contains_key(place));
+        if let Some(place) = unfolded.place_names().find(|place| !is_listed(place) && !figures.contains_key("default"))
+        {
+            return Err(MineError::key(
+                &key("per_tonne"),
+                format!("it has no figure for {place}; add one, or a default"),
+            ));
         }
     }
     require(
@@ -32,8 +50,8 @@ fn validate_limit(scenario: &Scenario, name: &str, limit: &OwnLimit) -> Checked 
         &key("destinations"),
         "the list is empty",
     )?;
-    for place in limit.destinations.iter().flatten().filter(|place| !scenario.stockpiles.contains_key(*place)) {
-        require_known(&key("destinations"), place, "destination", &scenario.destinations)?;
+    for place in limit.destinations.iter().flatten() {
+        require_known(&key("destinations"), place, "destination", &places)?;
     }
     if let Some(metal) = &limit.metal {
         require_known(&key("metal"), metal, "metal", &scenario.metals)?;

@@ -6,7 +6,7 @@ use super::key;
 use super::work::{Rock, Work};
 use crate::components::Plan;
 use crate::figures::{Axis, Figures, Group, Listing, Plot, Style, Topic};
-use crate::phase_set::NO_PHASE;
+use crate::phase_set::{NO_PHASE, Phase};
 use crate::{Direction, Mine, Model};
 
 /// The columns of `phases.csv` besides the coordinates, which stand after the first.
@@ -15,8 +15,12 @@ pub const PHASE_COLUMNS: [&str; 2] = ["block", "phase"];
 pub(super) fn show(plan: &Plan, figures: &mut Figures) {
     let Some(work) = Work::scheduled(plan.model, plan.schedule) else { return };
     for &phase in work.totals.keys() {
-        if let Some(prices) = plan.price(&key(phase)) {
-            figures.add_column(Group::Worth, format!("worth of more benches of phase {phase}"), prices);
+        if let Some(prices) = plan.price(&key(plan.mine, phase)) {
+            figures.add_column(
+                Group::Worth,
+                format!("worth of more benches of {}", plan.mine.phase_name(phase)),
+                prices,
+            );
         }
     }
     show_work(plan.mine, &work, figures);
@@ -40,12 +44,14 @@ fn show_work(mine: &Mine, work: &Work, figures: &mut Figures) {
     ]);
     figures.summaries.push(totals.clone());
 
-    let mut plots = if is_scheduled(work) { over_time(mine, work).to_vec() } else { Vec::new() };
-    let axis = Axis::Numbered("Phase", work.totals.keys().map(|&phase| f64::from(phase)).collect());
-    let sizes = Plot { axis, ..Plot::new("Ore and waste in each phase", "Tonnes") }
-        .with("ore", Style::Bars, 1, work.totals.values().map(|total| total.rock.ore).collect())
-        .with("waste", Style::Bars, 0, work.totals.values().map(|total| total.rock.waste).collect());
-    plots.push(sizes);
+    let mut plots = Vec::new();
+    if is_scheduled(work) {
+        plots.push(tonnes_over_time(mine, work));
+    }
+    for pit in (0..mine.scenario.pit_count()).filter(|&pit| work.totals.keys().any(|phase| phase.pit == pit)) {
+        plots.extend(is_scheduled(work).then(|| depths_over_time(mine, work, pit)));
+        plots.push(sizes(mine, work, pit));
+    }
     let note = "A narrow block lies in a cut that is less than the scenario's width. A split bench is one on which the \
                 phase is in more than one piece; benches.csv lists them.";
     let tables = vec![("Phases", totals)];
@@ -54,6 +60,14 @@ fn show_work(mine: &Mine, work: &Work, figures: &mut Figures) {
 
 fn is_scheduled(work: &Work) -> bool {
     work.benches.iter().all(|bench| bench.period.is_some())
+}
+
+/// Adds the numbers of some `phases`, after their pits if the mine names any.
+fn add_phases(listing: &mut Listing, mine: &Mine, phases: impl Iterator<Item = Phase> + Clone) {
+    if !mine.scenario.pits.is_empty() {
+        listing.add_names("pit", phases.clone().filter_map(|phase| mine.scenario.pit_name(phase.pit)));
+    }
+    listing.add_numbers("phase", phases.map(|phase| f64::from(phase.number)));
 }
 
 fn add_rock<'a>(listing: &mut Listing, mine: &Mine, rocks: impl Iterator<Item = &'a Rock> + Clone) {
@@ -78,7 +92,7 @@ fn by_block(mine: &Mine) -> Listing {
 fn by_phase(mine: &Mine, work: &Work) -> Listing {
     let totals = work.totals.values();
     let mut listing = Listing::default();
-    listing.add_numbers("phase", work.totals.keys().map(|&phase| f64::from(phase)));
+    add_phases(&mut listing, mine, work.totals.keys().copied());
     add_rock(&mut listing, mine, totals.clone().map(|total| &total.rock));
     if is_scheduled(work) {
         listing.add_numbers("tonnes left", totals.clone().map(|total| total.left));
@@ -91,7 +105,7 @@ fn by_phase(mine: &Mine, work: &Work) -> Listing {
 fn by_bench(mine: &Mine, work: &Work) -> Listing {
     let benches = work.benches.iter();
     let mut listing = Listing::default();
-    listing.add_numbers("phase", benches.clone().map(|bench| f64::from(bench.phase)));
+    add_phases(&mut listing, mine, benches.clone().map(|bench| bench.phase));
     listing.add_numbers("bench", benches.clone().map(|bench| bench.level));
     if is_scheduled(work) {
         listing.add_numbers("period", benches.clone().map(|bench| bench.period.map_or(f64::NAN, f64::from)));
@@ -101,24 +115,43 @@ fn by_bench(mine: &Mine, work: &Work) -> Listing {
     listing
 }
 
-/// Each phase's tonnes and lowest bench in each period.
-fn over_time(mine: &Mine, work: &Work) -> [Plot; 2] {
-    let periods = mine.scenario.schedule.periods;
-    let axis = mine.deposit.keys.coordinates().last().map_or("", String::as_str);
-    let way = if mine.deposit.keys.z_counts == Direction::Down { ", counted down" } else { "" };
-    let mut tonnes = Plot::of_flow("Tonnes mined, by phase", "Tonnes");
-    let mut depths = Plot::new("The lowest bench worked, by phase", format!("Bench ({axis}{way})"));
+/// A `title`, after the name of a pit if the mine names any.
+fn of_pit(mine: &Mine, pit: usize, title: &str) -> String {
+    mine.scenario.pit_name(pit).map_or(title.to_owned(), |name| format!("{title}: {name}"))
+}
+
+fn sizes(mine: &Mine, work: &Work, pit: usize) -> Plot {
+    let own = || work.totals.iter().filter(|(phase, _)| phase.pit == pit);
+    let axis = Axis::Numbered("Phase", own().map(|(phase, _)| f64::from(phase.number)).collect());
+    Plot { axis, ..Plot::new(of_pit(mine, pit, "Ore and waste in each phase"), "Tonnes") }
+        .with("ore", Style::Bars, 1, own().map(|(_, total)| total.rock.ore).collect())
+        .with("waste", Style::Bars, 0, own().map(|(_, total)| total.rock.waste).collect())
+}
+
+fn tonnes_over_time(mine: &Mine, work: &Work) -> Plot {
+    let mut plot = Plot::of_flow("Tonnes mined, by phase", "Tonnes");
     for (colour, &phase) in (1..).zip(work.totals.keys()) {
-        let mut mined = vec![0.0; periods];
-        let mut lowest = vec![f64::NAN; periods];
+        let mut mined = vec![0.0; mine.scenario.schedule.periods];
         for bench in work.benches.iter().filter(|bench| bench.phase == phase) {
-            let period = usize::from(bench.period.unwrap_or(0));
-            mined[period] += bench.rock.tonnes();
-            lowest[period] = bench.level;
+            mined[usize::from(bench.period.unwrap_or(0))] += bench.rock.tonnes();
         }
-        let name = format!("phase {phase}");
-        tonnes = tonnes.with(&name, Style::Bars, colour, mined);
-        depths = depths.with(&name, Style::Line, colour, lowest);
+        plot = plot.with(&mine.phase_name(phase), Style::Bars, colour, mined);
     }
-    [tonnes, depths]
+    plot
+}
+
+/// The lowest bench that each phase of a pit works in each period.
+fn depths_over_time(mine: &Mine, work: &Work, pit: usize) -> Plot {
+    let keys = &mine.region(pit).model.deposit.keys;
+    let axis = keys.coordinates().last().map_or("", String::as_str);
+    let way = if keys.z_counts == Direction::Down { ", counted down" } else { "" };
+    let mut plot = Plot::new(of_pit(mine, pit, "The lowest bench worked, by phase"), format!("Bench ({axis}{way})"));
+    for (colour, &phase) in (1..).zip(work.totals.keys()).filter(|(_, phase)| phase.pit == pit) {
+        let mut lowest = vec![f64::NAN; mine.scenario.schedule.periods];
+        for bench in work.benches.iter().filter(|bench| bench.phase == phase) {
+            lowest[usize::from(bench.period.unwrap_or(0))] = bench.level;
+        }
+        plot = plot.with(&format!("phase {}", phase.number), Style::Line, colour, lowest);
+    }
+    plot
 }

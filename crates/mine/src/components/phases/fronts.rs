@@ -10,15 +10,16 @@ use orebound_closure::{Arcs, Node, Precedence};
 
 use crate::Mine;
 use crate::arcs::AddedArcs;
-use crate::deposit::geometry::Geometry;
-use crate::phase_set::NO_PHASE;
+use crate::phase_set::Phase;
 use crate::scenario::phases::PhaseKeys;
 
 /// Blocks lie level along the direction of advance if they differ by less than this, in the unit of their size.
 const LEVEL: f64 = 1e-6;
 
 struct Front {
-    phase: u16,
+    /// The position of its phase among those of all pits.
+    phase: usize,
+    pit: usize,
     depth: u32,
     /// Positions in [`Fronts::blocks`].
     members: Range<usize>,
@@ -33,15 +34,24 @@ struct Fronts {
 }
 
 impl Fronts {
-    fn new(geometry: &Geometry, advance: f64, phases: &[u16]) -> Self {
-        let (east, north) = (advance - geometry.rotation).to_radians().sin_cos();
-        let along = |block: Node| {
-            let [x, y, _] = geometry.cells[block as usize];
-            f64::from(x) * geometry.size[0] * east + f64::from(y) * geometry.size[1] * north
-        };
-        let bench = |block: Node| (phases[block as usize], geometry.depth(block as usize));
+    /// Those of `all` the phases, under the `rules` of each pit, given the position of each block's phase.
+    fn new(mine: &Mine, rules: &[PhaseKeys], all: &[Phase], phases: &[Option<u8>]) -> Self {
+        let mut places = vec![(0, 0.0); phases.len()];
+        for (position, phase) in (0..).zip(all) {
+            let model = mine.region(phase.pit).model;
+            let Some(geometry) = model.geometry() else { continue };
+            let (east, north) = (rules[phase.pit].advance_of(phase.number) - geometry.rotation).to_radians().sin_cos();
+            for (block, &[x, y, _]) in
+                model.blocks().zip(&geometry.cells).filter(|(block, _)| phases[*block] == Some(position))
+            {
+                let along = f64::from(x) * geometry.size[0] * east + f64::from(y) * geometry.size[1] * north;
+                places[block] = (model.depth(block), along);
+            }
+        }
+        let along = |block: Node| places[block as usize].1;
+        let bench = |block: Node| (phases[block as usize].map_or(0, usize::from), places[block as usize].0);
         let mut blocks: Vec<Node> =
-            (0..).zip(phases).filter(|(_, phase)| **phase != NO_PHASE).map(|(b, _)| b).collect();
+            (0..).zip(phases).filter(|(_, phase)| phase.is_some()).map(|(block, _)| block).collect();
         blocks.sort_by(|&a, &b| bench(a).cmp(&bench(b)).then(along(a).total_cmp(&along(b))));
 
         let mut list: Vec<Front> = Vec::new();
@@ -52,7 +62,7 @@ impl Fronts {
             }
             let (phase, depth) = bench(members[0]);
             let start = list.last().map_or(0, |front| front.members.end);
-            list.push(Front { phase, depth, members: start..start + members.len() });
+            list.push(Front { phase, pit: all[phase].pit, depth, members: start..start + members.len() });
         }
         Self { list, blocks, of_block }
     }
@@ -63,24 +73,24 @@ impl Fronts {
     }
 
     /// The last front of `phase` that lies no deeper than `depth`.
-    fn last_down_to(&self, phase: u16, depth: u32) -> Option<usize> {
+    fn last_down_to(&self, phase: usize, depth: u32) -> Option<usize> {
         let after = self.list.partition_point(|front| (front.phase, front.depth) <= (phase, depth));
         after.checked_sub(1).filter(|&front| self.list[front].phase == phase)
     }
 
     /// The fronts that the leads want finished before `front` starts.
     fn leads(&self, front: usize, keys: &PhaseKeys) -> Vec<usize> {
-        let Front { phase, depth, .. } = self.list[front];
+        let Front { phase, pit, depth, .. } = self.list[front];
         let mut leads = Vec::new();
         if self.previous(front).is_some_and(|before| self.list[before].depth == depth) {
             return leads;
         }
         let earlier = self.list[..self.list.partition_point(|other| other.phase < phase)].last();
-        if let Some((earlier, lead)) = earlier.zip(keys.min_lead) {
+        if let Some((earlier, lead)) = earlier.filter(|other| other.pit == pit).zip(keys.min_lead) {
             leads.extend(self.last_down_to(earlier.phase, depth.saturating_add(lead)));
         }
         let later = self.list.get(self.list.partition_point(|other| other.phase <= phase));
-        if let Some((later, lead)) = later.zip(keys.max_lead)
+        if let Some((later, lead)) = later.filter(|other| other.pit == pit).zip(keys.max_lead)
             && lead < depth
         {
             leads.extend(self.last_down_to(later.phase, depth - lead - 1));
@@ -136,25 +146,30 @@ impl<'a> Requirements<'a> {
     }
 }
 
-/// Adds the milestones of the fronts and their arcs, for `phases` that keep the slopes.
-pub(super) fn add_arcs(mine: &Mine, geometry: &Geometry, keys: &PhaseKeys, phases: &[u16], arcs: &mut AddedArcs) {
-    let fronts = Fronts::new(geometry, keys.advance, phases);
+/// Adds the milestones of the fronts and their arcs, for phases that keep the slopes.
+///
+/// `rules` are those of each pit, `all` the phases in ascending order, and `numbers` those of the blocks' phases.
+pub(super) fn add_arcs(mine: &Mine, rules: &[PhaseKeys], all: &[Phase], numbers: &[u16], arcs: &mut AddedArcs) {
+    let position = |block: usize| Some(all.binary_search(&mine.phase_of(numbers, block)?).ok()? as u8);
+    let phases: Vec<Option<u8>> = (0..numbers.len()).map(position).collect();
+    let phase_of = |block: Node| phases[block as usize].map_or(0, usize::from);
+    let fronts = Fronts::new(mine, rules, all, &phases);
     let requirements = Requirements::new(&mine.deposit.slopes, &fronts);
     let first_milestone = arcs.add_milestones(phases.len(), fronts.list.len());
     let milestone = |front: usize| first_milestone + front as Node;
     let mut needed_slopes = Vec::new();
     // By phase: the fronts before this one are finished whenever the front at hand may start.
-    let mut finished = vec![0; fronts.list.last().map_or(0, |front| usize::from(front.phase) + 1)];
+    let mut finished = vec![0; all.len()];
     for (at, front) in fronts.list.iter().enumerate() {
         let previous = fronts.previous(at);
         if previous.is_none() {
             finished.fill(0);
         }
-        finished[usize::from(front.phase)] = at as u32;
-        let awaited: Vec<Node> = previous.into_iter().chain(fronts.leads(at, keys)).map(milestone).collect();
+        finished[front.phase] = at as u32;
+        let awaited: Vec<Node> =
+            previous.into_iter().chain(fronts.leads(at, &rules[front.pit])).map(milestone).collect();
         let members = &fronts.blocks[front.members.clone()];
-        let is_open =
-            |block: Node| fronts.of_block[block as usize] >= Some(finished[usize::from(phases[block as usize])]);
+        let is_open = |block: Node| fronts.of_block[block as usize] >= Some(finished[phase_of(block)]);
         let mut reached = Vec::new();
         for &block in members {
             let required = requirements.of(block, is_open);
@@ -165,7 +180,7 @@ pub(super) fn add_arcs(mine: &Mine, geometry: &Geometry, keys: &PhaseKeys, phase
             reached.extend(required);
         }
         for block in reached {
-            let known = &mut finished[usize::from(phases[block as usize])];
+            let known = &mut finished[phase_of(block)];
             *known = fronts.of_block[block as usize].unwrap_or(0).max(*known);
         }
         for required in previous.map(milestone).into_iter().chain(members.iter().copied()) {

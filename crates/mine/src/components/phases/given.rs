@@ -5,7 +5,7 @@ use orebound_model::limits;
 use crate::phase_set::NO_PHASE;
 use crate::scenario::phases::PhaseKeys;
 use crate::scenario::values::same_label;
-use crate::{Mine, MineError};
+use crate::{Mine, MineError, Region};
 
 /// The column of names that holds what `phases.file` says, so that a binary model carries it. No header can spell it.
 pub const FILE_COLUMN: &str = "\0phases.file";
@@ -24,7 +24,17 @@ pub fn phase_number(cell: &str) -> Result<u16, String> {
 }
 
 /// The phase of each block, before any repair.
-pub(super) fn stated(mine: &Mine, keys: &PhaseKeys) -> Result<Vec<u16>, MineError> {
+pub(super) fn stated(mine: &Mine) -> Result<Vec<u16>, MineError> {
+    let mut phases = vec![NO_PHASE; mine.deposit.table.rows];
+    for (pit, region) in mine.regions().enumerate() {
+        read_into(&mut phases, region, &mine.scenario.phases_of(pit).unwrap_or_default())?;
+    }
+    Ok(phases)
+}
+
+/// Sets the `phases` of the blocks of one pit, which has these `keys`.
+fn read_into(phases: &mut [u16], region: Region, keys: &PhaseKeys) -> Result<(), MineError> {
+    let mine = region.mine;
     let (key, name) = keys.column.as_deref().map_or(("file", FILE_COLUMN), |name| ("column", name));
     let is_whole = |labels: &&crate::Labels| {
         labels.codes.len() == mine.deposit.table.rows
@@ -33,22 +43,25 @@ pub(super) fn stated(mine: &Mine, keys: &PhaseKeys) -> Result<Vec<u16>, MineErro
     let Some(labels) = mine.deposit.table.labels.get(name).filter(is_whole) else {
         return Err(MineError::key(&["phases", key], "the model does not hold these phases"));
     };
-    let is_missing = |label: &str| mine.deposit.keys.missing.iter().any(|mark| same_label(&mark.0, label));
+    let is_missing = |label: &str| region.model.deposit.keys.missing.iter().any(|mark| same_label(&mark.0, label));
     let number = |label: &String| if is_missing(label) { Ok(NO_PHASE) } else { phase_number(label) };
     let numbers: Vec<Result<u16, String>> = labels.names.iter().map(number).collect();
 
-    let mut phases = Vec::with_capacity(labels.codes.len());
-    for (row, &code) in labels.codes.iter().enumerate() {
+    let blocks = || region.model.blocks().filter(|&block| region.has(block));
+    for block in blocks() {
+        let code = labels.codes[block];
         match &numbers[usize::from(code)] {
-            Ok(phase) => phases.push(*phase),
+            Ok(phase) => phases[block] = *phase,
             Err(why) => {
                 let cause = format!("{name} is '{}', but {why}", labels.names[usize::from(code)]);
+                let row = mine.deposit.records.rows_of(block).next().unwrap_or(block);
                 return Err(MineError::Row { row, cause });
             }
         }
     }
-    if phases.iter().all(|&phase| phase == NO_PHASE) {
-        return Err(MineError::key(&["phases", key], "no block has a phase, so nothing could be mined"));
+    if blocks().all(|block| phases[block] == NO_PHASE) {
+        let pit = region.name().map_or(String::new(), |name| format!(" of {name}"));
+        return Err(MineError::key(&["phases", key], format!("no block{pit} has a phase, so nothing could be mined")));
     }
-    Ok(phases)
+    Ok(())
 }

@@ -9,38 +9,42 @@ mod fronts;
 mod given;
 mod shape;
 mod slopes;
+mod validate;
 mod work;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use orebound_closure::GraphError;
-use orebound_model::{Form, Key, Problem, RowRole, Sense, limits};
+use orebound_model::{Key, Problem, RowRole, Sense, limits};
 
 use super::{Builder, Component, End, Plan};
 use crate::audit::{Books, Stated};
 use crate::figures::Figures;
-use crate::scenario::checks::{AMOUNT, Checked, by_period, require, within};
-use crate::{Geometry, Mine, MineError, Scenario};
+use crate::scenario::checks::Checked;
+use crate::{Mine, MineError, Scenario};
 
-pub use crate::phase_set::{Flaws, NO_PHASE, Part, Phases};
+pub use crate::phase_set::{Flaws, NO_PHASE, Part, Phase, Phases};
 pub use crate::scenario::phases::{PhaseKeys, Repair};
 pub use audit::broken_phase_rules;
 pub use figures::{PHASE_COLUMNS, figures_of_design};
 pub use given::{FILE_COLUMN, phase_number};
 pub use slopes::{Breach, first_breach, postpone};
+pub(super) use validate::validate_across_pits;
 
 /// `[phases]`
 pub(super) struct Phasing;
 
 /// The key of the sinking rate of one `phase`.
-fn key(phase: u16) -> Key {
-    Key::new(&["phases", "max_benches", &phase.to_string()])
+fn key(mine: &Mine, phase: Phase) -> Key {
+    let table =
+        mine.scenario.pit_name(phase.pit).map_or(Key::new(&["phases"]), |name| Key::new(&["pits", name, "phases"]));
+    table.and("max_benches").and(&phase.number.to_string())
 }
 
 impl Component for Phasing {
     fn validate(&self, scenario: &Scenario) -> Checked {
-        scenario.phases.as_ref().map_or(Ok(()), |keys| keys.validate(scenario))
+        validate::validate(scenario)
     }
 
     /// Phases are laid over the finished problem, as designed ones are when they come.
@@ -61,51 +65,47 @@ impl Component for Phasing {
     }
 }
 
-impl PhaseKeys {
-    fn validate(&self, scenario: &Scenario) -> Checked {
-        let sources = [self.column.is_some(), self.file.is_some(), self.count.is_some()];
-        let cause = "give one of column and file for phases of your own, or count to have them designed";
-        require(sources.iter().filter(|&&is_given| is_given).count() == 1, &["phases"], cause)?;
-        let has_places = !scenario.blocks.coordinates().is_empty();
-        require(has_places, &["phases"], "benches need blocks.indices or blocks.centroids")?;
-        within(&["phases", "count"], &self.count.map(|count| count as f64), 1.0..=limits::DESIGNED_PHASES as f64)?;
-        let has_angles = self.count.is_none() || scenario.slopes.file.is_none();
-        require(has_angles, &["phases", "count"], "a design needs slope angles, and not a file of precedences")?;
-        let key = ["phases", "final_pit"];
-        within(&key, &self.final_pit, 0.001..=limits::REVENUE_FACTOR)?;
-        require(self.final_pit.is_none() || self.count.is_some(), &key, "it is for phases that are designed")?;
-        within(&["phases", "width"], &self.width, AMOUNT)?;
-        by_period(&["phases", "max_benches"], self.max_benches.as_ref(), 0.0..=f64::INFINITY)?;
-        within(&["phases", "advance"], [&self.advance], 0.0..=360.0)?;
-        let Some((least, most)) = self.min_lead.zip(self.max_lead) else { return Ok(()) };
-        let cause = format!(
-            "it is {least}, which contradicts max_lead = {most}: a phase would have to lead the next by more benches \
-             than it may"
-        );
-        require(least <= most, &["phases", "min_lead"], cause)
-    }
-}
-
 impl Mine {
+    /// The phase of a block, given the number that each has in its pit.
+    #[inline]
+    pub fn phase_of(&self, numbers: &[u16], block: usize) -> Option<Phase> {
+        Some(Phase { pit: self.pit_of(block)?, number: numbers[block] }).filter(|phase| phase.number != NO_PHASE)
+    }
+
+    /// What users call a phase, such as "phase 2 of north".
+    pub fn phase_name(&self, Phase { pit, number }: Phase) -> String {
+        format!("phase {number}{}", self.scenario.pit_name(pit).map_or(String::new(), |name| format!(" of {name}")))
+    }
+
     /// Applies the planner's own phases, if the scenario has any.
     fn apply_given_phases(&mut self, problem: &mut Problem) -> Result<(), MineError> {
-        let Some(keys) = self.scenario.phases.as_ref().filter(|keys| keys.count.is_none()) else { return Ok(()) };
-        let mut stated = given::stated(self, keys)?;
+        if !self.scenario.has_phases() || self.scenario.designs_phases() {
+            return Ok(());
+        }
+        let mut stated = given::stated(self)?;
         // A row of air goes with the first phase that reaches under it.
-        if let Some(geometry) = self.deposit.geometry.as_ref().filter(|geometry| !geometry.air.is_empty()) {
+        if !self.deposit.air.is_empty() {
             let mut needed = stated.clone();
             slopes::bring_forward(&self.deposit.slopes, &mut needed);
-            for block in (0..needed.len()).filter(|&block| geometry.is_air(block)) {
+            for block in (0..needed.len()).filter(|&block| self.deposit.air[block]) {
                 if stated[block] == NO_PHASE {
                     stated[block] = needed[block];
                 }
             }
         }
         let mut phases = stated.clone();
-        match keys.repair {
-            Some(Repair::Earlier) => slopes::bring_forward(&self.deposit.slopes, &mut phases),
-            Some(Repair::Later) => slopes::postpone(&self.deposit.slopes, &mut phases),
-            None => {}
+        for region in self.regions() {
+            let Some(repair) = self.scenario.phases_of(region.pit.unwrap_or(0)).and_then(|keys| keys.repair) else {
+                continue;
+            };
+            let mut mended = phases.clone();
+            match repair {
+                Repair::Earlier => slopes::bring_forward(&self.deposit.slopes, &mut mended),
+                Repair::Later => slopes::postpone(&self.deposit.slopes, &mut mended),
+            }
+            for block in region.model.blocks().filter(|&block| region.has(block)) {
+                phases[block] = mended[block];
+            }
         }
         if let Some(breach) = first_breach(&self.deposit.slopes, &phases) {
             let way_out = "mend the phases, or set phases.repair to \"earlier\" to bring such predecessors forward, or \
@@ -124,15 +124,23 @@ impl Mine {
         repaired: usize,
     ) -> Result<(), MineError> {
         let fault = |cause: String| MineError::key(&["phases"], cause);
-        let (Some(keys), Some(geometry)) = (self.scenario.phases.clone(), self.deposit.geometry.clone()) else {
+        let Some(rules) =
+            Option::<Vec<_>>::from_iter((0..self.scenario.pit_count()).map(|pit| self.scenario.phases_of(pit)))
+        else {
             return Err(fault("the scenario has none".into()));
         };
         if of_block.len() != problem.blocks {
             return Err(fault(format!("they are for {} blocks, and the mine has {}", of_block.len(), problem.blocks)));
         }
-        let numbers =
-            Vec::from_iter(of_block.iter().copied().filter(|&phase| phase != NO_PHASE).collect::<BTreeSet<_>>());
-        if numbers.len() > limits::PHASES || numbers.last() > Some(&limits::PHASE_NUMBER) {
+        if let Some(block) =
+            (0..problem.blocks).find(|&block| of_block[block] != NO_PHASE && self.pit_of(block).is_none())
+        {
+            return Err(fault(format!("{} has a phase, but lies in no pit", self.deposit.describe(block))));
+        }
+        let all = Vec::from_iter(BTreeSet::from_iter(
+            (0..problem.blocks).filter_map(|block| self.phase_of(&of_block, block)),
+        ));
+        if all.len() > limits::PHASES || all.iter().any(|phase| phase.number > limits::PHASE_NUMBER) {
             let (most, highest) = (limits::PHASES, limits::PHASE_NUMBER);
             return Err(fault(format!("there may be {most} of them, with numbers up to {highest}")));
         }
@@ -141,15 +149,15 @@ impl Mine {
         }
 
         let mut builder = Builder::new(self, problem.clone());
-        fronts::add_arcs(self, &geometry, &keys, &of_block, &mut builder.layout.arcs);
+        fronts::add_arcs(self, &rules, &all, &of_block, &mut builder.layout.arcs);
         keep_to_phases(&mut builder.problem, &of_block);
-        for &phase in &numbers {
-            limit_sinking(self, &mut builder, &geometry, &keys, &of_block, phase);
+        for &phase in &all {
+            limit_sinking(self, &mut builder, &rules[phase.pit], &of_block, phase);
         }
         let (phased, _) = builder.finish(self).map_err(|error| fault(self.explain_contradiction(&error)))?;
         let free = std::mem::replace(problem, phased);
-        let flaws = Flaws::find(&geometry, &of_block, geometry.in_blocks(keys.width));
-        self.phases = Some(Arc::new(Phases { of_block, numbers, flaws, repaired, free }));
+        let flaws = Flaws::of_mine(self, &rules, &of_block);
+        self.phases = Some(Arc::new(Phases { of_block, all, flaws, repaired, free }));
         Ok(())
     }
 
@@ -164,7 +172,12 @@ impl Mine {
     fn explain_contradiction(&self, error: &GraphError) -> String {
         let GraphError::Cycle(nodes) = error else { return error.to_string() };
         let block = nodes.iter().map(|&node| node as usize).find(|&node| node < self.deposit.table.rows).unwrap_or(0);
-        format!("the listed precedences contradict the order of benches and fronts at {}", self.deposit.describe(block))
+        let rules = if self.scenario.pits.is_empty() {
+            "listed precedences"
+        } else {
+            "precedences and the leads of pits that touch"
+        };
+        format!("the {rules} contradict the order of benches and fronts at {}", self.deposit.describe(block))
     }
 }
 
@@ -176,31 +189,20 @@ fn keep_to_phases(problem: &mut Problem, of_block: &[u16]) {
 }
 
 /// Adds the rows of `max_benches` for one phase. Each block counts for its share of its bench.
-fn limit_sinking(
-    mine: &Mine,
-    builder: &mut Builder,
-    geometry: &Geometry,
-    keys: &PhaseKeys,
-    of_block: &[u16],
-    phase: u16,
-) {
+fn limit_sinking(mine: &Mine, builder: &mut Builder, keys: &PhaseKeys, of_block: &[u16], phase: Phase) {
     let Some(most) = &keys.max_benches else { return };
-    let blocks = || (0..of_block.len()).filter(|&block| of_block[block] == phase);
+    let model = mine.region(phase.pit).model;
+    let blocks = || model.blocks().filter(|&block| mine.phase_of(of_block, block) == Some(phase));
     let mut sizes: BTreeMap<u32, f64> = BTreeMap::new();
     for block in blocks() {
-        *sizes.entry(geometry.depth(block)).or_default() += 1.0;
+        *sizes.entry(model.depth(block)).or_default() += 1.0;
     }
     let mut shares = vec![0.0; of_block.len()];
     for block in blocks() {
-        shares[block] = 1.0 / sizes[&geometry.depth(block)];
+        shares[block] = 1.0 / sizes[&model.depth(block)];
     }
-    let name = format!("benches of phase {phase}");
+    let name = format!("benches of {}", mine.phase_name(phase));
     let sunk = builder.problem.add_quantity(mine.when_mined(name.clone(), shares.into()));
-    let end = End::new(key(phase), Sense::AtMost, &name, "Benches", RowRole::Sinking);
-    let limited = (0..builder.problem.periods()).filter(|&period| most.at(period) <= limits::MAGNITUDE);
-    let row = |period: u16| {
-        let limit = most.at(period) * mine.scenario.schedule.years_in(period);
-        end.row(period, format!("{name} in period {period}"), Form::flow(sunk, period), limit)
-    };
-    builder.add_rows(limited.map(row).collect());
+    let end = End::new(key(mine, phase), Sense::AtMost, &name, "Benches", RowRole::Sinking);
+    builder.add_rows(end.rows_of_rate(&builder.problem, sunk, most));
 }

@@ -1,14 +1,32 @@
 //! The shape of each phase on each bench: what is too narrow to mine, and what lies in several pieces.
 
+use crate::Mine;
 use crate::deposit::geometry::Geometry;
-use crate::phase_set::{Flaws, NO_PHASE, Part};
+use crate::phase_set::{Flaws, NO_PHASE, Part, Phase};
+use crate::scenario::phases::PhaseKeys;
 
 /// A cell without a block.
 const AIR: u16 = u16::MAX;
 
 impl Flaws {
-    /// Judges `phases` by a `width` in blocks along x and y.
-    pub(super) fn find(geometry: &Geometry, phases: &[u16], width: [usize; 2]) -> Self {
+    /// Judges the phases of these `numbers` by the `rules` of each pit of `mine`.
+    pub(super) fn of_mine(mine: &Mine, rules: &[PhaseKeys], numbers: &[u16]) -> Self {
+        let mut parts = Vec::new();
+        for (pit, region) in mine.regions().enumerate() {
+            let Some(geometry) = region.model.geometry() else { continue };
+            let own = region.model.blocks().map(|block| if region.has(block) { numbers[block] } else { NO_PHASE });
+            for Part { phase, depth, pieces, narrow } in
+                Self::find(geometry, &Vec::from_iter(own), geometry.in_blocks(rules[pit].width)).0
+            {
+                let narrow = narrow.iter().map(|block| region.model.first_block + block).collect();
+                parts.push(Part { phase: Phase { pit, ..phase }, depth, pieces, narrow });
+            }
+        }
+        Self(parts)
+    }
+
+    /// Judges the `phases` of one pit by a `width` in blocks along x and y.
+    fn find(geometry: &Geometry, phases: &[u16], width: [usize; 2]) -> Self {
         let mut benches = vec![Vec::new(); geometry.shape[2] as usize];
         for block in 0..phases.len() {
             benches[geometry.depth(block) as usize].push(block);
@@ -19,8 +37,9 @@ impl Flaws {
             blocks.retain(|&block| phases[block] != NO_PHASE);
             blocks.sort_by_key(|&block| phases[block]);
             for own in blocks.chunk_by(|&a, &b| phases[a] == phases[b]) {
-                let phase = phases[own[0]];
-                parts.push(Part { phase, depth, pieces: plan.pieces(own, phase), narrow: plan.narrow(own, phase) });
+                let number = phases[own[0]];
+                let phase = Phase { pit: 0, number };
+                parts.push(Part { phase, depth, pieces: plan.pieces(own, number), narrow: plan.narrow(own, number) });
             }
         }
         parts.sort_by_key(|part| part.phase);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use orebound_model::Schedule;
 
-use crate::phase_set::NO_PHASE;
+use crate::phase_set::Phase;
 use crate::pits::is_ore;
 use crate::{Mine, Model};
 
@@ -51,7 +51,7 @@ impl Rock {
 #[derive(Debug, Clone, PartialEq)]
 #[allow(missing_docs)]
 pub struct BenchWork {
-    pub phase: u16,
+    pub phase: Phase,
     /// The bench, in the mine's own coordinate.
     pub level: f64,
     /// There is none without a schedule.
@@ -80,7 +80,7 @@ pub struct Work {
     /// By phase, then from the top bench down, then by period.
     pub benches: Vec<BenchWork>,
     /// By phase.
-    pub totals: BTreeMap<u16, PhaseTotals>,
+    pub totals: BTreeMap<Phase, PhaseTotals>,
 }
 
 /// A share of a block, and whether it is ore.
@@ -105,8 +105,8 @@ impl Work {
 
     fn of(mine: &Mine, taken: impl Iterator<Item = Taken>) -> Option<Self> {
         let phases = mine.phases.as_ref()?;
-        let geometry = mine.deposit.geometry.as_ref()?;
-        let mut totals: BTreeMap<u16, PhaseTotals> = BTreeMap::new();
+
+        let mut totals: BTreeMap<Phase, PhaseTotals> = BTreeMap::new();
         let mut pieces = BTreeMap::new();
         for part in &phases.flaws.0 {
             let total = totals.entry(part.phase).or_default();
@@ -118,11 +118,8 @@ impl Work {
         let mut benches = BTreeMap::new();
         let mut left = vec![1.0; phases.of_block.len()];
         for (block, period, fraction, is_ore) in taken {
-            let phase = phases.of_block[block];
-            if phase == NO_PHASE || fraction < TRACE {
-                continue;
-            }
-            let depth = geometry.depth(block);
+            let Some(phase) = mine.phase_of(&phases.of_block, block).filter(|_| fraction >= TRACE) else { continue };
+            let depth = mine.deposit.model_of(block).depth(block);
             let work = benches.entry((phase, depth, period)).or_insert_with(|| {
                 let pieces = pieces[&(phase, depth)];
                 BenchWork { phase, level: mine.deposit.level(block), period, pieces, rock: Rock::default() }
@@ -131,9 +128,9 @@ impl Work {
             totals.entry(phase).or_default().rock.add(mine, block, fraction, is_ore);
             left[block] -= fraction;
         }
-        for (block, &phase) in phases.of_block.iter().enumerate() {
-            if phase != NO_PHASE && left[block] > TRACE {
-                totals.entry(phase).or_default().left += left[block] * mine.deposit.tonnes[block];
+        for (block, &left) in left.iter().enumerate().filter(|(_, left)| **left > TRACE) {
+            if let Some(phase) = mine.phase_of(&phases.of_block, block) {
+                totals.entry(phase).or_default().left += left * mine.deposit.tonnes[block];
             }
         }
         Some(Self { benches: benches.into_values().collect(), totals })

@@ -22,11 +22,21 @@ pub(super) fn open_stocks(mine: &mut Mine, problem: &mut Problem) -> Result<(), 
     let tonnes: Column = Arc::new(piles.values().map(opening_tonnes).collect());
     let records = TableRecords { table: table.clone(), tonnes: tonnes.clone(), ore: tonnes.clone(), members: None };
     let slopes = Arc::new(graph);
-    let deposit =
-        Deposit { records, table, geometry: None, slopes, ore: tonnes.clone(), tonnes, ..mine.deposit.clone() };
+    let (air, parts, pits) = Default::default();
+    let deposit = Deposit {
+        air,
+        parts,
+        records,
+        table,
+        geometry: None,
+        slopes,
+        ore: tonnes.clone(),
+        tonnes,
+        ..mine.deposit.clone()
+    };
     // What lies on a pile has been diluted already.
     let (dilution, delivered) = (Dilution::NONE, deposit.ore.clone());
-    let mut stocks = Mine { deposit, dilution, delivered, ..mine.clone() };
+    let mut stocks = Mine { deposit, pits, dilution, delivered, ..mine.clone() };
     let valued = stocks.assemble()?;
     take_opening_amounts(problem, &valued, [0, 0]);
     mine.stocks = Some(Arc::new((stocks, valued)));
@@ -52,7 +62,8 @@ fn table_of_stocks(mine: &Mine) -> Result<BlockTable, MineError> {
             table.numbers.insert(title.into(), Arc::new(numbers.collect()));
             continue;
         }
-        let mut labels = Labels { names: mine.deposit.table.labels[title].names.clone(), codes: Vec::new() };
+        let Some(known) = mine.deposit.table.labels.get(title) else { continue };
+        let mut labels = Labels { names: known.names.clone(), codes: Vec::new() };
         for (name, cell) in scenario.stockpiles.keys().zip(cells) {
             let Some(cell) = cell else {
                 labels.codes.push(0);

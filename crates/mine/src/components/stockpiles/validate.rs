@@ -77,8 +77,8 @@ fn validate_opening(scenario: &Scenario, pile: &str, feeds: &str, opening: &Open
     // Each column that it needs, what reads that, and whether as a number.
     let mut uses: Vec<(&String, String, bool)> = figures.map(|column| (column, feeds.to_owned(), true)).collect();
     for (name, limit) in scenario.limits.iter().filter(|(_, limit)| limit.counts_feed_of(feeds)) {
-        let columns = limit.column().into_iter().chain(limit.r#where.keys());
-        uses.extend(columns.map(|column| (column, format!("limits.{name}"), limit.column() == Some(column))));
+        let columns = limit.columns().chain(limit.r#where.keys());
+        uses.extend(columns.map(|column| (column, format!("limits.{name}"), limit.columns().any(|own| own == column))));
     }
     let mut needed = Vec::new();
     for (column, reader, is_figure) in uses.into_iter().filter(|(column, _, _)| !is_stated(column)) {

@@ -74,8 +74,7 @@ impl Contents for Comparison {
             "Each plan is valued under the same scenario, at nominal figures unless a name says otherwise. Gains and moves are against {first}."
         );
         page.calendar.shown = Some(self.life);
-        page.pit =
-            moves::placed(subject.model(), &shares(&self.plans)).and_then(|placed| plan::in_calendar(&page, placed));
+        page.pits = plan::in_calendar(&page, subject.model(), |region| moves::placed(region, &shares(&self.plans)));
         let samples = named_samples(self);
         let paths = rounded(samples.first().map(|(_, sample)| sample.npvs.len() as f64));
         let (on_paths, by_period) = match self.has_recourse {
@@ -100,7 +99,7 @@ impl Contents for Comparison {
                     A block that one of the two plans never mines has no delay, and is grey.";
         page.sections.push(Section::new(
             "Blocks that moved",
-            if page.pit.is_some() { note } else { "" },
+            if page.pits.is_empty() { "" } else { note },
             Vec::new(),
             vec![("Moves", self.moves.clone())],
         ));

@@ -1,6 +1,6 @@
 //! The blocks that plans treat differently.
 
-use orebound_mine::{Model, Placed};
+use orebound_mine::{Model, Placed, Region};
 use orebound_model::Block;
 use orebound_planner::results::{Cell, MainShares, Sheet};
 
@@ -29,10 +29,10 @@ pub(super) fn blocks(model: &Model, plans: &[(&str, &MainShares)]) -> Sheet {
 /// Each block that any plan mines, under its earliest period, with its delay in each later plan in the place of grades.
 ///
 /// A block has no delay, but NaN, unless both that plan and the first mine it.
-pub(super) fn placed<'a>(model: &'a Model, plans: &[(&str, &MainShares)]) -> Option<Placed<'a>> {
+pub(super) fn placed<'a>(region: Region<'a>, plans: &[(&str, &MainShares)]) -> Option<Placed<'a>> {
     let earliest =
         |block: usize| Some((Block(block as u32), plans.iter().filter_map(|(_, shares)| shares[block]).min()?.0));
-    let mut placed = Placed::new(model.mine()?, "period", (0..model.problem.blocks).filter_map(earliest))?;
+    let mut placed = Placed::new(region, "period", region.model.blocks().filter_map(earliest))?;
     let period = |shares: &MainShares, block: usize| shares[block].map_or(f64::NAN, |(period, _)| f64::from(period));
     let delays = plans.iter().skip(1).map(|(name, shares)| {
         (

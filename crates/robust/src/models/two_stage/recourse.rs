@@ -94,6 +94,7 @@ impl<'a> Recourse<'a> {
                 | RowRole::Rule { counts: Counts::ByDestination, .. }
                 | RowRole::Resource { .. }
                 | RowRole::General
+                | RowRole::Opening
                 | RowRole::Closing
                 | RowRole::Tax
                 | RowRole::Risk => {

@@ -1,5 +1,7 @@
 //! Invented copper-gold deposits of any size, for trials and benchmarks.
 
+mod site;
+
 use std::io::{self, Write};
 
 use rand::{Rng, SeedableRng};
@@ -44,6 +46,10 @@ pub struct Recipe {
     pub has_variances: bool,
     /// How many simulated grades of each metal its table has.
     pub realisations: usize,
+    /// Whether its scenario makes a pit of each quarter of the grid, which suits [`Shape::Pods`].
+    pub has_pits: bool,
+    /// Whether its scenario has trucks, and a dump in lifts.
+    pub has_haulage: bool,
 }
 
 /// The rock at one block.
@@ -142,9 +148,13 @@ impl Recipe {
         });
         let (head, chance) =
             if cu.is_empty() { ("", "") } else { ("min_grade.cu = 0.35\n", "\n[chance]\nrisk_aversion = 0.5\n") };
+        let [waste, mill_place, leach_place] = if self.has_haulage { self.places(ore) } else { Default::default() };
         write!(
             out,
-            include_str!("invented.toml"),
+            include_str!("scenario.toml"),
+            waste = waste,
+            mill_place = mill_place,
+            leach_place = leach_place,
             side = SIDE,
             rock = rock,
             mill = mill,
@@ -153,7 +163,14 @@ impl Recipe {
             au = au,
             head = head,
             chance = chance
-        )
+        )?;
+        if self.has_haulage {
+            self.write_haulage(out, rock)?;
+        }
+        if self.has_pits {
+            self.write_pits(out, ore)?;
+        }
+        Ok(())
     }
 }
 
