@@ -15,7 +15,8 @@ metals.au.price = 10
 metals.au.variance = "v"
 metals.au.process = { reversion = 0.2, volatility = 1 }
 mining.max_tonnes = 3
-destinations.waste = {}
+destinations.waste.location = [0, 0, 20]
+destinations.mill.location = [500, 0, 20]
 destinations.mill.cost = 4
 destinations.mill.recovery.au = 0.9
 destinations.mill.max_tonnes = 1.5
@@ -25,10 +26,19 @@ box.value = 0.1
 scenarios.penalties.mill.surplus = 50
 """
 BLOCKS = "x,z,au,v,phase\n0,1,0.2,0.01,1\n1,1,1.5,0.01,1\n2,1,1,0.01,1\n3,1,0.9,0.01,2\n1,0,3,0.04,1\n2,0,2,0.04,2\n"
+OWN_BLOCKS = '{ file = "blocks.csv", indices = ["x", "z"], size = [12, 12, 12], tonnes = 0.5 }'
+PITS = "pits.west.where.x = [0, 1]\npits.east.where.x = [2, 3]\npits.east.max_tonnes = 2"
+HAULAGE = """
+haulage.payload = 1
+haulage.speed = { flat = 40, up = 10, down = 20 }
+haulage.gradient = 0.1
+haulage.exits = [[0, 0, 20]]
+"""
+LIFTS = "[{ tonnes = 0.4, z = 20 }, { tonnes = 2, z = 30 }]"
 KEYS = {
     "Given phases": 'phases.column = "phase"',
     "Designed phases": "phases = { count = 2, width = 10 }",
-    "Stockpiles": 'stockpiles.heap.feeds = "mill"',
+    "Stockpiles": 'stockpiles.heap = { feeds = "mill", location = [450, 0, 20] }',
     "Expansions": "expansions.line = { cost = 1, adds.mill = 1 }",
     "Fixed costs": "schedule.fixed_cost = 1",
     "Hard limits on what is mined": 'limits.hours = { per_tonne = "au", max = 4 }',
@@ -43,6 +53,12 @@ KEYS = {
     "Classes": "destinations.mill.only.x = [0, 1, 2]",
     "Exclusions": "exclusions.permit = { where.x = 3, until = 1 }",
     "Formulas": 'columns.au = "min(au, 2.5)"',
+    "Pits": PITS,
+    "Block models of their own": f"{PITS}\npits.north.blocks = {OWN_BLOCKS}",
+    "A cost to start a pit": f"{PITS}\npits.east.start_cost = 1",
+    "The cost of haulage": f"{HAULAGE}\nhaulage.cost_per_hour = 2",
+    "A limit on truck hours": f"{HAULAGE}\nhaulage.max_hours = 0.1",
+    "Dumps that fill or open": f"destinations.near = {{ location = [0, 0, 20], opens = 1, lifts = {LIFTS} }}",
 }
 FLAGS = {
     "--robust": ["--robust", "0.5"],
@@ -59,7 +75,8 @@ HEAD, _, *ROWS = ([re.sub(r"\(.*\)|[][`]", "", cell).strip() for cell in line.sp
 
 def solver(binary, folder, features):
     (folder / "blocks.csv").write_text(BLOCKS)
-    keys = "\n".join([SCENARIO, *(KEYS[name] for name in features)])
+    lines = "\n".join([SCENARIO, *(KEYS[name] for name in features)]).splitlines()
+    keys = "\n".join(dict.fromkeys(lines))
     (folder / "mine.toml").write_text(keys if "mining.cost" in keys else f"{keys}\nmining.cost = 1")
 
     def solve(*flags):

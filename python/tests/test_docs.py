@@ -96,8 +96,9 @@ def check_sensitivity(page, folder, command):
 
 
 CHECKS = {
-    **dict.fromkeys(["calendar.md", "formulas.md", "ground.md", "ore.md"], check_npv),
+    **dict.fromkeys(["calendar.md", "dumps.md", "formulas.md", "ground.md", "haulage.md", "ore.md"], check_npv),
     "money.md": check_money,
+    "pits.md": check_npv,
     "sensitivity.md": check_sensitivity,
     "expansions.md": check_expansions,
     "own-limits.md": check_own_limits,

@@ -98,6 +98,19 @@ pub struct Expansion {
     pub raises: Vec<Shift>,
     /// A schedule names no purchase of a pit or of a lift of a dump. That is bought by its first flow of this quantity.
     pub opened_by: Option<usize>,
+    /// The lift that it opens, if it is one. It then also raises a minimum on the lift below, to all that that holds.
+    pub lift: Option<UpperLift>,
+}
+
+/// A lift of a dump, other than the lowest.
+#[derive(Debug, Clone, PartialEq)]
+pub struct UpperLift {
+    /// Its destination. That of the lift below comes just before.
+    pub destination: usize,
+    /// The destinations of all the lifts of its dump.
+    pub dump: std::ops::Range<usize>,
+    /// Whether every block does at least as well on the lift below, in the objective and in every limit but their capacities.
+    pub is_dearer: bool,
 }
 
 impl Choices {

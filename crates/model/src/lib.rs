@@ -18,7 +18,7 @@ pub mod tax;
 mod timeline;
 mod verify;
 
-pub use choices::{Choices, Expansion, Pile, Upkeep};
+pub use choices::{Choices, Expansion, Pile, Upkeep, UpperLift};
 pub use family::{Counts, Family, Key, Reach, RowKey, RowRole, Stream};
 pub use goal::{FamilyRows, Form, Goal, Row, Sense, Table, Term};
 pub use ids::{Block, Destination, Period};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use orebound_closure::GraphError;
 use orebound_model::{
-    Expansion, Family, Form, Key, Problem, Quantity, Row, RowKey, RowRole, Sense, Shift, Stream, limits,
+    Expansion, Family, Form, Key, Problem, Quantity, Row, RowKey, RowRole, Sense, Shift, Stream, UpperLift, limits,
 };
 
 use crate::{ByPeriod, Layout, Mine};
@@ -86,7 +86,7 @@ impl Builder {
     /// Adds something that its first use opens, at a `cost`: a pit, or a lift of a dump. That use is a flow of the quantity `used`.
     ///
     /// Each of its `rows` has a limit of 0 until then, and from then on the limit that it comes with.
-    pub fn add_opening(&mut self, name: String, cost: f64, used: usize, mut rows: Vec<Row>) {
+    pub fn add_opening(&mut self, name: String, cost: f64, used: usize, lift: Option<UpperLift>, mut rows: Vec<Row>) {
         self.outlay();
         let first = self.problem.goal.rows.len();
         let raise = |(at, row): (usize, &mut Row)| Shift {
@@ -96,7 +96,14 @@ impl Builder {
         };
         let raises = rows.iter_mut().enumerate().map(raise).collect();
         self.problem.goal.rows.extend(rows);
-        self.problem.choices.expansions.push(Expansion { name, cost, requires: None, raises, opened_by: Some(used) });
+        self.problem.choices.expansions.push(Expansion {
+            name,
+            cost,
+            requires: None,
+            raises,
+            opened_by: Some(used),
+            lift,
+        });
     }
 
     /// The problem of the best NPV, under the slopes of `mine` and any arcs that were added.

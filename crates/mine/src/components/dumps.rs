@@ -2,7 +2,7 @@
 //!
 //! Each lift is a destination with a capacity. The first use of an upper one opens it, and the one below must then be full.
 
-use orebound_model::{Counts, Form, Key, Problem, Reach, RowRole, Sense, Stream, limits};
+use orebound_model::{Counts, Form, Key, Problem, Reach, RowRole, Sense, Stream, UpperLift, limits};
 
 use super::{Builder, Component, End, Plan};
 use crate::audit::{Books, Stated, Sum, accumulate};
@@ -166,7 +166,25 @@ fn open_when_full_below(mine: &Mine, builder: &mut Builder, upper: usize) {
         let row = |t: u16| end.row(t, format!("{subject} by period {t}"), so_far(mine.layout.fed[lift], t), capacity);
         rows.extend((0..builder.problem.periods()).map(row));
     }
-    builder.add_opening(format!("opening {name}"), 0.0, mine.layout.fed[upper], rows);
+    let dump_of =
+        |at: usize| mine.scenario.destinations.get_index(at).and_then(|(_, plant)| Some(&plant.lift.as_ref()?.dump));
+    let mut lifts = (0..mine.scenario.destinations.len()).filter(|&at| dump_of(at) == dump_of(upper));
+    let dump = lifts.next().unwrap_or(upper)..lifts.next_back().unwrap_or(upper) + 1;
+    let lift = UpperLift { destination: upper, dump, is_dearer: is_dearer(mine, &builder.problem, upper) };
+    builder.add_opening(format!("opening {name}"), 0.0, mine.layout.fed[upper], Some(lift), rows);
+}
+
+/// Whether the lift that is the destination `upper` differs from the one below only by taking as many truck hours or more.
+fn is_dearer(mine: &Mine, problem: &Problem, upper: usize) -> bool {
+    let own = [Problem::VALUE, mine.layout.fed[upper - 1], mine.layout.fed[upper]];
+    problem.quantities.iter().enumerate().filter(|(at, _)| !own.contains(at)).all(|(at, quantity)| {
+        match (&quantity.columns[upper - 1], &quantity.columns[upper]) {
+            (Some(below), Some(above)) if Some(at) == mine.layout.hours => {
+                below.iter().zip(above.iter()).all(|(low, high)| low <= high)
+            }
+            (below, above) => below == above,
+        }
+    })
 }
 
 fn validate_lifts(scenario: &Scenario, at: usize, name: &str, plant: &Plant) -> Checked {

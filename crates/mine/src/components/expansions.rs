@@ -61,6 +61,7 @@ impl Component for Expansions {
                 requires,
                 raises,
                 opened_by: None,
+                lift: None,
             });
         }
         problem.choices.upkeep.fixed_costs = fixed_costs;

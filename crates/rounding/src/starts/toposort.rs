@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use orebound_bz::{Plan, Submine};
 use orebound_closure::{Arcs, Node};
-use orebound_model::Row;
+use orebound_model::{Counts, Reach, Row, RowRole, Sense};
 
 use crate::bookkeeping::assignment::{Assignment, Slot};
 use crate::bookkeeping::calibration::{Calibration, RowScale};
@@ -27,7 +27,7 @@ struct Expectation {
 /// Takes blocks in the order in which `plan` expects them, each into the first period with room.
 ///
 /// Precedence and capacities hold, except with `leave_flexible` those that destinations can adjust. Other rows are left
-/// to the search.
+/// to the search. A block whose destination is full for good, or closed, goes to the best other one.
 pub(crate) fn toposort(mine: &Submine, calibration: &Calibration, plan: &Plan, leave_flexible: bool) -> Assignment {
     let never = mine.periods;
     let unmined = Expectation { expected: never.into(), slot: Slot { period: never, destination: 0 }, largest: 0.0 };
@@ -43,6 +43,8 @@ pub(crate) fn toposort(mine: &Submine, calibration: &Calibration, plan: &Plan, l
 
     let is_capacity = |(row, scale): (&Row, &RowScale)| row.is_capacity() && !(leave_flexible && scale.is_flexible);
     let capacities: Vec<bool> = calibration.goal.rows.iter().zip(&calibration.rows).map(is_capacity).collect();
+    let holdings: Vec<bool> = calibration.goal.rows.iter().map(is_holding).collect();
+    let has_holdings = holdings.contains(&true);
     let mut ledger = Ledger::new(mine, &calibration.goal, &plan.flows(mine));
     let mut waiting = vec![0_u32; mine.blocks()];
     for (block, count) in (0..).zip(&mut waiting) {
@@ -56,13 +58,18 @@ pub(crate) fn toposort(mine: &Submine, calibration: &Calibration, plan: &Plan, l
     let mut assignment = Assignment::empty(mine);
     while let Some(Reverse((_, block))) = available.pop() {
         let destination = outlooks[block as usize].slot.destination;
-        let fits = |slot: &Slot| {
-            ledger.post(block, *slot, 1.0);
-            let fits = ledger.pending().all(|(row, change, excess)| !capacities[row] || change <= 0.0 || excess <= 0.0);
-            ledger.settle(fits);
-            fits
+        let place = |period: u16| {
+            let mut slot = Slot { period, destination };
+            if has_holdings && !has_room(&mut ledger, &holdings, block, slot, false) {
+                let value = |&other: &u16| mine.value(block, other, period, &calibration.prices);
+                let others = mine.choices(block).filter(|&destination| {
+                    has_room(&mut ledger, &holdings, block, Slot { period, destination }, false)
+                });
+                slot.destination = others.max_by(|a, b| value(a).total_cmp(&value(b)))?;
+            }
+            has_room(&mut ledger, &capacities, block, slot, true).then_some(slot)
         };
-        let Some(slot) = (earliest[block as usize]..never).map(|period| Slot { period, destination }).find(fits) else {
+        let Some(slot) = (earliest[block as usize]..never).find_map(place) else {
             continue;
         };
         assignment.0[block as usize] = slot;
@@ -75,4 +82,18 @@ pub(crate) fn toposort(mine: &Submine, calibration: &Calibration, plan: &Plan, l
         });
     }
     assignment
+}
+
+/// Whether `row` is the room that a destination has in all, or closes one. Waiting makes no room in such a row.
+fn is_holding(row: &Row) -> bool {
+    let is_lasting = row.role() == RowRole::Rule { counts: Counts::ByDestination, reach: Reach::SeveralPeriods };
+    (is_lasting || row.role() == RowRole::Opening) && row.sense == Sense::AtMost && row.penalty.is_none()
+}
+
+/// Whether `block` fits into `slot` in each of the rows that are `kept`. If so, it stays there if it `is_meant` to.
+fn has_room(ledger: &mut Ledger, kept: &[bool], block: Node, slot: Slot, is_meant: bool) -> bool {
+    ledger.post(block, slot, 1.0);
+    let fits = ledger.pending().all(|(row, change, excess)| !kept[row] || change <= 0.0 || excess <= 0.0);
+    ledger.settle(fits && is_meant);
+    fits
 }

@@ -4,17 +4,21 @@
 use std::borrow::Cow;
 
 use orebound_bz::{self as bz, Plan, Share, Submine};
-use orebound_model::outlays::discounts_in;
+use orebound_model::outlays::{discounts_in, purchase_periods, yields};
 use orebound_model::switch::shifted;
 use orebound_model::{Block, Destination, Extraction, Period, Problem, Reclaim, Schedule, Switch, Unmixed};
 
 use super::closing::add_closing;
+use super::openings::open_lifts_in_order;
 use super::piles;
 use super::strategy::{Rounding, Strategy, may_close};
 use super::tax::add_tax;
 
 /// A share of a stock below this is the master's rounding.
 const TRACE: f64 = 1e-9;
+
+/// A pit or a lift that is open by less than this is closed.
+const CLOSED: f64 = 1e-6;
 
 /// Which piles take blocks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,6 +81,25 @@ impl<'a> Bounded<'a> {
         problem
     }
 
+    /// The switches of `found`, made whole by `rounding`. Lifts open as the waste of its `plan` would fill them.
+    pub fn strategy_near(&self, found: &bz::Relaxation, plan: &Schedule, rounding: Rounding) -> Strategy {
+        let mut strategy = Strategy::of_levels(self.stated, &found.switches, rounding);
+        open_lifts_in_order(self.stated, plan, &mut strategy.purchases);
+        strategy
+    }
+
+    /// The strategy for a search that follows the `plan` of `found`. Each pit starts when that plan first works it.
+    pub fn strategy_to_follow(&self, found: &bz::Relaxation, plan: &Schedule) -> Strategy {
+        let mut strategy = self.strategy_near(found, plan, Rounding::Nearest);
+        let first_uses = self.stated.choices.expansions.iter().zip(purchase_periods(self.stated, plan));
+        for (period, (expansion, first_use)) in strategy.purchases.iter_mut().zip(first_uses) {
+            if expansion.opened_by.is_some() && expansion.lift.is_none() {
+                *period = first_use;
+            }
+        }
+        strategy
+    }
+
     /// The plan of `found` in the stated problem's terms, with its switches made whole.
     pub fn plan(&self, mine: &Submine, found: &bz::Relaxation) -> Schedule {
         if self.stated.choices.is_empty() {
@@ -84,10 +107,14 @@ impl<'a> Bounded<'a> {
         }
         let strategy = Strategy::of_levels(self.stated, &found.switches, Rounding::Nearest);
         // The master meets its rows only to a tolerance, and a trace of work would keep the mine open, or open a pit.
+        let expansions = &self.stated.choices.expansions;
         let is_open = |share: &&Share| {
             let (block, place) = (mine.origins[share.block as usize], mine.destination_of(share.destination));
             let stated = Extraction::new(Block(block), Destination(place), Period(share.period), share.fraction);
-            share.period < strategy.end && !strategy.comes_too_soon(self.stated, &stated)
+            let mut closed =
+                expansions.iter().zip(&found.switches).filter(|(_, levels)| levels[usize::from(share.period)] < CLOSED);
+            share.period < strategy.end
+                && !closed.any(|(own, _)| own.opened_by.is_some_and(|used| yields(self.stated, &stated, used)))
         };
         let open = Plan(found.plan.0.iter().filter(is_open).copied().collect());
         let schedule =

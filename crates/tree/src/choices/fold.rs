@@ -12,6 +12,7 @@ use orebound_model::outlays::{outlays, raised_limits};
 use orebound_model::{Choices, Column, Form, Goal, Problem, Quantity, Row, Sense, Table, Term, leaving};
 
 use super::closing::{count_work, needs_last_work, row_of_work};
+use super::openings::{closed_rows, is_replaced};
 use super::piles::counted;
 use super::strategy::Strategy;
 
@@ -130,7 +131,8 @@ impl<'a> Fold<'a> {
         objective.0.extend(carriers.map(|quantity| Term { quantity, period: 0, weight: 0.0 }));
 
         let mut rows = Vec::new();
-        for (row, limit) in self.stated.goal.rows.iter().zip(raised_limits(self.stated, &self.strategy.purchases)) {
+        let stated = self.stated.goal.rows.iter().zip(raised_limits(self.stated, &self.strategy.purchases)).enumerate();
+        for (_, (row, limit)) in stated.filter(|(at, _)| !is_replaced(self.stated, *at)) {
             let limit = limit - row.form.at(&constant);
             let varies = |term: &Term| term.period < self.strategy.end && self.varying.contains(&term.quantity);
             let always_holds =
@@ -140,6 +142,7 @@ impl<'a> Fold<'a> {
                 rows.push(Row { key: row.key.clone(), name: row.name.clone(), form, limit, spread, ..*row });
             }
         }
+        rows.extend(closed_rows(self.stated, &self.strategy.purchases, self.strategy.end));
         rows.extend(self.last_work.clone());
         Problem { npv: objective.clone(), goal: Goal::new(objective, rows), ..self.blocks.clone() }
     }

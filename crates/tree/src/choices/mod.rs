@@ -12,6 +12,7 @@
 pub(crate) mod bounded;
 pub(crate) mod closing;
 mod fold;
+mod openings;
 mod piles;
 mod reclaiming;
 pub(crate) mod starts;

@@ -10,6 +10,7 @@ use orebound_model::{Form, Mixing, Problem, Schedule, Table};
 
 use super::bounded::{as_reclaims, without_late_air};
 use super::fold::{Fold, Fractions};
+use super::openings::fill_in_order;
 
 /// The relative gap of each relaxation. A step gains more than this until the fractions are nearly settled.
 const TOLERANCE: f64 = 2e-5;
@@ -141,7 +142,7 @@ impl<'a> Reclaiming<'a> {
     /// A `plan` for the blocks of `mine` in that problem, as a schedule of the stated one.
     pub fn unfolded(&self, plan: &Plan, mine: &Submine) -> Schedule {
         let problem = self.fold.stated;
-        let schedule = without_late_air(problem, plan.to_schedule(mine, problem));
+        let schedule = fill_in_order(problem, without_late_air(problem, plan.to_schedule(mine, problem)));
         let mut reclaimed = vec![Vec::new(); self.fractions.len()];
         for &at in &self.fold.piles {
             let pile = &problem.choices.piles[at];

@@ -13,7 +13,7 @@ use orebound_rounding::{self as rounding, Pool, Search, Ticks, effort};
 use super::bounded::Bounded;
 use super::fold::Fold;
 use super::reclaiming::{Reclaiming, Relaxer, Stride};
-use super::strategy::{Rounding, Strategy};
+use super::strategy::Strategy;
 use super::tax::marginal_rates;
 use crate::branching::tree::Guide;
 use crate::control::clock::Clock;
@@ -94,7 +94,7 @@ impl<'a> Starts<'a> {
     pub fn following(&self, guide: &Guide, freedom: Freedom, hint: Option<&Schedule>) -> Result<Start<'a>, Shortage> {
         let found = &guide.relaxation;
         let unmixed = self.bounded.plan(&self.pool.mine, found);
-        let strategy = Strategy::of_levels(self.bounded.stated, &found.switches, Rounding::Nearest);
+        let strategy = self.bounded.strategy_to_follow(found, &unmixed);
         let mut piles = self.fold(strategy, &unmixed, &found.duals)?;
         piles.imitate(&unmixed, &self.bounded.kinds);
         let pool = self.pool.in_problem(&piles.problem());

@@ -1,7 +1,7 @@
 //! What is bought when, and when the mine closes.
 
-use orebound_model::outlays::{life, purchase_periods, yields};
-use orebound_model::{Extraction, Mixing, Period, Problem, Purchase, Schedule};
+use orebound_model::outlays::{life, purchase_periods};
+use orebound_model::{Mixing, Period, Problem, Purchase, Schedule};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Strategy {
@@ -64,14 +64,6 @@ impl Strategy {
     pub fn levels(&self, problem: &Problem) -> Vec<Vec<f64>> {
         let levels = |from: u16| (0..problem.periods()).map(|period| f64::from(period >= from)).collect();
         self.switch_periods(problem).into_iter().map(levels).collect()
-    }
-
-    /// Whether `share` uses a pit or a lift before that is opened.
-    pub fn comes_too_soon(&self, problem: &Problem, share: &Extraction) -> bool {
-        let is_closed = |opened: &Option<u16>| opened.is_none_or(|period| share.period.0 < period);
-        let mut expansions = problem.choices.expansions.iter().zip(&self.purchases);
-        expansions
-            .any(|(own, opened)| is_closed(opened) && own.opened_by.is_some_and(|used| yields(problem, share, used)))
     }
 
     /// `schedule` with these purchases.

@@ -49,7 +49,7 @@ impl Leader<'_> {
 
     /// Tries the switches of `found`, rounded.
     fn round(&mut self, tree: &Tree, found: &bz::Relaxation, rounding: Rounding) {
-        let strategy = Strategy::of_levels(self.bounded.stated, &found.switches, rounding);
+        let strategy = self.bounded.strategy_near(found, &self.bounded.plan(&tree.pool().mine, found), rounding);
         let periods = strategy.switch_periods(self.bounded.stated);
         if self.tried.insert(strategy) {
             self.consider(&tree.try_switches(&periods, found, self.cutoff(), self.tolerance));

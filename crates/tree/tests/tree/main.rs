@@ -5,6 +5,7 @@ mod branching;
 mod edge_cases;
 mod faults;
 mod finance;
+mod haulage;
 mod missed_schedules;
 mod outliers;
 mod planned_mine;

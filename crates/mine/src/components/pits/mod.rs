@@ -156,7 +156,7 @@ fn add_start(mine: &Mine, builder: &mut Builder, pit: usize, tonnes: usize) {
     }
     let end = End::new(Key::new(&["pits", name, "start_cost"]), Sense::AtMost, &subject, "Tonnes", RowRole::Opening);
     let row = |(t, most): (u16, f64)| end.row(t, format!("{subject} in period {t}"), Form::flow(used, t), most);
-    builder.add_opening(format!("starting {name}"), keys.start_cost, used, (0..).zip(most).map(row).collect());
+    builder.add_opening(format!("starting {name}"), keys.start_cost, used, None, (0..).zip(most).map(row).collect());
 }
 
 /// Checks that each block of the schedule has a row in the pit that the mine gives it, and is forbidden if that is none.
