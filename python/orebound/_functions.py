@@ -111,4 +111,6 @@ def generate(
     `haulage` adds trucks and a dump in lifts.
     """
     check_counts(seed=seed, realisations=realisations)
-    return Path(_native.generate(out, np.atleast_1d(size).tolist(), shape, seed, (variances, realisations), (pits, haulage)))
+    return Path(
+        _native.generate(out, np.atleast_1d(size).tolist(), shape, seed, (variances, realisations), (pits, haulage))
+    )

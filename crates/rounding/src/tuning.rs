@@ -104,6 +104,9 @@ pub struct Tuning {
     pub plunge: usize,
     /// The share of the default effort after which the search starts from another leaf, whether or not it has stalled.
     pub plunge_every: f64,
+    /// With piles, each start is relaxed again within bands of these widths around its walls, in nodes along a chain. That moves
+    /// all fronts together with the reclaiming, which single blocks cannot. A width of 0 is skipped.
+    pub bands: [u32; 3],
     /// The share of the tree's effort that goes to dives for whole leaves in a tiny mine. While any mine has no schedule,
     /// they get all but this share.
     pub diving_share: f64,
@@ -264,6 +267,7 @@ impl Tuning {
         lateness: 0.8,
         plunge: 40,
         plunge_every: 0.1,
+        bands: [48, 16, 6],
         tests_single_periods: true,
         stretched_blocks: 400_000,
         knee_effort: 2.6e9,
@@ -276,6 +280,7 @@ impl Tuning {
     /// What every other run of the library and the command uses.
     pub const DEFAULT: Self = Self {
         knee_blocks: 8e3,
+        bands: [0; 3],
         knee_effort: 4.32e9,
         growth: 0.1,
         small_effort: 4.8e8,

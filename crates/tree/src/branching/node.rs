@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use orebound_bz::{Control, Ending, Halt, Plan, Relaxation, Submine, WarmStart, relax_from, relax_within};
 use orebound_closure::{Node, PeriodSolver, Ranges};
-use orebound_model::Goal;
 use orebound_model::switch::{keep_off_in, turn_on_by};
+use orebound_model::{Goal, Row, RowRole, Sense};
 use orebound_rounding::{Options, Pool, Ticks, Tuning, effort};
 use rand::SeedableRng;
 
@@ -49,6 +49,17 @@ impl Region<'_> {
                 turn_on_by(&mut self.goal.to_mut().switches, switch, period)
             }
             Question::Switch { switch, period } => keep_off_in(&mut self.goal.to_mut().switches, switch, period),
+        }
+    }
+
+    /// Has the blocks of each of the `pits` wait until its switch may be on. The rows say so too, but only at a price that takes
+    /// many rounds to find.
+    fn wait_for_starts(&mut self, pits: &[(usize, Vec<Node>)]) {
+        for (switch, blocks) in pits {
+            let Some(closed) = self.goal.switches[*switch].open.start().checked_sub(1) else { continue };
+            for &block in blocks {
+                self.ranges.take_after(&self.mine.graph, block, closed);
+            }
         }
     }
 
@@ -132,6 +143,27 @@ impl Solved {
     }
 }
 
+/// Each switch that opens a pit, with the blocks that count in its rows wherever they go.
+fn pits(mine: &Submine, goal: &Goal) -> Vec<(usize, Vec<Node>)> {
+    let mut pits = Vec::new();
+    for (at, switch) in goal.switches.iter().enumerate() {
+        let is_closed_without =
+            |row: &&Row| row.role() == RowRole::Opening && row.sense == Sense::AtMost && row.limit <= 0.0;
+        let opened = switch.shifts.iter().filter(|shift| shift.amount > 0.0).map(|shift| &goal.rows[shift.row]);
+        let Some(term) = opened.filter(is_closed_without).find_map(|row| row.form.0.last()) else { continue };
+        let counts = |block: Node, destination: u16| {
+            let mut counts = false;
+            mine.for_each_amount(block, destination, term.period, |quantity, amount| {
+                counts |= quantity == term.quantity && amount > 0.0
+            });
+            counts
+        };
+        let is_own = |&block: &Node| mine.choices(block).all(|destination| counts(block, destination));
+        pits.push((at, mine.graph.order().iter().copied().filter(is_own).collect()));
+    }
+    pits
+}
+
 fn is_open(relaxation: &Relaxation) -> bool {
     matches!(relaxation.ending, Ending::Converged | Ending::Stalled)
 }
@@ -150,6 +182,8 @@ pub(crate) struct Solver<'a> {
     /// The destinations that blocks cannot go to whole, if they may not be divided.
     overfilling: Vec<(Node, u16)>,
     may_be_apex: Vec<bool>,
+    /// The switch of each pit that has one, and its blocks.
+    pits: Vec<(usize, Vec<Node>)>,
     /// The flows of earlier nodes, which no thread is using.
     flows: Mutex<Vec<PeriodSolver>>,
 }
@@ -173,6 +207,8 @@ impl<'a> Solver<'a> {
             resources: None,
             overfilling: Vec::new(),
             may_be_apex,
+            // A certificate has no step for this.
+            pits: if certified.is_none() { pits(&pool.mine, goal) } else { Vec::new() },
             flows: Mutex::default(),
         }
     }
@@ -210,6 +246,7 @@ impl<'a> Solver<'a> {
         let random = &mut Random::seed_from_u64(seed);
         let mut cones = Cones::new(&self.pool.mine.graph, &self.may_be_apex);
         let mut fixings = Vec::new();
+        region.wait_for_starts(&self.pits);
         if let Some((warm, resources)) = warm.zip(self.resources.as_ref()) {
             fixings = resources.fix(&region.mine, &region.goal, &mut region.ranges, warm.ranges(), &mut cones, random);
         }

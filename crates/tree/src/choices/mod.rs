@@ -9,6 +9,7 @@
 //!
 //! The tree's leaves choose the folds that the search [`starts`] in.
 
+mod band;
 pub(crate) mod bounded;
 pub(crate) mod closing;
 mod fold;

@@ -7,9 +7,10 @@ use orebound_bz::{self as bz, Plan, Share, Submine, widen};
 use orebound_closure::{Arcs, Ranges};
 use orebound_model::memory::Shortage;
 use orebound_model::outlays::discounts_in;
-use orebound_model::{Problem, Schedule, made_whole};
+use orebound_model::{Problem, Schedule, made_whole, verify};
 use orebound_rounding::{self as rounding, Pool, Search, Ticks, effort};
 
+use super::band;
 use super::bounded::Bounded;
 use super::fold::Fold;
 use super::reclaiming::{Reclaiming, Relaxer, Stride};
@@ -131,6 +132,44 @@ impl<'a> Starts<'a> {
         let relaxation = relaxer.relax(&piles.problem(), None);
         spent += self.effort_of(&relaxer);
         Ok(self.start(piles, pool, &relaxation, Some(&plan), spent))
+    }
+
+    /// The best of `start` and of those that follow from it in ever thinner bands. It has the effort of them all.
+    pub fn narrowed(&self, start: Start<'a>) -> Result<Start<'a>, Shortage> {
+        let tuning = self.options.tuning;
+        if !start.folded.has_piles() || self.pool.core < tuning.tiny_blocks {
+            return Ok(start);
+        }
+        let worth = |start: &Start, schedule: &Schedule| {
+            start.search.value().map(|_| verify(self.bounded.stated, schedule).objective)
+        };
+        let mut latest = start.folded.best_of(&start.search);
+        let (mut spent, mut best) = (start.search.spent, (worth(&start, &latest), start));
+        for &width in tuning.bands.iter().filter(|&&width| width > 0).take_while(|_| !self.options.halt.is_due()) {
+            let next = self.beside(&latest, width)?;
+            spent += next.search.spent;
+            if next.value.is_some() {
+                latest = next.folded.best_of(&next.search);
+                let reached = worth(&next, &latest);
+                tracing::debug!(width, next.value, reached, "within a band");
+                if reached > best.0 {
+                    best = (reached, Start { value: best.1.value, ..next });
+                }
+            }
+        }
+        best.1.search.spent = spent;
+        Ok(best.1)
+    }
+
+    /// The start from the relaxation within a band of this `width` around the walls of `schedule`, which need not be feasible.
+    fn beside(&self, schedule: &Schedule, width: u32) -> Result<Start<'a>, Shortage> {
+        let (mut piles, pool) = self.fold_of(schedule)?;
+        let mine = &pool.mine;
+        let set = set_periods(mine, &Plan::from_schedule(schedule, mine));
+        let band = band::around(&mine.graph, &set.first, mine.periods, width);
+        let within = self.around(Some(&band), 0, &mine.open_periods(), mine.periods);
+        let (relaxation, spent) = self.tune(&mut piles, mine, within, Freedom::Window);
+        Ok(self.start(piles, pool, &relaxation, None, spent))
     }
 
     /// Schedules with the mining of a relaxation whose periods and switches are whole, and the effort that they took.

@@ -25,7 +25,7 @@ pub(crate) fn first_start<'a>(
         return Ok(starts.continuing(best)?);
     }
     let guide = Guide { relaxation: leader.clone(), ranges: starts.pool.mine.open_periods() };
-    Ok(starts.following(&guide, Freedom::Any, hint)?)
+    Ok(starts.narrowed(starts.following(&guide, Freedom::Any, hint)?)?)
 }
 
 pub(crate) struct Folding<'a> {
@@ -78,7 +78,7 @@ impl<'a> Folding<'a> {
                 );
                 // No schedule near the leaf can beat its relaxation there.
                 if start.value > incumbents.objective() {
-                    return Ok(Some(start));
+                    return Ok(Some(self.starts.narrowed(start)?));
                 }
                 search_loop.search.spent += start.search.spent;
                 search_loop.search.start_again();
@@ -93,7 +93,7 @@ impl<'a> Folding<'a> {
                 if is_here && !self.folded.has_piles() {
                     return Ok(None);
                 }
-                let start = self.starts.continuing(&best.schedule)?;
+                let start = self.starts.narrowed(self.starts.continuing(&best.schedule)?)?;
                 tracing::debug!(best.objective, start.value, continued = start.search.value(), "back to the best");
                 Ok(Some(start))
             }

@@ -17,11 +17,15 @@ const USUAL_GAP: f64 = 0.01;
 /// With piles or switches, the last digits of a mine of this many blocks take seconds, which a time limit may not spare.
 const SLOW_WITH_CHOICES: usize = 5_000;
 
+/// With this many purchases, pits and lifts in such a mine, the last digits take dozens of nodes.
+const MANY_SWITCHES: usize = 3;
+
 /// The tolerance of the relaxation that the search starts from.
 pub(crate) fn tolerance(problem: &Problem, options: Options, clock: &Clock) -> f64 {
     let is_pressed =
         clock.halt.deadline.is_some() && !problem.choices.is_empty() && problem.blocks >= SLOW_WITH_CHOICES;
-    let is_slow = is_pressed || problem.blocks >= options.tuning.rough_from_blocks;
+    let has_many_switches = problem.choices.expansions.len() >= MANY_SWITCHES && problem.blocks >= SLOW_WITH_CHOICES;
+    let is_slow = is_pressed || has_many_switches || problem.blocks >= options.tuning.rough_from_blocks;
     // A certificate states the root's duals, so that its bound cannot be tightened afterwards.
     if !options.may_loosen || options.certify || !is_slow {
         return options.tolerance;
