@@ -255,7 +255,12 @@ impl Problem {
         self.destinations.len() - 2 * self.choices.piles.len()
     }
 
-    /// The same problem with no way onto any pile.
+    /// The number of destinations that are no part of a pile. They come first.
+pub fn direct_destinations(&self) -> usize {
+    self.named_destinations() - self.choices.piles.len()
+}
+
+/// The same problem with no way onto any pile.
     #[must_use]
     pub fn with_piles_closed(mut self) -> Self {
         for pile in &self.choices.piles {

@@ -55,10 +55,11 @@ fn a_limit_may_have_a_figure_for_each_destination() {
     let mine = four_blocks(
         "limits.hours = { per_tonne = { mill = 'cu', default = 0.5 }, max = 750 }\nmining.min_tonnes = [300, 0]",
     );
-    mine.solved("solve mine.toml --out out");
-    assert_eq!(figures(&mine, "out/periods.csv", "hours")[0], 750.0);
+    // The two richest blocks leave hours for a third only as waste, so the second richest waits.
+assert_near(&mine.solved("solve mine.toml --out out")["npv"], 3700.0 + 1700.0 + 700.0 + 2700.0 / 2.0);
+assert_eq!(figures(&mine, "out/periods.csv", "hours"), [700.0, 300.0]);
     let check = mine.with("plan.sol", "0 0 0 1\n2 1 0 1\n3 1 0 1\n");
-    assert_near(&check.json("verify mine.toml plan.sol", 0, "feasible")["npv"], 6300.0);
+    assert_near(&check.solved("verify mine.toml plan.sol")["npv"], 6300.0);
     four_blocks("limits.hours.per_tonne.mill = 1")
         .run("solve mine.toml")
         .assert_refused(&["line 2", "no figure for waste"]);
@@ -86,7 +87,7 @@ fn lifts_fill_in_order_and_only_keeps_rock_to_its_own_dump() {
     assert_near(&mine.solved("solve mine.toml --out out")["npv"], 3700.0 - 100.0 - (200.0 + 500.0) / 2.0);
     assert_eq!(figures(&mine, "out/periods.csv", "near/1 tonnes"), [100.0, 30.0]);
     assert_eq!(figures(&mine, "out/periods.csv", "near/2 tonnes"), [0.0, 70.0]);
-    mine.json("verify mine.toml out", 0, "feasible");
+    mine.solved("verify mine.toml out");
     assert!(!mine.read("out/shadow_prices.csv").contains("must be full"));
     mine.run("solve mine.toml --no-split").assert_refused(&["no-split", "lifts"]);
     let upper_first = mine.read("out/schedule.csv").replacen(",0,near/1,", ",0,near/2,", 1);

@@ -17,7 +17,7 @@ fn a_pit_has_its_own_rate_and_starts_only_if_that_pays() {
     let study = mine.solved("study mine.toml --sweep pits.poor.start_cost=2000");
     assert_near(&study["points"][0]["npv"], 4050.0 + 400.0);
     let mine = mine.with("plan.sol", "0 1 1 1\n");
-    assert_near(&mine.json("verify mine.toml plan.sol", 0, "feasible")["npv"], (700.0 - 2500.0) / 2.0);
+    assert_near(&mine.solved("verify mine.toml plan.sol")["npv"], (700.0 - 2500.0) / 2.0);
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn two_tables_give_the_result_of_two_areas() {
             ["areas", "tables"].map(|name| number(&mine.solved(&format!("bound {name}.toml"))["bound"]));
         assert!(areas > 5000.0 && (areas - tables).abs() < 1e-5 * areas, "{areas} and {tables}");
         let npv = number(&mine.solved("solve areas.toml --out out")["npv"]);
-        assert_near(&mine.json("verify tables.toml out", 0, "feasible")["npv"], npv);
+        assert_near(&mine.solved("verify tables.toml out")["npv"], npv);
     }
 }
 
@@ -120,9 +120,9 @@ fn own_models_are_designed_stored_swept_and_drawn() {
             .iter()
             .all(|layer| mine.read("out/surfaces.dxf").contains(layer))
     );
-    assert_eq!(mine.run("convert tables.toml --out mine.obm").code, Some(0));
+    assert_eq!(mine.run("convert tables.toml mine.obm").code, Some(0));
     for plan in ["out", "out/schedule.sol"] {
-        assert_near(&mine.json(&format!("verify mine.obm {plan}"), 0, "feasible")["npv"], npv);
+        assert_near(&mine.solved(&format!("verify mine.obm {plan}"))["npv"], npv);
     }
     let held = mine.solved("sensitivity mine.obm out --held-only --steps 10");
     let [price, grade] = [0, 1].map(|driver| number(&held["responses"][driver]["held"]));
@@ -141,7 +141,7 @@ fn a_model_of_its_own_may_be_turned_and_sub_blocked_beside_the_common_one() {
     let mine = mine.with("mine.toml", text);
     assert_near(&mine.solved("solve mine.toml --out out")["npv"], 3700.0 + 400.0 * (17.0 + 7.0));
     assert_eq!(cells(&mine, "out/schedule.csv", "pit"), ["main", "satellite", "satellite"]);
-    assert_near(&mine.json("verify mine.toml out", 0, "feasible")["npv"], 13_300.0);
+    assert_near(&mine.solved("verify mine.toml out")["npv"], 13_300.0);
     let mine = mine.with("turned.csv", turned.replace("10,1", "10,-1"));
     mine.run("solve mine.toml").assert_refused(&["turned.csv, line 4", "cannot be negative"]);
 }
@@ -154,7 +154,7 @@ fn pits_that_touch_are_designed_within_the_slopes() {
     let mine = mine.with("areas.toml", text);
     let solved = mine.solved("solve areas.toml --out out");
     assert!(number(&solved["npv"]) > 0.9 * number(&solved["free_bound"]), "{solved}");
-    mine.json("verify areas.toml out", 0, "feasible");
+    mine.solved("verify areas.toml out");
 }
 
 #[test]

@@ -161,7 +161,7 @@ fn faulty_keys_are_named_with_their_lines() {
         (edit(PILE, "heap", "Mill"), 1, "has that name"),
         (format!("{PILE}min_grade.cu = 1\nmax_grade.cu = 1\n"), 4, "no grade lies"),
         (format!("{PILE}opening.tonnes = 5\n"), 4, "give its grade.cu"),
-        (edit(LINE, "adds.mill", "adds.smelter"), 3, "is not mining, a destination or a limit"),
+        (edit(LINE, "adds.mill", "adds.smelter"), 3, "is not mining, haulage, a destination or a limit"),
         (edit(LINE, "adds.mill", "adds.mining"), 3, "no maximum to add to"),
         (cycle, 4, "cycle: line, b, line"),
         ("[limits.a]\nwhere.rock = [\"frsh\"]\nmax = 0\n".into(), 2, "did you mean 'fresh'"),

@@ -7,6 +7,7 @@ mod forecast;
 mod fronts;
 mod limits;
 mod piles;
+mod pits;
 mod worth;
 
 pub(crate) use forecast::{Cut, Depths, Forecast, Terms};

@@ -142,7 +142,7 @@ impl<'a> Valuation<'a> {
             let (value, used) = self.at(block, piling.entry);
             (value + self.total(&piling.onto, block, piling.entry) + self.total(&piling.back, block, piling.exit), used)
         });
-        let plants = (0..self.plants()).filter(|&plant| self.problem.allows(block, plant));
+        let plants = (0..self.problem.direct_destinations()).filter(|&plant| self.problem.allows(block, plant));
         for (value, used) in plants.map(|plant| self.at(block, plant)).chain(piled) {
             for (best, charge) in worth.iter_mut().zip(self.charges) {
                 *best = best.max(((value - cost(charge, used)) / self.money) as f32);
@@ -160,17 +160,14 @@ impl<'a> Valuation<'a> {
 
     /// The plant at which a block earns most at the charge of this position, and what it earns there.
     pub fn best(&self, block: usize, charge: usize) -> (usize, f64) {
-        best_destination(self.plants(), |destination| {
+        best_destination(self.problem.direct_destinations(), |destination| {
             let (value, used) = self.at(block, destination);
             let is_allowed = self.problem.allows(block, destination);
             (if is_allowed { value - cost(self.charges[charge], used) } else { f64::MIN }, used == [0.0; 2])
         })
     }
 
-    /// The number of destinations that are no piles. They come first.
-    fn plants(&self) -> usize {
-        self.problem.named_destinations() - self.problem.choices.piles.len()
-    }
+    
 
     /// What a block earns and uses at a destination.
     fn at(&self, block: usize, destination: usize) -> (f64, Resources) {
