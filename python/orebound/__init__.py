@@ -9,6 +9,7 @@ from ._errors import ArgumentError, Error, FileError, InternalError, ModelError,
 from ._functions import fit, generate, init, max_closure
 from ._problem import Problem
 from ._results import (
+    Adaptation,
     Comparison,
     Design,
     Evaluation,
@@ -27,6 +28,7 @@ from ._settings import Progress
 
 __version__ = _native.VERSION
 __all__ = [
+    "Adaptation",
     "ArgumentError",
     "Comparison",
     "Design",

@@ -7,15 +7,16 @@ from contextlib import nullcontext
 from functools import partial
 from numbers import Real
 from os import PathLike
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from . import _native
 from ._errors import ArgumentError, FileError, ModelError, SettingError, arguments, rewording
-from ._executors import run_all
+from ._executors import executor_of, gathered
 from ._results import (
+    Adaptation,
     Comparison,
     Design,
     Evaluation,
@@ -23,6 +24,7 @@ from ._results import (
     Pit,
     Plan,
     Relaxation,
+    Result,
     Sensitivity,
     Solution,
     Study,
@@ -33,6 +35,7 @@ from ._schedules import Schedule, in_terms_of_frames, read_frames
 from ._settings import USUAL_TOLERANCE, Observer, Settings, carrying, check_counts, finish
 from ._tables import Rows, columns_of
 
+R = TypeVar("R", bound=Result)
 AnyPath = str | PathLike[str]
 AnySchedule = Any
 """A result of `solve` or `bound`, a path, a pandas or Polars frame like `Solution.schedule`, or a `Schedule`."""
@@ -110,12 +113,20 @@ class Problem:
         info_gap: float | None = None,
         chance: float | Iterable[float] | None = None,
         scenarios: int | None = None,
+        simulations: int | None = None,
     ) -> "Problem":
         """This problem under one model of uncertainty, at a level as for the command's flag of that name.
 
         `chance` may have a probability for each period. The last holds for all later ones.
         """
-        levels = {"robust": robust, "box": box, "info-gap": info_gap, "chance": chance, "scenarios": scenarios}
+        levels = {
+            "robust": robust,
+            "box": box,
+            "info-gap": info_gap,
+            "chance": chance,
+            "scenarios": scenarios,
+            "simulations": simulations,
+        }
         given: list[tuple[str, Any]] = [(name, level) for name, level in levels.items() if level is not None]
         if len(given) != 1:
             raise SettingError("give one model of uncertainty; they cannot be combined")
@@ -212,10 +223,15 @@ class Problem:
         confidences: Iterable[float] = (0.01, 0.5, 0.9),
         paths: int = 10_000,
         seed: int = 0,
+        simulations: int = 0,
     ) -> Evaluation:
-        """Values a schedule at expected, worst and sampled prices."""
-        check_counts(paths=paths, seed=seed)
-        return Evaluation(self, self._native.evaluate(self._schedule(schedule), list(confidences), paths, seed))
+        """Values a schedule at expected, worst and sampled prices, and in any simulations of the grades.
+
+        The first `simulations` are left out, as those that it was planned on.
+        """
+        check_counts(paths=paths, seed=seed, simulations=simulations)
+        found = self._native.evaluate(self._schedule(schedule), list(confidences), paths, seed, simulations)
+        return Evaluation(self, found)
 
     @arguments()
     def compare(
@@ -275,20 +291,10 @@ class Problem:
             axes: Any = [(key, values)] if isinstance(key, str) else zip(key, values, strict=True)
             terms = (_marked(axes, relative), bound_only, schedules)
             sweep = _native.Sweep(*terms, out)
-            if executor is not None and not hasattr(executor, "submit"):
-                raise ArgumentError("executor is a concurrent.futures.Executor, or something with its submit")
+            executor = executor_of(executor)
         settings = Settings(tolerance, time_limit, threads, seed, split, gap, keep=keep)
         native = settings.native(progress, self._start(start))
-
-        def saved(outcome: _native.Outcome) -> Study:
-            study = Study(self, outcome)
-            try:
-                if out is not None:
-                    study.write(out)
-            except FileError as error:
-                raise carrying(error, study) from None
-            return study
-
+        saved = partial(self._saved, Study, out)
         if executor is None:
             return finish(self._native.study(sweep, native), saved)
         if isinstance(start, str | PathLike):
@@ -296,12 +302,43 @@ class Problem:
         began = time.perf_counter()
         journal = self._native.begin_study(sweep, native)
         frame = start.schedule if isinstance(start, Plan) else start
-        try:
-            run_all(executor, journal, _study_point, self._stored(), terms, settings, frame)
-        except BaseException as raised:
-            carrying(raised, saved(journal.study(time.perf_counter() - began)))
-            raise
-        return saved(journal.study(time.perf_counter() - began))
+        return gathered(executor, journal, saved, began, _study_point, self._stored(), terms, settings, frame)
+
+    def adapt(
+        self,
+        plan: AnySchedule = None,
+        *,
+        paths: int = 40,
+        reviews: int | None = None,
+        every: int = 1,
+        review_time: float | None = None,
+        executor: Executor | None = None,
+        out: AnyPath | None = None,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        split: bool = True,
+        progress: Observer | None = None,
+    ) -> Adaptation:
+        """Values planning again: on each sampled price path, the plan is made again once in `every` so many periods.
+
+        Without a first `plan` it solves for one, and `time_limit`, `gap` and `progress` are for that. `out` and
+        `executor` are as for `study`, with a task for each path.
+        """
+        with arguments():
+            check_counts(paths=paths, reviews=reviews, every=every)
+            terms = (paths, reviews, every, review_time)
+            asked = _native.Reviews(*terms, out)
+            executor = executor_of(executor)
+        settings = Settings(time_limit=time_limit, threads=threads, seed=seed, split=split, gap=gap)
+        first = None if plan is None else self._schedule(plan)
+        saved = partial(self._saved, Adaptation, out)
+        if executor is None:
+            return finish(self._native.adapt(first, asked, settings.native(progress)), saved)
+        began = time.perf_counter()
+        journal = finish(self._native.begin_adapting(first, asked, settings.native(progress)), lambda found: found)
+        return gathered(executor, journal, saved, began, _follow_path, self._stored(), terms, settings, journal.first())
 
     def sensitivity(
         self,
@@ -327,6 +364,16 @@ class Problem:
         with arguments():
             ended = self._native.sensitivity(held, list(steps), held_only, settings)
         return finish(ended, partial(Sensitivity, self))
+
+    def _saved(self, kind: type[R], out: AnyPath | None, outcome: _native.Outcome) -> R:
+        """The result of this `kind`, written into any folder `out`."""
+        result = kind(self, outcome)
+        try:
+            if out is not None:
+                result.write(out)
+        except FileError as error:
+            raise carrying(error, result) from None
+        return result
 
     def _with(self, native: _native.Problem) -> "Problem":
         """Another problem on the same rows."""
@@ -390,3 +437,16 @@ def _study_point(
     native = settings.native(start=problem._start(start)).with_stop(stop)
     point, raised, warnings = problem._native.study_point(_native.Sweep(*terms, None), run, place, native)
     return finish((None if raised else point, raised, []), str), warnings
+
+
+def _follow_path(
+    number: int,
+    stop: str,
+    stored: tuple[Any, ...],
+    terms: tuple[int, int | None, int, float | None],
+    settings: Settings,
+    first: str,
+) -> tuple[str, list[str]]:
+    reviews, native = _native.Reviews(*terms, None), settings.native().with_stop(stop)
+    path, raised, warnings = _restored(*stored)._native.follow_path(first, reviews, number, native)
+    return finish((None if raised else path, raised, []), str), warnings

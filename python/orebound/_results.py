@@ -267,15 +267,64 @@ class Solution(Plan):
         self._native_problem.write_certificate(self._native, path)
 
 
-class Evaluation(Result):
-    """What a schedule earns under uncertain prices."""
+class Simulated(Result):
+    """A result that has a risk profile if its scenario has simulated grades."""
+
+    @property
+    def risk_profile(self) -> pd.DataFrame:
+        """The P10, P50 and P90 of each period's tonnes, head grades, metal and cash."""
+        return self._simulated("risk_profile")
+
+    @property
+    def missed_limits(self) -> pd.DataFrame:
+        """The chance of missing each limit in each period."""
+        return self._simulated("missed_limits")
+
+    def _simulated(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise ModelError("the result has no risk profile, which needs a metal with realisations")
+        return self._table(name)
+
+
+class Evaluation(Simulated):
+    """What a schedule earns under uncertain prices or grades."""
 
     npv = Figure[float]()
 
     @property
     def npvs(self) -> NDArray[np.float64]:
-        """The NPV on each sampled path."""
-        return np.asarray(self._table("npvs")["npv"])
+        """The NPV on each sampled path, or without a price process in each simulation."""
+        return np.asarray(self._table("npvs" if "npvs" in self.tables else "simulated_npvs")["npv"])
+
+
+class Adaptation(Result):
+    """What planning again is worth. Each figure is a mean over the paths, and `summary` has its standard error."""
+
+    kept = Figure[float | None]()
+    """The NPV of the first plan, kept as it is."""
+    policy = Figure[float | None]()
+    """The NPV of planning again."""
+    gain = Figure[float | None]()
+    gain_standard_error = Figure[float | None]()
+    statistical_bound = Figure[float | None]()
+    """An estimate of a bound on every policy, with foresight charged."""
+    resumed = Figure[int]()
+    """The paths that were taken from an earlier run in the same folder."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The first plan, the policy and the statistical bounds, with their gains and standard errors."""
+        return self._table("adaptation")
+
+    @property
+    def paths(self) -> pd.DataFrame:
+        """A row for each path, with its NPVs, the mine's life, its tonnes and what it buys."""
+        return self._table("adapted_paths")
+
+    @property
+    def periods(self) -> pd.DataFrame:
+        """A row for each period of each path, with its prices, tonnes and cut-offs."""
+        return self._table("adapted_periods")
 
 
 class Study(Result):
@@ -313,7 +362,7 @@ class Sensitivity(Result):
         return self._table("sensitivity")
 
 
-class Comparison(Result):
+class Comparison(Simulated):
     """Several plans side by side."""
 
     @property

@@ -21,6 +21,7 @@ pub mod production;
 mod random;
 mod regions;
 mod scenario;
+mod simulated;
 pub mod warnings;
 
 pub use audit::Discrepancy;

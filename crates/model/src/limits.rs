@@ -48,6 +48,8 @@ pub const SCENARIOS: usize = 10_000;
 pub const BLOCK_PERIOD_PATHS: usize = 2_000_000_000;
 /// Price paths on which a schedule is judged.
 pub const PATHS: usize = 1_000_000;
+/// Price paths on which a mine plans again.
+pub const ADAPTED_PATHS: usize = 10_000;
 /// Different phases. Each has a row in every period.
 pub const PHASES: usize = 100;
 /// The highest number that a phase may have.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use orebound_closure::{Node, Precedence, Ranges};
 use rayon::prelude::*;
 
-use crate::{Choices, Extraction, Form, Goal, Table, Timeline, limits};
+use crate::{Choices, Extraction, Form, Goal, Table, Term, Timeline, limits};
 
 /// Why data does not make a problem.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -233,6 +233,15 @@ impl Problem {
         self.quantities.len() - 1
     }
 
+    /// Has the piles' opening stocks yield as much of the quantity `copy` as they do of its `original`.
+    pub fn count_opening_stocks(&mut self, original: usize, copy: usize) {
+        for pile in &mut self.choices.piles {
+            let own = pile.opening.0.iter().filter(|term| term.quantity == original);
+            let copies = Vec::from_iter(own.map(|&term| Term { quantity: copy, ..term }));
+            pile.opening.0.extend(copies);
+        }
+    }
+
     /// The number of periods.
     #[inline]
     pub fn periods(&self) -> u16 {
@@ -256,11 +265,11 @@ impl Problem {
     }
 
     /// The number of destinations that are no part of a pile. They come first.
-pub fn direct_destinations(&self) -> usize {
-    self.named_destinations() - self.choices.piles.len()
-}
+    pub fn direct_destinations(&self) -> usize {
+        self.named_destinations() - self.choices.piles.len()
+    }
 
-/// The same problem with no way onto any pile.
+    /// The same problem with no way onto any pile.
     #[must_use]
     pub fn with_piles_closed(mut self) -> Self {
         for pile in &self.choices.piles {

@@ -127,6 +127,29 @@ impl Schedule {
         Self { purchases, ..self }
     }
 
+    /// The same phases, reclaims and purchases, with these `extractions` in place of its own.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_extractions(&self, extractions: Vec<Extraction>) -> Self {
+        Self { extractions: Self::from(extractions).extractions, ..self.clone() }
+    }
+
+    /// The same schedule where each destination and pile goes by another number, which `renumbered` gives.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_destinations(&self, renumbered: impl Fn(Destination) -> Destination) -> Self {
+        let shares = |shares: &[Extraction]| -> Vec<Extraction> {
+            shares.iter().map(|share| Extraction { destination: renumbered(share.destination), ..*share }).collect()
+        };
+        let reclaims = |reclaims: &[Reclaim]| -> Vec<Reclaim> {
+            reclaims.iter().map(|reclaim| Reclaim { stockpile: renumbered(reclaim.stockpile), ..*reclaim }).collect()
+        };
+        let unmixed = self.unmixed().map(|Unmixed { from, of_stock, returns }| {
+            Arc::new(Unmixed { from: *from, of_stock: reclaims(of_stock), returns: shares(returns) })
+        });
+        Self { reclaims: reclaims(&self.reclaims), unmixed, ..self.with_extractions(shares(&self.extractions)) }
+    }
+
     /// What it mines, reclaims and buys before the period `end`.
     #[doc(hidden)]
     #[must_use]

@@ -24,6 +24,7 @@
 //! [`Problem::under`] poses it under [`Uncertainty`], and every result is an [`Outcome`] that can be saved with its report.
 //! Results also implement serde's traits, to pass between processes. That form may change from one version to the next.
 
+mod adapt;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
@@ -34,6 +35,9 @@ mod runs;
 mod setup;
 mod study;
 
+#[doc(hidden)]
+pub use adapt::PathJournal;
+pub use adapt::Reviews;
 pub use error::Error;
 pub use orebound_formats::{Column, FileError};
 pub use orebound_mine::Returns;
@@ -42,8 +46,8 @@ pub use orebound_model::{Block, Destination, Extraction, Period, Purchase, Recla
 #[doc(hidden)]
 pub use orebound_planner::results::study::{Kept, Point};
 pub use orebound_planner::results::{
-    Best, Cell, Comparison, Design, Dual, Evaluation, Findings, InfoGap, Overview, PhaseSummary, Pit, Relaxation,
-    Response, Sensitivity, Sheet, Solution, Study,
+    Adaptation, Best, Cell, Comparison, Design, Dual, Estimate, Evaluation, Findings, InfoGap, Miss, Overview,
+    PhaseSummary, Pit, Relaxation, Response, RiskProfile, Sensitivity, Sheet, Solution, Spread, Study, Worth,
 };
 pub use orebound_robust::{Distribution, Gain, Uncertainty, Verification, WorstCase};
 pub use orebound_tree::{Progress, Stage, Status};

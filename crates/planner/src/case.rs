@@ -43,6 +43,15 @@ impl Case {
         Ok(posed)
     }
 
+    /// Refuses to keep blocks whole where that would leave hardly any schedule.
+    pub(crate) fn check_split(&self, split: bool) -> Result<(), Error> {
+        if !split && self.posed.nominal().mine().is_some_and(|mine| mine.scenario.has_lifts()) {
+            let cause = "no-split cannot be combined with a dump in lifts, for whole blocks seldom fill a lift exactly";
+            return Err(Error::Setting(cause.into()));
+        }
+        Ok(())
+    }
+
     /// The mine under its slopes and limits alone.
     pub(crate) fn without_phases(&self) -> Result<Arc<dyn UncertaintyModel>, Error> {
         let model = self.posed.nominal();

@@ -6,6 +6,7 @@
 mod baseline;
 mod case;
 mod design;
+mod replanning;
 pub mod results;
 mod rough;
 mod run;
@@ -14,4 +15,5 @@ mod warnings;
 
 pub use baseline::Baseline;
 pub use case::Case;
+pub use replanning::Replanning;
 pub use run::Planned;

@@ -8,6 +8,7 @@ mod frame;
 mod functions;
 mod outcome;
 mod problem;
+mod reviews;
 mod schedule;
 mod settings;
 mod sweep;
@@ -21,6 +22,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<schedule::Schedule>()?;
     module.add_class::<sweep::Sweep>()?;
     module.add_class::<sweep::Journal>()?;
+    module.add_class::<reviews::Reviews>()?;
+    module.add_class::<reviews::PathJournal>()?;
     module.add_class::<settings::Settings>()?;
     module.add_class::<outcome::Outcome>()?;
     module.add_function(wrap_pyfunction!(errors::set_exceptions, module)?)?;

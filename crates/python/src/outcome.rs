@@ -1,6 +1,6 @@
 //! Results of any kind.
 
-use orebound::{Comparison, Design, Evaluation, Overview, Pit, Relaxation, Sensitivity, Solution, Study};
+use orebound::{Adaptation, Comparison, Design, Evaluation, Overview, Pit, Relaxation, Sensitivity, Solution, Study};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -14,11 +14,12 @@ pub enum Any {
     Design(Design),
     Relaxation(Box<Relaxation>),
     Solution(Box<Solution>),
-    Evaluation(Evaluation),
+    Evaluation(Box<Evaluation>),
     Study(Study),
     Overview(Overview),
     Comparison(Comparison),
     Sensitivity(Sensitivity),
+    Adaptation(Box<Adaptation>),
 }
 
 #[pyclass(frozen, module = "orebound._native")]
@@ -31,11 +32,12 @@ impl Outcome {
             Any::Design(design) => design,
             Any::Relaxation(relaxation) => &**relaxation,
             Any::Solution(solution) => &**solution,
-            Any::Evaluation(evaluation) => evaluation,
+            Any::Evaluation(evaluation) => &**evaluation,
             Any::Study(study) => study,
             Any::Overview(overview) => overview,
             Any::Comparison(comparison) => comparison,
             Any::Sensitivity(sensitivity) => sensitivity,
+            Any::Adaptation(adaptation) => &**adaptation,
         }
     }
 }

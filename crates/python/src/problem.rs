@@ -9,6 +9,7 @@ use crate::calls::call;
 use crate::errors::damaged;
 use crate::frame::{Coded, Frame, Given, columns_of, frame};
 use crate::outcome::{Any, Outcome};
+use crate::reviews::{PathJournal, Reviews};
 use crate::schedule::Schedule;
 use crate::settings::{Ended, Settings};
 use crate::sweep::{Journal, Sweep};
@@ -137,9 +138,10 @@ impl Problem {
         confidences: Vec<f64>,
         paths: usize,
         seed: u64,
+        planned: usize,
     ) -> PyResult<Outcome> {
-        let sampling = Sampling::default().confidences(confidences).paths(paths).seed(seed);
-        call(py, || self.0.evaluate(&schedule.0, &sampling).map(Any::Evaluation)).map(Outcome)
+        let sampling = Sampling::default().confidences(confidences).paths(paths).seed(seed).skip_simulations(planned);
+        call(py, || Ok(Outcome(Any::Evaluation(self.0.evaluate(&schedule.0, &sampling)?.into()))))
     }
 
     fn compare(&self, py: Python, plans: Vec<(String, Py<Schedule>)>, paths: usize, seed: u64) -> PyResult<Outcome> {
@@ -163,6 +165,36 @@ impl Problem {
         let steps = Steps::default().percents(percents).held_only(held_only);
         let plan = plan.map(|plan| &plan.0);
         settings.run(py, |settings| Ok(Outcome(Any::Sensitivity(self.0.sensitivity(plan, &steps, settings)?))))
+    }
+
+    fn adapt(&self, py: Python, plan: Option<&Schedule>, reviews: &Reviews, settings: &Settings) -> Ended<Outcome> {
+        let plan = plan.map(|plan| &plan.0);
+        settings.run(py, |settings| Ok(Outcome(Any::Adaptation(self.0.adapt(plan, &reviews.0, settings)?.into()))))
+    }
+
+    fn begin_adapting(
+        &self,
+        py: Python,
+        plan: Option<&Schedule>,
+        reviews: &Reviews,
+        settings: &Settings,
+    ) -> Ended<PathJournal> {
+        let plan = plan.map(|plan| &plan.0);
+        settings.run(py, |settings| self.0.begin_adapting(plan, &reviews.0, settings).map(PathJournal))
+    }
+
+    fn follow_path(
+        &self,
+        py: Python,
+        first: &str,
+        reviews: &Reviews,
+        number: usize,
+        settings: &Settings,
+    ) -> Ended<String> {
+        settings.run(py, |settings| {
+            let first = serde_json::from_str(first).map_err(damaged)?;
+            serde_json::to_string(&self.0.follow_path(&first, &reviews.0, number, settings)?).map_err(damaged)
+        })
     }
 
     fn begin_study(&self, py: Python, sweep: &Sweep, settings: &Settings) -> PyResult<Journal> {

@@ -75,7 +75,7 @@ impl Settings {
     }
 }
 
-fn duration(seconds: f64, refusal: &str) -> PyResult<Duration> {
+pub fn duration(seconds: f64, refusal: &str) -> PyResult<Duration> {
     Duration::try_from_secs_f64(seconds).map_err(|_| Python::attach(|py| exception(py, Error::Setting(refusal.into()))))
 }
 

@@ -51,7 +51,7 @@ impl Journal {
         call(py, || serde_json::from_str(point).map(|point| self.0.record(run, point)).map_err(damaged))
     }
 
-    fn study(&self, py: Python, seconds: f64) -> PyResult<Outcome> {
+    fn outcome(&self, py: Python, seconds: f64) -> PyResult<Outcome> {
         let mut study = call(py, || Ok(self.0.study()))?;
         study.elapsed = Duration::try_from_secs_f64(seconds).unwrap_or_default();
         Ok(Outcome(Any::Study(study)))

@@ -13,6 +13,7 @@ function dataset(chart, { name, mark, colour, values }, at) {
   const styles = {
     bars: { type: "bar", stack: chart.is_sideways ? `bars ${at}` : "bars", backgroundColor: ink, order: 1, categoryPercentage: 0.92 },
     line: { ...line, pointRadius: values.length > 30 ? 0 : 3, pointStyle: ["circle", "rect", "triangle"][at % 3] },
+    points: { ...line, showLine: false, pointRadius: 3, borderWidth: 0, backgroundColor: `${ink}99` },
     steps: { ...line, stepped: true, pointRadius: values.length > 1 ? 0 : 3 },
     maximum: { ...limit, borderDash: [7, 4] },
     minimum: { ...limit, borderDash: [2, 3] },

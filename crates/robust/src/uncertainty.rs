@@ -6,7 +6,7 @@ use orebound_mine::Model;
 
 use crate::error::Error;
 use crate::kind::Kind;
-use crate::models::{box_counterpart, chance, ellipsoid, info_gap, two_stage};
+use crate::models::{box_counterpart, chance, ellipsoid, info_gap, simulations, two_stage};
 use crate::uncertainty_model::UncertaintyModel;
 
 /// Makes [`Uncertainty`] from a line for each model: its variant, the type of its level, and the file with its `KIND`.
@@ -44,6 +44,8 @@ models! {
     Chance(f64) in chance,
     /// The best mean NPV less penalties over this many price paths, in each of which blocks go where they pay best.
     Scenarios(usize) in two_stage,
+    /// The best mean NPV over this many of the simulated grades, in each of which blocks go where they pay best after a charge.
+    Simulations(usize) in simulations,
 }
 
 impl Uncertainty {

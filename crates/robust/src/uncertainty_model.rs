@@ -46,6 +46,11 @@ pub trait UncertaintyModel: Debug + Send + Sync + RefUnwindSafe {
         true
     }
 
+    /// Whether the first periods of a start can be kept. A model that compares its schedule with others cannot.
+    fn can_keep_periods(&self) -> bool {
+        true
+    }
+
     /// A schedule in the terms of the posed problem.
     fn as_posed<'a>(&self, schedule: &'a Schedule) -> Cow<'a, Schedule> {
         Cow::Borrowed(schedule)
@@ -100,6 +105,8 @@ pub enum Limits {
     Protected,
     /// Those of destinations may be missed at a price.
     Targets,
+    /// They hold for the mean over paths or simulations, in each of which blocks go where they pay best after a charge.
+    OnTheMean,
 }
 
 /// What a schedule is worth, and what is wrong with it.

@@ -14,6 +14,7 @@ mod tuning;
 
 pub use bookkeeping::pool::Pool;
 pub use effort::Ticks;
+pub use moves::destinations::best_division;
 pub use search::{Options, Pace, Search};
 pub use starts::cubes::Cubes;
 pub use tuning::{Span, Tuning};

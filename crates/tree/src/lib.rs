@@ -11,6 +11,7 @@ mod control;
 mod error;
 mod kept;
 mod root;
+mod routing;
 mod run;
 mod solving;
 
@@ -23,6 +24,7 @@ pub use orebound_bz::{Halt, ShadowPrices, TimeSource};
 pub use orebound_rounding::Tuning;
 pub use root::relaxation::Relaxation;
 pub use root::shadow::Shadow;
+pub use routing::routed;
 pub use run::{bound, solve};
 pub use solving::incumbent::{Incumbent, feasible_start, is_split, verified};
 pub use solving::solution::Solution;

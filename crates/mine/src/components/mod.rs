@@ -104,6 +104,27 @@ impl Mine {
         graph: Option<Arc<Precedence>>,
         is_listed: bool,
     ) -> Result<(Self, Problem), MineError> {
+        Self::build_from(COMPONENTS, stated, read, graph, is_listed)
+    }
+
+    /// Builds the same without any phases, which are the last component.
+    pub(crate) fn build_without_phases(
+        stated: Scenario,
+        read: Arc<BlockTable>,
+        graph: Option<Arc<Precedence>>,
+        is_listed: bool,
+    ) -> Result<(Self, Problem), MineError> {
+        Self::build_from(&COMPONENTS[..COMPONENTS.len() - 1], stated, read, graph, is_listed)
+    }
+
+    /// Builds the problem, which only these `components` complete.
+    fn build_from(
+        components: &[&dyn Component],
+        stated: Scenario,
+        read: Arc<BlockTable>,
+        graph: Option<Arc<Precedence>>,
+        is_listed: bool,
+    ) -> Result<(Self, Problem), MineError> {
         stated.validate()?;
         stated.check_memory(read.rows, None)?;
         let deposit = if stated.has_own_models() {
@@ -138,7 +159,7 @@ impl Mine {
             stocks: None,
         };
         let mut problem = mine.assemble().map_err(|error| mine.scenario.blame_dump(error))?;
-        for component in COMPONENTS {
+        for component in components {
             component.complete(&mut mine, &mut problem)?;
         }
         Ok((mine, problem))

@@ -78,6 +78,8 @@ pub struct Scenario {
     pub chance: ChanceKeys,
     #[serde(default)]
     pub scenarios: TwoStageKeys,
+    #[serde(default)]
+    pub simulations: SimulationKeys,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]

@@ -57,14 +57,36 @@ pub enum ChanceForm {
 pub struct Realisations(pub Vec<String>);
 
 /// `[scenarios]`
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct TwoStageKeys {
     pub seed: u64,
-    pub fresh_paths: usize,
+    pub fresh_paths: Option<usize>,
+    pub routing: Option<PathRouting>,
     pub discount_rate: Option<f64>,
-    pub penalties: IndexMap<String, Penalties>,
+    pub penalties: PenaltiesByPlace,
 }
+
+/// How blocks find their destinations in a price path.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PathRouting {
+    /// Each goes where it pays best, as Lotfi et al. have it.
+    BestValue,
+    /// Each goes where it pays best after the charge that the plan gives it.
+    Charges,
+}
+
+/// `[simulations]`
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct SimulationKeys {
+    pub discount_rate: Option<f64>,
+    pub penalties: Option<PenaltiesByPlace>,
+}
+
+/// The penalties of each destination, by its name.
+pub type PenaltiesByPlace = IndexMap<String, Penalties>;
 
 /// What it costs to miss one destination's targets.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -84,12 +106,6 @@ impl Default for Deviation {
 impl Default for InfoGapKeys {
     fn default() -> Self {
         Self { phases: 10 }
-    }
-}
-
-impl Default for TwoStageKeys {
-    fn default() -> Self {
-        Self { seed: 0, fresh_paths: 1000, discount_rate: None, penalties: IndexMap::new() }
     }
 }
 

@@ -15,7 +15,12 @@ impl Scenario {
         let limits_mining = self.mining.min_tonnes.is_some() || self.mining.max_tonnes.is_some();
         let cause = match *key {
             ["metals", name, word, ..] => return self.why_idle_in_metal(name, word),
-            ["scenarios", "penalties", place, ref rest @ ..] => return self.why_idle_penalty(place, rest),
+            ["scenarios" | "simulations", "penalties", place, ref rest @ ..] => {
+                return self.why_idle_penalty(place, rest);
+            }
+            ["simulations", ..] if self.simulation_count() == 0 => {
+                "no metal has realisations; add them, or drop the key"
+            }
             ["mining", "cost" | "cost_per_bench" | "reference_elevation", ..]
                 if !any_plant(|plant| plant.value.is_none()) =>
             {
@@ -104,7 +109,8 @@ impl Scenario {
         let is_recovered = self.destinations.values().any(|plant| plant.recovery.contains_key(name));
         let is_limited = self.destinations.values().any(|plant| plant.limits_grade(name));
         // A penalty on a head grade is per unit of `price_per`.
-        let is_penalised = self.scenarios.penalties.values().any(|penalties| penalties.grade.contains_key(name));
+        let mut penalties = self.scenarios.penalties.iter().chain(self.simulations.penalties.iter().flatten());
+        let is_penalised = penalties.any(|(_, penalties)| penalties.grade.contains_key(name));
         let has_grade_risk = metal.variance.is_some() || metal.realisations.is_some();
         let unrecovered = || {
             format!(

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::checks::{AMOUNT, Checked, by_period, require, within};
+use crate::Penalties;
 use crate::formulas::Formulas;
 use crate::{
     Blocks, BoxKeys, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations, Scenario,
@@ -303,12 +304,23 @@ impl Scenario {
     }
 
     fn validate_two_stage(&self) -> Checked {
-        let keys = &self.scenarios;
-        within(&["scenarios", "fresh_paths"], [&(keys.fresh_paths as f64)], 2.0..=limits::PATHS as f64)?;
-        let rate = keys.discount_rate.map_or(Ok(()), Problem::check_rate);
-        rate.map_err(|error| MineError::key(&["scenarios", "discount_rate"], error))?;
-        for (place, penalties) in &keys.penalties {
-            let key = |words: &[&'static str]| [&["scenarios", "penalties", &place[..]], words].concat();
+        let (keys, simulations) = (&self.scenarios, &self.simulations);
+        let fresh_paths = keys.fresh_paths.map(|count| count as f64);
+        within(&["scenarios", "fresh_paths"], &fresh_paths, 2.0..=limits::PATHS as f64)?;
+        self.validate_penalties("scenarios", keys.discount_rate, keys.penalties.iter())?;
+        self.validate_penalties("simulations", simulations.discount_rate, simulations.penalties.iter().flatten())
+    }
+
+    /// Checks the penalties of one `table`, and the `rate` at which they are discounted.
+    fn validate_penalties<'a>(
+        &self,
+        table: &'static str,
+        rate: Option<f64>,
+        all: impl Iterator<Item = (&'a String, &'a Penalties)>,
+    ) -> Checked {
+        rate.map_or(Ok(()), Problem::check_rate).map_err(|error| MineError::key(&[table, "discount_rate"], error))?;
+        for (place, penalties) in all {
+            let key = |words: &[&'static str]| [&[table, "penalties", &place[..]], words].concat();
             let hint = suggestion(place, self.destinations.keys().map(String::as_str));
             require(self.destinations.contains_key(place), &key(&[]), format!("no such destination; {hint}"))?;
             within(&key(&["shortfall"]), &penalties.shortfall, AMOUNT)?;

@@ -147,6 +147,8 @@ pub enum Command {
         #[arg(long)]
         no_split: bool,
     },
+    /// Value planning again as prices move, with a statistical bound on every policy
+    Adapt(Adapt),
     /// Check a schedule and give its NPV
     Verify {
         #[command(flatten)]
@@ -156,7 +158,7 @@ pub enum Command {
         #[command(flatten)]
         uncertainty: Uncertainty,
     },
-    /// Value a schedule at expected, worst and sampled prices
+    /// Value a schedule at expected, worst and sampled prices, and in simulations of the grades
     Evaluate {
         #[command(flatten)]
         model: Model,
@@ -179,6 +181,9 @@ pub enum Command {
         /// The seed of the paths
         #[arg(long, value_name = "N", default_value_t = 0)]
         seed: u64,
+        /// Leave out the first N simulations, on which the schedule was planned
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        simulations: usize,
     },
     /// Put several plans side by side
     Compare {
@@ -268,6 +273,40 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Args)]
+pub struct Adapt {
+    #[command(flatten)]
+    pub model: Model,
+    /// The first plan [default: solve for one]
+    pub schedule: Option<PathBuf>,
+    /// The number of sampled price paths, in mirrored pairs
+    #[arg(long, value_name = "N", default_value_t = 40)]
+    pub paths: usize,
+    /// The number of reviews on each path [default: as many as fit]
+    #[arg(long, value_name = "N")]
+    pub reviews: Option<usize>,
+    /// The periods from one review to the next
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub every: usize,
+    /// The time for each review [default: a small fixed effort]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub review_time: Option<Duration>,
+    #[command(flatten)]
+    pub out: Out,
+    /// The time for the first plan
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, conflicts_with = "schedule")]
+    pub time_limit: Option<Duration>,
+    /// The relative gap to prove for the first plan
+    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "schedule")]
+    pub gap: Option<f64>,
+    /// The seed of the paths and of the search
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Send each block to one destination
+    #[arg(long)]
+    pub no_split: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -370,6 +409,9 @@ pub struct Uncertainty {
     /// Make one schedule for this many sampled price paths
     #[arg(long, value_name = "N")]
     pub scenarios: Option<usize>,
+    /// Make one schedule for the first N simulations of the grades, and judge it on the others
+    #[arg(long, value_name = "N")]
+    pub simulations: Option<usize>,
 }
 
 #[derive(Args)]

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use crate::{
-    Deposit, Error, Fit, FitOptions, Outcome, Problem, ReadOptions, Sampling, Settings, Status, Steps, Sweep,
+    Deposit, Error, Fit, FitOptions, Outcome, Problem, ReadOptions, Reviews, Sampling, Settings, Status, Steps, Sweep,
     WriteOptions,
 };
 use clap::CommandFactory;
 use serde_json::json;
 
-use super::args::{Arguments, Axis, BlocksOut, Command, Effort, Model, Out, Process, Search, Uncertainty};
+use super::args::{Adapt, Arguments, Axis, BlocksOut, Command, Effort, Model, Out, Process, Search, Uncertainty};
 use super::terminal::Terminal;
 
 /// The file, in the folder of `--out`, that holds the best schedule while `solve` runs.
@@ -108,11 +108,10 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             let plan = schedule.as_ref().map(|path| problem.read_schedule(path)).transpose()?;
             let steps = Steps::default().percents(steps.0.clone()).held_only(*held_only);
             let mut result = problem.sensitivity(plan.as_ref(), &steps, &settings)?;
-            if let Some(path) = schedule {
-                result.flags.insert_str(0, &format!(" {}", orebound_report::shell_word(&path.to_string_lossy())));
-            }
+            result.flags.insert_str(0, &argument(schedule.as_deref()));
             Ok(out.reply(&result, true))
         }
+        Command::Adapt(flags) => adapt(flags, terminal.settings().began(start)),
         Command::Verify { model, schedule, uncertainty } => {
             let problem = uncertainty.apply(read(model)?)?;
             let schedule = problem.read_schedule(schedule)?;
@@ -131,15 +130,20 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
             }
             Ok(Reply::new(json.to_string(), problem.describe(&schedule, &check), succeeded))
         }
-        Command::Evaluate { model, schedule, out, confidence, paths, seed } => {
+        Command::Evaluate { model, schedule, out, confidence, paths, seed, simulations } => {
             let problem = read(model)?;
             let out = out.prepared(&problem, WriteOptions::default())?;
-            let sampling = Sampling::default().confidences(confidence.iter().copied()).paths(*paths).seed(*seed);
+            let sampling = Sampling::default()
+                .confidences(confidence.iter().copied())
+                .paths(*paths)
+                .seed(*seed)
+                .skip_simulations(*simulations);
             let mut evaluation = problem.evaluate(&problem.read_schedule(schedule)?, &sampling)?;
             if let Some(violation) = evaluation.violations.first() {
                 tracing::warn!("this is not a feasible schedule of whole blocks: {}", problem.explain(violation));
             }
             evaluation.elapsed = start.elapsed();
+            evaluation.flags = evaluation.flags.replacen(" SCHEDULE", &argument(Some(schedule)), 1);
             Ok(out.reply(&evaluation, true))
         }
         Command::Compare { model, schedules, out, uncertainty, paths, seed } => {
@@ -209,6 +213,26 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
     }
 }
 
+fn adapt(flags: &Adapt, settings: Settings) -> Result<Reply, Error> {
+    let problem = read(&flags.model)?;
+    let search = Search { gap: flags.gap, seed: flags.seed, no_split: flags.no_split, start: None, keep: None };
+    let settings = Effort { tolerance: None, time_limit: flags.time_limit }.apply(search.apply(settings, &problem)?);
+    let mut reviews = Reviews::default().paths(flags.paths).every(flags.every);
+    reviews = flags.reviews.into_iter().fold(reviews, Reviews::count);
+    reviews = flags.review_time.into_iter().fold(reviews, Reviews::time_limit);
+    reviews = flags.out.folder.iter().fold(reviews, Reviews::folder);
+    let out = flags.out.prepared(&problem, WriteOptions::default())?;
+    let plan = flags.schedule.as_ref().map(|path| problem.read_schedule(path)).transpose()?;
+    let mut adaptation = problem.adapt(plan.as_ref(), &reviews, &settings)?;
+    adaptation.flags.insert_str(0, &argument(flags.schedule.as_deref()));
+    Ok(out.reply(&adaptation, true))
+}
+
+/// Any `path` as an argument of the command that repeats a run.
+fn argument(path: Option<&Path>) -> String {
+    path.map(|path| format!(" {}", orebound_report::shell_word(&path.to_string_lossy()))).unwrap_or_default()
+}
+
 /// The sweep of these keys, of which there is at least one. It saves its points with the results.
 fn grid(axes: &[Axis], out: &Out) -> Result<Sweep, Error> {
     let Axis { key, values, is_relative } = axes[0].clone();
@@ -241,12 +265,13 @@ fn read(model: &Model) -> Result<Problem, Error> {
 
 impl Uncertainty {
     fn apply(&self, mut problem: Problem) -> Result<Problem, Error> {
-        use crate::Uncertainty::{Box, InfoGap, Robust, Scenarios};
+        use crate::Uncertainty::{Box, InfoGap, Robust, Scenarios, Simulations};
         let models = [
             self.robust.map(Robust),
             self.box_level.map(Box),
             self.info_gap.map(InfoGap),
             self.scenarios.map(Scenarios),
+            self.simulations.map(Simulations),
         ];
         for model in models.into_iter().flatten() {
             problem = problem.under(model)?;

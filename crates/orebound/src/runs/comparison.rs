@@ -17,11 +17,14 @@ impl Problem {
     /// If the scenario has a price process, all meet the same paths. Those are the paths of `sampling`, on which blocks keep
     /// their destinations. Under [`Uncertainty::Scenarios`] they are the scenario's fresh paths, on which blocks go where they
     /// pay best and missed targets are charged.
+    ///
+    /// If it has simulated grades, each plan also gets a risk profile: under [`Uncertainty::Simulations`], on those that were kept back.
     pub fn compare(&self, plans: &[(&str, &Schedule)], sampling: &Sampling) -> Result<Comparison, Error> {
         let start = Instant::now();
         if !(2..=limits::COMPARED_PLANS).contains(&plans.len()) {
             return Err(Error::Setting(format!("a comparison takes from 2 to {} plans", limits::COMPARED_PLANS)));
         }
+        let kept_back = self.with_kept_back(sampling);
         let mut checked: Vec<CheckedPlan> = Vec::new();
         for &(name, schedule) in plans {
             let name = distinct(name, |name| checked.iter().any(|plan| plan.name == name));
@@ -35,7 +38,8 @@ impl Problem {
             if let Some(violation) = verification.violations.first() {
                 tracing::warn!("{name} is not a feasible schedule of whole blocks: {}", self.explain(violation));
             }
-            checked.push(CheckedPlan { name, schedule, verification, paths: self.on_paths(schedule, sampling)? });
+            let (paths, risk_profile) = (self.on_paths(schedule, sampling)?, self.risk_profile(schedule, &kept_back)?);
+            checked.push(CheckedPlan { name, schedule, verification, paths, risk_profile });
         }
         let mut flags: String = plans.iter().map(|(name, _)| format!(" {}", shell_word(name))).collect();
         if !matches!(self.uncertainty(), Some(Uncertainty::Scenarios(_))) {

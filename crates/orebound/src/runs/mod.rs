@@ -2,8 +2,11 @@
 
 pub(crate) mod checkpoint;
 pub(crate) mod comparison;
+pub(crate) mod evaluation;
 pub(crate) mod sampling;
 pub(crate) mod settings;
+pub(crate) mod store;
+pub(crate) mod tasks;
 pub(crate) mod threads;
 
 use std::time::Instant;
@@ -11,13 +14,13 @@ use std::time::Instant;
 use orebound_mine::{NestedPits, warnings};
 use orebound_model::{Block, Schedule, Violation, limits};
 use orebound_planner::results::Sheet;
-use orebound_planner::results::evaluation::{self, Evaluation};
+
+use orebound_planner::Planned;
 use orebound_planner::results::overview::{self, Overview};
 use orebound_planner::results::phases::{self, Design};
 use orebound_planner::results::pit::{self, Pit};
 use orebound_planner::results::relaxation::{self, Relaxation};
 use orebound_planner::results::solution::{self, Solution};
-use orebound_planner::{Case, Planned};
 use orebound_report::{periods, verification};
 use orebound_robust::{Verification, mine_for};
 use orebound_tree::Status;
@@ -25,7 +28,7 @@ use orebound_tree::Status;
 use crate::error::Error;
 use crate::problem::Problem;
 use crate::runs::checkpoint::checkpointed;
-use crate::runs::sampling::Sampling;
+
 use crate::runs::settings::Settings;
 
 impl Problem {
@@ -157,14 +160,6 @@ impl Problem {
     /// A schedule's production and its `verification`, as the command prints them.
     pub fn describe(&self, schedule: &Schedule, verification: &Verification) -> String {
         verification::text(self.model(), schedule, verification)
-    }
-
-    /// Values any schedule or fractional plan at expected, worst and sampled prices.
-    pub fn evaluate(&self, schedule: &Schedule, sampling: &Sampling) -> Result<Evaluation, Error> {
-        let start = Instant::now();
-        let mut found = orebound_robust::evaluate(self.model(), schedule, &sampling.0)?;
-        found.violations = Case::nominal(self.model().clone()).check(schedule).violations;
-        Ok(evaluation::result(found, &sampling.0, start.elapsed()))
     }
 
     /// What a schedule or a fractional plan does in each period. With a `relaxation`, also what capacity is worth there.

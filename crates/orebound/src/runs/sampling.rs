@@ -1,6 +1,6 @@
-//! How schedules are judged under uncertain prices.
+//! How schedules are judged under uncertain prices and grades.
 
-/// How to judge a schedule under the scenario's price processes.
+/// How to judge a schedule under the scenario's price processes and simulated grades.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Sampling(pub(crate) orebound_robust::Sampling);
@@ -15,6 +15,12 @@ impl Sampling {
     /// The number of price paths, from 2 to a million. Default: 10,000.
     pub fn paths(mut self, paths: usize) -> Self {
         self.0.paths = paths;
+        self
+    }
+
+    /// The number of simulations, from the first on, that a risk profile leaves out because the plan was made on them. Default: 0.
+    pub fn skip_simulations(mut self, planned: usize) -> Self {
+        self.0.skipped_simulations = planned;
         self
     }
 

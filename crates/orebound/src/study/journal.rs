@@ -1,13 +1,11 @@
 //! The runs of a study, and the points that they have given so far.
 
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::PathBuf;
 
-use orebound_formats::Outputs;
 use orebound_planner::results::study::{self, Place, Point, Study, folder_of};
 
 use super::sweep::Sweep;
+use crate::runs::store::{Store, spelt};
 use crate::{Error, Problem, Settings, Status};
 
 /// A study in progress. Its runs may be made anywhere.
@@ -19,8 +17,7 @@ pub struct Journal {
     runs: Vec<(Place, Option<Point>)>,
     /// The position among those of each place, by [`key`].
     positions: HashMap<String, usize>,
-    /// Tells the points of this study from those of another problem, other settings or another version.
-    fingerprint: u64,
+    store: Store,
     resumed: usize,
 }
 
@@ -28,18 +25,18 @@ fn key(place: &Place) -> String {
     format!("{place:?}")
 }
 
+/// The name under which the point of a `place` is saved.
+fn name(place: &Place) -> String {
+    if place.is_empty() { "points/nominal".into() } else { folder_of(place) }
+}
+
 impl Journal {
     /// Starts from the points that the sweep's folder has.
     pub(super) fn open(problem: &Problem, sweep: &Sweep, settings: &Settings) -> Result<Self, Error> {
-        let mut hasher = DefaultHasher::new();
-        if let Some(folder) = &sweep.folder {
-            Outputs::check_folder(folder)?;
-            let start = settings.start.as_deref().map(|start| serde_json::to_string(start).unwrap_or_default());
-            let model = format!("{:?}", problem.uncertainty());
-            (env!("CARGO_PKG_VERSION"), problem.to_bytes()?, model, sweep.run_flags(settings), start).hash(&mut hasher);
-        }
-        let (sweep, flags, fingerprint) = (sweep.clone(), sweep.flags(settings), hasher.finish());
-        let mut journal = Self { sweep, flags, runs: Vec::new(), positions: HashMap::new(), fingerprint, resumed: 0 };
+        let terms = (sweep.run_flags(settings), spelt(settings.start.as_deref()));
+        let store = Store::open(sweep.folder.as_deref(), problem, terms)?;
+        let (sweep, flags) = (sweep.clone(), sweep.flags(settings));
+        let mut journal = Self { sweep, flags, runs: Vec::new(), positions: HashMap::new(), store, resumed: 0 };
         let places = journal.sweep.places();
         let nominal: Vec<Place> = places.iter().filter_map(|place| journal.sweep.nominal_of(place)).collect();
         for place in places.into_iter().chain(nominal) {
@@ -64,12 +61,9 @@ impl Journal {
 
     /// Takes the point of a run, and saves it if the run reached its end.
     pub fn record(&mut self, run: usize, point: Point) {
-        if let Some(path) = self.path(&self.runs[run].0).filter(|_| !point.is_cancelled())
-            && let Err(error) = Outputs::single(&path, |out| {
-                Ok(serde_json::to_writer(out, &(self.fingerprint, &self.runs[run].0, &point))?)
-            })
-        {
-            tracing::warn!("a point is not saved, so a later study will run it again: {error}");
+        let place = &self.runs[run].0;
+        if !point.is_cancelled() {
+            self.store.save(&name(place), &(place, &point));
         }
         self.runs[run].1 = Some(point);
     }
@@ -110,15 +104,8 @@ impl Journal {
         }
     }
 
-    fn path(&self, place: &Place) -> Option<PathBuf> {
-        let name = if place.is_empty() { "points/nominal".into() } else { folder_of(place) };
-        Some(self.sweep.folder.as_ref()?.join(name + ".json"))
-    }
-
-    /// A file that is damaged or another study's counts as none.
     fn saved(&self, place: &Place) -> Option<Point> {
-        let (fingerprint, own, point): (u64, Place, Point) =
-            serde_json::from_slice(&std::fs::read(self.path(place)?).ok()?).ok()?;
-        (fingerprint == self.fingerprint && own == *place).then_some(point)
+        let (own, point): (Place, Point) = self.store.load(&name(place))?;
+        (own == *place).then_some(point)
     }
 }

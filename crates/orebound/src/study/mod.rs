@@ -4,14 +4,12 @@ mod journal;
 mod sensitivity;
 mod sweep;
 
-use std::sync::{Mutex, PoisonError};
-
 use orebound_formats::edit::{self, Setting};
 use orebound_planner::Baseline;
 use orebound_planner::results::study::{Kept, Point, Study};
 use orebound_robust::{kind_named, mine_for};
 
-use crate::runs::threads::{in_own_pool, with_logs};
+use crate::runs::tasks::run_all;
 use crate::{Error, Problem, Settings, Status, Uncertainty};
 pub use journal::Journal;
 pub use sensitivity::Steps;
@@ -21,41 +19,16 @@ use sweep::setting;
 impl Problem {
     /// Solves this problem at each point of `sweep`, several at once. A time limit holds for each run.
     pub fn study(&self, sweep: &Sweep, settings: &Settings) -> Result<Study, Error> {
-        let journal = self.begin_study(sweep, settings)?;
+        let mut journal = self.begin_study(sweep, settings)?;
         settings.run(|clock| {
+            let each = Settings { began: None, threads: None, ..settings.clone() };
             let pending = journal.pending();
-            let threads = rayon::current_num_threads();
-            let (workers, each) = (threads.min(pending.len()), threads.div_ceil(pending.len().max(1)));
-            let state = Mutex::new((pending.into_iter(), journal));
-            let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
-            let next = || lock().0.next();
-            let work = || {
-                while let Some((run, place)) = next() {
-                    let settings = Settings { began: None, threads: None, ..settings.clone() };
-                    // Each run has threads of its own, for in a shared pool a waiting run would take up another and miss its time.
-                    match in_own_pool(each, || self.study_point(sweep, run, &place, &settings)).and_then(|point| point)
-                    {
-                        Ok(point) => lock().1.record(run, point),
-                        Err(error) => {
-                            // One error ends the study, so no further run starts.
-                            lock().0 = Default::default();
-                            return Err((run, error));
-                        }
-                    }
-                }
-                Ok(())
-            };
-            let errors = std::thread::scope(|scope| {
-                let workers: Vec<_> = (0..workers).map(|_| scope.spawn(with_logs(work))).collect();
-                let ends = workers
-                    .into_iter()
-                    .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-                ends.filter_map(Result::err).min_by_key(|(run, _)| *run)
-            });
-            if let Some((_, error)) = errors {
-                return Err(error);
-            }
-            let mut study = lock().1.study();
+            run_all(
+                pending,
+                |run, place| self.study_point(sweep, run, place, &each),
+                |run, point| journal.record(run, point),
+            )?;
+            let mut study = journal.study();
             study.elapsed = clock.start.elapsed();
             Ok(study)
         })

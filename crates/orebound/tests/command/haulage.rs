@@ -56,8 +56,8 @@ fn a_limit_may_have_a_figure_for_each_destination() {
         "limits.hours = { per_tonne = { mill = 'cu', default = 0.5 }, max = 750 }\nmining.min_tonnes = [300, 0]",
     );
     // The two richest blocks leave hours for a third only as waste, so the second richest waits.
-assert_near(&mine.solved("solve mine.toml --out out")["npv"], 3700.0 + 1700.0 + 700.0 + 2700.0 / 2.0);
-assert_eq!(figures(&mine, "out/periods.csv", "hours"), [700.0, 300.0]);
+    assert_near(&mine.solved("solve mine.toml --out out")["npv"], 3700.0 + 1700.0 + 700.0 + 2700.0 / 2.0);
+    assert_eq!(figures(&mine, "out/periods.csv", "hours"), [700.0, 300.0]);
     let check = mine.with("plan.sol", "0 0 0 1\n2 1 0 1\n3 1 0 1\n");
     assert_near(&check.solved("verify mine.toml plan.sol")["npv"], 6300.0);
     four_blocks("limits.hours.per_tonne.mill = 1")

@@ -1,4 +1,4 @@
-//! A schedule under uncertain prices.
+//! A schedule under uncertain prices or grades.
 
 use std::time::Duration;
 
@@ -6,9 +6,10 @@ use orebound_model::Violation;
 use orebound_robust::{self as robust, Distribution, SampledPath, Sampling, WorstCase};
 use serde::{Deserialize, Serialize};
 
+use super::risk_profile::RiskProfile;
 use super::sheet::Sheet;
 
-/// What a schedule earns under uncertain prices.
+/// What a schedule earns under uncertain prices or grades.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evaluation {
@@ -18,20 +19,30 @@ pub struct Evaluation {
     pub npv: f64,
     /// The worst case at each confidence. There is none if a price process is log.
     pub worst: Vec<WorstCase>,
-    /// The NPVs on sampled paths.
+    /// The NPVs on sampled paths, at the mean grades. Without a price process, those of the risk profile.
     pub distribution: Distribution,
     /// The first hundred of those paths: a row for each metal of each, with its radius and its price in every period.
     pub paths: Sheet,
     /// What keeps the schedule from being feasible. A fractional plan has such violations, and is valued all the same.
     pub violations: Vec<Violation>,
+    /// What it does in simulations of the grades, if the scenario has any.
+    #[serde(default)]
+    pub risk_profile: Option<RiskProfile>,
     /// The arguments that repeat the run.
     #[doc(hidden)]
     pub flags: String,
 }
 
 /// The result of judging a schedule by `sampling`.
-pub fn result(found: robust::Evaluation, sampling: &Sampling, elapsed: Duration) -> Evaluation {
+pub fn result(
+    found: robust::Evaluation,
+    risk_profile: Option<RiskProfile>,
+    sampling: &Sampling,
+    elapsed: Duration,
+) -> Evaluation {
     let confidences: Vec<String> = sampling.confidences.iter().map(f64::to_string).collect();
+    let skipped =
+        Some(sampling.skipped_simulations).filter(|&count| count > 0).map(|count| format!(" --simulations {count}"));
     Evaluation {
         elapsed,
         npv: found.npv,
@@ -39,11 +50,13 @@ pub fn result(found: robust::Evaluation, sampling: &Sampling, elapsed: Duration)
         distribution: found.distribution,
         paths: path_sheet(&found.paths),
         violations: found.violations,
+        risk_profile,
         flags: format!(
-            " SCHEDULE --confidence {} --paths {} --seed {}",
+            " SCHEDULE --confidence {} --paths {} --seed {}{}",
             confidences.join(","),
             sampling.paths,
-            sampling.seed
+            sampling.seed,
+            skipped.unwrap_or_default()
         ),
     }
 }

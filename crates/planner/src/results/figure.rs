@@ -21,6 +21,8 @@ pub enum Figure {
     GainStandardError,
     ExpectedPathGap,
     ObjectiveOverNominal,
+    KeptBack,
+    MeanGradesGap,
 }
 
 impl Figure {
@@ -42,6 +44,8 @@ impl Figure {
             Self::GainStandardError => "gain_standard_error",
             Self::ExpectedPathGap => "expected_path_gap",
             Self::ObjectiveOverNominal => "objective_over_nominal",
+            Self::KeptBack => "kept_back",
+            Self::MeanGradesGap => "mean_grades_gap",
         }
     }
 

@@ -21,8 +21,11 @@ pub struct Findings {
     pub standard_deviation: Option<f64>,
     /// Under price paths, each path's prices, tonnes and cut-offs in each period.
     pub cutoffs: Option<Sheet>,
-    /// Under price paths, what a schedule gains on fresh ones.
+    /// Under price paths or simulations, what a schedule gains on fresh ones.
     pub gain: Option<Gain>,
+    /// Under simulations, the number that were not planned on. A gain needs two.
+    #[serde(default)]
+    pub kept_back: Option<usize>,
     /// The figures that the tables were made from.
     #[doc(hidden)]
     pub found: robust::Findings,
@@ -52,6 +55,7 @@ impl Findings {
             standard_deviation: found.standard_deviation,
             cutoffs: model.mine().zip(found.paths.as_ref()).map(|(mine, paths)| cutoff_sheet(mine, paths)),
             gain: found.gain.clone(),
+            kept_back: found.charges.as_ref().and_then(|charges| charges.kept_back),
             found,
         }
     }
@@ -72,8 +76,12 @@ impl Findings {
             figures.push((Figure::FreshMean, Some(gain.own.mean)));
             figures.push((Figure::Gain, Some(gain.mean)));
             figures.push((Figure::GainStandardError, Some(gain.standard_error)));
-            figures.push((Figure::ExpectedPathGap, Some(gain.expected_path_gap)));
+            let rival_gap = if self.kept_back.is_some() { Figure::MeanGradesGap } else { Figure::ExpectedPathGap };
+            figures.push((rival_gap, Some(gain.expected_path_gap)));
+        } else if self.kept_back.is_some() {
+            figures.extend([Figure::FreshMean, Figure::Gain, Figure::GainStandardError].map(|figure| (figure, None)));
         }
+        figures.extend(self.kept_back.map(|count| (Figure::KeptBack, Some(count as f64))));
         figures
     }
 }

@@ -6,6 +6,7 @@
 //! Studies and the Python module store results by the names of their fields. So a field keeps its stored name, and a
 //! new one has a default.
 
+pub mod adaptation;
 pub mod comparison;
 pub mod evaluation;
 mod figure;
@@ -15,6 +16,7 @@ pub mod phases;
 pub mod pit;
 mod print;
 pub mod relaxation;
+pub mod risk_profile;
 pub mod sensitivity;
 mod shares;
 mod sheet;
@@ -22,6 +24,7 @@ pub mod solution;
 pub mod study;
 pub mod totals;
 
+pub use adaptation::{Adaptation, Estimate, Worth};
 pub use comparison::Comparison;
 pub use evaluation::Evaluation;
 pub use figure::Figure;
@@ -30,6 +33,7 @@ pub use overview::Overview;
 pub use phases::{Design, PhaseSummary};
 pub use pit::Pit;
 pub use relaxation::{Dual, Relaxation};
+pub use risk_profile::{Miss, RiskProfile, Spread};
 pub use sensitivity::{Response, Sensitivity};
 pub use shares::{MainShares, main_shares};
 pub use sheet::{Cell, Sheet};

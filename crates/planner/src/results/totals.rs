@@ -15,8 +15,13 @@ pub type NamedFigures = Vec<(String, Option<f64>)>;
 
 /// The periods up to the last in which anything is mined or fed to a plant.
 pub fn life(outcome: &PathOutcome) -> usize {
-    let moved = |t: usize| outcome.mined[t] + outcome.fed.iter().map(|fed| fed[t]).sum::<f64>();
-    let periods = 0..outcome.mined.len();
+    life_of(&outcome.mined, &outcome.fed)
+}
+
+/// The same, given the tonnes that are `mined` in each period and `fed` to each plant.
+pub fn life_of(mined: &[f64], fed: &[Vec<f64>]) -> usize {
+    let moved = |t: usize| mined[t] + fed.iter().map(|fed| fed[t]).sum::<f64>();
+    let periods = 0..mined.len();
     let least = TRACE * periods.clone().map(moved).sum::<f64>();
     periods.rev().find(|&t| moved(t) > least).map_or(0, |last| last + 1)
 }

@@ -11,8 +11,8 @@ use orebound_model::Sense;
 use orebound_tree::Relaxation;
 use rand::Rng;
 
-use super::pits::PitTerms;
 use super::limits::{Treatment, treatment};
+use super::pits::PitTerms;
 use super::worth::{BLOCKS, CHARGES, TONNES, Valuation, Worth};
 
 /// A phase may be this many benches ahead of an earlier one. The slopes allow up to one, as their fronts happen to lie.
@@ -62,8 +62,8 @@ pub(crate) struct Terms {
     pub block_worth: f64,
     /// The unit of money.
     pub money: f64,
-/// What the pits cost to start, and their own rates. A design, which sees one pit at a time, has none.
-pub pits: Vec<PitTerms>,
+    /// What the pits cost to start, and their own rates. A design, which sees one pit at a time, has none.
+    pub pits: Vec<PitTerms>,
 }
 
 /// What holds the phases of one pit back.
@@ -127,7 +127,9 @@ impl Terms {
             tonnes: periods().map(tonnes).collect(),
             rules: pits.iter().map(rules).collect(),
             paces,
-            money: valuation.money, pits: Vec::new(), scale,
+            money: valuation.money,
+            pits: Vec::new(),
+            scale,
             block_worth: scale / valuation.blocks.max(1) as f64,
         }
     }
@@ -304,8 +306,8 @@ impl<'a> Forecast<'a> {
         self.effort += (depths.len() * 2 * BLOCKS) as u64;
         let designed: f64 = self.profiles.iter().map(|profile| profile.at(profile.bottom)[TONNES]).sum();
         let tonnes_above = |phase: usize, depth: f64| self.profiles[phase].at(depth)[TONNES];
-let of_pits: f64 = terms.pits.iter().map(|pit| pit.cost(depths.chunks(count), tonnes_above)).sum();
-value - of_pits - self.fixed_costs() - UNMINED_COST * terms.scale * (designed - before[TONNES])
+        let of_pits: f64 = terms.pits.iter().map(|pit| pit.cost(depths.chunks(count), tonnes_above)).sum();
+        value - of_pits - self.fixed_costs() - UNMINED_COST * terms.scale * (designed - before[TONNES])
     }
 
     /// What the schedule that was last valued pays for staying open. Its last work pays only in part if it is little, so that

@@ -9,8 +9,8 @@ use orebound_tree::{Halt, Relaxation};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-use super::pits::PitTerms;
 use super::forecast::{Cut, Depths, Forecast, Terms};
+use super::pits::PitTerms;
 use super::worth::Valuation;
 
 /// A bench is cut into this many slices along its front, for its ore is seldom even.
@@ -69,10 +69,10 @@ pub(crate) fn rough_schedule(
         (0..mine.scenario.pit_count()).map(|pit| mine.scenario.phases_of(pit)).collect::<Option<_>>()?;
     let pits = phases.all.chunk_by(|a, b| a.pit == b.pit).map(|own| (&rules[own[0].pit], own.len()));
     let mut terms = Terms::new(&valuation, &Vec::from_iter(pits), guide, SLICES);
-for pit in 0..rules.len() {
-let first_of = |pit: usize| phases.all.partition_point(|phase| phase.pit < pit);
-terms.pits.extend(PitTerms::new(&valuation, pit, first_of(pit)..first_of(pit + 1), terms.scale));
-}
+    for pit in 0..rules.len() {
+        let first_of = |pit: usize| phases.all.partition_point(|phase| phase.pit < pit);
+        terms.pits.extend(PitTerms::new(&valuation, pit, first_of(pit)..first_of(pit + 1), terms.scale));
+    }
     let moves = (MOVES_PER_BLOCK * blocks.len() as f64).min(MOST_MOVES) as usize;
     let run = |run: u64| {
         let forecast = Forecast::new(&terms, &cuts);

@@ -167,8 +167,6 @@ impl<'a> Valuation<'a> {
         })
     }
 
-    
-
     /// What a block earns and uses at a destination.
     fn at(&self, block: usize, destination: usize) -> (f64, Resources) {
         let used = self.uses.each_ref().map(|uses| self.total(uses, block, destination));

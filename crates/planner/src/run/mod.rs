@@ -10,7 +10,7 @@ use std::sync::Arc;
 use orebound_mine::Model;
 use orebound_model::Schedule;
 use orebound_model::outlays::as_bought;
-use orebound_robust::{Error, Findings, Uncertainty, UncertaintyModel};
+use orebound_robust::{Error, Findings, UncertaintyModel};
 use orebound_tree::{self as tree, Clock, Options, Relaxation, Solution, Status, Tuning};
 
 use crate::baseline::{BASELINE_TIME, Baseline, nominal_plan};
@@ -143,16 +143,10 @@ impl<'a> Run<'a> {
         if options.keep > 0 && options.start.is_none() {
             return Err(Error::Setting("keep needs a start, whose periods it keeps".into()));
         }
-        // Both compare their schedule with others that would not share its periods.
-        if let Some(model @ (Uncertainty::InfoGap(_) | Uncertainty::Scenarios(_))) = case.uncertainty
-            && options.keep > 0
-        {
+        if let Some(model) = case.uncertainty.filter(|_| options.keep > 0 && !case.posed.can_keep_periods()) {
             return Err(Error::Setting(format!("keep cannot be combined with {}", model.name())));
         }
-        if !options.split && case.posed.nominal().mine().is_some_and(|mine| mine.scenario.has_lifts()) {
-            let cause = "no-split cannot be combined with a dump in lifts, for whole blocks seldom fill a lift exactly";
-            return Err(Error::Setting(cause.into()));
-        }
+        case.check_split(options.split)?;
         Ok(Self { case, task, options, baseline, clock, guide: None })
     }
 
@@ -222,8 +216,7 @@ impl<'a> Run<'a> {
             }
             Task::Solve => {
                 let keeper = |schedule: &Schedule| (options.keeper)(&self.with_phases_of(&*posed, schedule.clone()));
-                let for_phases = Tuning::FOR_PHASES.scaled(effort_share(options.tuning));
-                let tuning = if phases_of(posed.nominal()).is_some() { &for_phases } else { options.tuning };
+                let tuning = &tuning_for(posed.nominal(), options.tuning);
                 posed.solve(Options { keeper: &keeper, tuning, ..options }, clock)?
             }
         };
@@ -287,6 +280,11 @@ impl<'a> Run<'a> {
         found.elapsed = self.clock.elapsed();
         Ok(Planned { posed, found, findings, free_bound, is_barren, baseline })
     }
+}
+
+/// The tuning that suits `model`, with the share of its effort that `asked` has of the default's.
+pub(crate) fn tuning_for(model: &Model, asked: &Tuning) -> Tuning {
+    if phases_of(model).is_some() { Tuning::FOR_PHASES.scaled(effort_share(asked)) } else { *asked }
 }
 
 /// The share of the default effort that `tuning` allows.

@@ -22,6 +22,8 @@ pub enum Mark {
     Bars,
     /// A line through points.
     Line,
+    /// Points with no line.
+    Points,
     /// A line that holds each value until the next.
     Steps,
     /// A dashed line that marks a maximum.

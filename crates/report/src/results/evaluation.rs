@@ -1,6 +1,6 @@
-//! A schedule under uncertain prices.
+//! A schedule under uncertain prices or grades.
 
-use orebound_planner::results::{Evaluation, Sheet};
+use orebound_planner::results::{Evaluation, RiskProfile, Sheet};
 use orebound_robust::Distribution;
 use orebound_tree::Status;
 use serde_json::{Value, json};
@@ -8,12 +8,21 @@ use serde_json::{Value, json};
 use crate::contents::{Contents, Sheets, Subject};
 use crate::html::page::{Page, Section};
 use crate::results::findings::by_path;
-use crate::sections::risks;
+use crate::sections::{risk_profile, risks};
 use crate::words::text;
+
+/// The number of sampled price paths, which is 0 if only grades are uncertain.
+fn paths(evaluation: &Evaluation) -> usize {
+    if evaluation.paths.rows() == 0 { 0 } else { evaluation.distribution.npvs.len() }
+}
+
+fn named_profile(evaluation: &Evaluation) -> Vec<(&str, &RiskProfile)> {
+    evaluation.risk_profile.iter().map(|profile| ("this schedule", profile)).collect()
+}
 
 impl Contents for Evaluation {
     fn summary(&self) -> Value {
-        let Distribution { mean, standard_deviation, p10, p50, p90, cvar, npvs, .. } = &self.distribution;
+        let Distribution { mean, standard_deviation, p10, p50, p90, cvar, .. } = &self.distribution;
         let worst = self
             .worst
             .iter()
@@ -23,7 +32,7 @@ impl Contents for Evaluation {
             "seconds": self.elapsed.as_secs_f64(),
             "npv": self.npv,
             "worst": worst.collect::<Value>(),
-            "paths": npvs.len(),
+            "paths": paths(self),
             "mean": mean,
             "standard_deviation": standard_deviation,
             "p10": p10,
@@ -31,14 +40,23 @@ impl Contents for Evaluation {
             "p90": p90,
             "cvar": cvar,
             "feasible": self.violations.is_empty(),
+            "simulations": self.risk_profile.as_ref().map(risk_profile::summary),
         })
     }
 
     fn sheets(&self, _: Subject) -> Sheets {
-        vec![("npvs", by_path(&[("npv", &self.distribution)])), ("paths", self.paths.clone())]
+        let mut sheets = risk_profile::sheets(&named_profile(self));
+        if paths(self) > 0 {
+            sheets.splice(0..0, [("npvs", by_path(&[("npv", &self.distribution)])), ("paths", self.paths.clone())]);
+        }
+        sheets
     }
 
     fn text(&self, _: Subject) -> String {
+        let simulated = self.risk_profile.as_ref().map(risk_profile::text).unwrap_or_default();
+        if paths(self) == 0 {
+            return text::amount("NPV", self.npv) + &simulated;
+        }
         let mut worst = Sheet::default();
         worst.push("confidence", self.worst.iter().map(|case| case.confidence));
         worst.push("worst NPV", self.worst.iter().map(|case| case.npv));
@@ -57,34 +75,36 @@ impl Contents for Evaluation {
         for (name, number) in lines {
             text += &text::amount(name, number);
         }
-        text
+        text + &simulated
     }
 
     fn page(&self, subject: Subject) -> Page {
         let sample = &self.distribution;
-        let page = subject.without_uncertainty().page(
-            "A schedule under uncertain prices",
-            "evaluate",
-            &self.flags,
-            Status::Solved,
-        );
-        let worst = self.worst.iter().map(|case| {
-            page.money(&format!("NPV at the worst prices, confidence {}", case.confidence), Some(case.npv))
-        });
-        let figures = [("Expected NPV", self.npv), ("P10 of the NPV", sample.p10), ("P90 of the NPV", sample.p90)]
-            .map(|(name, npv)| page.money(name, Some(npv)));
-        Page {
-            figures: figures.into_iter().chain(worst).collect(),
-            lead: "The schedule stays as it is, whatever the prices. A tenth of the sampled paths earn less than P10, \
-                   and a tenth more than P90."
-                .into(),
-            sections: vec![Section::new(
-                "Uncertainty",
-                "",
-                vec![risks::histogram("NPV", &[("this schedule", sample)])],
-                vec![],
-            )],
-            ..page
+        let has_paths = paths(self) > 0;
+        let subtitle =
+            if has_paths { "A schedule under uncertain prices" } else { "A schedule under uncertain grades" };
+        let mut page = subject.without_uncertainty().page(subtitle, "evaluate", &self.flags, Status::Solved);
+        let nominal = if has_paths { "Expected NPV" } else { "NPV at the mean grades" };
+        page.figures = [(nominal, self.npv), ("P10 of the NPV", sample.p10), ("P90 of the NPV", sample.p90)]
+            .map(|(name, npv)| page.money(name, Some(npv)))
+            .into();
+        for case in &self.worst {
+            page.figures
+                .push(page.money(&format!("NPV at the worst prices, confidence {}", case.confidence), Some(case.npv)));
         }
+        if has_paths {
+            page.lead =
+                "The schedule stays as it is, whatever the prices. A tenth of the sampled paths earn less than P10, \
+ and a tenth more than P90."
+                    .into();
+            let chart = risks::histogram("NPV", risks::SAMPLED_PATHS, &[("this schedule", sample)]);
+            page.sections.push(Section::new("Uncertainty", "", vec![chart], Vec::new()));
+        }
+        if !self.worst.is_empty() {
+            page.lead += " The worst prices are those that earn least within a region around the forecast. A confidence is the chance that a \
+ metal's whole price path stays in that region.";
+        }
+        page.sections.extend(risk_profile::section(&named_profile(self)));
+        page
     }
 }

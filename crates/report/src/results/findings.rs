@@ -1,10 +1,12 @@
 //! What a model of uncertainty says of a result, as tables, JSON and text.
 
+use orebound_mine::Model;
 use orebound_planner::results::{Findings, InfoGap, Sheet};
-use orebound_robust::Distribution;
+use orebound_robust::{Charges, Distribution};
 use serde_json::{Value, json};
 
-use crate::contents::{Contents, Sheets, Subject};
+use crate::contents::{Contents, Sheets, Subject, places};
+use crate::sections::risks::{Fresh, charge_sheet};
 use crate::words::figures::value;
 use crate::words::text::{amount, fact, number, withstood};
 
@@ -33,8 +35,16 @@ pub(crate) fn sheets(findings: &Findings, subject: Subject) -> Sheets {
         sheets.push(("cutoffs", cutoffs.clone()));
     }
     if let Some(gain) = &findings.gain {
-        let samples = [("this schedule", &gain.own), ("schedule for the expected path", &gain.expected_path)];
-        sheets.push(("fresh_paths", by_path(&samples)));
+        let Fresh { table, member, rival, .. } = Fresh::of(&findings.found);
+        // Simulations count from 1, as their columns usually do.
+        let first =
+            subject.uncertainty.filter(|_| findings.kept_back.is_some()).map_or(0, |model| model.level() as usize + 1);
+        let rival = format!("schedule for {rival}");
+        sheets.push((table, by_member(member, first, &[("this schedule", &gain.own), (&rival, &gain.expected_path)])));
+    }
+    if let Some((mine, charges)) = subject.model().mine().zip(findings.found.charges.as_ref()) {
+        sheets.push(("charges", charge_sheet(mine, charges)));
+        sheets.push(("charged_blocks", charged_blocks(subject.model(), charges)));
     }
     if let Some(InfoGap { phases: Some(phases), .. }) = &findings.info_gap {
         sheets.extend(phases.sheets(subject));
@@ -55,8 +65,13 @@ pub(crate) fn text(findings: &Findings) -> String {
     if let Some(gain) = &findings.gain {
         let mean = number(gain.mean);
         let error = number(gain.standard_error);
-        text += &fact("Fresh paths", &format!("{} on average over {}", number(gain.own.mean), gain.own.npvs.len()));
-        text += &fact("Gain", &format!("{mean} over the schedule for the expected path; standard error {error}"));
+        let name = if findings.kept_back.is_some() { "Kept back" } else { "Fresh paths" };
+        let rival = Fresh::of(&findings.found).rival;
+        text += &fact(name, &format!("{} on average over {}", number(gain.own.mean), gain.own.npvs.len()));
+        text += &fact("Gain", &format!("{mean} over the schedule for {rival}; standard error {error}"));
+    } else if let Some(count @ 0..2) = findings.kept_back {
+        let kept = if count == 0 { "no simulation" } else { "only one simulation" };
+        text += &fact("Kept back", &format!("{kept}, so nothing shows what the plan gains on others"));
     }
     text
 }
@@ -68,10 +83,25 @@ fn by_metal(prices: &Sheet) -> Value {
     Value::Object(lists.collect())
 }
 
+/// A row for each share of a block that has a charge.
+fn charged_blocks(model: &Model, charges: &Charges) -> Sheet {
+    let shares = || charges.shares.iter();
+    let mut sheet = places(model, &["period", "charge", "fraction"], shares().map(|share| share.block));
+    sheet.push("period", shares().map(|share| f64::from(share.period.0)));
+    sheet.push("charge", shares().map(|share| f64::from(share.destination.0)));
+    sheet.push("fraction", shares().map(|share| share.fraction));
+    sheet
+}
+
 /// A row for each path, and a column for each sample.
 pub(crate) fn by_path(samples: &[(&str, &Distribution)]) -> Sheet {
+    by_member("path", 0, samples)
+}
+
+/// The same for any kind of `member`, numbered from `first`.
+fn by_member(member: &str, first: usize, samples: &[(&str, &Distribution)]) -> Sheet {
     let mut sheet = Sheet::default();
-    sheet.push("path", (0..samples[0].1.npvs.len()).map(|path| path as f64));
+    sheet.push(member, (0..samples[0].1.npvs.len()).map(|at| (first + at) as f64));
     for (name, sample) in samples {
         sheet.push(name, sample.npvs.iter().copied());
     }

@@ -1,5 +1,6 @@
 //! How each kind of result is rendered.
 
+pub(crate) mod adaptation;
 pub(crate) mod comparison;
 pub(crate) mod evaluation;
 pub(crate) mod findings;

@@ -25,8 +25,12 @@ pub(crate) fn is_limit(row: &Row) -> bool {
 pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f64]) -> Map {
     let model = posed.nominal();
     let nominal = &as_bought(&model.problem, plan);
-    // A target has a row for each path, so the nominal one speaks for them.
-    let posed = if posed.limits() == Limits::Targets { nominal } else { &as_bought(posed.problem(), plan) };
+    // Rows over paths or simulations are in other terms than the plan, so the nominal one speaks for them.
+    let posed = if matches!(posed.limits(), Limits::Targets | Limits::OnTheMean) {
+        nominal
+    } else {
+        &as_bought(posed.problem(), plan)
+    };
     let posed_flows = flows(posed, plan);
     let flows = flows(nominal, plan);
     let mut limits: BTreeMap<String, Vec<Patch>> = BTreeMap::new();

@@ -6,4 +6,5 @@ pub(crate) mod limits;
 pub mod periods;
 pub(crate) mod plan;
 pub(crate) mod prices;
+pub(crate) mod risk_profile;
 pub(crate) mod risks;

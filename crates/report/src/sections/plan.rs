@@ -62,6 +62,9 @@ pub(crate) fn show(
         Limits::Targets => {
             "Destinations are those at expected prices. Their limits are targets, which may be missed at a price."
         }
+        Limits::OnTheMean => {
+            "Destinations are the best for these periods at the mean grades and the expected prices. The plan keeps the limits on average over what may come true."
+        }
     };
     page.calendar.shown = Some(totals::life(&PathOutcome::expected(model, plan)));
     page.pits = in_calendar(page, model, |region| Blocks::Scheduled(plan).placed(region));

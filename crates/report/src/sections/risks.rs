@@ -2,7 +2,8 @@
 
 use orebound_mine::{Mine, Model};
 use orebound_model::{Schedule, npv};
-use orebound_robust::{Distribution, Findings, MetalPrices, PathProduction, Sampling, evaluate};
+use orebound_planner::results::Sheet;
+use orebound_robust::{Charges, Distribution, Findings, MetalPrices, PathProduction, Sampling, evaluate};
 
 use crate::html::chart::{Chart, MONEY, Mark, plotted};
 use crate::html::page::Section;
@@ -14,6 +15,36 @@ const TAILS: f64 = 3.5;
 /// The slots of a picture of a distribution.
 const BINS: usize = 30;
 
+/// What a sample of prices is called.
+pub(crate) const SAMPLED_PATHS: &str = "sampled paths";
+
+/// The words for the paths or the simulations that judge a schedule.
+pub(crate) struct Fresh {
+    /// The name of their table.
+    pub table: &'static str,
+    /// One of them.
+    pub member: &'static str,
+    /// All of them.
+    pub sample: &'static str,
+    /// What the other schedule was made for.
+    pub rival: &'static str,
+}
+
+impl Fresh {
+    pub fn of(findings: &Findings) -> Self {
+        if findings.charges.as_ref().is_some_and(|charges| charges.kept_back.is_some()) {
+            Self {
+                table: "fresh_simulations",
+                member: "simulation",
+                sample: "simulations that were kept back",
+                rival: "the mean grades",
+            }
+        } else {
+            Self { table: "fresh_paths", member: "path", sample: "fresh paths", rival: "the expected path" }
+        }
+    }
+}
+
 pub(crate) fn section(model: &Model, plan: &Schedule, findings: &Findings) -> Section {
     let Some(mine) = model.mine() else { return Section::default() };
     let mut charts = Vec::new();
@@ -22,7 +53,7 @@ pub(crate) fn section(model: &Model, plan: &Schedule, findings: &Findings) -> Se
         note += "The worst path is the one in each metal's ellipsoid at which this result earns least.";
         charts.extend(against_forecast(mine, prices, "worst"));
         if let Ok(sampled) = evaluate(model, plan, &Sampling::default()) {
-            charts.push(histogram("NPV", &[("this result", &sampled.distribution)]));
+            charts.push(histogram("NPV", SAMPLED_PATHS, &[("this result", &sampled.distribution)]));
         }
     }
     if let Some(gap) = &findings.horizon {
@@ -48,19 +79,45 @@ pub(crate) fn section(model: &Model, plan: &Schedule, findings: &Findings) -> Se
     if let Some(gain) = &findings.gain {
         let mean = rounded(gain.mean);
         let error = rounded(gain.standard_error);
+        let Fresh { sample, rival, .. } = Fresh::of(findings);
         note += &format!(
-            "On fresh paths this schedule gains {mean} over the one made for the expected path, with a standard error of {error}."
+            "On the {sample} this schedule gains {mean} over the one made for {rival}, with a standard error of {error}."
         );
         charts.push(histogram(
             "NPV less penalties",
-            &[("this schedule", &gain.own), ("for the expected path", &gain.expected_path)],
+            sample,
+            &[("this schedule", &gain.own), (&format!("for {rival}"), &gain.expected_path)],
         ));
     }
     charts.extend(findings.paths.iter().flat_map(|paths| ranges(mine, paths)));
-    Section::new("Uncertainty", &note, charts, Vec::new())
+    let mut tables = Vec::new();
+    if let Some(charges) = &findings.charges {
+        note += " Each block has a charge for each tonne that a plant is fed, and goes where it pays best after that charge.";
+        if charges.kept_back.is_some_and(|count| count < 2) {
+            note += " Fewer than two simulations were kept back, so nothing shows what the plan gains on others.";
+        }
+        tables.push(("Charges, for each tonne fed", charge_sheet(mine, charges)));
+    }
+    Section::new("Uncertainty", note.trim_start(), charts, tables)
 }
 
-fn price_axis(name: &str, mine: &Mine) -> String {
+/// A row for each charge, with what it is at each plant and the tonnes that have it.
+pub(crate) fn charge_sheet(mine: &Mine, charges: &Charges) -> Sheet {
+    let mut tonnes = vec![0.0; charges.per_tonne.len()];
+    for share in &charges.shares {
+        tonnes[share.destination.index()] += mine.tonnes_of(share);
+    }
+    let mut sheet = Sheet::default();
+    sheet.push("charge", (0..tonnes.len()).map(|charge| charge as f64));
+    for plant in mine.plants() {
+        sheet
+            .push(format!("at {}", mine.destination_name(plant)), charges.per_tonne.iter().map(|charge| charge[plant]));
+    }
+    sheet.push("tonnes", tonnes);
+    sheet
+}
+
+pub(crate) fn price_axis(name: &str, mine: &Mine) -> String {
     format!("Price per {}", mine.scenario.metals[name].mass().symbol())
 }
 
@@ -85,13 +142,16 @@ fn against_forecast(mine: &Mine, prices: &[MetalPrices], kind: &str) -> Vec<Char
 }
 
 /// The share of each sample in even slots. One sample gets bars, and several get lines.
-pub(crate) fn histogram(what: &str, samples: &[(&str, &Distribution)]) -> Chart {
+pub(crate) fn histogram(what: &str, members: &str, samples: &[(&str, &Distribution)]) -> Chart {
     let all = || samples.iter().flat_map(|(_, sample)| sample.npvs.iter().copied());
     let least = all().fold(f64::INFINITY, f64::min);
     let width = (all().fold(least, f64::max) - least) / BINS as f64;
     let middles = (0..BINS).map(|bin| least + (bin as f64 + 0.5) * width);
-    let chart =
-        Chart::new(format!("{what} on {} sampled paths", samples[0].1.npvs.len()), [MONEY, "Paths (%)"], middles);
+    let chart = Chart::new(
+        format!("{what} on {} {members}", samples[0].1.npvs.len()),
+        [MONEY, "Share of the sample (%)"],
+        middles,
+    );
     let mark = if samples.len() == 1 { Mark::Bars } else { Mark::Line };
     let mut chart = chart.drawn_to_scale();
     for (colour, (name, sample)) in (1..).zip(samples) {

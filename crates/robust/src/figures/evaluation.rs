@@ -21,11 +21,23 @@ pub struct Sampling {
     pub paths: usize,
     /// Their seed.
     pub seed: u64,
+    /// The first simulations of the grades, which a risk profile leaves out.
+    pub skipped_simulations: usize,
 }
 
 impl Default for Sampling {
     fn default() -> Self {
-        Self { confidences: vec![0.01, 0.5, 0.9], paths: 10_000, seed: 0 }
+        Self { confidences: vec![0.01, 0.5, 0.9], paths: 10_000, seed: 0, skipped_simulations: 0 }
+    }
+}
+
+impl Sampling {
+    /// Refuses a number of paths that is out of range.
+    pub fn check(&self) -> Result<(), Error> {
+        if !(2..=limits::PATHS).contains(&self.paths) {
+            return Err(Error::Setting(format!("{} paths is not from 2 to {}", self.paths, limits::PATHS)));
+        }
+        Ok(())
     }
 }
 
@@ -72,9 +84,7 @@ pub struct Evaluation {
 /// Values any schedule or fractional plan at expected, worst and sampled prices.
 pub fn evaluate(model: &Model, schedule: &Schedule, sampling: &Sampling) -> Result<Evaluation, Error> {
     let market = Market::new(model)?;
-    if !(2..=limits::PATHS).contains(&sampling.paths) {
-        return Err(Error::Setting(format!("{} paths is not from 2 to {}", sampling.paths, limits::PATHS)));
-    }
+    sampling.check()?;
     let flows = flows(&model.problem, schedule);
     let npv_along = market.valuer(schedule, &flows);
     let mut worst = Vec::new();

@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use orebound_mine::{Cutoffs, NestedPits, Prices};
+use orebound_model::Extraction;
+use orebound_tree::Incumbent;
 use serde::{Deserialize, Serialize};
 
 use crate::figures::distribution::Distribution;
@@ -20,6 +22,20 @@ pub struct Findings {
     pub paths: Option<Vec<PathProduction>>,
     /// What it gains on fresh paths.
     pub gain: Option<Gain>,
+    /// The charges that it gives its blocks.
+    #[serde(default)]
+    pub charges: Option<Charges>,
+}
+
+/// The charges by which blocks find their destinations.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Charges {
+    /// For each charge, what a tonne pays at each of the scenario's destinations.
+    pub per_tonne: Vec<Vec<f64>>,
+    /// The shares of blocks that have a charge. Each has its position as its destination.
+    pub shares: Vec<Extraction>,
+    /// The simulations that were not planned on. Price paths have none.
+    pub kept_back: Option<usize>,
 }
 
 /// One metal's prices.
@@ -75,7 +91,9 @@ pub struct PlantProduction {
     pub cutoffs: Option<Cutoffs>,
 }
 
-/// A schedule against the one made for the expected path alone. Values are NPVs less penalties, on the same fresh paths.
+/// A schedule against the one made for the expected path alone, or for the mean grades.
+///
+/// Values are NPVs less penalties, on the same fresh paths or simulations.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gain {
@@ -89,4 +107,24 @@ pub struct Gain {
     pub expected_path: Distribution,
     /// That one's gap on its own path. The gain is only as sound as this is small.
     pub expected_path_gap: f64,
+}
+
+impl Gain {
+    /// That of a schedule which earns `own`, where a rival with this gap earns `expected_path`.
+    pub(crate) fn new(own: Distribution, expected_path: Distribution, expected_path_gap: f64) -> Self {
+        let (gains, standard_error) = own.gains_over(&expected_path);
+        Self { mean: gains.mean, standard_error, own, expected_path, expected_path_gap }
+    }
+}
+
+/// Warns if the `rival`, which was made for this `subject`, is so far from its best that a gain over it says little.
+pub(crate) fn warn_of_rival(subject: &str, rival: &Incumbent, own: &Incumbent) {
+    /// A rival whose gap passes the schedule's by more than this may make the gain look larger than it is.
+    const UNEVEN_GAPS: f64 = 0.01;
+    if rival.gap > own.gap + UNEVEN_GAPS {
+        tracing::warn!(
+            "the gain may be overstated: the schedule for {subject} has a gap of {:.1} %",
+            100.0 * rival.gap
+        );
+    }
 }

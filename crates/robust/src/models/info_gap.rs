@@ -81,6 +81,10 @@ impl UncertaintyModel for InfoGap {
     }
 
     /// Schedules are ranked by the fall in prices that they withstand.
+    fn can_keep_periods(&self) -> bool {
+        false
+    }
+
     fn ranks_by_objective(&self) -> bool {
         false
     }

@@ -6,4 +6,5 @@ pub(crate) mod chance;
 pub(crate) mod ellipsoid;
 pub(crate) mod info_gap;
 pub(crate) mod nominal;
+pub(crate) mod simulations;
 pub(crate) mod two_stage;

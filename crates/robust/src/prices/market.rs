@@ -37,19 +37,24 @@ pub struct PricePath {
     pub radius: f64,
 }
 
-struct Commodity {
+/// For each metal with a process, what moves its price from each period to the next, in standard deviations.
+pub type Shocks = Vec<Vec<f64>>;
+
+/// A metal with a price process.
+pub struct Commodity {
     name: String,
     /// Its position among all metals.
-    metal: usize,
+    pub metal: usize,
     /// The amount recovered, in the problem's quantities.
-    quantity: usize,
+    pub quantity: usize,
     /// The share of a change in its price that reaches the mine.
-    kept: f64,
+    pub kept: f64,
     process: Process,
 }
 
 /// The metals that have a price process. Their prices are independent.
 pub struct Market<'a> {
+    model: &'a Model,
     problem: &'a Problem,
     expected: Prices,
     commodities: Vec<Commodity>,
@@ -85,7 +90,7 @@ impl<'a> Market<'a> {
                 "a recovered metal with a price process; add [metals.NAME.process] with reversion and volatility",
             );
         }
-        Ok(Self { problem, expected: mine.expected_prices(), commodities })
+        Ok(Self { model, problem, expected: mine.expected_prices(), commodities })
     }
 
     /// The metals' names.
@@ -126,29 +131,55 @@ impl<'a> Market<'a> {
         self.commodities.iter().map(worst).collect()
     }
 
-    /// Endless draws of a path for each metal.
-    pub fn samples(&self, seed: u64) -> impl Iterator<Item = Vec<PricePath>> {
+    /// Endless draws of the shocks of a path.
+    pub fn shocks(&self, seed: u64) -> impl Iterator<Item = Shocks> {
         let mut random = Random::seed_from_u64(seed);
         std::iter::repeat_with(move || {
-            let draw = |Commodity { process, .. }: &Commodity| {
-                let shocks: Vec<f64> = (0..process.shocks()).map(|_| normal(&mut random)).collect();
-                PricePath { prices: process.path(&shocks), radius: shocks.iter().map(|s| s * s).sum::<f64>().sqrt() }
-            };
+            let draw = |commodity: &Commodity| (0..commodity.process.shocks()).map(|_| normal(&mut random)).collect();
             self.commodities.iter().map(draw).collect()
         })
     }
 
+    /// The same draws, as a path for each metal.
+    pub fn samples(&self, seed: u64) -> impl Iterator<Item = Vec<PricePath>> {
+        let path = |(commodity, shocks): (&Commodity, Vec<f64>)| PricePath {
+            prices: commodity.process.path(&shocks),
+            radius: shocks.iter().map(|s| s * s).sum::<f64>().sqrt(),
+        };
+        self.shocks(seed).map(move |shocks| self.commodities.iter().zip(shocks).map(path).collect())
+    }
+
     /// The same draws, as the prices of all metals. Those without a process keep their own.
     pub fn paths(&self, seed: u64) -> impl Iterator<Item = Prices> {
-        self.samples(seed).map(|paths| {
-            let mut prices = self.expected.clone();
-            for (commodity, path) in self.commodities.iter().zip(paths) {
-                for (prices, price) in prices.iter_mut().zip(path.prices) {
-                    prices[commodity.metal] = price;
-                }
+        self.shocks(seed).map(|shocks| self.seen_from(&shocks, self.problem.periods() - 1))
+    }
+
+    /// The prices of all metals as they look in `period`: those so far, and then those that are expected. Later shocks are not read.
+    pub fn seen_from(&self, shocks: &Shocks, period: u16) -> Prices {
+        let mut prices = self.expected.clone();
+        for (commodity, shocks) in self.commodities.iter().zip(shocks) {
+            for (prices, price) in prices.iter_mut().zip(commodity.process.path(&shocks[..period.into()])) {
+                prices[commodity.metal] = price;
             }
-            prices
-        })
+        }
+        prices
+    }
+
+    /// The metals that have a process.
+    pub fn commodities(&self) -> &[Commodity] {
+        &self.commodities
+    }
+
+    /// The mine with an NPV and an objective at these `prices`. Its scenario still has the expected ones.
+    pub fn model_at(&self, prices: &Prices) -> Model {
+        let mut model = self.model.clone();
+        for &Commodity { metal, quantity, kept, .. } in &self.commodities {
+            let rise = |t: u16| kept * (prices[usize::from(t)][metal] - self.expected[usize::from(t)][metal]);
+            let gain = self.problem.present_value(quantity, rise);
+            model.problem.npv.add(1.0, &gain);
+            model.problem.goal.objective.add(1.0, &gain);
+        }
+        model
     }
 
     /// Finds the NPV of a `schedule` that has these `flows`, given one path for each metal.

@@ -47,14 +47,15 @@ impl Process {
         std::iter::once(0.0).chain(later)
     }
 
-    /// The prices after these shocks, in standard deviations.
+    /// The prices after these shocks, in standard deviations. Where the shocks end, the prices go on as they are then expected.
     pub fn path(&self, shocks: &[f64]) -> Vec<f64> {
         let mut deviation = 0.0;
         let mut variance = 0.0;
         let mut prices = vec![self.expected[0]];
-        for ((expected, step), shock) in self.expected[1..].iter().zip(&self.steps).zip(shocks) {
-            deviation = step.persistence * deviation + step.volatility * shock;
-            variance = step.persistence.powi(2) * variance + step.volatility.powi(2);
+        for (at, (expected, step)) in self.expected[1..].iter().zip(&self.steps).enumerate() {
+            let (shock, volatility) = shocks.get(at).map_or((0.0, 0.0), |&shock| (shock, step.volatility));
+            deviation = step.persistence * deviation + volatility * shock;
+            variance = step.persistence.powi(2) * variance + volatility.powi(2);
             prices.push(if self.is_log { expected * (deviation - variance / 2.0).exp() } else { expected + deviation });
         }
         prices

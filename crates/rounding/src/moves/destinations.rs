@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use orebound_bz::{Control, Halt, Plan, Share, Submine, relax_within};
-use orebound_closure::Ranges;
-use orebound_model::Goal;
+use orebound_bz::{Control, Ending, Halt, Plan, Share, Submine, relax_within};
+use orebound_closure::{Node, Ranges};
+use orebound_model::{Goal, Problem, Schedule};
 
 use crate::bookkeeping::assignment::Assignment;
 use crate::bookkeeping::ledger::Ledger;
@@ -47,7 +47,32 @@ pub(crate) fn split_with(
     };
     let relaxation = relax_within(mine, &goal, ranges, Control::quiet(TOLERANCE, halt));
     relaxation.value?;
-    let mut shares = relaxation.plan.0;
+    Some(tidied(mine, relaxation.plan))
+}
+
+/// The best way to divide all the blocks of a `problem` of one period among its destinations.
+///
+/// If no way meets the hard rows, the error has the positions of some that conflict, where those are known.
+pub fn best_division(problem: &Problem) -> Result<Schedule, Vec<usize>> {
+    let (mine, goal) = (Submine::new(problem, (0..problem.blocks as Node).collect()), &problem.goal);
+    let periods = vec![0; problem.blocks];
+    let sizes = row_sizes(&mine, goal, &Assignment::at_best(&mine, &periods, &problem.prices(&goal.objective)));
+    let ranges = Ranges { first: periods.clone(), last: periods };
+    let solve = |goal: &Goal| relax_within(&mine, goal, ranges.clone(), Control::quiet(TOLERANCE, &Halt::default()));
+    let mut relaxation = solve(&drawn_in(goal, &sizes));
+    if relaxation.value.is_none() {
+        relaxation = solve(goal);
+    }
+    match (relaxation.value, relaxation.ending) {
+        (Some(_), _) => Ok(tidied(&mine, relaxation.plan).to_schedule(&mine, problem)),
+        (None, Ending::Infeasible(conflict)) => Err(conflict),
+        (None, _) => Err(Vec::new()),
+    }
+}
+
+/// The same flows from whole blocks, of which few are divided.
+fn tidied(mine: &Submine, plan: Plan) -> Plan {
+    let mut shares = plan.0;
     shares.retain(|share| share.fraction > DUST);
     shares.sort_by_key(|share| (share.period, share.block));
     for period in shares.chunk_by_mut(|a, b| a.period == b.period) {
@@ -60,7 +85,7 @@ pub(crate) fn split_with(
             share.fraction /= total;
         }
     }
-    Some(Plan(shares))
+    Plan(shares)
 }
 
 /// `goal` with a margin on its rows, which have these `sizes`. A soft row has one too, for its penalty may be huge.

@@ -114,28 +114,28 @@ impl<'a> Starts<'a> {
     }
 
     /// The start that works the pits when a `hint` does, and otherwise buys and reclaims as the `leader`. It is relaxed in the
-/// widest band around the hint's walls, and there is none for a mine whose starts are not [narrowed](Self::narrowed).
-pub fn around_hint(&self, leader: &bz::Relaxation, hint: &Schedule) -> Result<Option<Start<'a>>, Shortage> {
-let unmixed = self.bounded.plan(&self.pool.mine, leader);
-let mut piles = self.fold(self.bounded.strategy_to_follow(leader, hint), &unmixed, &leader.duals)?;
-let Some(width) = self.bands(piles.has_piles()).next() else { return Ok(None) };
-piles.imitate(&unmixed, &self.bounded.kinds);
-let pool = self.pool.in_problem(&piles.problem());
-Ok(Some(self.in_band(piles, pool, hint, width, Freedom::Any)))
-}
+    /// widest band around the hint's walls, and there is none for a mine whose starts are not [narrowed](Self::narrowed).
+    pub fn around_hint(&self, leader: &bz::Relaxation, hint: &Schedule) -> Result<Option<Start<'a>>, Shortage> {
+        let unmixed = self.bounded.plan(&self.pool.mine, leader);
+        let mut piles = self.fold(self.bounded.strategy_to_follow(leader, hint), &unmixed, &leader.duals)?;
+        let Some(width) = self.bands(piles.has_piles()).next() else { return Ok(None) };
+        piles.imitate(&unmixed, &self.bounded.kinds);
+        let pool = self.pool.in_problem(&piles.problem());
+        Ok(Some(self.in_band(piles, pool, hint, width, Freedom::Any)))
+    }
 
-/// The widths of the bands for a start. Only one that `has_piles`, in a mine that is not tiny, has any.
-fn bands(&self, has_piles: bool) -> impl Iterator<Item = u32> {
-let is_banded = has_piles && self.pool.core >= self.options.tuning.tiny_blocks;
-self.options.tuning.bands.into_iter().filter(move |&width| is_banded && width > 0)
-}
+    /// The widths of the bands for a start. Only one that `has_piles`, in a mine that is not tiny, has any.
+    fn bands(&self, has_piles: bool) -> impl Iterator<Item = u32> {
+        let is_banded = has_piles && self.pool.core >= self.options.tuning.tiny_blocks;
+        self.options.tuning.bands.into_iter().filter(move |&width| is_banded && width > 0)
+    }
 
-/// What the best plan of a `start` is worth, if it is feasible.
-pub fn worth(&self, start: &Start) -> Option<f64> {
-start.search.value().map(|_| verify(self.bounded.stated, &start.folded.best_of(&start.search)).objective)
-}
+    /// What the best plan of a `start` is worth, if it is feasible.
+    pub fn worth(&self, start: &Start) -> Option<f64> {
+        start.search.value().map(|_| verify(self.bounded.stated, &start.folded.best_of(&start.search)).objective)
+    }
 
-/// The start that goes on from a feasible `schedule`, with the fractions tuned to its mining.
+    /// The start that goes on from a feasible `schedule`, with the fractions tuned to its mining.
     pub fn continuing(&self, schedule: &Schedule) -> Result<Start<'a>, Shortage> {
         let (mut piles, pool) = self.fold_of(schedule)?;
         let mut plan = Plan::from_schedule(schedule, &pool.mine);
@@ -159,12 +159,14 @@ start.search.value().map(|_| verify(self.bounded.stated, &start.folded.best_of(&
     /// The best of `start` and of those that follow from it in ever thinner bands. It has the effort of them all.
     pub fn narrowed(&self, start: Start<'a>) -> Result<Start<'a>, Shortage> {
         let widths: Vec<u32> = self.bands(start.folded.has_piles()).collect();
-if widths.is_empty() { return Ok(start); }
-let mut latest = start.folded.best_of(&start.search);
+        if widths.is_empty() {
+            return Ok(start);
+        }
+        let mut latest = start.folded.best_of(&start.search);
         let (mut spent, mut best) = (start.search.spent, (self.worth(&start), start));
         for width in widths.into_iter().take_while(|_| !self.options.halt.is_due()) {
             let (piles, pool) = self.fold_of(&latest)?;
-let next = self.in_band(piles, pool, &latest, width, Freedom::Window);
+            let next = self.in_band(piles, pool, &latest, width, Freedom::Window);
             spent += next.search.spent;
             if next.value.is_some() {
                 latest = next.folded.best_of(&next.search);
@@ -180,12 +182,20 @@ let next = self.in_band(piles, pool, &latest, width, Freedom::Window);
     }
 
     /// The start from the relaxation within a band of this `width` around the walls of `schedule`, which need not be feasible.
-    fn in_band(&self, mut piles: Reclaiming<'a>, pool: Pool, schedule: &Schedule, width: u32, freedom: Freedom) -> Start<'a> {
+    fn in_band(
+        &self,
+        mut piles: Reclaiming<'a>,
+        pool: Pool,
+        schedule: &Schedule,
+        width: u32,
+        freedom: Freedom,
+    ) -> Start<'a> {
         let mine = &pool.mine;
         let set = set_periods(mine, &Plan::from_schedule(schedule, mine));
         let band = band::around(&mine.graph, &set.first, mine.periods, width);
         let within = self.around(Some(&band), 0, &mine.open_periods(), mine.periods);
-        let (relaxation, spent) = self.tune(&mut piles, mine, within, freedom); self.start(piles, pool, &relaxation, None, spent)
+        let (relaxation, spent) = self.tune(&mut piles, mine, within, freedom);
+        self.start(piles, pool, &relaxation, None, spent)
     }
 
     /// Schedules with the mining of a relaxation whose periods and switches are whole, and the effort that they took.

@@ -26,20 +26,20 @@ pub(crate) fn first_start<'a>(
     }
     let guide = Guide { relaxation: leader.clone(), ranges: starts.pool.mine.open_periods() };
     let mut start = starts.narrowed(starts.following(&guide, Freedom::Any, hint)?)?;
-// The leader works fractions of all pits at once, so its order may be far from any good one.
-if let Some(hint) = hint.filter(|_| leader.value.is_some())
-&& let Some(other) = starts.around_hint(leader, hint)?
-{
-let other = starts.narrowed(other)?;
-let spent = start.search.spent + other.search.spent;
-let [own, hinted] = [&start, &other].map(|start| starts.worth(start));
-tracing::debug!(own, hinted, "first starts");
-if hinted > own {
-start = Start { value: start.value, ..other };
-}
-start.search.spent = spent;
-}
-Ok(start)
+    // The leader works fractions of all pits at once, so its order may be far from any good one.
+    if let Some(hint) = hint.filter(|_| leader.value.is_some())
+        && let Some(other) = starts.around_hint(leader, hint)?
+    {
+        let other = starts.narrowed(other)?;
+        let spent = start.search.spent + other.search.spent;
+        let [own, hinted] = [&start, &other].map(|start| starts.worth(start));
+        tracing::debug!(own, hinted, "first starts");
+        if hinted > own {
+            start = Start { value: start.value, ..other };
+        }
+        start.search.spent = spent;
+    }
+    Ok(start)
 }
 
 pub(crate) struct Folding<'a> {

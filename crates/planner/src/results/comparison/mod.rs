@@ -10,6 +10,7 @@ use orebound_model::Schedule;
 use orebound_robust::{Distribution, OnPaths, PathOutcome, Verification};
 use serde::{Deserialize, Serialize};
 
+use super::risk_profile::RiskProfile;
 use super::shares::{MainShares, main_shares};
 use super::sheet::Sheet;
 use super::totals::{self, NamedFigures};
@@ -25,6 +26,8 @@ pub struct CheckedPlan<'a> {
     pub verification: Verification,
     /// What it does on sampled paths, if the scenario has a price process.
     pub paths: Option<OnPaths>,
+    /// What it does in simulations of the grades, if the scenario has any.
+    pub risk_profile: Option<RiskProfile>,
 }
 
 /// The result of `Problem::compare`.
@@ -65,6 +68,9 @@ pub struct Plan {
     pub shares: MainShares,
     /// Its NPV less penalties on the paths.
     pub net: Option<Distribution>,
+    /// What it does in simulations of the grades.
+    #[serde(default)]
+    pub risk_profile: Option<RiskProfile>,
 }
 
 /// The comparison of at least two `checked` plans of `model`.
@@ -73,7 +79,7 @@ pub fn result(model: &Model, checked: &[CheckedPlan], flags: String, elapsed: Du
     let mut plans: Vec<Plan> = Vec::new();
     let mut rows = Vec::new();
     let mut life = 0;
-    for CheckedPlan { name, schedule, verification, paths } in checked {
+    for CheckedPlan { name, schedule, verification, paths, risk_profile } in checked {
         let expected = [PathOutcome::expected(model, schedule)];
         let outcomes = paths.as_ref().map_or(&expected[..], |paths| &paths.outcomes);
         let net = paths.as_ref().map(less_penalties);
@@ -81,6 +87,9 @@ pub fn result(model: &Model, checked: &[CheckedPlan], flags: String, elapsed: Du
             vec![("npv".into(), Some(verification.npv)), ("objective".into(), Some(verification.objective))];
         if let (Some(paths), Some(net)) = (paths, &net) {
             row.extend(on_paths(paths, net, plans.first().and_then(|first| first.net.as_ref())));
+        }
+        if let Some((own, first)) = risk_profile.as_ref().zip(checked[0].risk_profile.as_ref()) {
+            row.extend(in_simulations(own, first));
         }
         row.extend(totals::of(model, schedule));
         if has_recourse {
@@ -95,6 +104,7 @@ pub fn result(model: &Model, checked: &[CheckedPlan], flags: String, elapsed: Du
             series: series::series(model, outcomes),
             shares: main_shares(model, schedule),
             net,
+            risk_profile: risk_profile.clone(),
         });
     }
     let mut table = Sheet::default();
@@ -128,4 +138,24 @@ fn on_paths(paths: &OnPaths, net: &Distribution, first: Option<&Distribution>) -
         ("share of paths ahead", gains.npvs.iter().filter(|&&gain| gain > 0.0).count() as f64 / count),
     ];
     figures.map(|(name, figure)| (name.into(), Some(figure))).into()
+}
+
+/// The figures of a plan with its `own` risk profile, where the first plan has `first`.
+fn in_simulations(own: &RiskProfile, first: &RiskProfile) -> NamedFigures {
+    let npvs = &own.npvs;
+    // The paths of one simulation share its grades, so the simulations are the sample.
+    let by_simulation = |profile: &RiskProfile| {
+        let paths = profile.npvs.npvs.len() / profile.simulations;
+        Distribution::new(profile.npvs.npvs.chunks(paths).map(|npvs| npvs.iter().sum::<f64>() / paths as f64).collect())
+    };
+    let (gains, standard_error) = by_simulation(own).gains_over(&by_simulation(first));
+    let figures = [
+        ("mean npv", npvs.mean),
+        ("p10", npvs.p10),
+        ("p50", npvs.p50),
+        ("p90", npvs.p90),
+        ("gain", gains.mean),
+        ("gain standard error", standard_error),
+    ];
+    figures.map(|(name, figure)| (format!("simulated {name}"), Some(figure))).into()
 }

@@ -4,7 +4,7 @@ mod moves;
 mod series;
 
 use orebound_planner::results::comparison::{Plan, Series};
-use orebound_planner::results::{Cell, Comparison, MainShares, Sheet};
+use orebound_planner::results::{Cell, Comparison, MainShares, RiskProfile, Sheet};
 use orebound_robust::Distribution;
 use orebound_tree::Status;
 use serde_json::{Value, json};
@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::contents::{Contents, Sheets, Subject};
 use crate::html::page::{Page, Section};
 use crate::results::findings::by_path;
-use crate::sections::{plan, risks};
+use crate::sections::{plan, risk_profile, risks};
 use crate::words::figures::{objects, rounded};
 use crate::words::text;
 
@@ -26,6 +26,10 @@ fn named_series(comparison: &Comparison) -> Vec<(&str, &[Series])> {
 
 fn named_samples(comparison: &Comparison) -> Vec<(&str, &Distribution)> {
     comparison.plans.iter().filter_map(|plan| Some((&plan.name[..], plan.net.as_ref()?))).collect()
+}
+
+fn named_profiles(comparison: &Comparison) -> Vec<(&str, &RiskProfile)> {
+    comparison.plans.iter().filter_map(|plan| Some((&plan.name[..], plan.risk_profile.as_ref()?))).collect()
 }
 
 /// The table with a column for each plan, as people read it.
@@ -58,6 +62,7 @@ impl Contents for Comparison {
         if !samples.is_empty() {
             sheets.push(("npvs", by_path(&samples)));
         }
+        sheets.extend(risk_profile::sheets(&named_profiles(self)));
         sheets
     }
 
@@ -90,10 +95,11 @@ impl Contents for Comparison {
             page.sections.push(Section::new(
                 "Uncertainty",
                 &note,
-                vec![risks::histogram("NPV less penalties", &samples)],
+                vec![risks::histogram("NPV less penalties", risks::SAMPLED_PATHS, &samples)],
                 Vec::new(),
             ));
         }
+        page.sections.extend(risk_profile::section(&named_profiles(self)));
         page.sections.push(Section::new("By period", &by_period, series::charts(&named_series(self)), Vec::new()));
         let note = "The pit above shows each block from the earliest period in which any plan mines it, and can be coloured by its delay. \
                     A block that one of the two plans never mines has no delay, and is grey.";

@@ -2,19 +2,23 @@
 //!
 //! In each path and period a block goes where it pays best, so the second stage needs no variables. What is left is a
 //! problem with one destination, whose amounts change by period, and a priced row for each target in each path.
+//!
+//! That rule leaves no room for piles, purchases or limits without a penalty. Such mines route their blocks by charges.
 
+mod charged_paths;
 mod recourse;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use orebound_mine::{Mine, Model, Prices};
+use orebound_mine::{Mine, Model, PathRouting, Prices};
 use orebound_model::{Problem, Schedule, limits};
 use orebound_tree::{self as tree, Clock, Incumbent, Options, Relaxation, Solution};
 use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::figures::distribution::Distribution;
+use crate::figures::findings::warn_of_rival;
 use crate::figures::findings::{Findings, Gain};
 use crate::figures::path_outcome::{OnPaths, PathOutcome};
 use crate::kind::Kind;
@@ -34,12 +38,12 @@ pub(crate) const KIND: Kind = Kind {
 
 /// Turns the seed of the sample into that of the fresh paths.
 const FRESH: u64 = 1 << 63;
+/// The fresh paths, unless the scenario says otherwise.
+const FRESH_PATHS: usize = 1000;
 /// Fresh paths are drawn in order and judged in parallel, this many at a time.
 const BATCH: usize = 256;
 /// The share of the time for the rival, the schedule for the expected path, whose problem is far smaller.
 const RIVAL_TIME: f64 = 0.15;
-/// A rival whose gap passes the schedule's by more than this may make the gain look larger than it is.
-const UNEVEN_GAPS: f64 = 0.01;
 
 /// The problem of the best mean NPV less penalties over `paths`.
 #[derive(Debug)]
@@ -53,9 +57,7 @@ fn pose(nominal: Model, count: f64) -> Result<Arc<dyn UncertaintyModel>, Error> 
     let count = count as usize;
     let mine = mine_for(&nominal, KIND.name)?;
     refuse_tax(&nominal, KIND.name)?;
-    if let Some(feature) = without_recourse(mine) {
-        return Err(Error::Model(format!("scenarios cannot be combined with {feature}; try --robust, which can")));
-    }
+    let routing = routing(&nominal, mine)?;
     let seed = mine.scenario.scenarios.seed;
     let size = nominal.problem.blocks * usize::from(nominal.problem.periods());
     if size.saturating_mul(count) > limits::BLOCK_PERIOD_PATHS {
@@ -63,7 +65,25 @@ fn pose(nominal: Model, count: f64) -> Result<Arc<dyn UncertaintyModel>, Error> 
         return Err(Error::Setting(format!("blocks times periods times paths is past the limit of {most}")));
     }
     let paths = Market::new(&nominal)?.paths(seed).take(count).collect();
-    Ok(Arc::new(TwoStage::new(nominal, paths)?))
+    match routing {
+        PathRouting::BestValue => Ok(Arc::new(TwoStage::new(nominal, paths)?)),
+        PathRouting::Charges => charged_paths::pose(nominal, paths),
+    }
+}
+
+/// The scenario's own choice of routing, or else Lotfi's rule wherever that can serve.
+fn routing(model: &Model, mine: &Mine) -> Result<PathRouting, Error> {
+    let keys = &mine.scenario.scenarios;
+    match (keys.routing, without_recourse(mine)) {
+        (Some(PathRouting::BestValue), Some(feature)) => Err(Error::Model(format!(
+            "scenarios.routing = \"best_value\" cannot be combined with {feature}; drop the key"
+        ))),
+        (Some(routing), _) => Ok(routing),
+        (None, Some(_)) => Ok(PathRouting::Charges),
+        // A scenario with some penalties is told of any that it lacks.
+        (None, None) if keys.penalties.is_empty() && Recourse::new(model).is_err() => Ok(PathRouting::Charges),
+        (None, None) => Ok(PathRouting::BestValue),
+    }
 }
 
 /// A part of the scenario under which a block could not simply go where it pays best.
@@ -73,6 +93,11 @@ fn without_recourse(mine: &Mine) -> Option<&'static str> {
         (limits().any(|limit| !limit.counts_all_mined()), "a limit on a metal or on the feed of destinations"),
         (limits().any(|limit| limit.penalty.is_some()), "a limit with a penalty"),
         (!mine.layout.cost_changes.is_empty(), "costs that change by period"),
+        (mine.scenario.haulage.as_ref().is_some_and(|keys| keys.max_hours.is_some()), "a limit on truck hours"),
+        (
+            mine.scenario.destinations.values().any(|dump| dump.capacity.is_some() || dump.opens > 0),
+            "a dump that fills or opens",
+        ),
     ];
     mine.scenario.first_choice().or(others.into_iter().find(|(is_there, _)| *is_there).map(|(_, noun)| noun))
 }
@@ -92,6 +117,10 @@ impl UncertaintyModel for TwoStage {
 
     fn limits(&self) -> Limits {
         Limits::Targets
+    }
+
+    fn can_keep_periods(&self) -> bool {
+        false
     }
 
     fn as_posed<'a>(&self, schedule: &'a Schedule) -> Cow<'a, Schedule> {
@@ -144,13 +173,8 @@ impl UncertaintyModel for TwoStage {
         if let Some(best) = &solution.best {
             findings = self.findings(&best.schedule)?;
             if let Some((rival, rival_earnings)) = rival.zip(rival_earnings) {
-                if rival.gap > best.gap + UNEVEN_GAPS {
-                    tracing::warn!(
-                        "the gain may be overstated: the schedule for the expected path has a gap of {:.1} %",
-                        100.0 * rival.gap
-                    );
-                }
-                findings.gain = Some(gain(self.on_fresh_paths(&best.schedule)?, rival_earnings, rival.gap));
+                warn_of_rival("the expected path", &rival, best);
+                findings.gain = Some(Gain::new(self.on_fresh_paths(&best.schedule)?, rival_earnings, rival.gap));
             }
         }
         solution.elapsed = clock.elapsed();
@@ -198,7 +222,7 @@ impl TwoStage {
         judge: impl Fn(&Prices) -> T + Sync + Send,
     ) -> Result<Vec<T>, Error> {
         let keys = &mine_for(&self.nominal, KIND.name)?.scenario.scenarios;
-        let count = keys.fresh_paths.min(most);
+        let count = keys.fresh_paths.unwrap_or(FRESH_PATHS).min(most);
         let market = Market::new(&self.nominal)?;
         let mut paths = market.paths(keys.seed ^ FRESH).take(count);
         let mut judged = Vec::new();
@@ -208,9 +232,4 @@ impl TwoStage {
         }
         Ok(judged)
     }
-}
-
-fn gain(own: Distribution, expected_path: Distribution, expected_path_gap: f64) -> Gain {
-    let (gains, standard_error) = own.gains_over(&expected_path);
-    Gain { mean: gains.mean, standard_error, own, expected_path, expected_path_gap }
 }

@@ -13,6 +13,7 @@ use orebound_model::{
 use rayon::prelude::*;
 
 use super::KIND;
+use crate::charges::stated_penalty;
 use crate::error::Error;
 use crate::figures::findings::{PathProduction, PlantProduction};
 use crate::models::amounts::{check_dated, check_room};
@@ -367,17 +368,8 @@ fn outlooks(paths: &[Prices], t: usize) -> Vec<Outlook<'_>> {
 
 /// The scenario's price for a unit by which a destination misses a `head` grade, or else a limit on its tonnes.
 fn penalty(mine: &Mine, destination: usize, head: Option<HeadGrade>, sense: Sense) -> Result<f64, ModelError> {
-    let scenario = &mine.scenario;
     let place = mine.destination_name(destination);
-    let penalties = scenario.scenarios.penalties.get(place);
-    let (penalty, key) = match (head.and_then(|head| scenario.metals.get_index(head.metal)), sense) {
-        (Some((name, metal)), _) => {
-            (penalties.and_then(|all| Some(all.grade.get(name)? * metal.content())), format!("grade.{name}"))
-        }
-        (None, Sense::AtLeast) => (penalties.and_then(|all| all.shortfall), "shortfall".into()),
-        (None, Sense::AtMost) => (penalties.and_then(|all| all.surplus), "surplus".into()),
-    };
-    penalty.ok_or_else(|| {
+    stated_penalty(mine, &mine.scenario.scenarios.penalties, destination, head, sense).map_err(|key| {
         ModelError(format!(
             "with price paths, the limits of {place} are targets that need a penalty; add {key} to \
              [scenarios.penalties.{place}]"
