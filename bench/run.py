@@ -20,7 +20,8 @@ PARTS = {
     part.__name__: part
     for part in [bounds.pits, bounds.bounds, bounds.threads, bounds.scaling, bounds.generated, bounds.robust]
     + [bounds.peers, schedules.default, schedules.proofs, schedules.large, schedules.variants, schedules.ablation]
-    + [phases.phases, plans.stockpiles, plans.everything, uncertainty.models, uncertainty.paths, reading.reading]
+    + [phases.phases, plans.stockpiles, plans.everything, uncertainty.models, uncertainty.paths]
+    + [uncertainty.simulations, uncertainty.adapt, reading.reading]
 }
 
 

@@ -63,3 +63,16 @@ def test_a_dask_cluster_gives_the_local_table_also_when_a_worker_is_lost(problem
     assert_frame_equal(problem.study(*SWEEP, bound_only=True, executor=Unlucky()).table, local, check_exact=True)
     wait(client.submit(int))
     assert pid not in client.run(os.getpid).values()
+
+
+def test_paths_give_the_same_figures_on_any_executor_and_resume(table, scenario, client, tmp_path):
+    scenario["metals"]["au"]["process"]["volatility"] = 6
+    problem = Problem.from_table(table, scenario)
+    local = problem.adapt(paths=12)
+    assert local.kept == pytest.approx(18) and local.gain > 0
+    remote = problem.adapt(paths=8, executor=client, out=tmp_path / "out")
+    assert_frame_equal(remote.paths, local.paths[:8], check_exact=True)
+    with ThreadPoolExecutor(2) as pool:
+        resumed = problem.adapt(paths=12, executor=pool, out=tmp_path / "out")
+    assert resumed.resumed == 8
+    assert_frame_equal(resumed.table, local.table, check_exact=True)

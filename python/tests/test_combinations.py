@@ -12,7 +12,8 @@ slopes = { angle = 45, benches = 1 }
 metals.au.grade = "au"
 metals.au.unit = "g/t"
 metals.au.price = 10
-metals.au.variance = "v"
+metals.au.realisations = ["a1", "a2", "a3"]
+chance.form = "linear"
 metals.au.process = { reversion = 0.2, volatility = 1 }
 mining.max_tonnes = 3
 destinations.waste.location = [0, 0, 20]
@@ -25,7 +26,14 @@ schedule.discount_rate = 0.2
 box.value = 0.1
 scenarios.penalties.mill.surplus = 50
 """
-BLOCKS = "x,z,au,v,phase\n0,1,0.2,0.01,1\n1,1,1.5,0.01,1\n2,1,1,0.01,1\n3,1,0.9,0.01,2\n1,0,3,0.04,1\n2,0,2,0.04,2\n"
+BLOCKS = """x,z,au,a1,a2,a3,phase
+0,1,0.2,0.1,0.2,0.3,1
+1,1,1.5,1.6,1.4,1.5,1
+2,1,1,0.9,1.1,1,1
+3,1,0.9,0.9,1,0.8,2
+1,0,3,3.2,2.8,3,1
+2,0,2,1.8,2,2.2,2
+"""
 OWN_BLOCKS = '{ file = "blocks.csv", indices = ["x", "z"], size = [12, 12, 12], tonnes = 0.5 }'
 PITS = "pits.west.where.x = [0, 1]\npits.east.where.x = [2, 3]\npits.east.max_tonnes = 2"
 HAULAGE = """
@@ -58,7 +66,8 @@ KEYS = {
     "A cost to start a pit": f"{PITS}\npits.east.start_cost = 1",
     "The cost of haulage": f"{HAULAGE}\nhaulage.cost_per_hour = 2",
     "A limit on truck hours": f"{HAULAGE}\nhaulage.max_hours = 0.1",
-    "Dumps that fill or open": f"destinations.near = {{ location = [0, 0, 20], opens = 1, lifts = {LIFTS} }}",
+    "Dumps that fill or open": "destinations.far = { location = [9, 0, 20], opens = 1, capacity = 1 }",
+    "Lifts": f"destinations.near = {{ location = [0, 0, 20], opens = 1, lifts = {LIFTS} }}",
 }
 FLAGS = {
     "--robust": ["--robust", "0.5"],
@@ -66,6 +75,8 @@ FLAGS = {
     "--info-gap": ["--info-gap", "0.2"],
     "--chance": ["--chance", "0.8"],
     "--scenarios": ["--scenarios", "3"],
+    "--simulations": ["--simulations", "1"],
+    "adapt": ["--paths", "4"],
     "--keep": ["--start", "first", "--keep", "1"],
     "--certificate": ["--certificate", "proof.json"],
 }
@@ -80,7 +91,8 @@ def solver(binary, folder, features):
     (folder / "mine.toml").write_text(keys if "mining.cost" in keys else f"{keys}\nmining.cost = 1")
 
     def solve(*flags):
-        return subprocess.run([binary, "solve", "mine.toml", *flags], cwd=folder, capture_output=True, text=True)
+        command = "adapt" if "--paths" in flags else "solve"
+        return subprocess.run([binary, command, "mine.toml", *flags], cwd=folder, capture_output=True, text=True)
 
     # A start with room to spare in its limits, so that every model can keep it.
     assert solve("--chance", "0.8", "--out", "first").returncode == 0
@@ -102,10 +114,13 @@ def test_each_cell_is_true(binary, tmp_path, row):
             assert cell == "yes" or column[2:].replace("-", "_") in run.stderr.replace("-", "_"), run.stderr
 
 
-@pytest.mark.parametrize("left_out", [["Given phases"], ["Designed phases"], ["Designed phases", "Tax"]], ids=str)
+@pytest.mark.parametrize(
+    "left_out", [["Given phases"], ["Designed phases"], ["Designed phases", "Tax", "Lifts"]], ids=str
+)
 def test_all_features_work_at_once(binary, tmp_path, left_out):
     solve = solver(binary, tmp_path, [name for name in KEYS if name not in left_out])
-    refused = {"--scenarios"} if "Tax" in left_out else {"--scenarios", "--robust", "--info-gap"}
+    refused = {"--scenarios", "--simulations"} if "Lifts" not in left_out else set()
+    refused |= set() if "Tax" in left_out else {"--scenarios", "--robust", "--info-gap"}
     for column in FLAGS.keys() - refused:
         run = solve(*FLAGS[column])
         assert run.returncode == 0, (column, run.stderr)

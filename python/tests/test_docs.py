@@ -95,10 +95,16 @@ def check_sensitivity(page, folder, command):
     assert [lower["npv held"], lower["npv replanned"]] == stated(page, "as it is earns #. Made again it earns #")
 
 
+def check_simulations(page, folder, command):
+    result = summary(folder / "out")
+    assert [result["objective"], result["gain"]] == stated(page, "the mean NPV is #, and the gain is #")
+
+
 CHECKS = {
     **dict.fromkeys(["calendar.md", "dumps.md", "formulas.md", "ground.md", "haulage.md", "ore.md"], check_npv),
     "money.md": check_money,
     "pits.md": check_npv,
+    "simulations.md": check_simulations,
     "sensitivity.md": check_sensitivity,
     "expansions.md": check_expansions,
     "own-limits.md": check_own_limits,

@@ -1,5 +1,6 @@
 //! The `orebound` command as its users meet it: files in, and JSON, files and exit codes out.
 
+mod adapt;
 mod bad_input;
 mod bad_tables;
 mod checkpoints;
@@ -34,6 +35,7 @@ mod sensitivity;
 mod shadow_prices;
 mod sheets;
 mod shells;
+mod simulations;
 mod starters;
 mod starts;
 mod studies;

@@ -89,7 +89,7 @@ fn it_holds_under_every_model_of_uncertainty() {
             mine.solved(&format!("verify mine.toml out {model}"));
         }
     }
-    mine("", "max_rise = 1")
+    mine("", "max_rise = 1\n[scenarios]\nrouting = 'best_value'")
         .run("solve mine.toml --scenarios 5")
         .assert_refused(&["add surplus to [scenarios.penalties.mill]"]);
 }

@@ -116,7 +116,7 @@ fn levels_flags_and_keys_that_do_not_fit_say_so() {
         ("variance = 'spread'\n", "", "--chance 0.9", &["variance"]),
         ("risk_aversion = 1", "risk_aversion = -1", "", &["line 29", "from 0"]),
         ("risk_aversion = 1", "form = 'conic'", "", &["line 29", "realisations"]),
-        ("surplus = 3", "", "--scenarios 2", &["add surplus to [scenarios.penalties.mill]"]),
+        ("surplus = 3", "shortfall = 3", "--scenarios 2", &["add surplus to [scenarios.penalties.mill]"]),
         ("reversion = 0,", "kind = 'log', reversion = 0,", "--robust 0.9", &["arithmetic"]),
     ] {
         mine(&edit(SCENARIO, old, new)).run(&format!("solve m.toml {flag}")).assert_refused(parts);

@@ -2,6 +2,7 @@
 
 mod box_counterpart;
 mod chance;
+mod charges;
 mod ellipsoid;
 mod info_gap;
 mod real_mines;

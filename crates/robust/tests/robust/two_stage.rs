@@ -5,12 +5,12 @@ use orebound_testing::scenario::{
     LEACH, Limit, MILL, Mine, assert_bound, assert_same_result, discount, numbers, total,
 };
 
-const KEYS: &str = "[scenarios]\nseed = 5\nfresh_paths = 300\ndiscount_rate = 0.25\npenalties.leach.surplus = 1.5\n\
+pub const KEYS: &str = "[scenarios]\nseed = 5\nfresh_paths = 300\ndiscount_rate = 0.25\npenalties.leach.surplus = 1.5\n\
     penalties.mill = { shortfall = 4, surplus = 3, grade = { a = 2, b = 5 } }\n";
-const PROCESSES: [&str; 2] =
+pub const PROCESSES: [&str; 2] =
     ["process = { kind = 'log', reversion = 0.2, volatility = 0.3 }", "process = { reversion = 0.1, volatility = 1 }"];
 
-fn penalty(limit: &Limit) -> f64 {
+pub fn penalty(limit: &Limit) -> f64 {
     let price = match (limit.destination, limit.grade) {
         (Some(LEACH), _) => 1.5,
         (_, Some((metal, _))) => [2.0, 5.0][metal],
@@ -24,7 +24,7 @@ fn best(mine: &Mine, block: usize, prices: [f64; 2]) -> usize {
 }
 
 /// By path, then period.
-fn paths(cutoffs: &Sheet, periods: usize) -> Vec<Vec<[f64; 2]>> {
+pub fn paths(cutoffs: &Sheet, periods: usize) -> Vec<Vec<[f64; 2]>> {
     let prices = numbers(cutoffs, "a price").into_iter().zip(numbers(cutoffs, "b price")).map(|(a, b)| [a, b]);
     prices.collect::<Vec<_>>().chunks(periods).map(<[_]>::to_vec).collect()
 }

@@ -138,7 +138,11 @@ fn models_of_uncertainty_take_piles_and_expansions() {
             assert!((check.objective - best.objective).abs() < 1e-4 && best.objective < best.npv, "{seed}: {model:?}");
             assert!(best.objective <= solution.bound.unwrap() + 1e-6 && solution.bound.unwrap() < nominal);
         }
-        let refusal = problem.under(Uncertainty::Scenarios(3)).unwrap_err().to_string();
-        assert!(refusal.contains("scenarios cannot be combined with stockpiles"), "{refusal}");
+        let paths = problem.under(Uncertainty::Scenarios(3)).unwrap();
+        let solution = paths.solve(&Settings::default()).unwrap();
+        let best = solution.best.unwrap();
+        let check = paths.verify(&best.schedule);
+        assert!(check.violations.is_empty() && (check.objective - best.objective).abs() < 1e-4, "{seed}: {check:?}");
+        assert!(best.objective <= solution.bound.unwrap() + 1e-6, "{seed}");
     }
 }
