@@ -68,12 +68,20 @@ class Result:
         return {name: frame_of(name, columns) for name, columns in self._native_problem.tables(self._native)}
 
     @arguments()
-    def write(self, folder: str | PathLike[str], *, vtk: bool = False, dxf: bool = False, table: bool = False) -> None:
+    def write(
+        self,
+        folder: str | PathLike[str],
+        *,
+        vtk: bool = False,
+        dxf: bool = False,
+        table: bool = False,
+        xlsx: bool = False,
+    ) -> None:
         """Writes the files of the command's `--out`, all of them or none.
 
         If one cannot be replaced, the `FileError` names a subfolder that holds the new files.
         """
-        self._native_problem.write_outcome(self._native, folder, vtk, dxf, table)
+        self._native_problem.write_outcome(self._native, folder, [vtk, dxf, table, xlsx])
 
     def to_html(self) -> str:
         """The report, as a page that needs no other file."""

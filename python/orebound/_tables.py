@@ -37,14 +37,23 @@ class Rows:
 
 
 def columns_of(table: Any) -> list[tuple[str, bytes | list[str]]]:
-    """The columns of a pandas or Polars frame, or of a mapping from names to sequences."""
+    """The columns of a pandas or Polars frame, or of a mapping from names to sequences. A named index counts too."""
     if isinstance(table, pd.Series) or not (hasattr(table, "items") or hasattr(table, "columns")):
         raise ArgumentError(f"a table is a frame or a dict of columns, and not a {type(table).__name__}")
     pairs = table.items() if hasattr(table, "items") else ((name, table[name]) for name in table.columns)
-    return [(str(name), cells_of(str(name), column)) for name, column in pairs]
+    columns = [(str(name), cells_of(str(name), column)) for name, column in pairs]
+    if isinstance(table, pd.DataFrame):
+        taken = {name.lower() for name, _ in columns}
+        for level, name in enumerate(table.index.names):
+            if name is not None and str(name).lower() not in taken:
+                columns.append((str(name), cells_of(str(name), table.index.get_level_values(level))))
+    return columns
 
 
 def cells_of(name: str, given: Any) -> bytes | list[str]:
+    # Polars' lists and structures are no fault unless the scenario reads them.
+    if hasattr(getattr(given, "dtype", None), "is_nested") and given.dtype.is_nested():
+        return ["a list or a structure"] * len(given)
     column = np.asarray(given)
     if column.ndim != 1:
         raise ModelError(f"the column '{name}' has {column.ndim} dimensions, and needs one")

@@ -159,3 +159,8 @@ def test_the_notebook_runs(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "study.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     assert "Plans compared" in notebook.cells[-1].outputs[0].data["text/html"]
+
+
+def test_the_rust_page_shows_the_example_that_is_run():
+    example = text_of(ROOT / "crates" / "orebound" / "examples" / "typed.rs").split("\n\n", 1)[1]
+    assert f"```rust\n{example}```" in text_of(ROOT / "docs" / "rust.md")

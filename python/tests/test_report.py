@@ -1,12 +1,14 @@
 """The report, in headless Chromium."""
 
 import os
+import re
 import shutil
 
 import pandas as pd
 import pytest
 from conftest import ROOT
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 
 from orebound import Problem
 
@@ -25,7 +27,7 @@ def browser():
 @pytest.fixture
 def show(browser):
     """Opens pages, and at the end checks that none logged an error or asked for anything else."""
-    faults, page = [], browser.new_page(offline=True)
+    faults, page = [], browser.new_page(offline=True, has_touch=True)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
@@ -55,7 +57,7 @@ def test_the_controls_change_the_views_and_hovering_gives_a_blocks_figures(show,
     head = page.inner_text("header")
     assert f"{solution['npv']:,.0f}" in head and f"{solution['bound']:,.0f}" in head and "--periods 3 --seed 4" in head
     assert {"Tonnes to mill", "Head grade of cu at mill", "Cut-off at leach", "Cash flow and NPV"} < set(charts(page))
-    assert "maximum mill tonnes" in page.inner_text("table")
+    assert "maximum mill tonnes" in page.locator("table.map").first.inner_text()
 
     schedule = pd.read_csv(tmp_path / "schedule.csv")
     for canvas in ["#solid", "#slice"]:
@@ -90,7 +92,7 @@ def test_each_kind_of_result_has_its_pictures_and_names_stay_text(show, table, s
         (problem.under(box=1).bound(), ["The bound, round by round"]),
         (problem.under(info_gap=0.3).solve(), [f"The critical price of {NASTY}", "Value of each shell"]),
         (problem.under(chance=0.9).solve(), ["Distribution of the NPV"]),
-        (problem.under(scenarios=9).solve(), [f"Price of {NASTY}", "NPV less penalties on 1000 sampled paths"]),
+        (problem.under(scenarios=9).solve(), [f"Price of {NASTY}", "NPV less penalties on 1000 fresh paths"]),
         (problem.pit(4), ["Ore and waste in each shell"]),
         (problem.study("box", [0, 1]), ["The price of robustness"]),
         (problem.evaluate(problem.solve()), ["NPV on 10000 sampled paths"]),
@@ -133,8 +135,8 @@ def test_reports_name_their_figures_years_and_money_and_fit_a_phone(show, table,
     head = page.inner_text("header")
     assert "Upper bound on the NPV at the worst prices" in head and "18,000,000,000,000 CLP" in head
     assert "Against it, this plan gives up" in page.inner_text("main")
-    strip = " ".join(page.locator("table").first.inner_text().split())
-    assert strip == "limit, by year 2031 2032 maximum mined tonnes ● ●"
+    strip = " ".join(page.locator("table.map").first.inner_text().split())
+    assert strip == "limit, by year 2031 2032 maximum mined tonnes 100 ● 100 ●"
     chart = "Chart.getChart(document.querySelector('figure canvas'))"
     assert page.evaluate(f"[{chart}.data.labels, {chart}.options.scales.x.title.text]") == [["2031", "2032"], "Year"]
 
@@ -164,3 +166,94 @@ def test_a_plan_that_earns_more_by_missing_a_target_adds_to_the_nominal_npv(show
     Problem.from_table(table, scenario).under(scenarios=5).solve().write(tmp_path)
     text = show(tmp_path / "report.html").inner_text("main")
     assert "this plan adds 2.000000 of NPV" in text and "NPV given up" not in text
+
+
+@pytest.fixture
+def long_plan(demo, tmp_path):
+    """The report of a plan with 60 years, whose tables are wider and longer than a page."""
+    problem = Problem.read(demo, periods=60).with_key("schedule.first_year", 2031)
+    problem = problem.with_key("mining.max_tonnes", 2e5).with_key("destinations.mill.min_tonnes", None)
+    problem = problem.with_key("expansions.folly", {"cost": 1e12, "adds": {"mill": 1}})
+    problem.solve(time_limit=2).write(tmp_path)
+    return tmp_path / "report.html"
+
+
+def test_a_printed_report_has_every_figure_under_its_head(show, long_plan, tmp_path):
+    page = show(long_plan)
+    cells = set(page.eval_on_selector_all("td", "cells => cells.map(cell => cell.textContent)"))
+    page.pdf(path=tmp_path / "report.pdf", format="A4")
+    sheets = [sheet.extract_text() for sheet in PdfReader(tmp_path / "report.pdf").pages]
+    printed = "".join("".join(sheets).split())
+    assert len(cells) > 500 and [cell for cell in cells if "".join(cell.split()) not in printed] == []
+    # No page starts with a year's row, which would have lost its head, or ends with a title.
+    titles = page.locator("h2, h3, figcaption").all_text_contents()
+    assert not any(re.match(r"20\d\d ", sheet) or sheet.strip().splitlines()[-1] in titles for sheet in sheets)
+
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 703, "height": 1000})
+    page.wait_for_function("() => document.documentElement.scrollWidth <= 703")
+    assert page.eval_on_selector("#legend i", "patch => getComputedStyle(patch).printColorAdjust") == "exact"
+
+
+def test_the_year_stays_in_sight_and_limits_and_expansions_are_explained(show, long_plan):
+    page = show(long_plan)
+    holder = page.locator("h3:text-is('Figures') + .table")
+    holder.evaluate("holder => holder.scrollTo(5000, 0)")
+    assert holder.evaluate("holder => holder.scrollLeft") > 100
+    year = holder.locator("td").first
+    assert year.inner_text() == "2031" and abs(year.bounding_box()["x"] - holder.bounding_box()["x"]) < 2
+    assert "those of the relaxation" in page.inner_text("section:has(h2:text-is('What limits production'))")
+    assert "Not bought folly" in " ".join(page.inner_text("main").split())
+
+
+def test_a_tap_or_a_key_gives_a_blocks_figures_and_back_leaves_the_views_true(show, demo, tmp_path):
+    Problem.read(demo, periods=3).solve(time_limit=1).write(tmp_path)
+    page = show(tmp_path / "report.html")
+    page.tap("#slice")
+    assert page.is_visible("#tip") and page.inner_text("#tip").startswith("Block")
+    page.tap("h1")
+    assert not page.is_visible("#tip")
+    page.press("#slice", "Enter")
+    first = page.inner_text("#tip")
+    page.press("#slice", "ArrowRight")
+    assert first.startswith("Block") and page.is_visible("#tip") and page.inner_text("#tip") != first
+
+    page.fill("#stage", "0")
+    page.select_option("#body", "mined")
+    (tmp_path / "other.html").write_text("<p>Another page")
+    show(tmp_path / "other.html").go_back()
+    shown = picture(page, "#solid"), page.inner_text("#stage-label")
+    page.dispatch_event("#stage", "input")
+    assert (picture(page, "#solid"), page.inner_text("#stage-label")) == shown
+
+
+def test_figures_say_what_they_are_of(show, command, table, scenario, tmp_path):
+    problem = Problem.from_table(table, scenario | {"currency": "USD"})
+    problem.write(tmp_path / "mine.obm")
+    problem.solve().write(tmp_path / "plan")
+    command("evaluate", "mine.obm", "plan", "--out", ".")
+    head = show(tmp_path / "report.html").inner_text("header")
+    assert "The schedule plan under uncertain prices" in head and "A confidence is the chance" in head
+    command("compare", "mine.obm", "plan", "plan", "--out", ".")
+    row = show(tmp_path / "report.html").inner_text("tr:has(td:text-is('worst npv at 0.9'))")
+    assert "at the worst prices" in row and "(USD)" in row
+    problem.check().write(tmp_path)
+    chart = "Chart.getChart(document.querySelector('figure canvas')).data.datasets.map(set => set.yAxisID)"
+    assert show(tmp_path / "report.html").evaluate(chart) == ["y", "right"]
+
+
+def test_risk_profiles_and_planning_again_have_their_charts(show, table, scenario, tmp_path):
+    table |= {"a1": [2.2, 0.5], "a2": [1.8, 1.5], "a3": [2, 1], "a4": [2, 1]}
+    scenario["metals"]["au"]["realisations"] = {"prefix": "a", "count": 4}
+    problem = Problem.from_table(table, scenario)
+    plan = problem.under(simulations=2).solve()
+    for result, titles in [
+        (plan, ["NPV less penalties on 2 simulations that were kept back"]),
+        (problem.evaluate(plan), ["Tonnes to mill", "Head grade of au at mill (g/t)", "Cash flow"]),
+        (problem.adapt(paths=4), ["Mine life against the mean price of au", "Cut-off at mill against the price of au"]),
+    ]:
+        result.write(tmp_path)
+        page = show(tmp_path / "report.html")
+        assert set(titles) <= set(charts(page))
+    text = page.inner_text("body").lower()
+    assert text.count(" bound") == text.count("statistical bound") > 0

@@ -15,6 +15,8 @@ pub struct FileError {
     pub line: Option<usize>,
     /// What is wrong, and where possible the way out.
     pub cause: String,
+    /// The dotted key of a scenario that is at fault, if one is.
+    pub key: Option<Box<str>>,
     /// Whether the file may be sound, but its model cannot fit in memory.
     #[doc(hidden)]
     pub lacks_memory: bool,
@@ -22,7 +24,7 @@ pub struct FileError {
 
 /// An error about a file as a whole.
 pub(crate) fn in_file(path: &Path, cause: impl fmt::Display) -> FileError {
-    FileError { path: path.to_owned(), line: None, cause: cause.to_string(), lacks_memory: false }
+    FileError { path: path.to_owned(), line: None, cause: cause.to_string(), key: None, lacks_memory: false }
 }
 
 /// An error about a file whose model cannot fit in memory.

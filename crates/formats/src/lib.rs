@@ -16,7 +16,7 @@ pub use error::FileError;
 pub use export::{dxf, planned, vtk};
 pub use files::output::Outputs;
 pub use models::binary;
-pub use models::columns::{Column, model_from_columns, without_files};
+pub use models::columns::{Column, is_of_no_file, model_from_columns, model_from_text, without_files};
 pub use models::model::read_model;
 pub use models::overrides::Overrides;
 pub use plans::names::distinct;

@@ -21,6 +21,10 @@ const MEGABYTE: u64 = 1_000_000;
 /// The program itself takes about this much, so a smaller need is not worth a look at the limits.
 const SMALL: u64 = 16 * MEGABYTE;
 
+/// What the kernel calls the limits of `ulimit -v` and `ulimit -d`.
+const ADDRESS_SPACE: &str = "Max address space";
+const DATA: &str = "Max data size";
+
 /// A need for more memory than the process can have.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(
@@ -68,6 +72,12 @@ pub fn check_scheduling(problem: &Problem, blocks: usize) -> Result<(), Shortage
     check(held_by(problem) + gains, &format!("a pit of {blocks} blocks over {} periods", problem.periods()))
 }
 
+/// The lower of the process's own limits on its address space and its data, in bytes, if it has either.
+pub fn process_limit() -> Option<u64> {
+    let limits = fs::read_to_string("/proc/self/limits").ok()?;
+    [ADDRESS_SPACE, DATA].into_iter().filter_map(|label| number_after(&limits, label)).min()
+}
+
 /// The least that `problem` takes up already.
 pub fn held_by(problem: &Problem) -> u64 {
     let mut columns = HashSet::new();
@@ -88,7 +98,8 @@ fn lowest_ceiling(read: Reader) -> Option<Ceiling> {
     let size = |label: &str| Some(number_after(&machine, label)? * 1024);
     let with_swap = |bytes: Option<u64>| Some(bytes?.saturating_add(size("SwapTotal:")?));
     let ceilings = [
-        (number_after(&process, "Max address space"), "the limit on the address space"),
+        (number_after(&process, ADDRESS_SPACE), "the limit on the address space"),
+        (number_after(&process, DATA), "the limit on the data size"),
         (with_swap(group_limit(read)), "the limit of the container or job"),
         (with_swap(size("MemTotal:")), "the machine's memory with its swap"),
     ];

@@ -1,6 +1,6 @@
 //! What can go wrong. An infeasible problem is no error, but a [`Status`](crate::Status).
 
-use orebound_formats::{FileError, without_files};
+use orebound_formats::{FileError, is_of_no_file, without_files};
 use orebound_model::ModelError;
 use orebound_model::memory::{Refusal, Shortage};
 use orebound_robust as robust;
@@ -16,6 +16,15 @@ pub enum Error {
     /// The data does not make a problem, or not the kind that was asked for.
     #[error("{0}")]
     Model(String),
+    /// A key of a typed [`Scenario`](crate::scenario::Scenario) is at fault.
+    #[error("{key}: {cause}")]
+    #[non_exhaustive]
+    Key {
+        /// The key, with its tables, such as `destinations.mill.cost`.
+        key: String,
+        /// What is wrong with it.
+        cause: String,
+    },
     /// A setting is out of range.
     #[error("{0}")]
     Setting(String),
@@ -28,6 +37,27 @@ pub enum Error {
 }
 
 impl Error {
+    /// The dotted key of the scenario that is at fault, whether that is typed or in a file.
+    pub fn key(&self) -> Option<&str> {
+        match self {
+            Self::Key { key, .. } => Some(key),
+            Self::File(error) => error.key.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The error of a typed scenario, whose lines nobody has seen.
+    pub(crate) fn of_keys(error: FileError) -> Self {
+        match error.key.as_deref() {
+            _ if !is_of_no_file(&error) => error.into(),
+            Some(key) => Self::Key {
+                key: key.into(),
+                cause: error.cause.strip_prefix(&format!("{key}: ")).unwrap_or(&error.cause).into(),
+            },
+            None => Self::of_columns(error),
+        }
+    }
+
     /// The error of a table and a scenario that are in memory.
     pub(crate) fn of_columns(error: FileError) -> Self {
         if error.lacks_memory { Self::Memory(error.cause) } else { without_files(&error).into() }

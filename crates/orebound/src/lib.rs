@@ -19,7 +19,7 @@
 //! # Ok::<(), orebound::Error>(())
 //! ```
 //!
-//! A [`Problem`] comes from arrays or from files. [`Problem::solve`] returns a verified schedule with an upper bound
+//! A [`Problem`] comes from arrays, from files or from a typed [`scenario`]. [`Problem::solve`] returns a verified schedule with an upper bound
 //! on every schedule, and [`Settings`] carries the time limit, a progress observer and cancellation.
 //! [`Problem::under`] poses it under [`Uncertainty`], and every result is an [`Outcome`] that can be saved with its report.
 //! Results also implement serde's traits, to pass between processes. That form may change from one version to the next.
@@ -32,6 +32,7 @@ mod error;
 mod output;
 mod problem;
 mod runs;
+pub mod scenario;
 mod setup;
 mod study;
 
@@ -43,6 +44,7 @@ pub use orebound_formats::{Column, FileError};
 pub use orebound_mine::Returns;
 pub use orebound_mine::invented::Shape;
 pub use orebound_model::{Block, Destination, Extraction, Period, Purchase, Reclaim, Schedule, Violation};
+pub use orebound_planner::results::statements::{CashFlow, CashLine, Feed, Heading, Phase, PileMoves, Production};
 #[doc(hidden)]
 pub use orebound_planner::results::study::{Kept, Point};
 pub use orebound_planner::results::{

@@ -85,8 +85,11 @@ impl Problem {
         call(py, || self.0.with_toml(key, value).map(Self))
     }
 
-    fn scenario(&self) -> Option<&str> {
-        self.0.scenario()
+    /// Its keys, written anew in the TOML 1.0 that Python reads.
+    fn scenario(&self) -> Option<String> {
+        self.0
+            .scenario()
+            .map(|text| text.parse::<toml::Table>().map_or_else(|_| text.to_owned(), |keys| keys.to_string()))
     }
 
     /// Unless the rows are stored as they were given, the place of each.
@@ -247,15 +250,14 @@ impl Problem {
         })
     }
 
-    fn write_outcome(
-        &self,
-        py: Python,
-        outcome: &Outcome,
-        folder: PathBuf,
-        vtk: bool,
-        dxf: bool,
-        table: bool,
-    ) -> PyResult<()> {
-        call(py, || outcome.any().write_with(&self.0, &folder, &WriteOptions::default().vtk(vtk).dxf(dxf).table(table)))
+    fn write_outcome(&self, py: Python, outcome: &Outcome, folder: PathBuf, extras: [bool; 4]) -> PyResult<()> {
+        let [vtk, dxf, table, xlsx] = extras;
+        call(py, || {
+            outcome.any().write_with(
+                &self.0,
+                &folder,
+                &WriteOptions::default().vtk(vtk).dxf(dxf).table(table).xlsx(xlsx),
+            )
+        })
     }
 }

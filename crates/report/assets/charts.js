@@ -1,10 +1,10 @@
 // Draws each chart of `src/html/chart.rs` with Chart.js.
 
-/** @typedef {{name: string, mark: string, colour: number, values: (number | null)[]}} Series */
-/** @typedef {{x_label: string, y_label: string, x: number[], x_names: string[] | null, is_scale: boolean, is_sideways: boolean, series: Series[]}} ChartData */
+/** @typedef {{name: string, mark: string, colour: number, is_right: boolean, values: (number | null)[]}} Series */
+/** @typedef {{x_label: string, y_label: string, right_label: string | null, x: number[], x_names: string[] | null, is_scale: boolean, is_sideways: boolean, series: Series[]}} ChartData */
 
 /** @type {(chart: ChartData, series: Series, at: number) => object} */
-function dataset(chart, { name, mark, colour, values }, at) {
+function dataset(chart, { name, mark, colour, is_right, values }, at) {
   const ink = paletteColour(colour);
   // A stack of its own keeps a line from being piled on the bars.
   const line = { type: "line", stack: `line ${at}`, borderColor: ink, backgroundColor: ink, borderWidth: 2, pointRadius: 0, clip: false };
@@ -20,7 +20,7 @@ function dataset(chart, { name, mark, colour, values }, at) {
     band_from: { ...band, isUnlisted: true },
     band_to: { ...band, fill: "-1" },
   };
-  return { label: name, data: chart.is_scale ? values.map((y, point) => ({ x: chart.x[point], y })) : values, ...styles[mark] };
+  return { label: name, yAxisID: is_right ? "right" : "y", data: chart.is_scale ? values.map((y, point) => ({ x: chart.x[point], y })) : values, ...styles[mark] };
 }
 
 for (const data of document.querySelectorAll(".chart-data")) {
@@ -31,6 +31,7 @@ for (const data of document.querySelectorAll(".chart-data")) {
   const slots = { type: "category", offset: true, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 10 } };
   const along = { title: title(chart.x_label), ...(chart.is_scale ? { type: "linear", ticks } : slots) };
   const values = { type: "linear", title: title(chart.y_label), ticks, beginAtZero: chart.series.some(({ mark }) => mark === "bars") };
+  const right = chart.right_label && { right: { ...values, position: "right", title: title(chart.right_label), beginAtZero: true, grid: { display: false } } };
   Chart.defaults.color = "#434b55";
   new Chart(data.parentElement.querySelector("canvas"), {
     type: "line",
@@ -40,7 +41,7 @@ for (const data of document.querySelectorAll(".chart-data")) {
       maintainAspectRatio: false,
       indexAxis: chart.is_sideways ? "y" : "x",
       interaction: { mode: "index", intersect: false, axis: chart.is_sideways ? "y" : "x" },
-      scales: chart.is_sideways ? { x: values, y: { ...along, ticks: { autoSkip: false } } } : { x: along, y: values },
+      scales: chart.is_sideways ? { x: values, y: { ...along, ticks: { autoSkip: false } } } : { x: along, y: values, ...right },
       plugins: {
         legend: { labels: { boxWidth: 18, boxHeight: 8, filter: (item, all) => !all.datasets[item.datasetIndex].isUnlisted } },
       },

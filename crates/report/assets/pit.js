@@ -148,15 +148,28 @@ function showPit(grid) {
   cut.oninput = centreCut;
   position.oninput = drawSlice;
 
+  const tell = (text, x, y) => {
+    Object.assign(tip, { hidden: !text, textContent: text });
+    tip.style.left = `${Math.min(x + 14, innerWidth - tip.offsetWidth - 20)}px`;
+    tip.style.top = `${Math.min(y + 14, innerHeight - tip.offsetHeight - 4)}px`;
+  };
+  // A finger leaves as soon as it has tapped, so its block's figures stay until the next touch.
+  document.onpointerdown = slice.canvas.onblur = () => (tip.hidden = true);
+  slice.canvas.onkeydown = (event) => {
+    const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1], Enter: [0, 0] }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    const [[block, x, y], { left, top }] = [slice.step(...step), slice.canvas.getBoundingClientRect()];
+    tell(block < 0 ? "No block is mined here" : grid.describe(block), left + x, top + y);
+  };
+
   let held = null;
   for (const view of [solid, slice]) {
-    view.canvas.onpointerleave = () => (tip.hidden = true);
-    view.canvas.onpointermove = view.canvas.onpointerup = (event) => {
+    view.canvas.onpointerleave = (event) => (tip.hidden ||= event.pointerType !== "touch");
+    view.canvas.onpointermove = view.canvas.onclick = (event) => {
       const isTurning = view === solid && held && event.buttons;
       const block = isTurning ? -1 : view.blockAt(event.offsetX, event.offsetY);
-      Object.assign(tip, { hidden: block < 0, textContent: block < 0 ? "" : grid.describe(block) });
-      tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
-      tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4)}px`;
+      tell(block < 0 ? "" : grid.describe(block), event.clientX, event.clientY);
       if (isTurning) {
         solid.rotate((event.clientX - held.clientX) / 150, (event.clientY - held.clientY) / 150);
         drawSolid();

@@ -21,6 +21,16 @@ class Slice {
     const cellAt = (column, row) => Object.assign([], { [cut]: position, [across]: column, [up]: row });
     /** The block drawn at a point of the canvas, or -1. */
     this.blockAt = (x, y) => grid.blockAt(...cellAt(Math.floor((x - left) / w), Math.floor((bottom - y) / h)));
+    this.cursor = this.cursor?.cut === cut ? this.cursor : { cut, column: grid.centre[across], row: grid.centre[up] };
+    /** Moves the keyboard's cursor. Returns its block, or -1, and its point on the canvas. */
+    this.step = (right, upward) => {
+      const within = (cell, count) => Math.max(0, Math.min(count - 1, cell));
+      const [column, row] = [within(this.cursor.column + right, columns), within(this.cursor.row + upward, rows)];
+      this.cursor = { cut, column, row };
+      this.draw(cut, position, stage, colouring);
+      pen.strokeRect(left + column * w, bottom - (row + 1) * h, w, h);
+      return [grid.blockAt(...cellAt(column, row)), left + (column + 1) * w, bottom - row * h];
+    };
 
     const [inks, later, unmined] = [colouring.colours.map((colour) => css(colour)), "#c9c1b2", "#ece9e3"];
     for (let row = 0; row < rows; row++) {
@@ -49,5 +59,6 @@ class Slice {
     pen.textAlign = "center";
     pen.rotate(-Math.PI / 2);
     pen.fillText(title(up), (rows * h) / 2 - bottom, Math.max(8, left - 66));
+    pen.rotate(Math.PI / 2);
   }
 }

@@ -105,7 +105,7 @@ impl Writer<'_> {
         let wanted = wanted
             .filter(|name| !name.starts_with('\0') && (blocks.grid.is_none() || !blocks.coordinates().contains(name)));
         let records = source.records(&wanted.map(String::as_str).collect::<Vec<_>>())?;
-        if let Format::Text(_) = source.format {
+        if let Format::Text(_) | Format::Dos(_) = source.format {
             self.delimiter = records.delimiter().filter(|byte| b";\t".contains(byte)).map_or(',', char::from);
         }
         let width = records.names().len();

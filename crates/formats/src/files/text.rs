@@ -33,6 +33,9 @@ const QUOTE_LENGTH: usize = 40;
 /// A name may be padded with this many NUL bytes. A longer run is a hole that a crash left, or no text at all.
 const MOST_NULS: usize = 32;
 
+/// Turns the bytes of a code page into text.
+pub(crate) type Decoder = fn(&[u8]) -> Cow<str>;
+
 /// Whole lines of a file.
 pub(crate) struct Chunk {
     first_line: usize,
@@ -79,6 +82,7 @@ pub(crate) struct Text {
     takes_nuls: bool,
     /// If the text must be UTF-8, the flag to set where it is not.
     not_unicode: Option<Arc<AtomicBool>>,
+    decoder: Option<Decoder>,
 }
 
 impl Text {
@@ -108,6 +112,7 @@ impl Text {
             ragged: false,
             takes_nuls: false,
             not_unicode: None,
+            decoder: None,
         }
     }
 
@@ -117,6 +122,11 @@ impl Text {
             self.source = Box::new(DecodeReaderBytesBuilder::new().encoding(code_page).build(self.source));
         }
         Self { takes_nuls: true, ..self }
+    }
+
+    /// The same, in a code page of one byte for each letter.
+    pub fn decoded_by(self, decoder: Decoder) -> Self {
+        Self { decoder: Some(decoder), ..self }
     }
 
     /// The same, but it sets `flag` and fails at the first chunk that is not UTF-8.
@@ -179,6 +189,9 @@ impl Text {
         if let Some(flag) = self.not_unicode.as_ref().filter(|_| Encoding::utf8_valid_up_to(&bytes) < bytes.len()) {
             flag.store(true, Ordering::Relaxed);
             return Err(at_line(&self.path, first_line, "the text is not in Unicode"));
+        }
+        if let Some(decoder) = self.decoder {
+            bytes = decoder(&bytes).into_owned().into_bytes();
         }
         self.lines += memchr::memchr_iter(b'\n', &bytes).count();
         Ok(Some(Chunk { first_line, bytes }))

@@ -1,16 +1,17 @@
-//! A model from columns in memory, under the rules that hold for a table in a file.
+//! A model from a scenario or columns in memory, under the rules that hold for a table in a file.
 
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use orebound_mine::Model;
+use orebound_mine::{Model, Scenario};
 use orebound_model::ModelError;
 
+use crate::Overrides;
 use crate::error::FileError;
 use crate::models::model::warn_of_doubts;
-use crate::scenario::ScenarioFile;
 use crate::scenario::models::Common;
+use crate::scenario::{ScenarioFile, with_its_files};
 use crate::table::{Format, Source, Typed, Value};
 
 /// What messages call the columns and the scenario, in place of files.
@@ -27,11 +28,29 @@ pub enum Column {
     Text(Vec<String>),
 }
 
-/// Builds the scenario of this `text` on `columns`. Any other file that it names starts at the working directory.
-pub fn model_from_columns(text: &str, columns: &[(String, Column)]) -> Result<Model, FileError> {
+fn parsed(text: &str) -> Result<(ScenarioFile<'static>, Scenario), FileError> {
     let file = ScenarioFile { path: Path::new(SCENARIO), text: text.to_owned() };
     let mut scenario = file.parse(None)?;
     scenario.name = scenario.name.map(|name| if name == SCENARIO { "mine".into() } else { name });
+    Ok((file, scenario))
+}
+
+/// Builds the scenario of this `text` on the files that it names, whose paths start at the working directory.
+pub fn model_from_text(text: &str) -> Result<Model, FileError> {
+    let (file, scenario) = parsed(text)?;
+    let model = with_its_files(&file, scenario, &Overrides::default())?;
+    warn_of_doubts(&model, file.path);
+    Ok(model)
+}
+
+/// Whether `error` is of a scenario or a table in memory, and not of a file that those name.
+pub fn is_of_no_file(error: &FileError) -> bool {
+    matches!(error.path.to_str(), Some(TABLE | SCENARIO))
+}
+
+/// Builds the scenario of this `text` on `columns`. Any other file that it names starts at the working directory.
+pub fn model_from_columns(text: &str, columns: &[(String, Column)]) -> Result<Model, FileError> {
+    let (file, scenario) = parsed(text)?;
     let keys = scenario.blocks.clone();
     let precedence = scenario.slopes.file.clone();
     let phases = scenario.phases.as_ref().and_then(|phases| phases.file.clone());

@@ -35,8 +35,15 @@ pub(crate) fn read(path: &Path, overrides: &Overrides) -> Result<Model, FileErro
         if text.len() > LENGTH_LIMIT { Err(format!("a scenario may have {LENGTH_LIMIT} bytes")) } else { Ok(()) }
     })?;
     let file = ScenarioFile { path, text: text.trim_end_matches(['\u{1a}', '\n']).to_owned() + "\n" };
-    let scenario = file.parse(overrides.periods)?;
+    with_its_files(&file, file.parse(overrides.periods)?, overrides)
+}
 
+/// The model of the `scenario` of `file`, on the tables that it or the `overrides` name.
+pub(crate) fn with_its_files(
+    file: &ScenarioFile,
+    scenario: Scenario,
+    overrides: &Overrides,
+) -> Result<Model, FileError> {
     if scenario.has_own_models() {
         if overrides.precedence.is_some() {
             return Err(file.fault(MineError::key(&["pits"], "with several block models, --prec does not apply")));
@@ -92,7 +99,7 @@ impl ScenarioFile<'_> {
         scenario.validate().map_err(|error| self.fault(error))?;
         for ModelKeys { owner, scenario: own } in scenario.models() {
             let blame = |error: MineError| self.fault(scenario.blame_model(owner.as_deref(), error));
-            if let Some(name) = own.blocks.encoding.as_ref().filter(|name| code_pages::named(name).is_none()) {
+            if let Some(name) = own.blocks.encoding.as_ref().filter(|name| !code_pages::is_known(name)) {
                 let cause = format!(
                     "'{name}' is no encoding that is known; try one such as utf-8, windows-1251, iso-8859-2 or gbk"
                 );
@@ -169,8 +176,15 @@ impl ScenarioFile<'_> {
             if backslash::spoil_line(&self.text, line) {
                 return at_line(self.path, line, backslash::ADVICE);
             }
-            at_line(self.path, line, explain(error.message(), self.text.get(span).unwrap_or("")))
+            let key = DeTable::parse(&self.text).ok().and_then(|document| key_at(document.get_ref(), span.start));
+            FileError {
+                key: key.map(Into::into),
+                ..at_line(self.path, line, explain(error.message(), self.text.get(span).unwrap_or("")))
+            }
         })?;
+        for (name, metal) in &mut scenario.metals {
+            metal.default_to_mean(name);
+        }
         if let Some(periods) = periods {
             Problem::check_size(1, periods, 1).map_err(|error| in_file(self.path, format!("--periods: {error}")))?;
             scenario.schedule.periods = periods;
@@ -267,12 +281,21 @@ impl ScenarioFile<'_> {
             let DeValue::Table(inner) = value.get_ref() else { break };
             table = inner;
         }
-        at_line(self.path, self.line_at(start), error)
+        FileError { key: Some(key.join(".").into()), ..at_line(self.path, self.line_at(start), &error) }
     }
 
     fn line_at(&self, offset: usize) -> usize {
         1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
+}
+
+/// The dotted key within `table` whose name or value holds the byte at this `offset`.
+fn key_at(table: &DeTable, offset: usize) -> Option<String> {
+    table.iter().find_map(|(name, value)| {
+        let inner = value.get_ref().as_table().and_then(|inner| key_at(inner, offset));
+        let is_own = name.span().contains(&offset) || value.span().contains(&offset);
+        inner.map(|inner| format!("{}.{inner}", name.get_ref())).or_else(|| is_own.then(|| name.get_ref().to_string()))
+    })
 }
 
 /// Puts the parser's message in a planner's words. `found` is the text that it points at.

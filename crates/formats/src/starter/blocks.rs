@@ -10,6 +10,9 @@ use super::words::{BY_NAME, list, quoted};
 /// Tonnes per cubic metre of ordinary rock.
 const USUAL_DENSITY: f64 = 2.7;
 
+/// A number from here up is no figure, but the mark of one that is absent, such as GSLIB's 1e21.
+pub(super) const ABSENT: f64 = 1e20;
+
 /// What the keys make of the table.
 pub(super) struct Body {
     /// The tonnes of all its rows.
@@ -34,6 +37,12 @@ pub(super) fn describe(survey: &Survey, text: &mut String) -> Body {
         }
         _ => {
             let size = describe_grid(survey, text);
+            if survey.stacked > 1 {
+                *text += &format!(
+                    "stacked = {} # CHECK: the rows make so many grids, which are taken for simulations\n",
+                    survey.stacked
+                );
+            }
             describe_direction(Direction::Up, text);
             (size, false, top_of_grid(survey))
         }
@@ -41,6 +50,9 @@ pub(super) fn describe(survey: &Survey, text: &mut String) -> Body {
     describe_rock(survey, text);
     if let Some(share) = survey.ore_share.as_ref().filter(|_| survey.values == [None, None]) {
         *text += &format!("ore_share = {}\n", survey.guess(share));
+        if survey.highest(share) > 1.0 {
+            *text += "ore_share_unit = \"%\" # CHECK: the shares pass 1\n";
+        }
     }
     let side = |axis: usize, row: usize| {
         survey.sizes[axis].as_ref().filter(|_| has_sub_blocks).map_or(size[axis], |name| survey.numbers[name][row])
@@ -53,7 +65,7 @@ pub(super) fn describe(survey: &Survey, text: &mut String) -> Body {
         return Body { tonnes: USUAL_DENSITY * volumes.sum::<f64>(), top };
     };
     *text += &format!("{key} = {}\n", survey.guess(name));
-    let weights = survey.numbers[name].iter().map(|weight| weight.max(0.0));
+    let weights = survey.numbers[name].iter().map(|&weight| if weight < ABSENT { weight.max(0.0) } else { 0.0 });
     let tonnes = if *key == "density" {
         weights.zip(volumes).map(|(density, volume)| density * volume).sum()
     } else {
@@ -120,8 +132,10 @@ fn describe_marks(survey: &Survey, text: &mut String) {
     let mut marks = Vec::from_iter(
         negatives
             .next()
-            .map(|first| if negatives.all(|other| other == first) { first.to_string() } else { quoted(ANY_NEGATIVE) }),
+            .map(|first| if negatives.all(|other| other == first) { spelt(*first) } else { quoted(ANY_NEGATIVE) }),
     );
+    let absent = grades().chain(weights).flatten().find(|&&number| number >= ABSENT);
+    marks.extend(absent.map(|&mark| spelt(mark)));
     for word in survey.words.iter().map(|word| quoted(word)) {
         marks.extend((!marks.contains(&word)).then_some(word));
     }
@@ -138,6 +152,11 @@ fn describe_marks(survey: &Survey, text: &mut String) {
             marks.join(", ")
         ),
     };
+}
+
+/// A mark as TOML can hold it, whose whole numbers end at 19 digits.
+fn spelt(mark: f64) -> String {
+    if mark.fract() == 0.0 && mark.abs() < f64::from(i32::MAX) { mark.to_string() } else { format!("{mark:?}") }
 }
 
 /// For a table with coordinates.
@@ -187,9 +206,7 @@ fn describe_grid(survey: &Survey, text: &mut String) -> [f64; 3] {
                 &format!("origin = {:?} # CHECK: the centre of the first block\nsize = {size:?} # CHECK\n", [x, y, z]);
             return size;
         }
-        [nx, ny, nz, ..] => {
-            *text += &format!("grid = [{nx}, {ny}, {nz}] # CHECK: from the file's second line; {ORDER}\n")
-        }
+        [nx, ny, nz, ..] => *text += &format!("grid = [{nx}, {ny}, {nz}] # CHECK: from the file's heading; {ORDER}\n"),
         _ => {
             *text += &format!(
                 "# No coordinates were found. Name them in centroids = [\"x\", \"y\", \"z\"], or if {ORDER}:\n"

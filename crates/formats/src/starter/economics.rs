@@ -3,6 +3,7 @@
 use super::blocks::Body;
 use super::names::Holding;
 use super::survey::{Held, Survey};
+use super::words::{list, quoted};
 
 /// Costs per tonne, and a recovery, to start from.
 const MINING_COST: f64 = 2.5;
@@ -86,7 +87,29 @@ fn describe_metal(survey: &Survey, held: &Held, are_fractions: bool, text: &mut 
         Holding::Grade(None) if usual == "%" && survey.highest(&held.column) > 100.0 => ("ppm", "the grades pass 100"),
         Holding::Grade(None) => (usual, "the usual one. Or %, g/t, ppm, ppb, oz/ton or fraction"),
     };
-    *text += &format!("grade = {column}\nunit = \"{unit}\" # CHECK: {basis}\n");
+    if !held.realisations.contains(&held.column) {
+        *text += &format!("grade = {column}\n");
+    }
+    *text += &format!("unit = \"{unit}\" # CHECK: {basis}\n");
+    describe_realisations(survey, held, text);
+}
+
+fn describe_realisations(survey: &Survey, held: &Held, text: &mut String) {
+    let numbered = |prefix: &str, count: usize| format!("{{ prefix = {}, count = {count} }}", quoted(prefix));
+    let columns = &held.realisations;
+    if let Some(first) = columns.first() {
+        let prefix = first
+            .strip_suffix('1')
+            .filter(|prefix| (1..).zip(columns).all(|(at, name)| *name == format!("{prefix}{at}")));
+        let value = prefix.map_or_else(|| list(columns), |prefix| numbered(prefix, columns.len()));
+        let mean = if columns.contains(&held.column) { ", whose mean is the grade" } else { "" };
+        *text += &format!("realisations = {value} # CHECK: taken for simulations{mean}\n");
+    } else if survey.stacked > 1 {
+        *text += &format!(
+            "realisations = {} # CHECK: one for each grid\n",
+            numbered(&format!("{}_", held.column), survey.stacked)
+        );
+    }
 }
 
 /// Whether all grades would be in %, and pay only if they are fractions.

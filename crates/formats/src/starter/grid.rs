@@ -7,6 +7,7 @@ use orebound_mine::{Lattice, Spans, turned};
 use super::datamine::Parents;
 use super::names::{BENCHES, has_word};
 use super::survey::Survey;
+use crate::table::single_precision;
 
 /// The side of a block, where the table does not show it.
 pub(super) const USUAL_SIDE: f64 = 10.0;
@@ -108,9 +109,15 @@ impl Grid {
 /// The least distance between two coordinates, unless all are the same.
 fn least_step(mut places: Vec<f64>) -> Option<f64> {
     places.sort_unstable_by(f64::total_cmp);
-    let steps = places.windows(2).map(|pair| pair[1] - pair[0]);
-    let least = steps.filter(|&step| step > 1.0 / PARTS_PER_UNIT).reduce(f64::min)?;
-    Some((least * PARTS_PER_UNIT).round() / PARTS_PER_UNIT)
+    let steps = || places.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 1.0 / PARTS_PER_UNIT);
+    let least = steps().reduce(f64::min)?;
+    // Single precision rounds both ends of a step. The true one is then the roundest that all steps between neighbours allow.
+    let rounding = single_precision::spacing(places[0]);
+    let most = steps().filter(|&step| step <= least + 2.0 * rounding && step < 2.0 * least).fold(least, f64::max);
+    let is_allowed = |step: &f64| (least..=most).contains(step);
+    let roundest =
+        [1.0, 0.5, 0.25].into_iter().map(|unit| (least.midpoint(most) / unit).round() * unit).find(is_allowed);
+    Some(roundest.unwrap_or((least * PARTS_PER_UNIT).round() / PARTS_PER_UNIT))
 }
 
 /// The smallest parent that holds each of the `rows` whole, on a grid with this `rotation`.

@@ -1,5 +1,9 @@
 //! What the names of columns give away, in the main packages and in English, Spanish, Portuguese and Russian.
 
+use std::collections::BTreeMap;
+
+use orebound_model::limits;
+
 /// The usual names of a column, in lower case and without accents, blanks or signs.
 pub(super) struct Usual {
     /// Those that say enough as one word of a longer name.
@@ -51,8 +55,10 @@ pub(super) const VALUE: Usual =
 /// Names of z that may number the benches from the top, and all those that may number them.
 pub(super) const BENCHES_DOWN: &str = "bench banco";
 pub(super) const BENCHES: &str = "bench banco level nivel k iz";
-pub(super) const ORE_SHARE: Usual =
-    Usual { words: "", whole: "oreshare orefraction orefrac oreproportion oreprop proportion" };
+pub(super) const ORE_SHARE: Usual = Usual {
+    words: "",
+    whole: "oreshare orefraction orefrac oreproportion oreprop proportion orepct orepc orepercent oreperc pctore percentore",
+};
 pub(super) const ANGLE: Usual = Usual { words: "", whole: "slope slopeangle angle talud angulo talude" };
 /// Words that make a column something other than a grade or a block's tonnes.
 const DERIVED: &str = "var variance kv std sd eq equiv price cost costo custo per flag class ns nsamples \
@@ -225,4 +231,25 @@ impl Metal {
             _ => (Holding::Grade(None), words.len()),
         })
     }
+}
+
+/// Of the `names` that differ only in a number at their ends, the most, in the order of those numbers.
+///
+/// They are simulations of one grade if there are several, as `cu_1` and `cu_2`, and their numbers count up from 0 or 1.
+pub(super) fn numbered(names: &[&String]) -> Vec<String> {
+    let mut families: BTreeMap<&str, BTreeMap<usize, &String>> = BTreeMap::new();
+    for name in names {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        if let Ok(number) = name[stem.len()..].parse() {
+            families.entry(stem).or_default().insert(number, name);
+        }
+    }
+    let counts_up = |family: &BTreeMap<usize, &String>| {
+        [0, 1].iter().any(|&first| family.keys().copied().eq(first..first + family.len()))
+    };
+    let largest = families
+        .into_values()
+        .filter(|family| (2..=limits::REALISATIONS).contains(&family.len()) && counts_up(family))
+        .max_by_key(BTreeMap::len);
+    largest.into_iter().flat_map(BTreeMap::into_values).cloned().collect()
 }

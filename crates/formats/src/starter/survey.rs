@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use orebound_model::memory;
 
+use super::blocks::ABSENT;
 use super::datamine;
 use super::names::{self, Holding, METALS, Metal, Usual, has_word};
 use super::words::{BY_NAME, quoted};
@@ -37,7 +38,10 @@ pub(super) struct Survey {
     /// The columns of a block's value when it is dumped, and when it is treated.
     pub values: [Option<String>; 2],
     pub metals: Vec<Held>,
+    /// The rows, or those of the first grid.
     pub rows: usize,
+    /// How many grids follow each other in a table that states its grid.
+    pub stacked: usize,
     /// The numbers of those columns, with NaN for words and empty cells.
     pub numbers: HashMap<String, Vec<f64>>,
     /// The words that stand for numbers in them.
@@ -56,6 +60,8 @@ pub(super) struct Held {
     pub column: String,
     pub holding: Holding,
     pub recovery: Option<String>,
+    /// The columns of its simulations. `column` is among them if the table has no other grade.
+    pub realisations: Vec<String>,
 }
 
 impl Survey {
@@ -104,8 +110,19 @@ impl Survey {
             );
             survey.numbers.insert(cells.name.to_owned(), cells.numbers);
         }
+        survey.keep_first_grid();
         survey.release_misfits();
         Ok(survey)
+    }
+
+    /// Leaves the first of the grids that follow each other, as sgsim writes its simulations.
+    fn keep_first_grid(&mut self) {
+        let (&[nx, ny, nz, ..], [None, ..]) = (&self.grid[..], &self.axes) else { return };
+        let cells = (nx * ny * nz) as usize;
+        if cells > 0 && self.rows.is_multiple_of(cells) {
+            (self.stacked, self.rows) = (self.rows / cells, cells);
+            self.numbers.values_mut().for_each(|numbers| numbers.truncate(cells));
+        }
     }
 
     /// Returns the first records.
@@ -211,7 +228,16 @@ impl Survey {
                 let own = recoveries.iter().filter(|name| metal.is_in(name));
                 let recovery = self.choose(own.chain(recoveries.iter().filter(is_plain)).cloned().collect());
                 self.choose(columns.iter().map(|(name, _)| (*name).clone()).collect());
-                self.metals.push(Held { metal, column: column.clone(), holding, recovery });
+                let grades = columns.iter().filter(|(_, (holding, _))| matches!(holding, Holding::Grade(_)));
+                let mut realisations = names::numbered(&grades.map(|(name, _)| *name).collect::<Vec<_>>());
+                // Each simulation covers all simulated metals.
+                let count = self.metals.iter().map(|held| held.realisations.len()).find(|&count| count > 0);
+                realisations.retain(|_| matches!(holding, Holding::Grade(_)));
+                if count.is_some_and(|count| count != realisations.len()) {
+                    realisations.clear();
+                }
+                self.unused.retain(|name| !realisations.contains(name));
+                self.metals.push(Held { metal, column: column.clone(), holding, recovery, realisations });
             }
         }
         let of_rock: Vec<String> =
@@ -229,13 +255,13 @@ impl Survey {
         let mut release = |column: &mut Option<String>, is_fit: &dyn Fn(f64) -> bool| {
             self.unused.extend(column.take_if(|name| !is_fit(self.numbers[name].iter().copied().fold(0.0, f64::max))));
         };
-        release(&mut self.ore_share, &|highest| highest <= 1.0);
+        release(&mut self.ore_share, &|highest| highest <= 100.0);
         release(&mut self.angle, &|highest| highest > 1.0 && highest <= 90.0);
         self.metals.iter_mut().for_each(|held| release(&mut held.recovery, &|highest| highest <= 1.0));
     }
 
     /// The highest number of a column, or 0.
     pub fn highest(&self, name: &str) -> f64 {
-        self.numbers[name].iter().copied().fold(0.0, f64::max)
+        self.numbers[name].iter().copied().filter(|&number| number < ABSENT).fold(0.0, f64::max)
     }
 }

@@ -8,6 +8,8 @@ use super::air::settle;
 use super::cells::Cells;
 use super::percent::scale_grades;
 use super::scan::scan;
+use super::simulations::{add_means, is_mean, place_in_file, unstack};
+use super::single_precision::restore_grid;
 use super::source::Source;
 use super::unnamed::warn_of_unnamed;
 use crate::error::{FileError, in_file};
@@ -22,7 +24,11 @@ pub(crate) fn read_blocks(source: &Source, scenario: &Scenario) -> Result<(Block
         if blocks.grid.is_some() { (&[][..], blocks.coordinates()) } else { (blocks.coordinates(), &[][..]) };
     let needed = scenario.columns_to_read();
     let mut wanted: Vec<(&str, Role)> = Vec::new();
-    for (name, role) in needed.iter().map(|(name, role)| (&name[..], *role)) {
+    for (name, role) in needed
+        .iter()
+        .filter(|(name, _)| !is_mean(scenario, name))
+        .map(|(name, role)| (place_in_file(scenario, name).0, *role))
+    {
         // A column of numbers that has several roles is read once, in the last of them.
         wanted.retain(|&(own, own_role)| own != name || (own_role == Role::Label) != (role == Role::Label));
         if role == Role::Label || !generated.iter().any(|own| own == name) {
@@ -44,7 +50,13 @@ pub(crate) fn read_blocks(source: &Source, scenario: &Scenario) -> Result<(Block
             table.numbers.insert(name.to_owned(), numbers.into());
         }
     }
-    add_grid(&mut table, blocks).map_err(|cause| in_file(&source.path, cause))?;
+    let numbers = needed.iter().filter(|(_, role)| *role != Role::Label).map(|(name, _)| &name[..]);
+    unstack(&mut table, scenario, numbers)
+        .and_then(|()| add_grid(&mut table, blocks))
+        .map_err(|cause| in_file(&source.path, cause))?;
+    lines.truncate(table.rows);
+    add_means(&mut table, scenario);
+    restore_grid(&mut table, blocks, &source.path);
     sort_by_id(&mut table, &mut lines, blocks, source.noun()).map_err(|(line, cause)| source.fault(line, cause))?;
     Ok((table, lines))
 }
@@ -53,7 +65,9 @@ pub(crate) fn read_blocks(source: &Source, scenario: &Scenario) -> Result<(Block
 fn add_grid(table: &mut BlockTable, blocks: &Blocks) -> Result<(), String> {
     let (Some([nx, ny, nz]), Some(size)) = (blocks.grid, blocks.size) else { return Ok(()) };
     if nx.checked_mul(ny).and_then(|bench| bench.checked_mul(nz)) != Some(table.rows) {
-        return Err(format!("it has {} rows, and blocks.grid asks for {nx} x {ny} x {nz}", table.rows));
+        let is_multiple = table.rows.is_multiple_of(nx * ny * nz) && blocks.stacked.is_none();
+        let way_out = if is_multiple { "; if simulations follow each other, count them in blocks.stacked" } else { "" };
+        return Err(format!("it has {} rows, and blocks.grid asks for {nx} x {ny} x {nz}{way_out}", table.rows));
     }
     let origin = blocks.origin.unwrap_or(size.map(|side| side / 2.0));
     let turn_back = turned(-blocks.turn());

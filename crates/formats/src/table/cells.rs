@@ -7,6 +7,7 @@ use orebound_model::limits;
 
 use super::fields::label;
 use super::numbers::Numbers;
+use super::percent::as_stored;
 use super::sheet::UNCALCULATED;
 use super::typed::Value;
 use crate::files::text::quote;
@@ -84,7 +85,13 @@ impl<'a> Cells<'a> {
         if self.role == Role::Label {
             return self.take_label(field);
         }
-        let number = numbers.parse(field, line).or_else(|why| self.take_word(field, why).map(|()| f64::NAN))?;
+        let number = match numbers.parse(field, line) {
+            Ok(number) => number,
+            Err(why) => match self.take_percent(field, line, numbers) {
+                Some(fraction) => fraction,
+                None => self.take_word(field, why).map(|()| f64::NAN)?,
+            },
+        };
         self.numbers.push(number);
         Ok(())
     }
@@ -102,11 +109,24 @@ impl<'a> Cells<'a> {
     pub fn refusal(&self, word: &str, why: &str) -> String {
         let what = if word.is_empty() { "empty".into() } else { format!("{}, {why}", quote(word.as_bytes())) };
         let way_out = match self.role {
+            _ if word.ends_with('%') => "only a grade or a share may have a per-cent sign, after a number".into(),
             Role::Grade | Role::Input => format!("if that marks a missing value, list {word:?} in blocks.missing"),
             Role::Weight => format!("if that marks air, list {word:?} in blocks.missing"),
             _ => "mend the cell or drop the row".into(),
         };
         format!("{} is {what}; {way_out}", self.name)
+    }
+
+    /// The fraction of a grade or a share that has a per-cent sign, unless that text is listed as missing.
+    #[cold]
+    fn take_percent(&mut self, field: &[u8], line: usize, numbers: &mut Numbers) -> Option<f64> {
+        let may_be_share = matches!(self.role, Role::Grade) || self.words.is_some();
+        let figure = field
+            .strip_suffix(b"%")
+            .filter(|_| may_be_share && self.missing.iter().all(|code| code.0 != label(field)))?;
+        let number = numbers.parse(figure.trim_ascii(), line).ok()?;
+        self.percent_rows.push(self.numbers.len());
+        Some(as_stored(number))
     }
 
     #[cold]

@@ -7,7 +7,7 @@ use chardetng::EncodingDetector;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use crate::error::{FileError, at_line};
-use crate::files::text::Text;
+use crate::files::text::{Decoder, Text};
 
 /// The code pages that are tried on a scenario's own words, the most common first.
 const USUAL: [&str; 14] = [
@@ -32,9 +32,17 @@ const FOREIGN_RUN: usize = 4;
 const MOST_WORDS: usize = 1000;
 
 /// The encoding with this name, or with this number on Windows.
-pub(crate) fn named(name: &str) -> Option<&'static Encoding> {
+fn named(name: &str) -> Option<&'static Encoding> {
     let name = name.trim().to_lowercase();
-    let label = match name.trim_start_matches("cp") {
+    if let Some(encoding) = Encoding::for_label_no_replacement(name.as_bytes()) {
+        return Some(encoding);
+    }
+    // Python spells with underscores, and has names for Unicode with and without its mark.
+    let name = name.replace('_', "-");
+    let label = match name.trim_start_matches("cp").trim_start_matches('-') {
+        "65001" | "utf-8-sig" | "utf8-sig" | "utf-8-bom" => "utf-8".into(),
+        "utf16" | "utf-16-le" | "utf-16-be" => "utf-16".into(),
+        "mac-roman" | "macroman" => "macintosh".into(),
         "932" => "shift_jis".into(),
         "936" => "gbk".into(),
         "949" => "euc-kr".into(),
@@ -46,7 +54,30 @@ pub(crate) fn named(name: &str) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes())
 }
 
-/// The same, unless it is a form of Unicode, which text shows by itself.
+/// The decoder of a code page of DOS, as in `cp850` or `ibm437`. The web's standard has none of these.
+pub(super) fn of_dos(name: &str) -> Option<Decoder> {
+    use yore::code_pages::{CP437, CP737, CP850, CP852, CP855, CP860, CP863, CP865};
+    let name = name.trim().to_lowercase();
+    let number = ["cp", "ibm", "oem", ""].iter().find_map(|prefix| name.strip_prefix(prefix))?;
+    Some(match number.trim_start_matches(['-', '_']) {
+        "437" => |bytes| CP437.decode(bytes),
+        "737" => |bytes| CP737.decode(bytes),
+        "850" => |bytes| CP850.decode(bytes),
+        "852" => |bytes| CP852.decode(bytes),
+        "855" => |bytes| CP855.decode(bytes),
+        "860" => |bytes| CP860.decode(bytes),
+        "863" => |bytes| CP863.decode(bytes),
+        "865" => |bytes| CP865.decode(bytes),
+        _ => return None,
+    })
+}
+
+/// Whether any encoding has this name.
+pub(crate) fn is_known(name: &str) -> bool {
+    named(name).is_some() || of_dos(name).is_some()
+}
+
+/// The encoding with this name, unless it is a form of Unicode, which text shows by itself.
 pub(super) fn code_page_named(name: &str) -> Option<&'static Encoding> {
     named(name).filter(|encoding| encoding.output_encoding() != UTF_8)
 }

@@ -1,8 +1,9 @@
 //! Works out from a table's first lines how it is laid out.
 
 use super::fields::{Delimiter, label};
-use super::notes::{is_known_note, may_be_note};
+use super::notes::{is_known_note, is_of_origins, may_be_note};
 use super::numbers::is_numeric;
+use super::side_notes;
 
 /// The lines that are searched for the names of the wanted columns.
 const NAME_LINES: usize = 100;
@@ -91,7 +92,10 @@ impl Heading {
         let is_gslib = gslib.is_some();
         let single = || Self::single(lines, names);
         let found = gslib.or_else(|| Self::by_names(lines, wanted)).or_else(|| single().filter(|_| names.len() == 1));
-        let mut heading = found.or_else(|| Self::by_shape(lines, names)).or_else(single)?;
+        let mut heading = found
+            .or_else(|| Self::beside_notes(lines).filter(|_| names.is_empty()))
+            .or_else(|| Self::by_shape(lines, names))
+            .or_else(single)?;
         if let Some(rows) = skip_rows {
             let header = if is_gslib {
                 heading.end
@@ -171,7 +175,10 @@ impl Heading {
             end: names[count - 1].0,
             doubtful: Vec::new(),
             misfit: None,
-            grid: words[1..].iter().map_while(|word| word.parse().ok()).collect(),
+            grid: match words[1..].iter().map_while(|word| word.parse().ok()).collect::<Vec<f64>>() {
+                stated if stated.is_empty() => grid_in_title(lines[0].1).unwrap_or_default(),
+                stated => stated,
+            },
         })
     }
 
@@ -233,6 +240,19 @@ impl Heading {
         // A line just above that starts like a record is one, however damaged, and must not pass as a title.
         let is_damaged = |at: usize| delimiter.fields(lines[at].1).first().is_some_and(|field| is_numeric(field));
         Some(Self::unnamed(delimiter, names, lines[climb(first, is_damaged)].0))
+    }
+
+    /// The header of a table that has a few cells of notes on its right. Their figures would hide it, and they get no names.
+    fn beside_notes(lines: &[Line]) -> Option<Self> {
+        let (table, delimiter, width) = side_notes::cut_off(lines)?;
+        let mut heading =
+            Self::by_shape(&table, &[]).filter(|heading| heading.is_named && heading.delimiter == delimiter)?;
+        // Columns that have names are the table's own, however empty.
+        if Self::by_shape(lines, &[]).is_some_and(|whole| whole.is_named && whole.line == heading.line) {
+            return None;
+        }
+        heading.names.resize(width, String::new());
+        Some(heading)
     }
 
     /// A single column of numbers, perhaps under its name.
@@ -297,7 +317,9 @@ fn names_on(line: &[u8], delimiter: Delimiter) -> Vec<String> {
 fn is_note(lines: &[Line], at: usize, delimiter: Delimiter) -> bool {
     let below = lines[at + 1..].iter().take(NOTE_LINES).map(|(_, line)| delimiter.fields(line));
     let record = below.max_by_key(|fields| fields.iter().filter(|field| is_numeric(field)).count());
-    is_known_note(&delimiter.fields(lines[at].1), &record.unwrap_or_default())
+    let fields = delimiter.fields(lines[at].1);
+    is_known_note(&fields, &record.unwrap_or_default())
+        || at > 0 && is_of_origins(&fields, &delimiter.fields(lines[at - 1].1))
 }
 
 /// What parts the first `record` of a GSLIB table into its `count` fields. Blanks are the rule.
@@ -314,4 +336,13 @@ fn gslib_delimiter(record: &[u8], count: usize) -> Option<Delimiter> {
         let fits = fields.len() >= count && fields[count..].iter().all(|field| field.is_empty());
         fits && (*delimiter == Delimiter::Blanks || words.len() != count || fields.iter().all(is_one_word))
     })
+}
+
+/// The counts of a grid from a title such as SGeMS writes: `deposit (100x120x30)`.
+fn grid_in_title(title: &[u8]) -> Option<Vec<f64>> {
+    let title = label(title);
+    let counts = title.rsplit_once('(')?.1.split_once(')')?.0.split('x');
+    let counts: Vec<f64> =
+        counts.map(|count| count.trim().parse::<u32>().ok().map(f64::from)).collect::<Option<_>>()?;
+    (counts.len() == 3).then_some(counts)
 }

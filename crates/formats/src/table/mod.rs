@@ -19,11 +19,16 @@ mod pages;
 #[cfg(feature = "parquet")]
 mod parquet;
 #[cfg(feature = "parquet")]
+mod parquet_parts;
+#[cfg(feature = "parquet")]
 mod parquet_types;
 mod percent;
 mod records;
 mod scan;
 mod sheet;
+mod side_notes;
+mod simulations;
+pub(crate) mod single_precision;
 mod source;
 mod typed;
 mod unnamed;

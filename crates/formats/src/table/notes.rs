@@ -122,7 +122,22 @@ fn is_labelled(fields: &[Vec<u8>], record: &[Vec<u8>]) -> bool {
 pub(super) fn is_known_note(fields: &[Vec<u8>], record: &[Vec<u8>]) -> bool {
     let units = fields.iter().filter(|field| is_among(field, &UNITS)).count();
     let filled = fields.iter().filter(|field| !matches!(&field[..], b"" | b"-") && !is_unknown(field)).count();
-    is_labelled(fields, record) || 2 * units > filled && is_wordy(fields)
+    is_labelled(fields, record) || is_of_letters(fields) || 2 * units > filled && is_wordy(fields)
+}
+
+/// Whether a row gives each column's type as a letter, as Micromine's do. Names would not repeat.
+fn is_of_letters(fields: &[Vec<u8>]) -> bool {
+    let is_type = |field: &Vec<u8>| matches!(&field[..], [b'R' | b'F' | b'L' | b'S' | b'N' | b'C']);
+    fields.iter().all(is_type) && (1..fields.len()).any(|at| fields[..at].contains(&fields[at]))
+}
+
+/// Whether a row is the short one under such `types`, with the origin and the size along each axis, and perhaps one number more.
+pub(super) fn is_of_origins(fields: &[Vec<u8>], types: &[Vec<u8>]) -> bool {
+    const LENGTHS: [usize; 2] = [6, 7];
+    is_of_letters(types)
+        && LENGTHS.contains(&fields.len())
+        && fields.len() != types.len()
+        && fields.iter().all(|field| is_numeric(field))
 }
 
 /// Whether a row may be a note: no field starts like a number, and it is no record whose values are all unknown.

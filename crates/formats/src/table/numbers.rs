@@ -29,7 +29,20 @@ pub(crate) fn with_numbers<T>(
     mut read: impl FnMut(&mut Numbers) -> Result<(T, bool), FileError>,
 ) -> Result<T, FileError> {
     let mut numbers = Numbers { decimal, ..Numbers::default() };
-    let (result, has_semicolons) = read(&mut numbers)?;
+    let (result, has_semicolons) = match read(&mut numbers) {
+        Ok(read) => read,
+        // A guess may have named a block or a period that there is not. If the other reading fits throughout, that is the one.
+        Err(error) => {
+            let other = match (numbers.decimal, &numbers.guessed_point, &numbers.guessed_comma) {
+                (None | Some(Decimal::Point), _, Some(_)) => Decimal::Point,
+                (None | Some(Decimal::Comma), Some(_), None) => Decimal::Comma,
+                _ => return Err(error),
+            };
+            return read(&mut Numbers { decimal: Some(other), ..Numbers::default() })
+                .map(|(result, _)| result)
+                .or(Err(error));
+        }
+    };
     match (numbers.decimal, &numbers.guessed_point, &numbers.guessed_comma) {
         (Some(Decimal::Point), _, Some(_)) | (Some(Decimal::Comma), Some(_), _) => Ok(read(&mut numbers)?.0),
         (None, point, Some((line, text))) if point.is_some() || !has_semicolons => {

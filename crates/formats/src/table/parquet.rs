@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use parquet::basic::Compression;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
@@ -61,10 +62,20 @@ impl Parquet {
         Ok(Self { path: path.to_owned(), metadata, flat, names, nested_names })
     }
 
+    /// What its writer has noted under this `key`.
+    pub fn note(&self, key: &str) -> Option<&str> {
+        self.metadata.file_metadata().key_value_metadata()?.iter().find(|note| note.key == key)?.value.as_deref()
+    }
+
     /// The reader of one column of one row group, once its pages are known to be safe.
     fn reader(&self, column: usize, group: usize) -> Result<ColumnReader, ParquetError> {
         let group = self.metadata.row_group(group);
-        let chunk = group.column(self.flat[column]);
+        let mut chunk = group.column(self.flat[column]).clone();
+        // Writers have framed LZ4 in several ways under one name. fastparquet's is the one that is now called raw.
+        let writer = self.metadata.file_metadata().created_by().unwrap_or_default();
+        if chunk.compression() == Compression::LZ4 && writer.starts_with("fastparquet") {
+            chunk = chunk.into_builder().set_compression(Compression::LZ4_RAW).build()?;
+        }
         let start = u64::try_from(chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()))?;
         let mut file = File::open(&self.path)?;
         file.seek(SeekFrom::Start(start))?;
@@ -73,7 +84,7 @@ impl Parquet {
         let properties = Arc::new(ReaderProperties::builder().set_backward_compatible_lz4(false).build());
         let pages = SerializedPageReader::new_with_properties(
             Arc::new(file),
-            chunk,
+            &chunk,
             group.num_rows() as usize,
             None,
             properties,
@@ -127,7 +138,9 @@ impl Parquet {
                 }
                 ColumnReader::Int96ColumnReader(reader) => part.pass(reader, of_int96),
             };
-            read.map_err(damaged)?;
+            read.map_err(|error| match group.column(self.flat[column]).compression() {
+ Compression::LZ4 => format!("the Parquet file is damaged, or has a framing of LZ4 that cannot be read; save it with snappy or zstd ({error})"),
+ _ => damaged(error) })?;
         }
         Ok(())
     }

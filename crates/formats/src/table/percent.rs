@@ -1,6 +1,6 @@
-//! Cells that a workbook shows in per cent, and stores as fractions.
+//! Cells that a workbook shows in per cent and stores as fractions, and text such as `1.5%`, which is read likewise.
 
-use orebound_mine::{GradeUnit, Scenario};
+use orebound_mine::{GradeUnit, Scenario, ShareUnit};
 
 use super::cells::{Cells, Marks};
 use super::source::Source;
@@ -20,7 +20,11 @@ pub(super) fn scale_grades(
         let metals = scenario.metals.values().filter(|metal| {
             metal.contained.as_deref() != Some(name) && metal.grade_columns().any(|column| column == name)
         });
-        let units: Vec<GradeUnit> = metals.map(|metal| metal.unit).collect();
+        let mut units: Vec<GradeUnit> = metals.map(|metal| metal.unit).collect();
+        let blocks = &scenario.blocks;
+        if blocks.ore_share.as_deref() == Some(name) && blocks.ore_share_unit == ShareUnit::Percent {
+            units.push(GradeUnit::Percent);
+        }
         let at_first = |cause: String| source.fault(lines[first], format!("{name} is formatted in per cent, {cause}"));
         if units.contains(&GradeUnit::Percent) {
             if units.iter().any(|&unit| unit != GradeUnit::Percent) {
@@ -55,6 +59,11 @@ fn warn_of_plain_cells(cells: &Cells, marks: &Marks, source: &Source, lines: &[u
         );
         tracing::warn!("{}", source.fault(lines[first], cause));
     }
+}
+
+/// The fraction that a cell which shows this `number` of per cent stores.
+pub(super) fn as_stored(number: f64) -> f64 {
+    format!("{number}e-2").parse().unwrap_or(number)
 }
 
 /// Moves the decimal point, for a product would make 0.07 into 7.000000000000001.

@@ -117,7 +117,8 @@ fn scan_text<'a>(
         })?;
         if let Format::Sheet(sheet) = &source.format {
             for (cells, &at) in columns.iter_mut().zip(&places).filter(|(cells, _)| cells.role != Role::Label) {
-                cells.percent_rows = sheet.percent_rows(at, &lines);
+                cells.percent_rows.extend(sheet.percent_rows(at, &lines));
+                cells.percent_rows.sort_unstable();
             }
         }
         Ok((((columns, lines), doubtful, totals.lines), has_semicolons))

@@ -13,7 +13,7 @@ use super::heading::Hints;
 use super::sheet::Sheet;
 use super::{Records, Typed, code_pages, foreign};
 use crate::error::{FileError, at_line, in_file};
-use crate::files::text::Text;
+use crate::files::text::{Decoder, Text};
 
 /// How a zip file starts, as every Excel workbook is one.
 const ZIP_MARK: [u8; 4] = *b"PK\x03\x04";
@@ -30,6 +30,8 @@ pub(crate) struct Source<'a> {
 pub(crate) enum Format<'a> {
     /// Text in Unicode, or in this code page.
     Text(Option<&'static Encoding>),
+    /// Text in a code page of DOS.
+    Dos(Decoder),
     /// Text that is taken for Unicode. Reading fails, and sets the flag, where it turns out to be in a code page.
     Untried(Arc<AtomicBool>),
     /// A workbook's sheet.
@@ -95,6 +97,7 @@ impl<'a> Source<'a> {
             Format::Text(code_page) => {
                 Ok(Text::open(&self.path)?.for_blocks(code_page.filter(|&own| own != WINDOWS_1252)))
             }
+            Format::Dos(decoder) => Ok(Text::open(&self.path)?.for_blocks(None).decoded_by(*decoder)),
             Format::Untried(flag) => Ok(Text::open(&self.path)?.for_blocks(None).while_unicode(flag.clone())),
             Format::Sheet(sheet) => Ok(Text::of_bytes(&self.path, sheet.text.clone())),
             Format::Typed(_) => Err(in_file(&self.path, "it is not text")),
@@ -132,7 +135,7 @@ impl<'a> Source<'a> {
     /// A fault in the row at this place.
     pub fn fault(&self, line: u32, cause: impl std::fmt::Display) -> FileError {
         match self.format {
-            Format::Typed(_) if self.path.is_file() => {
+            Format::Typed(_) if self.path.exists() => {
                 in_file(&self.path, format!("row {line}, counted from 0: {cause}"))
             }
             _ => at_line(&self.path, line as usize, cause),
@@ -145,20 +148,27 @@ impl Format<'_> {
         match start {
             ZIP_MARK => Self::of_workbook(path, keys).map_err(|cause| in_file(path, cause)),
             PARQUET_MARK => Self::of_parquet(path).map_err(|cause| in_file(path, cause)),
+            _ if path.is_dir() && cfg!(feature = "parquet") => {
+                Self::of_parquet(path).map_err(|cause| in_file(path, cause))
+            }
             _ if path.is_file() => Ok(Self::Untried(Arc::default())),
-            _ => Ok(Self::Text(keys.encoding.as_deref().and_then(code_pages::code_page_named))),
+            _ => Ok(keys.encoding.as_deref().map_or(Self::Text(None), Self::in_code_page)),
         }
+    }
+
+    fn in_code_page(name: &str) -> Self {
+        code_pages::of_dos(name).map_or_else(|| Self::Text(code_pages::code_page_named(name)), Self::Dos)
     }
 
     /// That of a text file, by all of its letters.
     fn judged(path: &Path, keys: &Blocks, clues: &str) -> Result<Self, FileError> {
         let words = code_pages::Words::of(path)?;
-        Ok(Self::Text(match &keys.encoding {
+        Ok(match &keys.encoding {
             // A file that is in Unicode has been saved anew since the key was written.
-            Some(_) if words.are_mostly_unicode() => None,
-            Some(name) => code_pages::code_page_named(name),
-            None => words.guess(path, clues),
-        }))
+            Some(_) if words.are_mostly_unicode() => Self::Text(None),
+            Some(name) => Self::in_code_page(name),
+            None => Self::Text(words.guess(path, clues)),
+        })
     }
 
     #[cfg(feature = "excel")]
@@ -176,7 +186,7 @@ impl Format<'_> {
 
     #[cfg(feature = "parquet")]
     fn of_parquet(path: &Path) -> Result<Self, String> {
-        Ok(Self::Typed(Arc::new(super::parquet::Parquet::open(path)?)))
+        Ok(Self::Typed(Arc::new(super::parquet_parts::Parts::open(path)?)))
     }
 
     #[cfg(not(feature = "parquet"))]

@@ -19,13 +19,21 @@ fn cell(text: &str) -> String {
         Some("''") => r#"<c t="str"><f>A1</f><v></v></c>"#.into(),
         Some(result) => format!("<c><f>A1</f><v>{result}</v></c>"),
         None if value.is_empty() => "<c/>".into(),
+        None if value.starts_with('#') => format!(r#"<c t="e"><v>{value}</v></c>"#),
         None if value.parse::<f64>().is_ok() => format!(r#"<c s="{style}"><v>{value}</v></c>"#),
         None => format!(r#"<c t="inlineStr"><is><t>{value}</t></is></c>"#),
     }
 }
 
 fn workbook(table: &str, in_sheet: &str, in_book: &str) -> Folder {
-    let row = |line: &str| format!("<row>{}</row>", line.split(',').map(cell).collect::<String>());
+    // A row that starts with `~` is hidden.
+    let row = |line: &str| {
+        format!(
+            r#"<row hidden="{}">{}</row>"#,
+            u8::from(line.starts_with('~')),
+            line.trim_start_matches('~').split(',').map(cell).collect::<String>()
+        )
+    };
     let rows: String = table.lines().map(row).collect();
     let link = |kind: &str, target: &str| {
         let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
@@ -84,4 +92,11 @@ fn times_keep_their_hour() {
     let book = workbook("x,z,t,cu,a,b\n5,5,1,0,45355.75@3,0.5@4\n15,5,1,0,45355@3,0.25@4", "", "");
     let expected = "x,z,t,cu,a,b\n5,5,1,0,2024-03-04 18:00:00,12:00:00\n15,5,1,0,2024-03-04,06:00:00\n";
     assert_eq!(book.passed_through(SCENARIO), expected);
+}
+
+#[test]
+fn any_error_is_text_and_hidden_rows_are_read() {
+    let book = workbook("x,z,t,cu,note\n5,5,1,1,#SPILL!\n~15,5,1,2,#N/A", "", "");
+    assert_eq!(book.passed_through(SCENARIO), "x,z,t,cu,note\n5,5,1,1,#SPILL!\n15,5,1,2,#N/A\n");
+    assert_has(&workbook("x,z,t,cu\n5,5,1,1\n15,5,#CALC!,1", "", "").refusal(SCENARIO), "line 3: t is '#CALC!'");
 }

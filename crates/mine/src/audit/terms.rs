@@ -163,7 +163,9 @@ impl<'a> Terms<'a> {
     /// The tonnes of it that have its grades.
     pub fn graded(&self, ore: Ore) -> f64 {
         match (ore, self.ore_shares) {
-            (Ore::Row(row, _), Some(shares)) => self.tonnes(ore) * shares[row],
+            (Ore::Row(row, _), Some(shares)) => {
+                self.tonnes(ore) * shares[row] / self.mine.deposit.keys.ore_share_unit.whole()
+            }
             _ => self.tonnes(ore),
         }
     }

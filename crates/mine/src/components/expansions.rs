@@ -7,7 +7,7 @@ use orebound_model::{Expansion, Key, Problem, Sense, Shift, Stream};
 
 use super::{Builder, Component, Plan, capacity, haulage, limits};
 use crate::audit::{Books, Stated, in_period};
-use crate::figures::{Figures, Group, Listing, Topic};
+use crate::figures::{Fact, Figures, Group, Listing, Topic};
 use crate::scenario::checks::{AMOUNT, Checked, at_most, by_period, require, require_known, within};
 use crate::{ExpansionKeys, Mine, MineError, Scenario, suggestion};
 
@@ -108,14 +108,17 @@ impl Component for Expansions {
             figures.add_column(Group::Limits, &limit.family.label, plan.limit(&limit.family.key).unwrap_or_default());
         }
 
-        let mut bought = Vec::new();
+        let (mut bought, mut left) = (Vec::new(), Vec::new());
         for ((name, keys), period) in expansions.iter().zip(purchase_periods(problem, plan.schedule)) {
             match period {
                 Some(period) => {
                     figures.facts.push(("Expansion", format!("{name} is bought in period {period}")));
                     bought.push((name, keys, f64::from(period)));
                 }
-                None => figures.facts.push(("Expansion", format!("{name} is not bought"))),
+                None => {
+                    figures.facts.push(("Expansion", format!("{name} is not bought")));
+                    left.push(&name[..]);
+                }
             }
         }
         let [name_title, period_title] = PURCHASE_COLUMNS;
@@ -132,7 +135,8 @@ impl Component for Expansions {
         figures.topics.push(Topic {
             title: "Expansions",
             note,
-            tables: vec![("Bought", listing.clone())],
+            facts: Vec::from_iter((!left.is_empty()).then(|| ("Not bought".into(), Fact::Words(left.join(", "))))),
+            tables: Vec::from_iter((!bought.is_empty()).then(|| ("Bought", listing.clone()))),
             ..Topic::default()
         });
         figures.files.push(("expansions", listing));

@@ -100,7 +100,7 @@ impl TableRecords {
             _ => each(&|_| 0.0),
         };
         let ore = match blocks.ore_share.as_ref().map(|name| table.numbers(name)) {
-            Some(shares) => each(&|row| tonnes[row] * shares[row]),
+            Some(shares) => each(&|row| tonnes[row] * (shares[row] / blocks.ore_share_unit.whole())),
             None => tonnes.clone(),
         };
 

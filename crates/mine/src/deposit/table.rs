@@ -122,8 +122,12 @@ impl BlockTable {
                 self.check(column, |square| square <= pure * pure, &way_out)?;
             }
         }
-        for column in scenario.share_columns() {
+        for column in scenario.recovery_columns() {
             self.check(column, |share| share <= 1.0, "it must be a fraction from 0 to 1 (0.9 is 90 %)")?;
+        }
+        if let Some(column) = &scenario.blocks.ore_share {
+            let way_out = "it must be a fraction from 0 to 1, or from 0 to 100 with blocks.ore_share_unit = \"%\"";
+            self.check(column, |share| share <= scenario.blocks.ore_share_unit.whole(), way_out)?;
         }
         let weights = scenario.blocks.weight_column().map(|name| self.numbers(name));
         let is_rock = |row: usize| weights.is_none_or(|weights| weights[row] > 0.0);

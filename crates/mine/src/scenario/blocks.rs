@@ -33,6 +33,7 @@ pub struct Blocks {
     #[serde(default)]
     pub numbered_benches: bool,
     pub grid: Option<[usize; 3]>,
+    pub stacked: Option<usize>,
     pub size: Option<[f64; 3]>,
     pub size_columns: Option<Vec<String>>,
     pub reblock: Option<[f64; 3]>,
@@ -43,6 +44,8 @@ pub struct Blocks {
     pub tonnes: Option<Source>,
     pub density: Option<Source>,
     pub ore_share: Option<String>,
+    #[serde(default)]
+    pub ore_share_unit: ShareUnit,
     pub rock: Option<String>,
     pub class: Option<String>,
     pub topography: Option<Surfaces>,
@@ -61,6 +64,25 @@ pub enum Direction {
     #[default]
     Up,
     Down,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+pub enum ShareUnit {
+    #[default]
+    #[serde(rename = "fraction")]
+    Fraction,
+    #[serde(rename = "%")]
+    Percent,
+}
+
+impl ShareUnit {
+    /// The share that stands for all of a block.
+    pub fn whole(self) -> f64 {
+        match self {
+            Self::Fraction => 1.0,
+            Self::Percent => 100.0,
+        }
+    }
 }
 
 impl Blocks {

@@ -62,7 +62,8 @@ impl Scenario {
             .chain(self.cost_columns());
         let grades = (self.metals.values().flat_map(Metal::grade_columns))
             .chain(self.metals.values().flat_map(|metal| &metal.variance))
-            .chain(self.share_columns());
+            .chain(self.recovery_columns())
+            .chain(&blocks.ore_share);
         let mut columns: Vec<(&str, Role)> = Vec::new();
         columns.extend(numbers.map(|name| (&name[..], Role::Number)));
         columns.extend(blocks.weight_column().map(|name| (&name[..], Role::Weight)));
@@ -98,9 +99,9 @@ impl Scenario {
         costs.filter_map(|cost| cost.column.as_ref())
     }
 
-    /// The columns that hold a fraction for each block: recoveries, and the share of ore.
-    pub(crate) fn share_columns(&self) -> impl Iterator<Item = &String> {
+    /// The columns that hold a recovery for each block.
+    pub(crate) fn recovery_columns(&self) -> impl Iterator<Item = &String> {
         let recoveries = self.destinations.values().flat_map(|plant| plant.recovery.values());
-        recoveries.filter_map(|recovery| recovery.column.as_ref()).chain(&self.blocks.ore_share)
+        recoveries.filter_map(|recovery| recovery.column.as_ref())
     }
 }

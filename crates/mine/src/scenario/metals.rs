@@ -25,6 +25,9 @@ pub struct Metal {
     pub variance: Option<String>,
     #[serde(alias = "realizations")]
     pub realisations: Option<Realisations>,
+    /// Whether its grades are the mean of its realisations, which the reader of the table works out.
+    #[serde(skip)]
+    pub is_mean: bool,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -79,6 +82,13 @@ impl PriceProcess {
 }
 
 impl Metal {
+    /// Gives a metal of this `name` that has only realisations their mean as its grade.
+    pub fn default_to_mean(&mut self, name: &str) {
+        if self.grade.is_empty() && self.contained.is_none() && self.realisations.is_some() {
+            (self.grade, self.is_mean) = (format!("mean {name}"), true);
+        }
+    }
+
     /// The column of its mean grades or of what blocks contain, then those of its realisations.
     pub fn grade_columns(&self) -> impl Iterator<Item = &String> {
         std::iter::once(self.contained.as_ref().unwrap_or(&self.grade))

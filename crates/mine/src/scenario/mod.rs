@@ -25,7 +25,7 @@ use indexmap::IndexMap;
 use orebound_model::{Key, Sense, Stream};
 use serde::Deserialize;
 
-pub use blocks::{ANY_NEGATIVE, Blocks, Decimal, Direction, by_axis};
+pub use blocks::{ANY_NEGATIVE, Blocks, Decimal, Direction, ShareUnit, by_axis};
 pub use calendar::{Discounting, Horizon, Routing};
 pub use columns::{Definition, Role};
 pub use drivers::Driver;

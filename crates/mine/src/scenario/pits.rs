@@ -117,6 +117,8 @@ impl Scenario {
                     "all the block models name the same column here, or none does; the pit's columns can rename one";
                 require(own == usual, &key(words), cause)?;
             }
+            let cause = "all the block models need the same unit here";
+            require(blocks.ore_share_unit == first.ore_share_unit, &key(&["blocks", "ore_share_unit"]), cause)?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::Penalties;
 use crate::formulas::Formulas;
 use crate::{
     Blocks, BoxKeys, ByRock, ChanceForm, Deviation, Metal, MineError, Plant, ProcessKind, Realisations, Scenario,
-    Slopes, Source, Wall, suggestion,
+    ShareUnit, Slopes, Source, Wall, suggestion,
 };
 use orebound_model::{Problem, limits};
 
@@ -45,6 +45,8 @@ impl Scenario {
                 &["metals", name],
                 "give either grade or contained",
             )?;
+            let is_worked_out = metal.grade_columns().any(|column| self.columns.contains_key(column));
+            require(!(metal.is_mean && is_worked_out), &["metals", name], "realisations from formulas need a grade")?;
             let cause = "it is the unit of a contained column, and there is none";
             require(
                 metal.contained_in.is_none() || metal.contained.is_some(),
@@ -187,6 +189,12 @@ impl Blocks {
         let key = |word| ["blocks", word];
         let cells = self.grid.map_or(1.0, |grid| grid.iter().map(|&count| count as f64).product());
         within(&key("grid"), [&cells], 1.0..=limits::BLOCKS as f64)?;
+        within(&key("stacked"), &self.stacked.map(|count| count as f64), 2.0..=limits::REALISATIONS as f64)?;
+        require(
+            self.ore_share.is_some() || self.ore_share_unit == ShareUnit::Fraction,
+            &key("ore_share_unit"),
+            "it goes with ore_share",
+        )?;
         within(&key("origin"), self.origin.iter().flatten(), -1e9..=1e9)?;
         let has_use = self.origin.is_none() || self.grid.is_some() || self.merges();
         require(has_use, &key("origin"), "it goes with grid, size_columns or reblock")?;

@@ -128,7 +128,10 @@ pub struct Code(pub String);
 impl<'de> Deserialize<'de> for Code {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let either = Either::new().expecting("a word or a number");
-        let either = either.i64(|number| Ok(number.to_string())).f64(|number| Ok(number.to_string()));
+        let either = either
+            .i64(|number| Ok(number.to_string()))
+            .i128(|number| Ok(number.to_string()))
+            .f64(|number| Ok(number.to_string()));
         either.string(|word| Ok(word.to_owned())).deserialize(deserializer).map(Self)
     }
 }

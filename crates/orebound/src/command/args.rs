@@ -364,6 +364,9 @@ pub struct Out {
     /// Write the results and report.html into this folder
     #[arg(long = "out", value_name = "DIR")]
     pub folder: Option<PathBuf>,
+    /// Also write the tables as one Excel workbook
+    #[arg(long, requires = "folder")]
+    pub xlsx: bool,
 }
 
 #[derive(Args)]

@@ -13,6 +13,7 @@ use serde_json::json;
 
 use super::args::{Adapt, Arguments, Axis, BlocksOut, Command, Effort, Model, Out, Process, Search, Uncertainty};
 use super::terminal::Terminal;
+use crate::runs::threads::no_thread;
 
 /// The file, in the folder of `--out`, that holds the best schedule while `solve` runs.
 const CHECKPOINT: &str = "checkpoint.sol";
@@ -36,10 +37,9 @@ impl Reply {
 
 pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
     let start = Instant::now();
-    if let Some(threads) = arguments.common.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build_global();
-        pool.map_err(|error| Error::Setting(error.to_string()))?;
-    }
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(arguments.common.threads.unwrap_or(0) as usize).build_global();
+    pool.map_err(no_thread)?;
     match &arguments.command {
         Command::Check { model, out } => {
             let settings = terminal.settings().began(start);
@@ -143,7 +143,7 @@ pub fn run(arguments: &Arguments, terminal: &Terminal) -> Result<Reply, Error> {
                 tracing::warn!("this is not a feasible schedule of whole blocks: {}", problem.explain(violation));
             }
             evaluation.elapsed = start.elapsed();
-            evaluation.flags = evaluation.flags.replacen(" SCHEDULE", &argument(Some(schedule)), 1);
+            evaluation.schedule_file = Some(schedule.display().to_string());
             Ok(out.reply(&evaluation, true))
         }
         Command::Compare { model, schedules, out, uncertainty, paths, seed } => {
@@ -318,6 +318,7 @@ struct Sink<'a> {
 
 impl Out {
     fn prepared<'a>(&'a self, problem: &'a Problem, options: WriteOptions) -> Result<Sink<'a>, Error> {
+        let options = options.xlsx(self.xlsx);
         if let Some(folder) = &self.folder {
             options.prepare(problem, folder)?;
         }

@@ -2,6 +2,8 @@
 
 mod args;
 mod commands;
+#[cfg(target_os = "linux")]
+mod memory;
 mod signals;
 mod terminal;
 
@@ -10,6 +12,8 @@ use std::io::{ErrorKind, Write};
 
 use crate::Error;
 use clap::Parser;
+#[cfg(target_os = "linux")]
+pub use memory::spare_addresses;
 
 const SUCCESS: u8 = 0;
 
@@ -25,6 +29,8 @@ const INTERNAL: u8 = 3;
 /// Runs the command, whose name is the first of the `words`, and returns its exit code. It takes over the process's signals, logs
 /// and panic hook.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    #[cfg(target_os = "linux")]
+    memory::exit_when_out(BAD_INPUT);
     silence_caught_panics();
     let arguments = args::Arguments::parse_from(words);
     let terminal = terminal::Terminal::new(&arguments.common);

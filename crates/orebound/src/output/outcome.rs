@@ -19,6 +19,7 @@ pub struct WriteOptions {
     vtk: bool,
     dxf: bool,
     table: bool,
+    xlsx: bool,
 }
 
 impl WriteOptions {
@@ -38,9 +39,17 @@ impl WriteOptions {
         Self { table, ..self }
     }
 
+    /// Whether to add `tables.xlsx`, with a worksheet for each table. It takes the feature `excel`. Default: no.
+    pub fn xlsx(self, xlsx: bool) -> Self {
+        Self { xlsx, ..self }
+    }
+
     /// Creates `folder` if need be, and checks that results of `problem` can be written there. Worth calling before a
     /// long run.
     pub fn prepare(&self, problem: &Problem, folder: impl AsRef<Path>) -> Result<(), Error> {
+        if self.xlsx && !cfg!(feature = "excel") {
+            return Err(Error::Setting("writing a workbook takes the crate's feature `excel`".into()));
+        }
         let mine = problem.model().mine();
         if (self.vtk || self.dxf)
             && mine.is_none_or(|mine| mine.deposit.models().any(|model| model.geometry().is_none()))
@@ -143,8 +152,13 @@ pub trait Outcome: Contents {
                 add(TABLE, &|out| planned::write(out, origin, &marks::columns(model, blocks)))?;
             }
         }
-        for (name, sheet) in self.tables(problem) {
+        let tables = self.tables(problem);
+        for (name, sheet) in &tables {
             add(&format!("{name}.csv"), &|out| sheet.write_csv(out))?;
+        }
+        #[cfg(feature = "excel")]
+        if options.xlsx && !tables.is_empty() {
+            add("tables.xlsx", &|out| super::workbook::write(out, &tables))?;
         }
         add("report.html", &|out| out.write_all(self.to_html(problem).as_bytes()))?;
         let mut summary = self.summary();

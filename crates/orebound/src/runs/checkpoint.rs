@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use orebound_formats::{Outputs, minelib};
 use orebound_tree::{Options, is_split};
 
-use crate::runs::threads::with_logs;
+use crate::runs::threads::{no_thread, with_logs};
 use crate::{Error, Problem, Schedule, Settings, Solution};
 
 /// The share by which two objectives may differ through rounding alone.
@@ -36,13 +36,14 @@ pub(crate) fn checkpointed(
         let (_running, ended) = mpsc::channel::<()>();
         let file = &mut file;
         let latest = &latest;
-        scope.spawn(with_logs(move || {
+        let save_at_intervals = with_logs(move || {
             while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
                 if let Some(schedule) = latest.get() {
                     file.save(&schedule);
                 }
             }
-        }));
+        });
+        std::thread::Builder::new().spawn_scoped(scope, save_at_intervals).map_err(no_thread)?;
         solve(Options { keeper: &keeper, ..settings.options() })
     })?;
     if let Some(best) = &solution.best {

@@ -9,7 +9,7 @@ use orebound_report::shell_word;
 use orebound_robust::{self as robust, OnPaths, PathOutcome};
 
 use crate::runs::without_faults;
-use crate::{Error, Problem, Sampling, Uncertainty, Violation};
+use crate::{Error, Problem, Sampling, Uncertainty, Violation, WorstCase};
 
 impl Problem {
     /// Compares schedules or fractional plans, each with its name. Gains and moves are against the first.
@@ -39,13 +39,22 @@ impl Problem {
                 tracing::warn!("{name} is not a feasible schedule of whole blocks: {}", self.explain(violation));
             }
             let (paths, risk_profile) = (self.on_paths(schedule, sampling)?, self.risk_profile(schedule, &kept_back)?);
-            checked.push(CheckedPlan { name, schedule, verification, paths, risk_profile });
+            let worst = self.worst_cases(schedule, sampling)?;
+            checked.push(CheckedPlan { name, schedule, verification, paths, worst, risk_profile });
         }
         let mut flags: String = plans.iter().map(|(name, _)| format!(" {}", shell_word(name))).collect();
         if !matches!(self.uncertainty(), Some(Uncertainty::Scenarios(_))) {
             flags += &format!(" --paths {} --seed {}", sampling.0.paths, sampling.0.seed);
         }
         Ok(comparison::result(self.model(), &checked, flags, start.elapsed()))
+    }
+
+    fn worst_cases(&self, schedule: &Schedule, sampling: &Sampling) -> Result<Vec<WorstCase>, Error> {
+        match robust::evaluate(self.model(), schedule, &robust::Sampling { paths: 2, ..sampling.0.clone() }) {
+            Ok(evaluation) => Ok(evaluation.worst),
+            Err(robust::Error::Model(_)) => Ok(Vec::new()),
+            Err(error) => Err(error.into()),
+        }
     }
 
     fn on_paths(&self, schedule: &Schedule, sampling: &Sampling) -> Result<Option<OnPaths>, Error> {

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use crate::Error;
-use crate::runs::threads::{in_own_pool, with_logs};
+use crate::runs::threads::{in_own_pool, no_thread, with_logs};
 
 /// Does the numbered `tasks`, several at once, and has each recorded as it ends. After an error no further one starts.
 pub(crate) fn run_all<Task: Send + Sync, Done: Send>(
@@ -30,9 +30,12 @@ pub(crate) fn run_all<Task: Send + Sync, Done: Send>(
         Ok(())
     };
     let first_error = std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..workers).map(|_| scope.spawn(with_logs(work))).collect();
-        let ends =
-            workers.into_iter().map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let workers: Vec<_> =
+            (0..workers).map(|_| std::thread::Builder::new().spawn_scoped(scope, with_logs(work))).collect();
+        let ends = workers.into_iter().map(|worker| match worker {
+            Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(cause) => Err((0, no_thread(cause))),
+        });
         ends.filter_map(Result::err).min_by_key(|(number, _)| *number)
     });
     first_error.map_or(Ok(()), |(_, error)| Err(error))

@@ -16,5 +16,10 @@ pub fn with_logs<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
 pub fn in_own_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
     let spawn = |thread: rayon::ThreadBuilder| std::thread::Builder::new().spawn(with_logs(|| thread.run())).map(drop);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn).build();
-    Ok(pool.map_err(|error| Error::Setting(error.to_string()))?.install(work))
+    Ok(pool.map_err(no_thread)?.install(work))
+}
+
+/// The error of a thread that cannot be started, which is nearly always for want of memory for its stack.
+pub(crate) fn no_thread(cause: impl std::fmt::Display) -> Error {
+    Error::Memory(format!("not enough memory: a thread cannot be started ({cause}); try fewer threads"))
 }

@@ -41,6 +41,7 @@ mod starts;
 mod studies;
 mod support;
 mod table_forms;
+mod typed;
 mod uncertainty;
 mod verify;
 mod walls;

@@ -9,17 +9,20 @@ use crate::support::{Mine, Run, gzip};
 const LIMIT: usize = 200_000;
 
 fn run_limited(mine: &Mine, arguments: &str) -> Run {
-    let own = mine.command(&format!("{arguments} --threads 1"));
+    run_under(&format!("-v {LIMIT}"), mine, &format!("{arguments} --threads 1"))
+}
+
+fn run_under(limit: &str, mine: &Mine, arguments: &str) -> Run {
+    let own = mine.command(arguments);
     let mut shell = Command::new("sh");
-    shell.arg("-c").arg(format!("ulimit -v {LIMIT} && exec \"$0\" \"$@\"")).arg(own.get_program()).args(own.get_args());
-    // Otherwise glibc sets aside 64 MB of addresses for each thread.
-    shell.env("MALLOC_ARENA_MAX", "1").current_dir(own.get_current_dir().unwrap()).output().unwrap().into()
+    shell.arg("-c").arg(format!("ulimit {limit} && exec \"$0\" \"$@\"")).arg(own.get_program()).args(own.get_args());
+    shell.current_dir(own.get_current_dir().unwrap()).output().unwrap().into()
 }
 
 #[track_caller]
 fn assert_too_large(mine: &Mine, arguments: &str, purpose: &str) {
     let run = run_limited(mine, arguments);
-    assert!(run.code.is_some_and(|code| code != 0), "{run:?}");
+    assert_eq!(run.code, Some(2), "{run:?}");
     for part in ["not enough memory", purpose, "the limit on the address space is 204 MB"] {
         assert!(run.stderr.contains(part), "expected {part:?} in {run:?}");
     }
@@ -71,4 +74,21 @@ fn amounts_by_period_are_refused() {
     assert_too_large(&mine, "bound m.toml --box 1", "20000000 amounts that change by period");
     assert_too_large(&mine, "bound m.toml --scenarios 2", "20000000 amounts that change by period");
     assert_too_large(&mine, "bound m.toml --scenarios 100 --periods 10", "amounts that change by period");
+}
+
+#[test]
+fn under_any_limit_a_run_fits_or_is_refused() {
+    let mine = Mine::empty();
+    mine.solved("generate --out . --size 60000");
+    let run = |limit: &str| run_under(limit, &mine, "bound scenario.toml --threads 16 --tolerance 0.01 --json");
+    run("-v 700000").json(0, "solved");
+    for kind in ["-v", "-d"] {
+        let runs = [70, 85, 100, 130]
+            .map(|megabytes| run(&format!("{kind} {}", if kind == "-d" { megabytes - 50 } else { megabytes } * 1000)));
+        assert!(
+            runs.iter().all(|run| run.code == Some(0) || run.code == Some(2) && run.stderr.contains("memory")),
+            "{runs:?}"
+        );
+        assert_eq!(runs[0].code, Some(2), "{kind}");
+    }
 }

@@ -28,7 +28,11 @@ pub struct Evaluation {
     /// What it does in simulations of the grades, if the scenario has any.
     #[serde(default)]
     pub risk_profile: Option<RiskProfile>,
-    /// The arguments that repeat the run.
+    /// The schedule's file, if it came from one.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub schedule_file: Option<String>,
+    /// The flags that repeat the run.
     #[doc(hidden)]
     pub flags: String,
 }
@@ -51,8 +55,9 @@ pub fn result(
         paths: path_sheet(&found.paths),
         violations: found.violations,
         risk_profile,
+        schedule_file: None,
         flags: format!(
-            " SCHEDULE --confidence {} --paths {} --seed {}{}",
+            " --confidence {} --paths {} --seed {}{}",
             confidences.join(","),
             sampling.paths,
             sampling.seed,

@@ -21,6 +21,7 @@ pub mod sensitivity;
 mod shares;
 mod sheet;
 pub mod solution;
+pub mod statements;
 pub mod study;
 pub mod totals;
 

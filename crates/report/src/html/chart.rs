@@ -41,6 +41,8 @@ struct Series {
     name: String,
     mark: Mark,
     colour: usize,
+    /// Whether it goes by the axis on the right.
+    is_right: bool,
     /// Numbers that are not finite become `null`, which leaves a gap.
     values: Vec<f64>,
 }
@@ -52,6 +54,8 @@ pub struct Chart {
     pub(crate) title: String,
     x_label: String,
     y_label: String,
+    /// That of a second axis, on the right.
+    right_label: Option<String>,
     x: Vec<f64>,
     /// What those are called, if they have names.
     x_names: Option<Vec<String>>,
@@ -76,6 +80,7 @@ impl Chart {
             y_label: y_label.into(),
             x,
             x_names: None,
+            right_label: None,
             is_flow: false,
             is_scale: false,
             is_sideways: false,
@@ -94,6 +99,11 @@ impl Chart {
         Self { is_scale: true, ..self }
     }
 
+    /// Adds an axis on the right, for the series that follow.
+    pub fn with_right_axis(self, label: &str) -> Self {
+        Self { right_label: Some(label.into()), ..self }
+    }
+
     /// Says that its values are totals of a period, which are drawn as yearly rates where periods are not years.
     pub fn of_flows(self) -> Self {
         Self { is_flow: true, ..self }
@@ -103,7 +113,7 @@ impl Chart {
     pub fn with(mut self, name: &str, mark: Mark, colour: usize, values: impl IntoIterator<Item = f64>) -> Self {
         let values: Vec<f64> = values.into_iter().collect();
         if values.iter().any(|value| value.is_finite()) {
-            self.series.push(Series { name: name.into(), mark, colour, values });
+            self.series.push(Series { name: name.into(), mark, colour, is_right: self.right_label.is_some(), values });
         }
         self
     }

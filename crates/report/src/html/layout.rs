@@ -24,6 +24,7 @@ const SCRIPT: &str = concat!(
     include_str!("../../assets/solid.js"),
     include_str!("../../assets/slice.js"),
     include_str!("../../assets/pit.js"),
+    include_str!("../../assets/print.js"),
 );
 
 #[derive(Template)]

@@ -9,6 +9,7 @@ use crate::contents::{Contents, Sheets, Subject};
 use crate::html::page::{Page, Section};
 use crate::results::findings::by_path;
 use crate::sections::{risk_profile, risks};
+use crate::words::quoting::shell_word;
 use crate::words::text;
 
 /// The number of sampled price paths, which is 0 if only grades are uncertain.
@@ -81,9 +82,13 @@ impl Contents for Evaluation {
     fn page(&self, subject: Subject) -> Page {
         let sample = &self.distribution;
         let has_paths = paths(self) > 0;
-        let subtitle =
-            if has_paths { "A schedule under uncertain prices" } else { "A schedule under uncertain grades" };
-        let mut page = subject.without_uncertainty().page(subtitle, "evaluate", &self.flags, Status::Solved);
+        let subtitle = if has_paths { "under uncertain prices" } else { "under uncertain grades" };
+        let subtitle = format!(
+            "{} {subtitle}",
+            self.schedule_file.as_ref().map_or("A schedule".into(), |file| format!("The schedule {file}"))
+        );
+        let flags = format!(" {}{}", self.schedule_file.as_deref().map_or("SCHEDULE".into(), shell_word), self.flags);
+        let mut page = subject.without_uncertainty().page(&subtitle, "evaluate", &flags, Status::Solved);
         let nominal = if has_paths { "Expected NPV" } else { "NPV at the mean grades" };
         page.figures = [(nominal, self.npv), ("P10 of the NPV", sample.p10), ("P90 of the NPV", sample.p90)]
             .map(|(name, npv)| page.money(name, Some(npv)))
@@ -102,7 +107,7 @@ impl Contents for Evaluation {
         }
         if !self.worst.is_empty() {
             page.lead += " The worst prices are those that earn least within a region around the forecast. A confidence is the chance that a \
- metal's whole price path stays in that region.";
+ metal's whole price path stays in that region, so the chance of earning more than its worst NPV is higher still.";
         }
         page.sections.extend(risk_profile::section(&named_profile(self)));
         page

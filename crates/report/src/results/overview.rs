@@ -46,17 +46,13 @@ fn charts(model: &Model) -> Vec<Chart> {
     for (name, metal) in &mine.scenario.metals {
         let rows = mine.grade_tonnage(metal);
         let unit = metal.unit.symbol();
-        let chart = |title: String, label: &str| {
-            Chart::new(title, [&format!("Cut-off ({unit})"), label], rows.iter().map(|row| row.cutoff))
-        };
-        charts.push(chart(format!("Tonnes above a cut-off of {name}"), "Tonnes").with(
-            "tonnes",
-            Mark::Bars,
-            1,
-            rows.iter().map(|row| row.tonnes),
-        ));
-        let grades = chart(format!("Mean grade above a cut-off of {name}"), &format!("Grade ({unit})"));
-        charts.push(grades.with("mean grade", Mark::Line, 2, rows.iter().map(|row| row.grade)));
+        let title = format!("Grade and tonnage of {name}, at or above each cut-off");
+        let chart = Chart::new(title, [&format!("Cut-off ({unit})"), "Tonnes"], rows.iter().map(|row| row.cutoff))
+            .drawn_to_scale()
+            .with("tonnes (left)", Mark::Line, 1, rows.iter().map(|row| row.tonnes))
+            .with_right_axis(&format!("Mean grade ({unit})"))
+            .with("mean grade (right)", Mark::Line, 2, rows.iter().map(|row| row.grade));
+        charts.push(chart);
     }
     charts
 }

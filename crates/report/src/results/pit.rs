@@ -23,8 +23,8 @@ pub(crate) fn charts(model: &Model, pits: &NestedPits) -> [Chart; 2] {
         .with("waste", Mark::Bars, 0, series(|shell| shell.waste));
     let value =
         chart("Value of each shell", MONEY).with("undiscounted value", Mark::Line, 1, series(|shell| shell.value));
-    let value = value.with("best case", Mark::Line, 3, pits.yields.iter().map(|own| own.best_case));
-    [sizes, value.with("worst case", Mark::Line, 6, pits.yields.iter().map(|own| own.worst_case))]
+    let value = value.with("present value, shell by shell", Mark::Line, 3, pits.yields.iter().map(|own| own.best_case));
+    [sizes, value.with("present value, bench by bench", Mark::Line, 6, pits.yields.iter().map(|own| own.worst_case))]
 }
 
 impl Contents for Pit {
@@ -69,8 +69,8 @@ impl Contents for Pit {
         let pit = if factors.last().is_none_or(|&last| last == 1.0) { "ultimate pit" } else { "largest shell" };
         let mut note = String::from("Each shell includes those inside it.");
         if subject.model().mine().is_some() {
-            note += " Its best case is its present value if shells are mined one after another, and its worst case if the whole is mined bench \
-                     by bench. Both go as fast as the maximum tonnes allow, and neither is a bound.";
+            note += " The columns called best case and worst case are two simple orders of mining: shell by shell, and the whole bench by \
+             bench. Both go as fast as the maximum tonnes allow. Neither is a bound, and a schedule may earn more than either.";
         }
         Page {
             figures: vec![page.money(&format!("Undiscounted value of the {pit}"), Some(self.value)), figure("Blocks", self.blocks.len() as f64)],

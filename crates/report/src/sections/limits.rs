@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use orebound_mine::Model;
 use orebound_model::outlays::as_bought;
-use orebound_model::{Row, RowRole, Schedule, flows};
+use orebound_model::{Row, RowRole, Schedule, Table, flows};
 use orebound_robust::{Limits, UncertaintyModel};
 
 use crate::html::map::{Map, Patch, shaded};
@@ -13,6 +13,8 @@ use orebound_planner::results::Sheet;
 
 /// A limit binds if it has less than this share to spare, for whole blocks seldom fill it exactly.
 const NEAR: f64 = 0.005;
+/// The shade of a limit that is all but used, which stays lighter than one that binds.
+const SPARE_SHADE: f64 = 0.4;
 /// The page shows a smaller dual, which is the solver's rounding, as 0.
 const NOISE: f64 = 1e-6;
 
@@ -21,7 +23,20 @@ pub(crate) fn is_limit(row: &Row) -> bool {
     row.role() != RowRole::Opening
 }
 
-/// Each limit, with the periods in which `plan` fills or misses it. `duals` are those of the nominal limits.
+/// What `flows` come to in `row`, as a share of its limit. A head grade's row sets the metal that is fed against what its tonnes call for.
+fn share_used(row: &Row, flows: &Table) -> Option<f64> {
+    let amounts = || row.form.0.iter().map(|term| term.weight * flows.period(term.period)[term.quantity]);
+    let share = match row.role() {
+        RowRole::HeadGrade { .. } if row.form.0.len() > 1 => {
+            -amounts().filter(|&amount| amount > 0.0).sum::<f64>()
+                / amounts().filter(|&amount| amount < 0.0).sum::<f64>()
+        }
+        _ => amounts().sum::<f64>() / row.limit,
+    };
+    share.is_finite().then_some(share)
+}
+
+/// Each limit, with its share that is used, and the periods in which `plan` fills or misses it. `duals` are those of the nominal limits.
 pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f64]) -> Map {
     let model = posed.nominal();
     let nominal = &as_bought(&model.problem, plan);
@@ -46,12 +61,20 @@ pub(crate) fn binding(posed: &dyn UncertaintyModel, plan: &Schedule, duals: &[f6
         let periods = limits
             .entry(row.key.family.label.clone())
             .or_insert_with(|| vec![Patch::default(); nominal.periods().into()]);
-        if is_priced || excess > -NEAR * size {
-            let mark = if !is_priced && excess > NEAR * size { "×" } else { "●" };
-            periods[usize::from(row.key.period)] = Patch { text: mark.into(), shade: 1.0 };
-        }
+        let mark = match excess {
+            _ if is_priced => "●",
+            excess if excess > NEAR * size => "×",
+            excess if excess > -NEAR * size => "●",
+            _ => "",
+        };
+        let share = share_used(row, &flows);
+        let text = format!("{} {mark}", share.map(|share| format!("{:.0}", 100.0 * share + 0.0)).unwrap_or_default());
+        let shade =
+            if mark.is_empty() { SPARE_SHADE * share.filter(|&share| share <= 1.0).unwrap_or(0.0) } else { 1.0 };
+        periods[usize::from(row.key.period)] = Patch { text: text.trim().into(), shade };
     }
-    let caption = format!("Limits that bind: ● has under {} % to spare, and × is missed", 100.0 * NEAR);
+    let caption =
+        format!("Each figure as a share of its limit (%): ● has under {} % to spare, and × is missed", 100.0 * NEAR);
     Map { caption, corner: "limit".into(), columns: Vec::new(), rows: limits.into_iter().collect() }
 }
 

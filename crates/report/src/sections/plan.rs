@@ -86,7 +86,10 @@ pub(crate) fn show(
     }
     let tables = vec![("Figures", by_period.sheet())];
     let maps = vec![binding(posed, plan, &duals.values), price_map(model, duals)];
-    page.sections.push(Section { maps, ..Section::new("By period", note, by_period.charts(), tables) });
+    let of_prices = "A limit that is used up holds the plan back. The shadow prices are those of the relaxation, in which blocks may be mined in \
+ fractions, so they can differ from what this plan would gain.";
+    page.sections.push(Section::new("By period", note, by_period.charts(), tables));
+    page.sections.push(Section { maps, ..Section::new("What limits production", of_prices, Vec::new(), Vec::new()) });
     for topic in following {
         page.sections.push(components::section(page, model, topic, duals));
     }

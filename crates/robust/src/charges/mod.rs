@@ -14,6 +14,7 @@ mod posing;
 use std::borrow::Cow;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
+use std::sync::{Mutex, PoisonError};
 
 use orebound_mine::{Cutoffs, Model, Prices};
 use orebound_model::{Check, Destination, Extraction, Problem, Schedule, verify};
@@ -64,6 +65,8 @@ pub(crate) struct Charged<F> {
     /// For each charge, what a tonne pays at each of the scenario's destinations.
     charges: Vec<Vec<f64>>,
     problem: Problem,
+    /// The schedule that was last posed, and its charges. Finding those takes long, and a result asks several times.
+    latest: Mutex<Option<(Schedule, Schedule)>>,
 }
 
 impl<F: Futures> Charged<F> {
@@ -81,7 +84,7 @@ impl<F: Futures> Charged<F> {
             .map(|number| Ok(posing::slimmed(futures.model(&nominal, number)?.problem, &nominal.problem)));
         let planned: Vec<Problem> = planned.collect::<Result<_, Error>>()?;
         let problem = posing::problem(&nominal.problem, mine, &planned, &charges, penalising)?;
-        Ok(Self { nominal, futures, charges, problem })
+        Ok(Self { nominal, futures, charges, problem, latest: Mutex::default() })
     }
 
     fn direct(&self) -> usize {
@@ -199,7 +202,18 @@ impl<F: Futures> UncertaintyModel for Charged<F> {
     }
 
     fn as_posed<'a>(&self, schedule: &'a Schedule) -> Cow<'a, Schedule> {
-        Cow::Owned(routed(&self.problem, &self.uncharged(schedule)))
+        let latest = || self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        // Phases make no difference to the routes, and a result gains its own after the search.
+        let is_same = |own: &Schedule| {
+            (own.extractions(), own.reclaims(), own.purchases())
+                == (schedule.extractions(), schedule.reclaims(), schedule.purchases())
+        };
+        if let Some((_, posed)) = latest().as_ref().filter(|(own, _)| is_same(own)) {
+            return Cow::Owned(posed.clone());
+        }
+        let posed = routed(&self.problem, &self.uncharged(schedule));
+        *latest() = Some((schedule.clone(), posed.clone()));
+        Cow::Owned(posed)
     }
 
     fn findings(&self, schedule: &Schedule) -> Result<Findings, Error> {

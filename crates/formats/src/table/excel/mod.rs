@@ -1,6 +1,7 @@
 //! A sheet of an Excel workbook as tab-separated text, with a line for each of its rows.
 
 mod cells;
+mod errors;
 mod formulas;
 mod lines;
 mod merged;
@@ -37,7 +38,9 @@ struct Candidate {
 /// The sheet with this name, or else the one with the most numbers. Its numbers get the `decimal` mark.
 pub(super) fn read_sheet(path: &Path, sheet: Option<&str>, decimal: Decimal) -> Result<Sheet, String> {
     let signs = parts::inspect(path)?;
-    let mut workbook: Workbook = calamine::open_workbook(path).map_err(damaged)?;
+    let file = if signs.has_errors { errors::as_text(path) } else { File::open(path) };
+    let mut workbook =
+        Workbook::new(BufReader::new(file.map_err(|error| format!("cannot read it: {error}"))?)).map_err(damaged)?;
     let mut best: Option<Candidate> = None;
     let mut filled = 0;
     for name in candidates(&workbook, sheet)? {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use zip::ZipArchive;
 
-use super::damaged;
+use super::{damaged, errors};
 
 /// The most bytes that a sheet may unpack to. A full one of twenty columns has about 800 million.
 const SHEET_LIMIT: u64 = 2 << 30;
@@ -24,6 +24,7 @@ const OVERLAP: usize = 32;
 pub(super) struct Signs {
     pub has_formulas: bool,
     pub has_merged_cells: bool,
+    pub has_errors: bool,
     /// Whether it asks to be calculated when it is opened.
     pub awaits_calculation: bool,
 }
@@ -33,11 +34,17 @@ impl Signs {
         let has = |word: &str| memchr::memmem::find(xml, word.as_bytes()).is_some();
         self.has_formulas |= has("/f>") || has(":f>");
         self.has_merged_cells |= has("mergeCell");
+        self.has_errors |= errors::MARKS.into_iter().any(has);
         if has("fullCalcOnLoad") {
             let yes = ["\"1", "'1", "\"true", "'true"];
             self.awaits_calculation |= yes.iter().any(|yes| has(&format!("fullCalcOnLoad={yes}")));
         }
     }
+}
+
+/// Whether the parser reads the part of this `name`, which is in lower case.
+pub(super) fn is_parsed(name: &str) -> bool {
+    (name.ends_with(".xml") || name.ends_with(".rels")) && !name.contains("calcchain") && !name.contains("pivotcache")
 }
 
 /// Unpacks every part into nothing, and refuses a workbook that would fill the memory. Its own word on sizes counts for nothing.
@@ -53,10 +60,7 @@ pub(super) fn inspect(path: &Path) -> Result<Signs, String> {
         let part = archive.by_index(at).map_err(damaged)?;
         let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
         has_workbook |= name.ends_with("workbook.xml");
-        if !name.ends_with(".xml") && !name.ends_with(".rels")
-            || name.contains("calcchain")
-            || name.contains("pivotcache")
-        {
+        if !is_parsed(&name) {
             continue;
         }
         let room = if name.contains("worksheets") { &mut room_for_sheets } else { &mut room_for_parts };

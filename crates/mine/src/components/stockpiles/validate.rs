@@ -85,7 +85,13 @@ fn validate_opening(scenario: &Scenario, pile: &str, feeds: &str, opening: &Open
         let cause = format!("{reader} goes by {column}, so give its columns.{column}");
         let cell = opening.columns.get(column).ok_or_else(|| MineError::key(&table, cause))?;
         if is_figure {
-            let range = if scenario.share_columns().any(|share| share == column) { 0.0..=1.0 } else { FIGURE };
+            let range = if scenario.blocks.ore_share.as_ref() == Some(column) {
+                0.0..=scenario.blocks.ore_share_unit.whole()
+            } else if scenario.recovery_columns().any(|share| share == column) {
+                0.0..=1.0
+            } else {
+                FIGURE
+            };
             within(&key("columns"), [&cell.0.parse().unwrap_or(f64::NAN)], range)?;
         }
         needed.push(column);

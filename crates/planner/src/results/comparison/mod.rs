@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use orebound_mine::Model;
 use orebound_model::Schedule;
-use orebound_robust::{Distribution, OnPaths, PathOutcome, Verification};
+use orebound_robust::{Distribution, OnPaths, PathOutcome, Verification, WorstCase};
 use serde::{Deserialize, Serialize};
 
 use super::risk_profile::RiskProfile;
@@ -26,6 +26,8 @@ pub struct CheckedPlan<'a> {
     pub verification: Verification,
     /// What it does on sampled paths, if the scenario has a price process.
     pub paths: Option<OnPaths>,
+    /// Its NPV at the worst prices of each confidence, if the scenario has those.
+    pub worst: Vec<WorstCase>,
     /// What it does in simulations of the grades, if the scenario has any.
     pub risk_profile: Option<RiskProfile>,
 }
@@ -79,7 +81,7 @@ pub fn result(model: &Model, checked: &[CheckedPlan], flags: String, elapsed: Du
     let mut plans: Vec<Plan> = Vec::new();
     let mut rows = Vec::new();
     let mut life = 0;
-    for CheckedPlan { name, schedule, verification, paths, risk_profile } in checked {
+    for CheckedPlan { name, schedule, verification, paths, worst, risk_profile } in checked {
         let expected = [PathOutcome::expected(model, schedule)];
         let outcomes = paths.as_ref().map_or(&expected[..], |paths| &paths.outcomes);
         let net = paths.as_ref().map(less_penalties);
@@ -88,6 +90,7 @@ pub fn result(model: &Model, checked: &[CheckedPlan], flags: String, elapsed: Du
         if let (Some(paths), Some(net)) = (paths, &net) {
             row.extend(on_paths(paths, net, plans.first().and_then(|first| first.net.as_ref())));
         }
+        row.extend(worst.iter().map(|case| (format!("worst npv at {}", case.confidence), Some(case.npv))));
         if let Some((own, first)) = risk_profile.as_ref().zip(checked[0].risk_profile.as_ref()) {
             row.extend(in_simulations(own, first));
         }

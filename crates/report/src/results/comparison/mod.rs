@@ -1,5 +1,6 @@
 //! Several plans side by side under one scenario.
 
+mod meanings;
 mod moves;
 mod series;
 
@@ -89,7 +90,12 @@ impl Contents for Comparison {
             ),
             false => ("Its blocks keep their destinations.", String::new()),
         };
-        page.sections.push(Section::new("Totals", "", Vec::new(), vec![("Side by side", side_by_side(self))]));
+        let mut totals = side_by_side(self);
+        totals.push(
+            "meaning",
+            self.table.names().skip(1).map(|name| Cell::Text(meanings::of(name, page.calendar.currency.as_deref()))),
+        );
+        page.sections.push(Section::new("Totals", "", Vec::new(), vec![("Side by side", totals)]));
         if !samples.is_empty() {
             let note = format!("Every plan meets the same {paths} price paths. {on_paths}");
             page.sections.push(Section::new(
