@@ -49,6 +49,7 @@ class Bench:
     seeds: int = 1
     checker: Path | None = None
     units: dict[str, "subprocess.Popen[str]"] = field(default_factory=dict)
+    nominals: dict[str, Run] = field(default_factory=dict)
 
     def models(self, *names: str) -> list[Model]:
         """Those of the named models, or of all, that were chosen and whose files are there."""
@@ -71,6 +72,14 @@ class Bench:
             sys.exit(f"No result from {' '.join(command)}: {''.join(log[-3:])}")
         bytes_per_unit = 1 if sys.platform == "darwin" else 1024
         return Run(time.perf_counter() - start, usage.ru_maxrss * bytes_per_unit / 1e6, json.loads(output), log)
+
+    def nominal(self, mine: str) -> Run:
+        """The default `solve` of the scenario of `mine`, against which several parts are measured. It is run once."""
+        if mine not in self.nominals:
+            self.nominals[mine] = self.run(
+                "solve", ROOT / "instances" / f"{mine}.toml", "--blocks", blocks(self.folder, mine)
+            )
+        return self.nominals[mine]
 
     def generate(self, shape: str, size: int, seed: int = 1) -> Path:
         folder = self.scratch / f"{shape}-{size}-{seed}"

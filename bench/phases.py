@@ -47,15 +47,12 @@ def phases(bench: Bench) -> str:
     for model in bench.models("marvin.pcpsp", "mclaughlin_limit.pcpsp"):
         count, width, benches = RULES[model.mine]
         scenario, flags = ROOT / "instances" / f"{model.mine}.toml", ["--blocks", blocks(bench.folder, model.mine)]
-        free = bench.run("solve", scenario, *flags)
+        free = bench.nominal(model.mine)
         shells = shells_as_phases(bench, [scenario, *flags], count)
         for title, source in [("nested shells", f"file = '{shells}'"), ("designed", f"count = {count}")]:
             keys = f"{source}\nwidth = {width}\nmax_benches = {benches}"
             phased = with_phases(scenario, keys, bench.scratch / "phased.toml")
             run = bench.run("solve", phased, *flags, "--out", PLANS / f"{model.mine} {title}")
             rows.append([f"{model.mine}, {width} wide: {title}", *figures(run, free)])
-    large = bench.generate("porphyry", 10**6, seed=0)
-    run = bench.run("solve", with_phases(large, "count = 6\nwidth = 90", large.with_name("phased.toml")))
-    rows.append(["Generated, 1,000,000 blocks, 90 wide: designed", *figures(run, bench.run("solve", large))])
     header = ["Mine", "Phases", "Narrow blocks", "NPV", "Under the schedule without", "Gap", "Seconds"]
     return table([*header, "Times the time", "Times the memory"], rows)

@@ -1,5 +1,7 @@
 """What stockpiles earn, what a whole plan leaves of the proof, and how much of each gap is the cost of mixing."""
 
+import re
+
 from measure import Bench, Run, ratio, table
 from mines import ROOT, blocks
 
@@ -19,6 +21,17 @@ cost = 60e6
 delay = 1
 adds.mill = 8e6
 """
+CALENDAR = "months = [3, 3, 3, 3, 12]\ndiscounting = 'middle'\n"
+FINANCE = "[finance]\ncapital = 200e6\nsustaining = 5e6\nclosure = 20e6\ntax_rate = 0.3\ndepreciation_years = 8\n"
+TRUCKS = """
+[haulage]
+payload = 220
+speed = { flat = 40, up = 14, down = 25 }
+gradient = 0.1
+fixed_minutes = 5
+exits = [[0, 0, 900]]
+cost_per_hour = 150
+"""
 
 
 def mixing(run: Run) -> float:
@@ -31,7 +44,7 @@ def stockpiles(bench: Bench) -> str:
     rows = []
     for model in bench.models("marvin.pcpsp", "mclaughlin_limit.pcpsp"):
         scenario, flags = ROOT / "instances" / f"{model.mine}.toml", ["--blocks", blocks(bench.folder, model.mine)]
-        plain = bench.run("solve", scenario, *flags)
+        plain = bench.nominal(model.mine)
         for names in ("a", "abc"):
             piled = bench.scratch / "piled.toml"
             keys = "".join(PILE.format(name=name) for name in names)
@@ -51,14 +64,35 @@ def stockpiles(bench: Bench) -> str:
 
 
 def everything(bench: Bench) -> str:
-    """Default `solve` on Marvin with designed phases, two piles, a smelter, an expansion and a fixed cost, one run"""
+    """Default `solve` on Marvin with designed phases, two piles, a smelter, an expansion and a fixed cost"""
     rows = []
     for model in bench.models("marvin.pcpsp"):
         text = (ROOT / "instances" / "marvin.toml").read_text(encoding="utf-8")
         text = text.replace("[schedule]\n", "[schedule]\nfixed_cost = 8e6\n") + EVERYTHING
-        scenario = bench.scratch / "everything.toml"
-        scenario.write_text(text + "".join(PILE.format(name=name) for name in "ab"), encoding="utf-8")
-        run = bench.run("solve", scenario, "--blocks", blocks(bench.folder, model.mine))
-        figures = [f"{run.result[key]:,.0f}" for key in ("npv", "bound", "root_bound")]
-        rows.append([*figures, f"{run.result['gap']:.2%}", f"{mixing(run):.2%}", f"{run.seconds:.0f}"])
-    return table(["NPV", "Bound", "Before branching on blocks", "Gap", "Of which mixing", "Seconds"], rows)
+        text += "".join(PILE.format(name=name) for name in "ab")
+        study = text.replace("[schedule]\n", f"[schedule]\n{CALENDAR}").replace(
+            "[mining]\n", "[mining]\ndilution = 0.05\n"
+        )
+        for title, keys in [("Before tax", text), ("With quarters, dilution, capital and tax", study + FINANCE)]:
+            scenario = bench.scratch / "everything.toml"
+            scenario.write_text(keys, encoding="utf-8")
+            run = bench.run("solve", scenario, "--blocks", blocks(bench.folder, model.mine))
+            figures = [f"{run.result[key]:,.0f}" for key in ("npv", "bound", "root_bound")]
+            rows.append([title, *figures, f"{run.result['gap']:.2%}", f"{mixing(run):.2%}", f"{run.seconds:.0f}"])
+    return table(["Study", "NPV", "Bound", "Before branching on blocks", "Gap", "Of which mixing", "Seconds"], rows)
+
+
+def haulage(bench: Bench) -> str:
+    """`bound` on a generated mine of a million blocks, without and with trucks"""
+    plain = bench.generate("porphyry", 10**6, seed=0)
+    keys = re.sub(
+        r"^\[destinations\.\w+\]$", r"\g<0>\nlocation = [-500, 0, 900]", plain.read_text(encoding="utf-8"), flags=re.M
+    )
+    hauled = plain.with_name("hauled.toml")
+    hauled.write_text(keys + TRUCKS, encoding="utf-8")
+    first, second = bench.interleave("", ["bound", plain], ["bound", hauled])[1]
+    row = [f"{first.seconds:.1f}", f"{second.seconds:.1f}", ratio(second.seconds, first.seconds)]
+    return table(
+        ["Without, s", "With, s", "Times the time", "Times the memory"],
+        [[*row, ratio(second.megabytes, first.megabytes)]],
+    )

@@ -1,10 +1,13 @@
 """Runs the benchmark on a folder of MineLib files, prints its tables and puts them in results.md."""
 
 import argparse
+import hashlib
+import json
 import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import bounds
@@ -19,10 +22,11 @@ from mines import ROOT
 PARTS = {
     part.__name__: part
     for part in [bounds.pits, bounds.bounds, bounds.threads, bounds.scaling, bounds.generated, bounds.robust]
-    + [bounds.peers, schedules.default, schedules.proofs, schedules.large, schedules.variants, schedules.ablation]
-    + [phases.phases, plans.stockpiles, plans.everything, uncertainty.models, uncertainty.paths]
+    + [bounds.peers, schedules.default, schedules.proofs, schedules.large, schedules.shapes, phases.phases]
+    + [plans.stockpiles, plans.everything, plans.haulage, uncertainty.models, uncertainty.paths]
     + [uncertainty.simulations, uncertainty.adapt, reading.reading]
 }
+FINISHED = ROOT / "out" / "finished"
 
 
 def save(path: Path, title: str, text: str) -> None:
@@ -34,17 +38,33 @@ def save(path: Path, title: str, text: str) -> None:
     path.write_text("# Results\n\n[README.md](README.md) gives the method and the hardware.\n" + body, encoding="utf-8")
 
 
+def finished(bench: Bench, name: str, fingerprint: str, again: bool) -> str:
+    """The text of one part. It is run unless an earlier run with this `fingerprint` has finished it."""
+    path = FINISHED / f"{name}.json"
+    if not again and path.exists() and (saved := json.loads(path.read_bytes()))["fingerprint"] == fingerprint:
+        return str(saved["text"])
+    start = time.perf_counter()
+    text = PARTS[name](bench)
+    print(f"{name} took {time.perf_counter() - start:.0f} s.", file=sys.stderr)
+    FINISHED.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(".draft")
+    draft.write_text(json.dumps({"fingerprint": fingerprint, "text": text}), encoding="utf-8")
+    draft.replace(path)
+    return text
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the MineLib files")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS), help="[default: all]")
     parser.add_argument("--only", nargs="+", default=[], metavar="WORD", help="models whose name holds one of these")
-    parser.add_argument("--repeats", type=int, default=5, help="runs behind each median time [default: 5]")
-    parser.add_argument("--seeds", type=int, default=1, help="seeds of each default solve [default: 1]")
-    parser.add_argument("--peer-limit", type=float, default=120, metavar="SECONDS", help="[default: 120]")
+    parser.add_argument("--repeats", type=int, default=3, help="runs behind each median time [default: 3]")
+    parser.add_argument("--seeds", type=int, default=3, help="seeds of each default solve [default: 3]")
+    parser.add_argument("--peer-limit", type=float, default=15, metavar="SECONDS", help="[default: 15]")
     parser.add_argument("--checker", type=Path, help="a program that must accept each MODEL PREC SCHEDULE")
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "bench", help="[default: out/bench]")
     parser.add_argument("--binary", type=Path, help="a build to measure [default: build this checkout]")
+    parser.add_argument("--again", action="store_true", help="also run the parts that this build has finished")
     given = parser.parse_args()
     if given.binary is None:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
@@ -56,12 +76,13 @@ def main() -> None:
         bench = Bench(binary, given.folder, Path(scratch), given.out, given.repeats, given.only, given.peer_limit)
         bench.seeds = given.seeds
         bench.checker = given.checker
+        terms = [given.folder, given.only, given.repeats, given.seeds, given.peer_limit, given.checker]
+        fingerprint = hashlib.sha256(binary.read_bytes() + repr(terms).encode()).hexdigest()
         for name in given.parts:
-            title, text = str(PARTS[name].__doc__), PARTS[name](bench)
-            if not text:
-                continue
-            print(f"## {title}\n\n{text}", flush=True)
-            save(given.out / "results.md", title, text)
+            title, text = str(PARTS[name].__doc__), finished(bench, name, fingerprint, given.again)
+            if text:
+                print(f"## {title}\n\n{text}", flush=True)
+                save(given.out / "results.md", title, text)
 
 
 if __name__ == "__main__":

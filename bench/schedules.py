@@ -1,26 +1,15 @@
 """How good the schedules are, and how soon."""
 
-import json
 import subprocess
 import sys
 
 import plots
 from bounds import SHAPES
 from measure import Bench, Run, ratio, table
-from mines import ROOT, Model, blocks
+from mines import Model
 
-LIMIT = 300
+LIMIT = 30
 GAP = 0.0005
-TUNED = ROOT / "target" / "release" / "examples" / "tuned"
-# The fields of `Tuning` that each column changes.
-ABLATIONS: dict[str, dict[str, bool]] = {
-    "Everything": {},
-    "No fresh cuts": {"recuts": False},
-    "No heat: descent only": {"heats": False},
-    "No branching": {"branches": False},
-    "No exact splits": {"divides": False},
-}
-ABLATION_SECONDS = {"newman1.cpit": 1, "kd.pcpsp": 4, "marvin.cpit": 4, "mclaughlin_limit.cpit": 6}
 
 
 def solve(bench: Bench, model: Model, *flags: object) -> Run:
@@ -62,7 +51,7 @@ def default(bench: Bench) -> str:
 
 
 def proofs(bench: Bench) -> str:
-    """`solve --gap 0.0005 --time-limit 300`, one run each"""
+    """`solve --gap 0.0005 --time-limit 30`, one run each"""
     rows, runs = [], {}
     for model in bench.models():
         if model.best is not None:
@@ -84,32 +73,8 @@ def large(bench: Bench) -> str:
     return table([*header, "Gap"], rows)
 
 
-def variants(bench: Bench) -> str:
-    """Default `solve` on other problems, one run each"""
-    jobs: dict[str, list[object]] = {f"Generated: {shape}": [bench.generate(shape, 20_000, seed=2)] for shape in SHAPES}
-    for model in bench.models("marvin.pcpsp", "mclaughlin_limit.pcpsp"):
-        scenario = f"{model.mine}.toml"
-        jobs[scenario] = [ROOT / "instances" / scenario, "--blocks", blocks(bench.folder, model.mine)]
-        jobs[f"{scenario} `--robust 0.9`"] = [*jobs[scenario], "--robust", 0.9]
-    for model in bench.models("marvin.pcpsp"):
-        jobs[f"{model.name} `--no-split`"] = [*model.arguments(bench.folder), "--no-split"]
-    rows = []
-    for title, job in jobs.items():
-        run = bench.run("solve", *job)
-        money = run.result["bound"] - run.result["objective"]
-        rows.append([title, f"{run.seconds:.1f}", f"{run.result['gap']:.3%}", f"{money:,.0f}"])
-    return table(["Problem", "Seconds", "Gap", "Gap in money"], rows)
-
-
-def ablation(bench: Bench) -> str:
-    """The gap of one timed `solve`, with one part of the search at a time switched off"""
-    subprocess.run(["cargo", "build", "--release", "--quiet", "--example", "tuned"], cwd=ROOT, check=True)
-    rows = []
-    for model in bench.models(*ABLATION_SECONDS):
-        seconds = str(ABLATION_SECONDS[model.name])
-        rows.append([model.name, seconds])
-        for changes in ABLATIONS.values():
-            command = [str(TUNED), str(bench.folder / model.name), json.dumps(changes), seconds]
-            gap = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["gap"]
-            rows[-1].append("no schedule" if gap is None else f"{gap:.3%}")
-    return table(["Model", "Seconds", *ABLATIONS], rows)
+def shapes(bench: Bench) -> str:
+    """Default `solve` on generated mines of 20,000 blocks, one run each"""
+    runs = {shape: bench.run("solve", bench.generate(shape, 20_000, seed=2)) for shape in SHAPES}
+    rows = [[shape, f"{run.seconds:.1f}", f"{run.result['gap']:.3%}"] for shape, run in runs.items()]
+    return table(["Shape", "Seconds", "Gap"], rows)

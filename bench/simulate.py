@@ -1,7 +1,7 @@
 """Writes a mine of `instances` with invented simulations of its grades: `simulate.py MINE BLOCKS COUNT FOLDER`.
 
-Each simulation multiplies all grades by one smooth lognormal field, whose mean is 1. It is a program of its own, for the
-memory of the process that starts a run counts towards that run's.
+Each simulation multiplies all grades by one smooth lognormal field, whose mean is 1. It is a program of its own, for
+the memory of the process that starts a run counts towards that run's.
 """
 
 import re

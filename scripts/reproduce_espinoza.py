@@ -20,7 +20,7 @@ def main() -> int:
     parser.add_argument("folder", type=Path, help="holds marvin.blocks and mclaughlin_limit.blocks")
     parser.add_argument("--out", type=Path, default=Path("out/espinoza"), help="[default: %(default)s]")
     parser.add_argument("--binary", type=Path, help="a build to use [default: build this checkout]")
-    parser.add_argument("--no-schedules", action="store_true", help="leave out the whole-block schedules")
+    parser.add_argument("--no-schedules", action="store_true", help="leave out whole blocks and planning again")
     arguments = parser.parse_args()
     try:
         from espinoza import figures
@@ -43,7 +43,9 @@ def main() -> int:
     schedules = {} if arguments.no_schedules else {case: runner.optimise("solve", *case) for case in cases}
 
     text, miss = tables.compare(plans, evaluations)
-    text += tables.whole_blocks(schedules) if schedules else ""
+    if schedules:
+        adaptations = {mine.title: runner.adapt(mine, schedules[mine, None]).summary for mine in paper.MINES}
+        text += tables.planning_again(adaptations) + tables.whole_blocks(schedules)
     (arguments.out / "tables.md").write_text(text, encoding="utf-8")
     figures.draw(arguments.out, plans, evaluations)
     print(f"{text}\nThe eight relaxations took {seconds:.1f} s. Tables and figures are in {arguments.out}.")

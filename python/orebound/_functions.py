@@ -107,8 +107,8 @@ def generate(
 ) -> Path:
     """Writes an invented deposit into the folder `out`, as `blocks.csv` and `scenario.toml`. Returns the latter.
 
-    `size` is about how many blocks, or how many along x, y and z. `pits` makes a pit of each body of the shape "pods", and
-    `haulage` adds trucks and a dump in lifts.
+    `size` is about how many blocks, or how many along x, y and z. `pits` makes a pit of each body of the shape "pods",
+    and `haulage` adds trucks and a dump in lifts.
     """
     check_counts(seed=seed, realisations=realisations)
     return Path(

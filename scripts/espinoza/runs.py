@@ -11,6 +11,8 @@ from typing import Any
 from .paper import CONFIDENCES, Mine
 
 ROOT = Path(__file__).resolve().parents[2]
+# Prices move so little in this process that a few paths settle the figures.
+ADAPTED_PATHS = 12
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,10 @@ class Runner:
     def evaluate(self, mine: Mine, plan: Result) -> Result:
         flags = [plan.folder / "schedule.sol", "--confidence", ",".join(map(str, CONFIDENCES))]
         return self.run("evaluate", mine, plan.folder / "evaluation", flags)
+
+    def adapt(self, mine: Mine, plan: Result) -> Result:
+        flags = [plan.folder, "--paths", ADAPTED_PATHS, "--reviews", 4, "--every", 3]
+        return self.run("adapt", mine, plan.folder / "adaptation", flags)
 
     def run(self, command: str, mine: Mine, folder: Path, flags: list[Any]) -> Result:
         model = [ROOT / "instances" / f"{mine.name}.toml", "--blocks", self.blocks(mine), "--periods", mine.periods]

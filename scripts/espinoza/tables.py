@@ -61,3 +61,14 @@ def whole_blocks(schedules: Results) -> str:
             rows.append([mine.title, str(confidence or "nominal"), *figures, f"{summary['gap']:.3%}"])
     header = ["Mine", "Confidence", "Expected NPV", "Worst NPV", "Bound", "Gap"]
     return section("Whole-block schedules, which the paper does not list", header, rows)
+
+
+def planning_again(adaptations: dict[str, dict[str, float]]) -> str:
+    """Each gain as a share of the first plan's NPV, with its standard error."""
+    rows = []
+    for title, summary in adaptations.items():
+        shares = [(summary[key], summary[f"{key}_standard_error"]) for key in ("gain", "statistical_bound_gain")]
+        rows.append(
+            [title, *(f"{gain / summary['kept']:.3%} ± {error / summary['kept']:.3%}" for gain, error in shares)]
+        )
+    return section("Planning again", ["Mine", "Gain", "Statistical bound on the gain"], rows)

@@ -1,4 +1,4 @@
-//! Solves a model with some of the search's constants changed, and prints the gap. The benchmark's ablation runs this.
+//! Solves a model with some of the search's constants changed, and prints the gap.
 //!
 //!     cargo run --release --example tuned -- MODEL '{"recuts": false}' [SECONDS]
 

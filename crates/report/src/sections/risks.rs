@@ -60,7 +60,7 @@ pub(crate) fn section(model: &Model, plan: &Schedule, findings: &Findings) -> Se
         let target = rounded(gap.target);
         let most = percent(gap.bound);
         note += &format!(
-            "At the critical prices this result earns the target of {target}. No schedule withstands a fall of over {most}. The shells are the phases at those prices."
+            "At the critical prices this result earns the target of {target}. No schedule withstands a fall of over {most}. The shells are those at the critical prices."
         );
         charts.extend(gap.prices.iter().flat_map(|prices| against_forecast(mine, prices, "critical")));
         charts.extend(gap.phases.iter().flat_map(|phases| pit::charts(model, &phases.pits)));
