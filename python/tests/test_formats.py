@@ -127,7 +127,10 @@ def test_surfaces_lie_on_the_ground_that_is_left_in_the_mines_coordinates(frame,
     drawing, rows = ezdxf.readfile(tmp_path / "surfaces.dxf"), pd.read_csv(tmp_path / "table.csv")
     assert not drawing.audit().has_errors and rows["period"].notna().any()
     layers = drawing.modelspace().groupby("layer")
-    assert set(layers) == {f"PERIOD_{period:02}" for period in range(problem.periods)} | {"PHASE_01"}
+    assert set(layers) == {f"PERIOD_{period:02}" for period in range(problem.periods)} | {
+        "PHASE_01",
+        "PHASE_01_OUTLINE",
+    }
     places = [rows.x.round(4), rows.y.round(4)]
     for period in range(problem.periods):
         tops = (rows.z.where(~(rows["period"] <= period)) + 7.5).groupby(places).max()

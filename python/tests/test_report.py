@@ -172,7 +172,7 @@ def test_a_plan_that_earns_more_by_missing_a_target_adds_to_the_nominal_npv(show
 def long_plan(demo, tmp_path):
     """The report of a plan with 60 years, whose tables are wider and longer than a page."""
     problem = Problem.read(demo, periods=60).with_key("schedule.first_year", 2031)
-    problem = problem.with_key("mining.max_tonnes", 2e5).with_key("destinations.mill.min_tonnes", None)
+    problem = problem.with_key("mining.max_tonnes", 2e5)
     problem = problem.with_key("expansions.folly", {"cost": 1e12, "adds": {"mill": 1}})
     problem.solve(time_limit=2).write(tmp_path)
     return tmp_path / "report.html"

@@ -19,7 +19,7 @@ const REVERSION: f64 = 0.3;
 /// One block of a tonne can be mined in each period. All lie at the surface.
 fn model(process: &str) -> Model {
     let text = format!(
-        "blocks = {{ file = 'b.csv', indices = ['x', 'z'], size = [1, 1, 1], tonnes = 1 }}\nslopes.angle = 45\n\
+        "blocks = {{ file = 'b.csv', indices = ['x', 'z'], size = [1, 1, 1], tonnes = 1 }}\nslopes = {{ angle = 45, benches = 1 }}\n\
  metals.au = {{ grade = 'au', unit = 'g/t', price = {PRICE}, process = {{ {process} }} }}\nmining = {{ cost = 0, max_tonnes = 1 }}\n\
  destinations.mill = {{ cost = {COST}, recovery.au = 1 }}\nschedule = {{ periods = {PERIODS}, discount_rate = {RATE} }}"
     );

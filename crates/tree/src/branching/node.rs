@@ -58,7 +58,10 @@ impl Region<'_> {
         for (switch, blocks) in pits {
             let Some(closed) = self.goal.switches[*switch].open.start().checked_sub(1) else { continue };
             for &block in blocks {
-                self.ranges.take_after(&self.mine.graph, block, closed);
+                // A branch may have asked for the block sooner. The region is then empty, which the rows will prove.
+                if self.ranges.last[block as usize] > closed {
+                    self.ranges.take_after(&self.mine.graph, block, closed);
+                }
             }
         }
     }
