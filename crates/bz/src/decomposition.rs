@@ -388,7 +388,12 @@ impl<'a> Run<'a> {
 
     fn check_progress(&self) -> Result<(), Ending> {
         (self.control.observer)(Round { count: self.rounds, value: self.value(), bound: self.bound });
-        if self.must_wrap_up() && self.priced_fully == self.rounds || self.rounds >= self.most_rounds {
+        let most_rounds = if self.value().is_some() {
+            self.most_rounds
+        } else {
+            self.most_rounds.min(self.control.rounds_for_a_plan)
+        };
+        if self.must_wrap_up() && self.priced_fully == self.rounds || self.rounds >= most_rounds {
             Err(Ending::Stopped)
         } else if self.idle > PATIENCE || self.steepness > STEEPEST {
             Err(Ending::Stalled)

@@ -35,7 +35,8 @@ pub fn solve(problem: &Problem, options: Options, clock: &Clock) -> Result<Solut
     };
     let kept = KeptPeriods::new(problem, start, options.keep)?;
     let keeper = |rest: &Schedule| (options.keeper)(&kept.followed_by(rest));
-    let rest = Options { start: Some(&kept.rest_of(start)), keep: 0, keeper: &keeper, ..options };
+    let rest_of_start = kept.rest_of(start);
+    let rest = Options { start: Some(&rest_of_start), keep: 0, keeper: &keeper, ..options };
     let mut found = solution::solve(&kept.remaining, rest, clock)?;
     kept.restate(&mut found.relaxation);
 

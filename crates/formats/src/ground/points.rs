@@ -6,7 +6,7 @@ use std::path::Path;
 use orebound_mine::Triangle;
 use orebound_model::limits;
 
-use crate::error::{FileError, in_file};
+use crate::error::{FileError, at_line, in_file};
 use crate::plans::locator::number_in;
 use crate::table::{Records, label, with_numbers};
 
@@ -55,10 +55,28 @@ pub(super) fn triangles(path: &Path) -> Result<Vec<Triangle>, FileError> {
     Ok(corners.chunks_exact(3).map(|corners| [0, 1, 2].map(|at| points[corners[at]])).collect())
 }
 
+/// Finds the header by its names if it can. A table of two columns has too few numbers to show where its points begin.
+fn open(path: &Path) -> Result<Records, FileError> {
+    for (x, y) in AXES[0].iter().zip(AXES[1]) {
+        if let Ok(records) = Records::open_result(path, &[x, y])
+            && !records.columns(x).is_empty()
+        {
+            return Ok(records);
+        }
+    }
+    Records::open(path, &[], &[])
+}
+
 /// The first `N` coordinates of each point of a table, which may have this many at `most`.
 fn read<const N: usize>(path: &Path, most: usize) -> Result<Vec<Named<N>>, FileError> {
     with_numbers(path, None, |numbers| {
-        let records = Records::open(path, &[], &[])?;
+        let records = open(path)?;
+        for &line in records.doubtful_lines() {
+            tracing::warn!(
+                "{}",
+                at_line(path, line, "this row has no numbers, so it is skipped as part of the header")
+            );
+        }
         let columns = coordinate_columns::<N>(path, &records)?;
         let ring = RINGS.iter().find_map(|name| records.columns(name).pop());
         let has_semicolons = records.has_semicolons();

@@ -238,7 +238,11 @@ impl Heading {
         }
         let names = if names.is_empty() { numbered_names(width) } else { names.to_vec() };
         // A line just above that starts like a record is one, however damaged, and must not pass as a title.
-        let is_damaged = |at: usize| delimiter.fields(lines[at].1).first().is_some_and(|field| is_numeric(field));
+        // In a table of two columns, either number shows one.
+        let is_damaged = |at: usize| match &delimiter.fields(lines[at].1)[..] {
+            [_, second] if width == 2 && delimiter != Delimiter::Blanks && is_numeric(second) => true,
+            fields => fields.first().is_some_and(|field| is_numeric(field)),
+        };
         Some(Self::unnamed(delimiter, names, lines[climb(first, is_damaged)].0))
     }
 

@@ -132,3 +132,15 @@ fn designed_phases_keep_within_the_final_pit() {
         mine.with("plan.sol", wider.read("out/schedule.sol")).json("verify mine.toml plan.sol", 1, "infeasible");
     assert!(violations["violations"].to_string().contains("beyond phases.final_pit"));
 }
+
+#[test]
+fn a_damaged_first_point_of_a_polygon_is_not_taken_for_a_title() {
+    let mine = |points: &str| {
+        four_blocks("exclusions.lease.polygon = 'lease.csv'")
+            .with("lease.csv", format!("{points}\n20,0\n20,10\n0,10\n"))
+    };
+    for (points, line) in [("x,y\nn/a,0", "line 2"), ("Easting,Northing\n,0", "line 2"), ("n/a,0", "line 1")] {
+        mine(points).run("pit mine.toml").assert_refused(&[line, "not a number"]);
+    }
+    assert_near(&mine("Lease,\nx,y\n0,0").solved("pit mine.toml")["value"], 6400.0);
+}

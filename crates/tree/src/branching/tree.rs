@@ -167,7 +167,8 @@ impl<'a> Tree<'a> {
         let Some(best) = leaves.last() else { return Vec::new() };
         let gap = (self.nodes[best.node].bound - cutoff) / cutoff.abs().max(f64::MIN_POSITIVE);
         let usual = (self.solver.tuning.node_precision * gap).min(ROUGHEST).max(tolerance);
-        let precision = Precision { usual, finest: tolerance, cutoff, target: Target::Switches };
+        let precision =
+            Precision { usual, finest: tolerance, cutoff, target: Target::Switches, rounds_for_a_plan: usize::MAX };
         self.split(&leaves, precision).into_iter().map(|(_, solved)| solved).collect()
     }
 
@@ -175,7 +176,15 @@ impl<'a> Tree<'a> {
     pub fn try_switches(&self, periods: &[u16], near: &Relaxation, cutoff: f64, tolerance: f64) -> Relaxation {
         let mut region = self.solver.everything();
         region.set_switches(periods);
-        let precision = Precision { usual: tolerance, finest: tolerance, cutoff, target: Target::Switches };
+        /// A guess that is all but infeasible can take hundreds of rounds to settle, where others have a plan within ten.
+        const ROUNDS_FOR_A_GUESS: usize = 30;
+        let precision = Precision {
+            usual: tolerance,
+            finest: tolerance,
+            cutoff,
+            target: Target::Switches,
+            rounds_for_a_plan: ROUNDS_FOR_A_GUESS,
+        };
         self.solver.solve(region, Warm { warm: near.warm.clone(), forbiddings: 0 }, precision, 0).relaxation
     }
 
@@ -264,11 +273,23 @@ impl<'a> Tree<'a> {
     fn precision_under(&self, bound: f64, aim: Aim, roughest: f64) -> Precision {
         let (finest, target) = (FINEST * aim.closed, Target::Schedules);
         let Some(incumbent) = aim.incumbent else {
-            return Precision { usual: roughest, finest, cutoff: f64::NEG_INFINITY, target };
+            return Precision {
+                usual: roughest,
+                finest,
+                cutoff: f64::NEG_INFINITY,
+                target,
+                rounds_for_a_plan: usize::MAX,
+            };
         };
         let gap = (bound - incumbent) / incumbent.abs().max(f64::MIN_POSITIVE);
         let usual = (self.solver.tuning.node_precision * gap).min(roughest).max(finest);
-        Precision { usual, finest, cutoff: incumbent + PRUNING * aim.closed * incumbent.abs(), target }
+        Precision {
+            usual,
+            finest,
+            cutoff: incumbent + PRUNING * aim.closed * incumbent.abs(),
+            target,
+            rounds_for_a_plan: usize::MAX,
+        }
     }
 
     /// Takes the best few of the open leaves that lie above `cutoff` and whose questions are `wanted`, the best last.
