@@ -48,7 +48,9 @@ fn relative_values_scale_lists_tables_and_columns() {
         assert!(!run.stderr.contains("replaces"), "{run:?}");
     }
     assert_eq!(figures(&mine, "out/study.csv", "destinations.mill.cost (%)"), [50.0]);
-    assert!(mine.read("out/report.html").contains("destinations.mill.cost=+50%"));
+    // For cmd.exe, the sign stands outside the quotes.
+    let repeated = if cfg!(windows) { "destinations.mill.cost=+50&#34;^%" } else { "destinations.mill.cost=+50%" };
+    assert!(mine.read("out/report.html").contains(repeated));
     mine.run("study mine.toml --sweep mining.cost=1,10%").assert_refused(&["every value as a change"]);
     mine.run("study mine.toml --sweep mining.max_tonnes=10%").assert_refused(&["a key that the scenario states"]);
     mine.run("study mine.toml --sweep blocks.rock=10%").assert_refused(&["no column of numbers"]);
