@@ -61,8 +61,6 @@ pub struct Control<'a> {
     pub wrap_up: Option<Instant>,
     /// A bound at or under this ends the run, for the caller then has no use for its plan.
     pub cutoff: f64,
-    /// The run stops if it has no feasible plan after this many rounds.
-    pub rounds_for_a_plan: usize,
     /// Told of every round.
     pub observer: &'a (dyn Fn(Round) + Sync),
 }
@@ -70,13 +68,6 @@ pub struct Control<'a> {
 impl<'a> Control<'a> {
     /// A run that nobody watches.
     pub fn quiet(tolerance: f64, halt: &'a Halt) -> Self {
-        Self {
-            tolerance,
-            halt,
-            wrap_up: None,
-            cutoff: f64::NEG_INFINITY,
-            rounds_for_a_plan: usize::MAX,
-            observer: &|_| (),
-        }
+        Self { tolerance, halt, wrap_up: None, cutoff: f64::NEG_INFINITY, observer: &|_| () }
     }
 }

@@ -49,7 +49,7 @@ fn relative_values_scale_lists_tables_and_columns() {
     }
     assert_eq!(figures(&mine, "out/study.csv", "destinations.mill.cost (%)"), [50.0]);
     // For cmd.exe, the sign stands outside the quotes.
-    let repeated = if cfg!(windows) { "destinations.mill.cost=+50&#34;^%" } else { "destinations.mill.cost=+50%" };
+    let repeated = if cfg!(windows) { "destinations.mill.cost=+50&quot;^%" } else { "destinations.mill.cost=+50%" };
     assert!(mine.read("out/report.html").contains(repeated));
     mine.run("study mine.toml --sweep mining.cost=1,10%").assert_refused(&["every value as a change"]);
     mine.run("study mine.toml --sweep mining.max_tonnes=10%").assert_refused(&["a key that the scenario states"]);

@@ -117,8 +117,6 @@ pub(crate) struct Precision {
     /// The bound at which the node is of no more interest.
     pub cutoff: f64,
     pub target: Target,
-    /// The rounds after which to give up, if none has had a feasible plan.
-    pub rounds_for_a_plan: usize,
 }
 
 /// What solving a node showed.
@@ -260,11 +258,7 @@ impl<'a> Solver<'a> {
         let halt = self.halt_of_turn();
         let mut effort = 0;
         let mut solve = |warm: Option<&WarmStart>, tolerance: f64| {
-            let control = Control {
-                cutoff: precision.cutoff,
-                rounds_for_a_plan: precision.rounds_for_a_plan,
-                ..Control::quiet(tolerance, &halt)
-            };
+            let control = Control { cutoff: precision.cutoff, ..Control::quiet(tolerance, &halt) };
             let relaxation = self.relax(&region, warm, control);
             effort += effort::of_relaxation(relaxation.work, self.pool.core, self.pool.mine.blocks());
             let question = self.question(&region, &relaxation, precision, &mut cones, random);

@@ -167,8 +167,7 @@ impl<'a> Tree<'a> {
         let Some(best) = leaves.last() else { return Vec::new() };
         let gap = (self.nodes[best.node].bound - cutoff) / cutoff.abs().max(f64::MIN_POSITIVE);
         let usual = (self.solver.tuning.node_precision * gap).min(ROUGHEST).max(tolerance);
-        let precision =
-            Precision { usual, finest: tolerance, cutoff, target: Target::Switches, rounds_for_a_plan: usize::MAX };
+        let precision = Precision { usual, finest: tolerance, cutoff, target: Target::Switches };
         self.split(&leaves, precision).into_iter().map(|(_, solved)| solved).collect()
     }
 
@@ -176,15 +175,7 @@ impl<'a> Tree<'a> {
     pub fn try_switches(&self, periods: &[u16], near: &Relaxation, cutoff: f64, tolerance: f64) -> Relaxation {
         let mut region = self.solver.everything();
         region.set_switches(periods);
-        /// A guess that is all but infeasible can take hundreds of rounds to settle, where others have a plan within ten.
-        const ROUNDS_FOR_A_GUESS: usize = 30;
-        let precision = Precision {
-            usual: tolerance,
-            finest: tolerance,
-            cutoff,
-            target: Target::Switches,
-            rounds_for_a_plan: ROUNDS_FOR_A_GUESS,
-        };
+        let precision = Precision { usual: tolerance, finest: tolerance, cutoff, target: Target::Switches };
         self.solver.solve(region, Warm { warm: near.warm.clone(), forbiddings: 0 }, precision, 0).relaxation
     }
 
@@ -273,23 +264,11 @@ impl<'a> Tree<'a> {
     fn precision_under(&self, bound: f64, aim: Aim, roughest: f64) -> Precision {
         let (finest, target) = (FINEST * aim.closed, Target::Schedules);
         let Some(incumbent) = aim.incumbent else {
-            return Precision {
-                usual: roughest,
-                finest,
-                cutoff: f64::NEG_INFINITY,
-                target,
-                rounds_for_a_plan: usize::MAX,
-            };
+            return Precision { usual: roughest, finest, cutoff: f64::NEG_INFINITY, target };
         };
         let gap = (bound - incumbent) / incumbent.abs().max(f64::MIN_POSITIVE);
         let usual = (self.solver.tuning.node_precision * gap).min(roughest).max(finest);
-        Precision {
-            usual,
-            finest,
-            cutoff: incumbent + PRUNING * aim.closed * incumbent.abs(),
-            target,
-            rounds_for_a_plan: usize::MAX,
-        }
+        Precision { usual, finest, cutoff: incumbent + PRUNING * aim.closed * incumbent.abs(), target }
     }
 
     /// Takes the best few of the open leaves that lie above `cutoff` and whose questions are `wanted`, the best last.

@@ -126,7 +126,6 @@ pub(crate) fn relax(bounded: &Bounded, options: Options, clock: &Clock, wrap_up:
         (options.observer)(&progress);
     };
     let control = Control {
-        rounds_for_a_plan: usize::MAX,
         tolerance: if has_switches { options.tolerance.max(ROUGHEST) } else { options.tolerance },
         halt: &clock.halt,
         wrap_up: clock.after(wrap_up),
