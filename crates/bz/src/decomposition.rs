@@ -30,8 +30,6 @@ const REMEMBERED: usize = 3;
 const PATIENCE: usize = 100;
 /// After this many such rounds, every pricing is a full one.
 const WINDOW_PATIENCE: usize = 10;
-/// Most runs from a warm start have ended by this round.
-const LONG_RUN: usize = 20;
 /// While the plan breaks a limit it may have far to move, so a window reaches one more period for each this many.
 const PERIODS_PER_REACH: u16 = 32;
 /// Once a pricing gains less than this many tolerances, the next may be the last, and is a full one from the start.
@@ -298,10 +296,7 @@ impl<'a> Run<'a> {
     /// A window around the plan usually has something better to offer. Only a full pricing gives a bound.
     fn price(&mut self, planned: &Ranges, solution: &Solution) -> Result<Priced, Ending> {
         let is_nearly_done = self.gain < NEARLY_DONE * self.tolerance(solution.value);
-        // Only a full pricing gives the bound that would end a long run under its cutoff.
-        let may_be_cut_off =
-            self.rounds >= self.priced_fully + LONG_RUN && solution.merit() + self.gain <= self.control.cutoff;
-        if !(is_nearly_done || may_be_cut_off || self.idle > WINDOW_PATIENCE) {
+        if !(is_nearly_done || self.idle > WINDOW_PATIENCE) {
             let priced = self.price_tamely(solution, |run, duals| run.price_window(planned, duals))?;
             if !(self.is_exhausted(&priced, solution) || self.must_wrap_up()) {
                 return Ok(priced);
