@@ -38,6 +38,16 @@ def save(path: Path, title: str, text: str) -> None:
     path.write_text("# Results\n\n[README.md](README.md) gives the method and the hardware.\n" + body, encoding="utf-8")
 
 
+def fingerprint_of(binary: Path, terms: str) -> str:
+    """The binary is read in pieces, for this process's peak of memory counts towards that of every run."""
+    digest = hashlib.sha256()
+    with binary.open("rb") as file:
+        while piece := file.read(1 << 16):
+            digest.update(piece)
+    digest.update(terms.encode())
+    return digest.hexdigest()
+
+
 def finished(bench: Bench, name: str, fingerprint: str, again: bool) -> str:
     """The text of one part. It is run unless an earlier run with this `fingerprint` has finished it."""
     path = FINISHED / f"{name}.json"
@@ -77,7 +87,7 @@ def main() -> None:
         bench.seeds = given.seeds
         bench.checker = given.checker
         terms = [given.folder, given.only, given.repeats, given.seeds, given.peer_limit, given.checker]
-        fingerprint = hashlib.sha256(binary.read_bytes() + repr(terms).encode()).hexdigest()
+        fingerprint = fingerprint_of(binary, repr(terms))
         for name in given.parts:
             title, text = str(PARTS[name].__doc__), finished(bench, name, fingerprint, given.again)
             if text:
