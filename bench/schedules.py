@@ -45,7 +45,7 @@ def default(bench: Bench) -> str:
         root = middle.result["root_bound"]
         gains.append([model.name, *(f"{1 - value / root:.3%}" for value in (middle.trace("first")[-1][1], npv))])
     header = ["Model", "Seconds", "M of mclaughlin_limit", "MB", "NPV", "Gap", "Nodes", "Over MineLib"]
-    text = table([*header, "Over best known", "Worst seed over best known", "Worst gap"], rows)
+    text = table([*header, "Over best known", "Worst seed over best known", "Its gap"], rows)
     text += "\nHow far the median run lies under the bound before branching:\n\n"
     return text + table(["Model", "First rounding", "Schedule"], gains)
 
