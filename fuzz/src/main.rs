@@ -8,9 +8,9 @@ use std::path::PathBuf;
 use std::sync::{LazyLock, Once};
 use std::{env, fs, panic};
 
+use orebound_formats::edit::{self, Setting};
 use orebound_formats::{Overrides, binary, history, is_panic_caught, read_model, schedule, starter};
 use orebound_mine::Model;
-use orebound_formats::edit::{self, Setting};
 
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| env::var_os("FUZZ_FOLDER").expect("set FUZZ_FOLDER").into());
 static TARGET: LazyLock<String> = LazyLock::new(|| env::var("FUZZ_TARGET").expect("set FUZZ_TARGET"));
@@ -35,7 +35,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         "formula" => {
             let formula = String::from_utf8_lossy(data).replace("'''", "");
             let columns = format!("{{ k = 2, curve = [[0, 0.5], [1, 0.9]], r = ''' {formula} ''' }}");
-            let changes = [("columns", Setting::Toml(&columns)), ("destinations.mill.recovery.cu", Setting::Toml("'r'"))];
+            let changes =
+                [("columns", Setting::Toml(&columns)), ("destinations.mill.recovery.cu", Setting::Toml("'r'"))];
             let _ = edit::with_keys(&MODELS[0], &changes);
         }
         "minelib" => {
