@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import unicodedata
 
 import pandas as pd
 import pytest
@@ -169,12 +170,25 @@ def test_a_plan_that_earns_more_by_missing_a_target_adds_to_the_nominal_npv(show
 
 
 @pytest.fixture
-def long_plan(demo, tmp_path):
+def long_plan(tmp_path):
     """The report of a plan with 60 years, whose tables are wider and longer than a page."""
-    problem = Problem.read(demo, periods=60).with_key("schedule.first_year", 2031)
-    problem = problem.with_key("mining.max_tonnes", 2e5)
-    problem = problem.with_key("expansions.folly", {"cost": 1e12, "adds": {"mill": 1}})
-    problem.solve(time_limit=2).write(tmp_path)
+    # One bench of blocks that all pay, of which the mill and the leach each take one a year.
+    x = pd.RangeIndex(120)
+    table = pd.DataFrame({"x": x, "z": 0, "t": 1e6 + 137 * x, "cu": 0.5 + x / 97, "au": 0.2 + x / 211})
+    plant = {"cost": 9, "recovery": {"cu": 0.8, "au": 0.6}, "max_tonnes": 1.1e6}
+    scenario = {
+        "blocks": {"indices": ["x", "z"], "size": [10, 10, 10], "tonnes": "t"},
+        "slopes": {"angle": 45, "benches": 1},
+        "metals": {
+            "cu": {"grade": "cu", "unit": "%", "price": 9000},
+            "au": {"grade": "au", "unit": "g/t", "price": 60},
+        },
+        "mining": {"cost": 3},
+        "destinations": {"waste": {}, "mill": plant, "leach": plant | {"cost": 11}},
+        "expansions": {"folly": {"cost": 1e12, "adds": {"mill": 1}}},
+        "schedule": {"periods": 60, "first_year": 2031, "discount_rate": 0.02},
+    }
+    Problem.from_table(table, scenario).solve(gap=0.05).write(tmp_path)
     return tmp_path / "report.html"
 
 
@@ -182,7 +196,8 @@ def test_a_printed_report_has_every_figure_under_its_head(show, long_plan, tmp_p
     page = show(long_plan)
     cells = set(page.eval_on_selector_all("td", "cells => cells.map(cell => cell.textContent)"))
     page.pdf(path=tmp_path / "report.pdf", format="A4")
-    sheets = [sheet.extract_text() for sheet in PdfReader(tmp_path / "report.pdf").pages]
+    # A PDF has "fl" as one ligature.
+    sheets = [unicodedata.normalize("NFKC", sheet.extract_text()) for sheet in PdfReader(tmp_path / "report.pdf").pages]
     printed = "".join("".join(sheets).split())
     assert len(cells) > 500 and [cell for cell in cells if "".join(cell.split()) not in printed] == []
     # No page starts with a year's row, which would have lost its head, or ends with a title.
