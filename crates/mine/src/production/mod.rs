@@ -111,10 +111,8 @@ impl Production {
 impl Tonnes {
     /// What one of the scenario's destinations is sent straight from the pit.
     pub fn direct(&self, destination: usize) -> Vec<f64> {
-        /// A difference below this share of the feed is rounding.
-        const ROUNDING: f64 = 1e-12;
         let parts = self.fed[destination].amounts.iter().zip(&self.reclaimed[destination]);
-        parts.map(|(fed, reclaimed)| if fed - reclaimed > ROUNDING * fed { fed - reclaimed } else { 0.0 }).collect()
+        parts.map(|(fed, reclaimed)| remainder(*fed, *reclaimed).max(0.0)).collect()
     }
 
     fn of(problem: &Problem, mine: &Mine, flows: &Table, shares: &[Extraction], stocks: Vec<Stock>) -> Self {
@@ -131,7 +129,7 @@ impl Tonnes {
         for (period, rock) in mined.amounts.iter().enumerate() {
             let direct: f64 = mine.plants().map(|plant| fed[plant].amounts[period] - reclaimed[plant][period]).sum();
             let ore = direct + stocks.iter().map(|stock| stock.added.tonnes[period]).sum::<f64>();
-            strip_ratio.push(if *rock > 0.0 { (rock - ore) / ore } else { f64::NAN });
+            strip_ratio.push(if *rock > 0.0 { remainder(*rock, ore) / ore } else { f64::NAN });
         }
         let feeds = mine.plants().map(|plant| Feed::of(mine, plant, &fed[plant].amounts, shares, &stocks)).collect();
         let recovered = mine.layout.recovered.iter().filter(|&&quantity| problem.quantities[quantity].has_columns());
@@ -163,6 +161,13 @@ impl Feed {
         let cutoffs = Cutoffs::with_stocks(mine, destination, &sent, stocks, &mine.expected_prices());
         Self { destination, head_grades, cutoffs }
     }
+}
+
+/// The tonnes of `whole` that are not in `part`. It is exactly 0 if the two are the same rock, added up in different orders.
+pub fn remainder(whole: f64, part: f64) -> f64 {
+    /// A difference below this share of the whole is rounding.
+    const ROUNDING: f64 = 1e-12;
+    if (whole - part).abs() > ROUNDING * whole { whole - part } else { 0.0 }
 }
 
 /// The total `amount` of the shares in each period.

@@ -70,6 +70,25 @@ fn the_table_of_periods() {
 }
 
 #[test]
+fn a_period_without_waste_has_a_strip_ratio_of_exactly_0() {
+    // In floating point, (0.1 + 0.2) + 0.3 is more than 0.1 + (0.2 + 0.3).
+    let table = "x,z,t,cu,rock\n0,0,0.1,1,a\n1,0,0.2,1,b\n2,0,0.3,1,b\n";
+    let scenario = r#"
+blocks = { file = "blocks.csv", indices = ["x", "z"], size = [10, 10, 10], tonnes = "t" }
+slopes = { angle = 45, benches = 1 }
+metals.cu = { grade = "cu", unit = "%", price = 5000 }
+mining.cost = 1
+destinations.waste = {}
+destinations.mill = { recovery.cu = 0.9, only.rock = "a" }
+destinations.leach = { recovery.cu = 0.6, only.rock = "b" }
+"#;
+    let mine = mine(scenario, table);
+    mine.solved("solve mine.toml --out out");
+    let periods = mine.read("out/periods.csv");
+    assert!(periods.contains("leach tonnes,strip ratio,") && periods.contains(",0.1,0.5,0,"), "{periods}");
+}
+
+#[test]
 fn verify_reads_a_schedule_back_from_a_spreadsheet() {
     let saved = format!("\u{feff}{}", SCHEDULE.to_uppercase().replace(',', ";").replace(";1\n", ";1,0\r\n"));
     let mine = mine(scenario(), TABLE).with("plan.csv", saved);

@@ -1,6 +1,6 @@
 //! What a schedule mines, feeds and earns along one price path.
 
-use orebound_mine::production::{Output, Production, by_period};
+use orebound_mine::production::{Output, Production, by_period, remainder};
 use orebound_mine::{Model, Prices};
 use orebound_model::{Extraction, Schedule};
 
@@ -98,7 +98,7 @@ impl PathOutcome {
             };
             mine.scenario.metals.values().map(|metal| contained((mine.grades(metal), metal.content()))).collect()
         };
-        let waste = (0..mined.len()).map(|t| mined[t] - fed.iter().map(|fed| fed[t]).sum::<f64>()).collect();
+        let waste = (0..mined.len()).map(|t| remainder(mined[t], fed.iter().map(|fed| fed[t]).sum())).collect();
         Self { cash, mined, waste, fed, metal: mine.plants().map(metals).collect() }
     }
 }

@@ -6,6 +6,7 @@ use super::rate_key;
 use crate::Place;
 use crate::components::Plan;
 use crate::figures::{Figures, Group, Listing, Plot, Style, Topic};
+use crate::production::remainder;
 
 /// A period that mines less than this share of all that a pit does is a solver's rounding.
 const TRACE: f64 = 1e-7;
@@ -108,7 +109,7 @@ fn add_figures(listing: &mut Listing, plan: &Plan, outputs: &[Output], rows: imp
     let column = |of: &dyn Fn(&Output) -> &[f64]| Vec::from_iter(outputs.iter().flat_map(|output| rows(of(output))));
     let (mined, ore) = (column(&|output| &output.mined), column(&|output| &output.ore));
     let per_ore = |amounts: &[f64]| Vec::from_iter(amounts.iter().zip(&ore).map(|(amount, ore)| amount / ore));
-    let waste: Vec<f64> = mined.iter().zip(&ore).map(|(mined, ore)| mined - ore).collect();
+    let waste: Vec<f64> = mined.iter().zip(&ore).map(|(mined, ore)| remainder(*mined, *ore)).collect();
     listing.add_numbers("ore tonnes", ore.clone());
     listing.add_numbers("waste tonnes", waste.clone());
     listing.add_numbers("strip ratio", per_ore(&waste));
