@@ -196,13 +196,22 @@ def test_a_printed_report_has_every_figure_under_its_head(show, long_plan, tmp_p
     page = show(long_plan)
     cells = set(page.eval_on_selector_all("td", "cells => cells.map(cell => cell.textContent)"))
     page.pdf(path=tmp_path / "report.pdf", format="A4")
+    papers = PdfReader(tmp_path / "report.pdf").pages
     # A PDF has "fl" as one ligature.
-    sheets = [unicodedata.normalize("NFKC", sheet.extract_text()) for sheet in PdfReader(tmp_path / "report.pdf").pages]
+    sheets = [unicodedata.normalize("NFKC", paper.extract_text()) for paper in papers]
     printed = "".join("".join(sheets).split())
     assert len(cells) > 500 and [cell for cell in cells if "".join(cell.split()) not in printed] == []
-    # No page starts with a year's row, which would have lost its head, or ends with a title.
-    titles = page.locator("h2, h3, figcaption").all_text_contents()
-    assert not any(re.match(r"20\d\d ", sheet) or sheet.strip().splitlines()[-1] in titles for sheet in sheets)
+    # No page starts with a year's row, which would have lost its head, or ends with a heading.
+    headings = page.locator("h2, h3").all_text_contents()
+    assert not any(re.match(r"20\d\d ", sheet) or sheet.strip().splitlines()[-1] in headings for sheet in sheets)
+    # A chart prints as a picture, which must be on the page of its title. The first page has the pit too.
+    titles = page.locator("figcaption").all_text_contents()
+    counts = [
+        (sum(title in sheet for title in titles), len(paper.images))
+        for sheet, paper in zip(sheets, papers, strict=True)
+    ]
+    assert [pictures for _, pictures in counts[1:]] == [named for named, _ in counts[1:]]
+    assert sum(named for named, _ in counts) == len(titles) > 10
 
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 703, "height": 1000})
