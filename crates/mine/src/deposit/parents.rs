@@ -15,7 +15,7 @@ use crate::{BlockTable, Blocks, MineError};
 const SAMPLE: usize = 4000;
 /// The most places that are tried for those walls.
 const CANDIDATES: usize = 200;
-/// TableRecords may fill this share of their parent, for their sizes are rounded.
+/// Rows may fill this share of their parent, for their sizes are rounded.
 const OVERFILL: f64 = 1.02;
 /// Parents' centres are rounded to one part in this many of their unit, which is finer than any survey.
 const PARTS_PER_UNIT: f64 = 1e6;
@@ -149,7 +149,7 @@ pub(crate) fn guessed_walls<'a>(blocks: &'a Blocks, table: &'a BlockTable, membe
     }
     let rock: Vec<u32> = (0..table.rows as u32).filter(|&row| members.block_of[row as usize] != NO_BLOCK).collect();
     let (Ok(axes), Some(size)) = (axes(blocks, table, &rock), blocks.size) else { return Vec::new() };
-    // TableRecords that fill every block show the walls, whatever their sizes.
+    // Rows that fill every block show the walls, whatever their sizes.
     let share =
         |&row: &u32| axes.iter().flatten().map(|axis| axis.spans.size(row as usize) / axis.side).product::<f64>();
     if rock.iter().map(share).sum::<f64>() * OVERFILL >= members.blocks() as f64 {
