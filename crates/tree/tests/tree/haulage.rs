@@ -104,6 +104,21 @@ impl Mine {
         0.05 + exits.iter().map(by).fold(INF, f64::min)
     }
 
+    fn present_value(&self, block: usize, destination: usize, t: usize) -> f64 {
+        let sales = if destination == MILL { 8.0 * self.grades[block] - 2.0 } else { 0.0 };
+        discount(t) * (sales - 0.3 - HOURLY[t] * self.trip(block, destination))
+    }
+
+    fn capital(&self, strategy: Strategy) -> f64 {
+        self.start_cost * discount(strategy.east) + 0.4 * strategy.trucks.map(discount).iter().sum::<f64>()
+    }
+
+    /// What the blocks would earn in these `periods` with no limits. It spares `optimum` most of its linear programs.
+    fn without_limits(&self, strategy: Strategy, periods: [usize; 5]) -> f64 {
+        let best = |b: usize| (0..DESTINATIONS).map(|d| self.present_value(b, d, periods[b])).fold(-INF, f64::max);
+        (0..5).filter(|&b| periods[b] < PERIODS).map(best).sum::<f64>() - self.capital(strategy)
+    }
+
     /// The best plan under one strategy in which each block has any given `periods`, and the `kept` shares are as they are.
     fn best_plan(
         &self,
@@ -112,8 +127,7 @@ impl Mine {
         kept: &[(usize, usize, usize, f64)],
     ) -> Option<f64> {
         let mut direct = Direct::new(&PREDECESSORS.map(<[u32]>::to_vec), DESTINATIONS, PERIODS);
-        let sales = |b: usize, d: usize| if d == MILL { 8.0 * self.grades[b] - 2.0 } else { 0.0 };
-        direct.objective = direct.sum(|b, d, t| discount(t) * (sales(b, d) - 0.3 - HOURLY[t] * self.trip(b, d)));
+        direct.objective = direct.sum(|b, d, t| self.present_value(b, d, t));
         let is_closed =
             |b: usize, d: usize, t: usize| b >= FIRST_EAST && t < strategy.east || d == 1 && t < strategy.lift;
         direct.between(direct.sum(|b, d, t| f64::from(is_closed(b, d, t))), -INF, 0.0);
@@ -145,9 +159,7 @@ impl Mine {
                 INF,
             );
         }
-        let capital =
-            self.start_cost * discount(strategy.east) + 0.4 * strategy.trucks.map(discount).iter().sum::<f64>();
-        Some(direct.optimum()? - capital)
+        Some(direct.optimum()? - self.capital(strategy))
     }
 
     /// The best of all schedules of whole blocks that agree with `start` before period `first`.
@@ -169,7 +181,8 @@ impl Mine {
                     PREDECESSORS[b].iter().all(|&above| periods[above as usize] <= periods[b])
                         && (periods[b] < first) == kept.iter().any(|share| share.0 == b)
                 };
-                if periods[FIRST_EAST] == strategy.east && (0..5).all(is_sound) {
+                let may_be_better = self.without_limits(strategy, periods) > best;
+                if periods[FIRST_EAST] == strategy.east && (0..5).all(is_sound) && may_be_better {
                     best = best.max(self.best_plan(strategy, Some(periods), &kept).unwrap_or(-INF));
                 }
             }
