@@ -1,9 +1,8 @@
 //! A row of five blocks over four periods, whose price moves up or down each period. Its best policy can be enumerated.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use orebound_mine::{BlockTable, Mine, Origin};
+use orebound_formats::{Column, model_from_columns};
 use orebound_tree::Halt;
 
 use super::*;
@@ -19,15 +18,12 @@ const REVERSION: f64 = 0.3;
 /// One block of a tonne can be mined in each period. All lie at the surface.
 fn model(process: &str) -> Model {
     let text = format!(
-        "blocks = {{ file = 'b.csv', indices = ['x', 'z'], size = [1, 1, 1], tonnes = 1 }}\nslopes = {{ angle = 45, benches = 1 }}\n\
+        "blocks = {{ indices = ['x', 'z'], size = [1, 1, 1], tonnes = 1 }}\nslopes = {{ angle = 45, benches = 1 }}\n\
  metals.au = {{ grade = 'au', unit = 'g/t', price = {PRICE}, process = {{ {process} }} }}\nmining = {{ cost = 0, max_tonnes = 1 }}\n\
  destinations.mill = {{ cost = {COST}, recovery.au = 1 }}\nschedule = {{ periods = {PERIODS}, discount_rate = {RATE} }}"
     );
     let columns = [("x", vec![0.0, 1.0, 2.0, 3.0, 4.0]), ("z", vec![0.0; 5]), ("au", GRADES.to_vec())];
-    let numbers = columns.into_iter().map(|(name, column)| (name.to_owned(), Arc::new(column))).collect();
-    let table = BlockTable { rows: GRADES.len(), numbers, ..BlockTable::default() };
-    let (mine, problem) = Mine::build(toml::from_str(&text).unwrap(), table.into(), None, false).unwrap();
-    Model { problem, origin: Some(Origin { text, mine, is_listed: false, file: None }.into()) }
+    model_from_columns(&text, &columns.map(|(name, numbers)| (name.to_owned(), Column::Numbers(numbers)))).unwrap()
 }
 
 fn arithmetic() -> Model {
